@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** The folders of `src`, each of which may import only from those on earlier lines. */
+const LAYERS = [
+  ['contract'],
+  ['errors'],
+  ['decorators', 'orm'],
+  ['metadata'],
+  ['exclusion', 'handlers'],
+  ['plan'],
+  ['navigator'],
+  ['compiler', 'visitors', 'loading', 'views', 'input', 'schema'],
+  ['calls'],
+  ['integrations'],
+];
+
+const importsOneWay = LAYERS.flatMap((layer, index) =>
+  layer.map((folder) => {
+    const later = LAYERS.slice(index)
+      .flat()
+      .filter((other) => other !== folder);
+    const top = folder === 'integrations' ? ['index'] : ['index', 'serializer'];
+    const regex = `^(\\.\\./)+(${[...later, ...top].join('|')})(/|$)`;
+    return {
+      files: [`src/${folder}/**`],
+      rules: {
+        'no-restricted-imports': ['error', { patterns: [{ regex, message: 'Imports point one way.' }] }],
+      },
+    };
+  }),
+);
+
+const nodeGlobals = Object.fromEntries(
+  ['require', 'module', 'process', 'console', 'fetch', 'URL', 'URLSearchParams', '__dirname', 'gc'].map(
+    (name) => [name, 'readonly'],
+  ),
+);
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: nodeGlobals } },
+  { files: ['test/**/*.{ts,mts,cts}', '.ci/**/*.{ts,mts,cts}'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['{src,sample-app,bench}/**/*.ts', 'ormconfig.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  importsOneWay,
+);

@@ -1,0 +1,116 @@
+import type { EntityManager } from 'typeorm';
+import type { ClassMetadata, PropertyMetadata } from './metadata';
+import type { EntityType, Json, Untyped, Version } from './types';
+
+/** What every callback is told about the call and about its place in the result. */
+export interface Context<Data = Untyped> {
+  /** The groups in force here. */
+  readonly groups: readonly string[];
+  /** The call's `version`. */
+  readonly version: Version | undefined;
+  /** The call's `data`. */
+  readonly data: Data;
+  /** The object being written. */
+  readonly object: Untyped;
+  /** Relation hops from the root: 0 for a root and for the items of a root list. */
+  readonly depth: number;
+  /** The property names that lead from the root to `object`. */
+  readonly path: readonly string[];
+  /** The same path in output keys. */
+  readonly outputPath: readonly string[];
+  /** The ancestors of `object`, root first. */
+  readonly stack: readonly Untyped[];
+  /**
+   * Reads a relation, lazy or batch-loaded, with no query. Gives `undefined` if it is not loaded.
+   * @param path Property names, joined by dots.
+   * @param object Whose relation to read, if not that of `context.object`.
+   */
+  readonly get: (path: string, object?: object) => Untyped;
+  /** Writes a value from inside a callback, within this call's cycle check and limits. */
+  readonly serialize: (value: unknown, how?: How) => Json;
+}
+
+/** Decides per object. It must answer at once: a promise is an error. */
+export type Condition<T = Untyped, Data = Untyped> = (object: T, context: Context<Data>) => unknown;
+
+/** Computes a value from an object. */
+export type Compute<T = Untyped, Data = Untyped> = (object: T, context: Context<Data>) => unknown;
+
+/** Replaces a member's value. The result is serialized in its turn. */
+export type Transformer<Value = Untyped, T = Untyped, Data = Untyped> = (
+  value: Value,
+  object: T,
+  context: Context<Data>,
+) => unknown;
+
+/** A rule of your own for hiding classes and members. It can only hide, never show. */
+export interface ExclusionStrategy {
+  /** Return `true` to drop `context.object`. */
+  shouldSkipClass?(metadata: ClassMetadata, context: Context): boolean;
+  /** Return `true` to hide a member of `context.object`. */
+  shouldSkipProperty?(property: PropertyMetadata, context: Context): boolean;
+  /**
+   * Set this when the answers depend only on the metadata, the path and this key. The strategy is then asked
+   * once per plan instead of once per object, and its context has no `object`, `stack` or `data`.
+   */
+  readonly cacheKey?: string;
+}
+
+/** What plain objects at the root are: one type, or a type per key of an envelope. */
+export type RootType = EntityType | { readonly [key: string]: RootType };
+
+/** Dot paths, as a list or as comma-separated text. */
+export type Paths = string | readonly string[];
+
+/** Any view, whatever its class and result. */
+export interface AnyView {
+  /** The class or `EntitySchema` that the view describes. */
+  readonly target: Exclude<EntityType, string>;
+}
+
+/** The options of every output method. */
+export interface SerializeOptions {
+  /** The groups to show; `['Default']` if none. `'*'` asks for all. Never take them from a client. */
+  groups?: string | readonly string[];
+  /** Groups that replace the call's at and below a property path. */
+  groupsAt?: Readonly<Record<string, string | readonly string[]>>;
+  /** Output paths to keep, as a list or comma-separated text. Checked, so safe to take from a client. */
+  fields?: unknown;
+  /** Output paths to leave out, as a list or comma-separated text. Checked, so safe to take from a client. */
+  omit?: unknown;
+  /** `'ids'` writes every relation as an id or a list of ids. */
+  relations?: 'objects' | 'ids';
+  /** Property paths to write as objects although ids are configured. */
+  expand?: Paths;
+  /** The most relation hops from the root. */
+  maxDepth?: number;
+  /** What stands for an object met inside itself. By default `'reference'`, an object with only the key. */
+  onCycle?: 'reference' | 'id' | 'omit' | 'error' | Compute;
+  /** What stands for a relation beyond the depth limit. By default `'omit'`. */
+  onMaxDepth?: 'omit' | 'id' | 'reference';
+  /** `'error'` catches a shown relation that nobody loaded. By default `'omit'`. */
+  onUnloaded?: 'omit' | 'error';
+  /** Applies `@Since` and `@Until`. */
+  version?: Version;
+  /** Leaves out members whose value is `null`. */
+  skipNull?: boolean;
+  /** Strategies that apply besides those of the settings. */
+  exclusion?: readonly ExclusionStrategy[];
+  /** What plain objects at the root are: a saved literal, a spread entity, a cache hit. */
+  type?: RootType;
+  /** A view, or the name of a registered one. */
+  view?: AnyView | string;
+  /** Anything of yours, handed to every callback as `context.data`. */
+  data?: unknown;
+}
+
+/** The options of the methods that load. */
+export interface AsyncOptions extends SerializeOptions {
+  /** Property paths to load besides the usual ones, or `false` to load nothing. */
+  load?: boolean | Paths;
+  /** Runs the queries in this manager's transaction. */
+  manager?: EntityManager;
+}
+
+/** How to write a value: a group, a list of groups, a view, or options. */
+export type How<Options = SerializeOptions> = string | readonly string[] | AnyView | Options;

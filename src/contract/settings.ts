@@ -1,0 +1,49 @@
+import type { DataSource } from 'typeorm';
+import type { AsyncOptions } from './context';
+
+/** Bounds on the work of one call. */
+export interface Limits {
+  /** Nesting of any kind, in or out. Default 512. */
+  depth: number;
+  /** Objects written in one call, or in one batch of a stream. Default 2,000,000. */
+  objects: number;
+  /** Rows loaded in one call, or in one batch of a stream. Default 100,000. */
+  loadedRows: number;
+  /** Paths in `fields` and `omit`. Default 1,000. */
+  fields: number;
+  /** Bytes of JSON text given to `deserialize`. Default 16 MiB. */
+  inputBytes: number;
+}
+
+/** Turns a property name into an output key. */
+export type Naming = (name: string) => string;
+
+/** How a `Serializer` behaves. Any call option given here is the default for every call. */
+export interface SerializerSettings extends AsyncOptions {
+  /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
+  dataSource?: DataSource;
+  /** Turns property names into output keys. By default they are unchanged. */
+  naming?: Naming | 'snakeCase' | 'kebabCase';
+  /** `'all'` shows only exposed members, in classes that have no policy of their own. */
+  exclusionPolicy?: 'all' | 'none';
+  /** `'always'` shows members without groups whatever groups are asked for. */
+  ungrouped?: 'default' | 'always';
+  /** `'include'` also shows an entity's properties that are neither mapped nor decorated. */
+  undeclared?: 'exclude' | 'include';
+  /** `false` turns code generation off. The results are the same. */
+  compile?: boolean;
+  /** Bounds on the work of one call. */
+  limits?: Partial<Limits>;
+  /** Makes it an error to ask for a group that no class uses. */
+  strictGroups?: boolean;
+  /** The default format of `stringify` and `stringifyAsync`. */
+  format?: string;
+  /** The default batch size of `stream`. */
+  batchSize?: number;
+  /** The default of `deserialize` for keys that it does not know. */
+  unknownKeys?: 'error' | 'ignore';
+  /** The default dialect of `schema`. */
+  dialect?: '2020-12' | 'openapi-3.0';
+  /** class-transformer's `defaultMetadataStorage`, for bundles that hold two copies of it. */
+  classTransformerStorage?: object;
+}

@@ -1,0 +1,83 @@
+import type { Compute, Condition, Context, Transformer } from '../contract/context';
+import type { XmlMetadata } from '../contract/metadata';
+import type { Untyped, Version } from '../contract/types';
+
+/** How a relation becomes an id, and an id a relation again. */
+export interface IdOptions<T = Untyped> {
+  /** Gives the id of a related entity, in place of its primary key. */
+  toId?: Compute<T>;
+  /** Reverses `toId` for input: gives the primary key, or an object or entity that holds it. */
+  fromId?: (id: Untyped, context: Context) => unknown;
+}
+
+/** Computes a member for many objects at once: a list in their order, or a `Map` keyed by object. */
+export type Batch<T = Untyped> = (
+  objects: T[],
+  context: Context,
+) => BatchValues<T> | PromiseLike<BatchValues<T>>;
+
+type BatchValues<T> = readonly unknown[] | ReadonlyMap<T, unknown>;
+
+export type Setter<T = Untyped> = (object: T, value: Untyped, context: Context) => unknown;
+
+export interface ExcludeRule {
+  readonly if?: Condition;
+  readonly groups?: readonly string[];
+}
+
+export interface WritableRule {
+  readonly groups?: readonly string[];
+  readonly nested?: boolean;
+}
+
+export interface ClassVirtual {
+  readonly name: string;
+  readonly compute: Compute | { readonly batch: Batch };
+  readonly groups?: readonly string[];
+  readonly needs?: readonly string[];
+}
+
+export interface DiscriminatorRule {
+  readonly field?: string;
+  readonly map?: Readonly<Record<string, unknown>>;
+}
+
+/** What each decorator records. */
+export interface Rules {
+  expose: { readonly if?: Condition };
+  exclude: ExcludeRule;
+  policy: 'all' | 'none';
+  serializedName: string;
+  groups: readonly string[];
+  nestedGroups: readonly string[];
+  virtual: { readonly name?: string };
+  classVirtual: ClassVirtual;
+  needs: readonly string[];
+  getter: string | Compute;
+  setter: string | Setter;
+  maxDepth: number;
+  asId: IdOptions;
+  inline: { readonly prefix?: string };
+  transform: string | Transformer;
+  type: () => unknown;
+  since: Version;
+  until: Version;
+  skipWhenEmpty: true;
+  order: 'alphabetical' | readonly string[];
+  discriminator: DiscriminatorRule;
+  hook: 'preSerialize' | 'postSerialize' | 'postDeserialize';
+  writable: WritableRule;
+  readOnly: true;
+  xmlRoot: string;
+  xml: XmlMetadata;
+}
+
+/** One use of a decorator. */
+export interface Declaration {
+  /** Absent on a class. */
+  readonly member: string | undefined;
+  /** Empty where there are problems. */
+  readonly rules: Partial<Rules>;
+  /** Kept until the class is first used, so that all its mistakes are reported together. */
+  readonly problems: readonly string[];
+}

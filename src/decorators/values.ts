@@ -1,0 +1,78 @@
+import type { Compute, Transformer } from '../contract/context';
+import { isPlainObject } from '../contract/objects';
+import type { EntityType, Untyped } from '../contract/types';
+import { aFunction, aName, check, either, names, optional, someNames } from '../errors/checks';
+import { problemsOf, problemsOfOptions } from '../errors/checks';
+import { decorator } from './decorator';
+import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
+import type { Batch, IdOptions, Setter } from './rules';
+
+const aNameOrFunction = either(aName, aFunction);
+const aBatch = check('{ batch }', (value) => isPlainObject(value) && aFunction.accepts(value.batch));
+
+export const ID_OPTIONS = { toId: aFunction, fromId: aFunction };
+
+/** Makes a method or a getter a member. `getFullName` gives `fullName`. A method gets the context. */
+export function VirtualProperty(name?: string): MemberDecorator;
+/** Adds a member to a class, computed per object by a function, or for many objects at once by `{ batch }`. */
+export function VirtualProperty<T = Untyped>(
+  name: string,
+  compute: Compute<T> | { batch: Batch<T> },
+  options?: { groups?: readonly string[]; needs?: readonly string[] },
+): ClassDecorator;
+export function VirtualProperty(
+  name?: string,
+  compute?: Compute | { batch: Batch },
+  options: { groups?: readonly string[]; needs?: readonly string[] } = {},
+): ClassOrMemberDecorator {
+  const common = { name: 'VirtualProperty', given: name };
+  if (compute === undefined) {
+    const problems = problemsOf('The name', name, optional(aName));
+    return decorator({ ...common, on: 'member', problems, rules: { virtual: { name } } });
+  }
+  const problems = [
+    ...problemsOf('The first argument', name, aName),
+    ...problemsOf('The second argument', compute, either(aFunction, aBatch)),
+    ...problemsOfOptions(options, { groups: someNames, needs: names }),
+  ];
+  const classVirtual = { ...options, name: name as string, compute };
+  return decorator({ ...common, on: 'class', problems, rules: { classVirtual } });
+}
+
+/** The relations that the async methods load for `context.get` when this member is shown. They may be hidden. */
+export function Needs(...paths: string[] | [readonly string[]]): MemberDecorator {
+  const needs = paths.flat();
+  const problems = problemsOf('The paths', needs, someNames);
+  return decorator({ name: 'Needs', on: 'member', given: paths[0], problems, rules: { needs } });
+}
+
+/** Reads and writes a member through methods, given by name, or through functions. */
+export function Accessor<T = Untyped>(options: {
+  getter?: string | Compute<T>;
+  setter?: string | Setter<T>;
+}): MemberDecorator {
+  const problems = problemsOfOptions(options, { getter: aNameOrFunction, setter: aNameOrFunction });
+  if (problems.length === 0 && !options.getter && !options.setter)
+    problems.push('Give a getter or a setter.');
+  return decorator({ name: 'Accessor', on: 'member', given: options, problems, rules: { ...options } });
+}
+
+/** Replaces a member's value by the result of a function or of a named transformer. */
+export function Transform<Value = Untyped, T = Untyped>(
+  transform: string | Transformer<Value, T>,
+): MemberDecorator {
+  const problems = problemsOf('The argument', transform, aNameOrFunction);
+  return decorator({ name: 'Transform', on: 'member', given: transform, problems, rules: { transform } });
+}
+
+/** The type of a member that the mapping does not describe. An entity makes the member a relation. */
+export function Type(type: () => EntityType | BigIntConstructor): MemberDecorator {
+  const problems = problemsOf('The argument', type, aFunction);
+  return decorator({ name: 'Type', on: 'member', given: type, problems, rules: { type } });
+}
+
+/** Writes a relation as an id, or a list of ids, under its own name. */
+export function AsId<T = Untyped>(options: IdOptions<T> = {}): MemberDecorator {
+  const problems = problemsOfOptions(options, ID_OPTIONS);
+  return decorator({ name: 'AsId', on: 'member', given: options, problems, rules: { asId: options } });
+}

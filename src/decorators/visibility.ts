@@ -1,0 +1,81 @@
+import type { Condition } from '../contract/context';
+import type { Untyped, Version } from '../contract/types';
+import {
+  aCount,
+  aFunction,
+  aVersion,
+  oneOf,
+  problemsOf,
+  problemsOfOptions,
+  someNames,
+} from '../errors/checks';
+import { decorator, missingParentheses } from './decorator';
+import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
+
+/** Shows a member under policy `'all'`, and shows a `select: false` column. With `if`, only while that holds. */
+export function Expose<T = Untyped>(options: { if?: Condition<T> } = {}): MemberDecorator {
+  if (typeof options === 'function') throw missingParentheses('Expose');
+  const problems = problemsOfOptions(options, { if: aFunction });
+  return decorator({ name: 'Expose', on: 'member', given: options, problems, rules: { expose: options } });
+}
+
+/**
+ * Hides a member: always, when `if` holds, or when one of `groups` is asked for.
+ * Bare on a class it means policy `'all'`; with options on a class it drops the object.
+ */
+export function Exclude<T = Untyped>(
+  options: { if?: Condition<T>; groups?: readonly string[] } = {},
+): ClassOrMemberDecorator {
+  if (typeof options === 'function') throw missingParentheses('Exclude');
+  const problems = problemsOfOptions(options, { if: aFunction, groups: someNames });
+  return decorator({ name: 'Exclude', on: 'both', given: options, problems, rules: { exclude: options } });
+}
+
+/** With `'all'`, a class shows only its `@Expose` and `@VirtualProperty` members. Either policy ignores `toJSON`. */
+export function ExclusionPolicy(policy: 'all' | 'none'): ClassDecorator {
+  const problems = problemsOf('The policy', policy, oneOf('all', 'none'));
+  return decorator({ name: 'ExclusionPolicy', on: 'class', problems, rules: { policy } });
+}
+
+/** Shows a member only when one of these groups is asked for. On a class, the default for its members. */
+export function Groups(...names: string[] | [readonly string[]]): ClassOrMemberDecorator {
+  const groups = names.flat();
+  const problems = problemsOf('The groups', groups, someNames);
+  return decorator({ name: 'Groups', on: 'both', given: names[0], problems, rules: { groups } });
+}
+
+/** The groups that replace the call's below this relation. The `groupsAt` option beats it. */
+export function NestedGroups(...names: string[] | [readonly string[]]): MemberDecorator {
+  const nestedGroups = names.flat();
+  const problems = problemsOf('The groups', nestedGroups, someNames);
+  return decorator({
+    name: 'NestedGroups',
+    on: 'member',
+    given: names[0],
+    problems,
+    rules: { nestedGroups },
+  });
+}
+
+/** Follows at most this many relation hops from here. The member's own hop is the first. */
+export function MaxDepth(hops: number): MemberDecorator {
+  const problems = problemsOf('The depth', hops, aCount);
+  return decorator({ name: 'MaxDepth', on: 'member', given: hops, problems, rules: { maxDepth: hops } });
+}
+
+/** Shows a member from this version on, inclusive. */
+export function Since(version: Version): MemberDecorator {
+  const problems = problemsOf('The argument', version, aVersion);
+  return decorator({ name: 'Since', on: 'member', given: version, problems, rules: { since: version } });
+}
+
+/** Shows a member up to this version, inclusive. */
+export function Until(version: Version): MemberDecorator {
+  const problems = problemsOf('The argument', version, aVersion);
+  return decorator({ name: 'Until', on: 'member', given: version, problems, rules: { until: version } });
+}
+
+/** Leaves a member out when it is written as `[]` or `{}`. */
+export function SkipWhenEmpty(): MemberDecorator {
+  return decorator({ name: 'SkipWhenEmpty', on: 'member', rules: { skipWhenEmpty: true } });
+}

@@ -1,0 +1,56 @@
+import { isList, isPlainObject } from '../contract/objects';
+import { isVersion } from '../contract/version';
+import { quote, suggest } from './wording';
+
+/** What a setting, an option or a decorator's argument must be. */
+export interface Check {
+  /** Completes "… must be". */
+  readonly expected: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+
+export const check = (expected: string, accepts: Check['accepts']): Check => ({ expected, accepts });
+
+export const anything = check('anything', () => true);
+export const aFunction = check('a function', (value) => typeof value === 'function');
+export const aBoolean = check('true or false', (value) => typeof value === 'boolean');
+export const aText = check('text', (value) => typeof value === 'string');
+export const aName = check('a name', (value) => typeof value === 'string' && value !== '');
+export const aVersion = check(`a version such as 2 or '1.4.0'`, isVersion);
+export const aCount = check('a whole number from 0', (value) => isWhole(value) && value >= 0);
+export const aSize = check('a whole number from 1', (value) => isWhole(value) && value >= 1);
+export const names = check('a list of names', (value) => isList(value) && value.every(aName.accepts));
+export const someNames = check('one or more names', (value) => names.accepts(value) && String(value) !== '');
+
+export function oneOf(...choices: string[]): Check {
+  return check(choices.map((choice) => `'${choice}'`).join(' or '), (value) =>
+    choices.includes(value as string),
+  );
+}
+
+export function either(...checks: Check[]): Check {
+  const expected = checks.map((each) => each.expected).join(' or ');
+  return check(expected, (value) => checks.some((each) => each.accepts(value)));
+}
+
+export function optional(required: Check): Check {
+  return check(required.expected, (value) => value === undefined || required.accepts(value));
+}
+
+export function problemsOf(label: string, value: unknown, { expected, accepts }: Check): string[] {
+  return accepts(value) ? [] : [`${label} must be ${expected}.`];
+}
+
+/** The mistakes in an options object. A key that is present is checked even if it is `undefined`. */
+export function problemsOfOptions(options: unknown, checks: Readonly<Record<string, Check>>): string[] {
+  if (!isPlainObject(options)) return ['The options must be a plain object.'];
+  return Object.entries(options).flatMap(([key, value]) =>
+    Object.hasOwn(checks, key)
+      ? problemsOf(`The option ${quote(key)}`, value, checks[key] as Check)
+      : [`There is no option ${quote(key)}.${suggest(key, Object.keys(checks))}`],
+  );
+}
+
+function isWhole(value: unknown): value is number {
+  return Number.isInteger(value) || value === Infinity;
+}

@@ -1,0 +1,28 @@
+import { isSerializerError, SerializerError } from './serializer-error';
+
+/** Wraps what a user's code threw. Its message may hold an entity's data, so it is only kept as `cause`. */
+export function callbackFailed(cause: unknown, culprit: string, path?: string): SerializerError {
+  if (isSerializerError(cause)) return cause;
+  if (isStackOverflow(cause)) {
+    const advice = 'Lower limits.depth, or look for a callback that calls itself.';
+    return new SerializerError('LIMIT_DEPTH', `The nesting is deeper than the call stack allows. ${advice}`, {
+      cause,
+    });
+  }
+  return new SerializerError('CALLBACK_FAILED', `${culprit} failed. See this error's cause.`, {
+    path,
+    cause,
+  });
+}
+
+function isStackOverflow(error: unknown): boolean {
+  const { name, message } = Object(error) as Partial<Error>;
+  return name === 'RangeError' && message === 'Maximum call stack size exceeded';
+}
+
+/** Keeps a promise that nobody will wait for from becoming an unhandled rejection. */
+export function abandon(promise: PromiseLike<unknown>): void {
+  // Only native promises report rejections, and calling `then` on a query builder would run it.
+  if (Object.prototype.toString.call(promise) === '[object Promise]')
+    promise.then(undefined, () => undefined);
+}

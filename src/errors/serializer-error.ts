@@ -1,0 +1,64 @@
+/** Why a call failed. Later releases may add codes. */
+export type ErrorCode =
+  | 'DEFINITION'
+  | 'INVALID_OPTION'
+  | 'INVALID_FIELDS'
+  | 'INVALID_INPUT'
+  | 'INVALID_VALUE'
+  | 'UNKNOWN_GROUP'
+  | 'ASYNC_REQUIRED'
+  | 'CALLBACK_FAILED'
+  | 'CYCLE'
+  | 'UNLOADED_RELATION'
+  | 'PATH_NOT_FOUND'
+  | 'NO_DATA_SOURCE'
+  | 'QUERY_FAILED'
+  | 'UNSUPPORTED_QUERY'
+  | 'LIMIT_DEPTH'
+  | 'LIMIT_OBJECTS'
+  | 'LIMIT_ROWS'
+  | 'LIMIT_FIELDS'
+  | 'LIMIT_INPUT';
+
+const BRAND = Symbol.for('typeorm-serializer:error');
+
+/** Every error of this library. Its message never holds a value from an entity. */
+export class SerializerError extends Error {
+  override name = 'SerializerError';
+  /** Why the call failed. */
+  readonly code: ErrorCode;
+  /** Where it failed, as names joined by dots. */
+  declare readonly path?: string;
+  /** 400 if a client caused the error. */
+  declare readonly statusCode?: 400;
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: { path?: string; statusCode?: 400; cause?: unknown } = {},
+  ) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    if (details.path) this.path = details.path;
+    if (details.statusCode) this.statusCode = details.statusCode;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+}
+
+/** Also true of the errors of a second installed copy. */
+export function isSerializerError(error: unknown): error is SerializerError {
+  return typeof error === 'object' && error !== null && BRAND in error;
+}
+
+/** A mistake in a class's decorators or in a view. */
+export class DefinitionError extends SerializerError {
+  override name = 'DefinitionError';
+
+  constructor(message: string, path?: string) {
+    super('DEFINITION', message, { path });
+  }
+}
+
+export function invalidOption(message: string): SerializerError {
+  return new SerializerError('INVALID_OPTION', message);
+}
