@@ -1,0 +1,111 @@
+import type { Class } from '../contract/types';
+import type { DiscriminatorRule } from '../decorators/rules';
+import { nameOf } from '../orm/catalog';
+import type { Mapping, Target } from '../orm/mapping';
+import type { ForeignClass } from './class-transformer';
+import { isClass } from './member-builder';
+import type { MemberParts } from './member-builder';
+import { noRules } from './merge-rules';
+import type { MergedClass } from './merge-rules';
+import { nameOfGetter } from './naming';
+
+export interface ClassSources {
+  readonly target: Target;
+  readonly lineage: readonly Target[];
+  readonly mapping: Mapping | undefined;
+  readonly merged: MergedClass;
+  readonly foreign: ForeignClass;
+}
+
+/** A class's members in the default order: columns, embeddeds, relations, the rest; parent first in each. */
+export function collectMembers(sources: ClassSources): MemberParts[] {
+  const { mapping, merged, foreign, lineage } = sources;
+  const mapped: MemberParts[] = [
+    ...(mapping?.columns ?? []).map((column) => ({ ...at(column), kind: 'column' as const, column })),
+    ...(mapping?.embeddeds ?? []).map((each) => ({
+      ...at(each),
+      kind: 'embedded' as const,
+      type: each.target,
+    })),
+    ...(mapping?.relations ?? []).map((each) => ({ ...at(each), kind: 'relation' as const, mapped: each })),
+  ];
+  const rest: MemberParts[] = (mapping?.relationIds ?? []).map((each) => ({
+    ...at(each),
+    kind: 'relationId',
+  }));
+  for (const [name, { owner }] of [...merged.members, ...foreign.members]) {
+    if (![...mapped, ...rest].some((known) => known.name === name))
+      rest.push({ name, owner, kind: 'property' });
+  }
+
+  const withRules = (parts: MemberParts): MemberParts =>
+    asDeclared({
+      ...parts,
+      merged: merged.members.get(parts.name),
+      foreign: foreign.members.get(parts.name),
+    });
+  const age = ({ owner }: MemberParts): number => lineage.indexOf(owner as Target);
+  const members = [
+    ...mapped.map(withRules),
+    ...[...rest.map(withRules), ...classVirtuals(merged)].sort((a, b) => age(a) - age(b)),
+  ];
+  return withDiscriminator(markReplaced(members), sources);
+}
+
+function at({ name, owner }: { name: string; owner: Target }): { name: string; owner: Target } {
+  return { name, owner };
+}
+
+function asDeclared(parts: MemberParts): MemberParts {
+  const virtual = parts.merged?.rules.virtual;
+  if (!virtual || parts.kind !== 'property') return parts;
+  return { ...parts, kind: 'virtual', property: parts.name, name: virtual.name ?? nameOfGetter(parts.name) };
+}
+
+function classVirtuals({ virtuals }: MergedClass): MemberParts[] {
+  return [...virtuals.values()].map(({ name, owner, compute, groups = [], needs = [] }) => ({
+    name,
+    owner,
+    kind: 'virtual',
+    merged: { ...noRules(owner), groups, needs },
+    source:
+      typeof compute === 'function' ? { kind: 'function', compute } : { kind: 'batch', batch: compute.batch },
+  }));
+}
+
+function markReplaced(members: readonly MemberParts[]): MemberParts[] {
+  const virtual = new Set(members.filter(({ kind }) => kind === 'virtual').map(({ name }) => name));
+  return members.map((parts) => ({
+    ...parts,
+    replaced: !parts.merged && !parts.foreign && virtual.has(parts.name),
+  }));
+}
+
+/** The type key comes last. It takes over from a column that holds TypeORM's own discriminator. */
+function withDiscriminator(members: MemberParts[], sources: ClassSources): MemberParts[] {
+  const rule = sources.merged.own.rules.discriminator;
+  if (!rule) return members;
+  const name = rule.field ?? 'type';
+  const replaces = name === sources.mapping?.discriminator?.property;
+  const discriminator: MemberParts = {
+    name,
+    kind: 'discriminator',
+    source: { kind: 'constant', value: discriminatorValue(rule, sources) },
+    merged: { ...noRules(Object), rules: { serializedName: name } },
+  };
+  return [
+    ...members.map((each) => (replaces && each.name === name ? { ...each, replaced: true } : each)),
+    discriminator,
+  ];
+}
+
+function discriminatorValue(
+  { map = {} }: DiscriminatorRule,
+  { target, lineage, mapping }: ClassSources,
+): unknown {
+  const entries = Object.entries(map).map(([value, type]) => {
+    return { value, age: lineage.indexOf(isClass(type) ? type : (type as () => Class)()) };
+  });
+  const nearest = entries.filter(({ age }) => age >= 0).sort((a, b) => b.age - a.age)[0];
+  return nearest?.value ?? mapping?.discriminator?.value ?? nameOf(target);
+}

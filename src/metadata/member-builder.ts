@@ -1,0 +1,96 @@
+import type { EntitySchema } from 'typeorm';
+import { findDescriptor } from '../contract/objects';
+import type { Naming } from '../contract/settings';
+import type { Class } from '../contract/types';
+import { isEntitySchema, lineageOf } from '../orm/catalog';
+import type { Catalog } from '../orm/catalog';
+import { lazyKeysOf } from '../orm/lazy-relation';
+import type { ColumnMapping, RelationMapping, Target } from '../orm/mapping';
+import type { ForeignMember } from './class-transformer';
+import { noRules } from './merge-rules';
+import type { Merged } from './merge-rules';
+import type { MemberModel, Source } from './model';
+
+/** What the sources say of one member, before they are combined. */
+export interface MemberParts {
+  readonly name: string;
+  readonly kind: MemberModel['kind'];
+  /** The class that introduced the member. */
+  readonly owner?: Target;
+  /** The property that holds or computes it, if not `name`. */
+  readonly property?: string;
+  readonly source?: Source;
+  readonly column?: ColumnMapping;
+  readonly mapped?: RelationMapping;
+  readonly type?: Target;
+  readonly merged?: Merged;
+  readonly foreign?: ForeignMember;
+  readonly replaced?: boolean;
+}
+
+/** The class that a member belongs to. */
+export interface MemberHome {
+  readonly className: string;
+  readonly prototype: object | null;
+  readonly catalog: Catalog;
+  readonly naming: Naming;
+  readonly defaultGroups: (owner: Target | undefined) => readonly string[];
+}
+
+export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
+  const { name, kind, column, mapped, foreign } = parts;
+  const { rules, exposed, showIf, excludes, groups, needs, transforms } = parts.merged ?? noRules(Object);
+  const type = mapped?.target ?? parts.type ?? targetOf(rules.type, home.catalog);
+  const leadsToEntity = !column && kind !== 'embedded' && type !== undefined && isEntity(type, home.catalog);
+  const relation =
+    mapped ?? (leadsToEntity ? ({ kind: 'unmapped', target: type, lazy: false } as const) : undefined);
+  const ownGroups = [groups, home.defaultGroups(parts.owner), foreign?.limits?.groups ?? []];
+
+  return Object.freeze({
+    ...{ name, kind, column, mapped, foreign, type, rules, showIf, excludes, needs, transforms },
+    className: home.className,
+    serializedName: rules.serializedName ?? foreign?.name ?? home.naming(name),
+    groups: Object.freeze([...(ownGroups.find((list) => list.length > 0) ?? [])]),
+    relation:
+      relation && Object.freeze({ kind: relation.kind, target: relation.target, lazy: relation.lazy }),
+    since: rules.since,
+    until: rules.until,
+    xml: rules.xml,
+    source: sourceOf(parts, home.prototype),
+    lazy: mapped?.lazy ? lazyKeysOf(name) : undefined,
+    decorated: parts.merged !== undefined,
+    exposed: exposed || kind === 'virtual' || kind === 'discriminator' || foreign?.exposed === true,
+    replaced: parts.replaced ?? false,
+  });
+}
+
+function sourceOf({ name, property = name, ...parts }: MemberParts, prototype: object | null): Source {
+  const getter = parts.merged?.rules.getter;
+  if (typeof getter === 'string') return { kind: 'method', name: getter, takesContext: true };
+  if (getter) return { kind: 'function', compute: getter };
+  if (parts.source) return parts.source;
+
+  const descriptor = parts.mapped?.lazy ? undefined : findDescriptor(prototype, property);
+  if (typeof descriptor?.value === 'function') {
+    return { kind: 'method', name: property, takesContext: parts.kind === 'virtual' };
+  }
+  return { kind: descriptor?.get ? 'getter' : 'property', name: property };
+}
+
+function targetOf(thunk: (() => unknown) | undefined, catalog: Catalog): Target | undefined {
+  // Calling a class would throw. That mistake is reported with the class's others.
+  const type = thunk === undefined || isClass(thunk) ? undefined : thunk();
+  const isType = typeof type === 'function' || typeof type === 'string' || isEntitySchema(type);
+  return isType ? catalog.targetOf(type as Class | EntitySchema | string) : undefined;
+}
+
+/** Tells `Car` from `() => Car`, which a compiler may have turned into a `function`. */
+export function isClass(value: unknown): value is Class {
+  return (
+    typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false
+  );
+}
+
+function isEntity(target: Target, catalog: Catalog): boolean {
+  return lineageOf(target).some((ancestor) => catalog.isEntity(ancestor));
+}

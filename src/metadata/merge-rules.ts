@@ -1,0 +1,115 @@
+import type { Condition } from '../contract/context';
+import { remember } from '../contract/memo';
+import type { Class } from '../contract/types';
+import type { ClassVirtual, ExcludeRule, Rules } from '../decorators/rules';
+import { declarationsOf } from '../decorators/storage';
+import type { MemberModel } from './model';
+
+/** The rules of one member, or of the class itself, after inheritance. */
+export interface Merged {
+  /** The first class that spoke of it. */
+  readonly owner: Class;
+  rules: MemberModel['rules'];
+  exposed: boolean;
+  showIf: readonly Condition[];
+  excludes: readonly ExcludeRule[];
+  groups: readonly string[];
+  needs: readonly string[];
+  transforms: readonly Rules['transform'][];
+}
+
+export interface MergedClass {
+  readonly own: Merged;
+  readonly members: Map<string, Merged>;
+  readonly virtuals: Map<string, ClassVirtual & { readonly owner: Class }>;
+  readonly hooks: Record<Rules['hook'], string[]>;
+  /** The class-level `@Groups` in force at each class of the lineage. */
+  readonly groupsAt: Map<Class, readonly string[]>;
+  readonly problems: string[];
+  decorated: boolean;
+}
+
+export function noRules(owner: Class): Merged {
+  return {
+    owner,
+    rules: {},
+    exposed: false,
+    showIf: [],
+    excludes: [],
+    groups: [],
+    needs: [],
+    transforms: [],
+  };
+}
+
+/** Merges our decorators down a lineage. Each class changes only what it restates. */
+export function mergeRules(lineage: readonly Class[]): MergedClass {
+  const merged: MergedClass = {
+    own: noRules(Object),
+    members: new Map(),
+    virtuals: new Map(),
+    hooks: { preSerialize: [], postSerialize: [], postDeserialize: [] },
+    groupsAt: new Map(),
+    problems: [],
+    decorated: false,
+  };
+  for (const owner of lineage) {
+    for (const [member, stated] of statementsOf(owner, merged)) {
+      if (member === undefined) restateClass(merged, owner, stated);
+      else
+        restate(
+          remember(merged.members, member, () => noRules(owner)),
+          stated,
+        );
+    }
+    merged.groupsAt.set(owner, merged.own.groups);
+  }
+  return merged;
+}
+
+/** What one class says of each member, topmost decorator first. Hooks and problems go straight to `merged`. */
+function statementsOf(owner: Class, merged: MergedClass): Map<string | undefined, Partial<Rules>[]> {
+  const statements = new Map<string | undefined, Partial<Rules>[]>();
+  for (const { member, rules, problems } of declarationsOf(owner)) {
+    merged.decorated = true;
+    merged.problems.push(...problems.map((problem) => (member ? `${member}: ${problem}` : problem)));
+    if (rules.hook === undefined) remember(statements, member, () => []).unshift(rules);
+    else if (member && !merged.hooks[rules.hook].includes(member)) merged.hooks[rules.hook].push(member);
+  }
+  return statements;
+}
+
+function restateClass(merged: MergedClass, owner: Class, stated: readonly Partial<Rules>[]): void {
+  const isBare = ({ exclude }: Partial<Rules>): boolean =>
+    exclude !== undefined && !exclude.if && !exclude.groups;
+  restate(merged.own, [
+    ...stated.filter(isBare).map(() => ({ policy: 'all' as const })),
+    ...stated.filter((rules) => !isBare(rules)),
+  ]);
+  for (const virtual of all(stated, 'classVirtual')) {
+    const inherited = merged.virtuals.get(virtual.name);
+    merged.virtuals.set(virtual.name, { ...inherited, ...virtual, owner: inherited?.owner ?? owner });
+  }
+}
+
+function restate(merged: Merged, stated: readonly Partial<Rules>[]): void {
+  const exposes = all(stated, 'expose');
+  if (exposes.length > 0) {
+    merged.exposed = true;
+    merged.showIf = exposes.flatMap((expose) => expose.if ?? []);
+    merged.excludes = [];
+  }
+  merged.excludes = [...merged.excludes, ...all(stated, 'exclude')];
+  merged.groups = orElse([...new Set(all(stated, 'groups').flat())], merged.groups);
+  merged.needs = orElse(all(stated, 'needs').flat(), merged.needs);
+  merged.transforms = orElse(all(stated, 'transform'), merged.transforms);
+  merged.rules = Object.assign({}, merged.rules, ...stated.toReversed()) as Merged['rules'];
+}
+
+function all<Kind extends keyof Rules>(stated: readonly Partial<Rules>[], kind: Kind): Rules[Kind][] {
+  return stated.map((rules) => rules[kind]).filter((rule) => rule !== undefined);
+}
+
+function orElse<T>(restated: readonly T[], inherited: readonly T[]): readonly T[] {
+  return restated.length > 0 ? restated : inherited;
+}

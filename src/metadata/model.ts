@@ -1,0 +1,92 @@
+import type { Compute, Condition } from '../contract/context';
+import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
+import type { Class } from '../contract/types';
+import type { Batch, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
+import type { LazyKeys } from '../orm/lazy-relation';
+import type { ColumnMapping, KeyPart, Mapping, RelationMapping, Target } from '../orm/mapping';
+import type { ForeignMember } from './class-transformer';
+
+/** All that was declared about a class, merged and checked. It says nothing yet of what a call shows. */
+export interface ClassModel extends ClassMetadata {
+  /** The very class, even where `target` is its parent. Absent for an `EntitySchema` without one. */
+  readonly class: Class | undefined;
+  /** Every class whose handlers, listeners and views apply, the oldest first. */
+  readonly lineage: readonly Target[];
+  readonly properties: readonly MemberModel[];
+  readonly mapping: Mapping | undefined;
+  readonly key: readonly KeyPart[];
+  /** Whether anything is mapped or declared. Instances of other classes are envelopes. */
+  readonly described: boolean;
+  readonly policy: 'all' | 'none';
+  /** class-transformer's `@Expose()` stands on the class. */
+  readonly foreignExposeAll: boolean;
+  readonly groups: readonly string[];
+  /** Each can drop the whole object. */
+  readonly excludes: readonly ExcludeRule[];
+  /** Own enumerable properties are members too. */
+  readonly open: boolean;
+  /** Own keys that are TypeORM's bookkeeping. */
+  readonly internalKeys: ReadonlySet<string>;
+  /** The object is written from its `toJSON`. */
+  readonly usesToJson: boolean;
+  readonly alphabetical: boolean;
+  readonly hooks: Readonly<Record<Rules['hook'], readonly string[]>>;
+  readonly writable: WritableRule | undefined;
+  /** Classes that the object may really be of. What one of them hides stays hidden. */
+  readonly rivals: readonly ClassModel[];
+}
+
+export interface MemberModel extends PropertyMetadata {
+  /** An `'undeclared'` member is an own property that nothing describes; a `'step'` is a key of plain data. */
+  readonly kind:
+    | 'column'
+    | 'embedded'
+    | 'relation'
+    | 'relationId'
+    | 'virtual'
+    | 'discriminator'
+    | 'property'
+    | 'undeclared'
+    | 'step';
+  readonly source: Source;
+  readonly column: ColumnMapping | undefined;
+  readonly mapped: RelationMapping | undefined;
+  readonly lazy: LazyKeys | undefined;
+  /** The class that plain objects in this member take. */
+  readonly type: Target | undefined;
+  /** One of our decorators stands on it. */
+  readonly decorated: boolean;
+  readonly exposed: boolean;
+  /** A virtual property has taken its name. */
+  readonly replaced: boolean;
+  readonly showIf: readonly Condition[];
+  readonly excludes: readonly ExcludeRule[];
+  readonly transforms: readonly Rules['transform'][];
+  readonly needs: readonly string[];
+  /** The rules of which the last declaration holds. */
+  readonly rules: Partial<Pick<Rules, SingleRule>>;
+  readonly foreign: ForeignMember | undefined;
+}
+
+export type SingleRule = Exclude<
+  keyof Rules,
+  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs'
+>;
+
+/** Where a member's value comes from. */
+export type Source =
+  | { readonly kind: 'property'; readonly name: string }
+  | { readonly kind: 'getter'; readonly name: string }
+  | { readonly kind: 'method'; readonly name: string; readonly takesContext: boolean }
+  | { readonly kind: 'function'; readonly compute: Compute }
+  | { readonly kind: 'batch'; readonly batch: Batch }
+  | { readonly kind: 'constant'; readonly value: unknown };
+
+/** Whether the value is kept in the member itself, rather than computed. */
+export function isStored({ source }: MemberModel): boolean {
+  return source.kind === 'property' || source.kind === 'getter';
+}
+
+export function labelOf(member: PropertyMetadata): string {
+  return `${member.className}.${member.name}`;
+}

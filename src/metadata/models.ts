@@ -1,0 +1,73 @@
+import { once, remember } from '../contract/memo';
+import type { Class } from '../contract/types';
+import { index } from '../decorators/storage';
+import { lineageOf, nameOf } from '../orm/catalog';
+import type { Catalog } from '../orm/catalog';
+import { internalKeysOf } from '../orm/lazy-relation';
+import type { Target } from '../orm/mapping';
+import { buildClass } from './class-builder';
+import type { Sources } from './class-builder';
+import { buildMember } from './member-builder';
+import type { MemberParts } from './member-builder';
+import type { ClassModel, MemberModel } from './model';
+
+/** The models of all classes, built on first use. A new declaration anywhere calls for a new `Models`. */
+export class Models {
+  readonly catalog: Catalog;
+  readonly foreign: Sources['foreign'];
+  private readonly ofClass = new WeakMap<Class, ClassModel>();
+  private readonly ofName = new Map<string, ClassModel>();
+  private readonly families = new WeakMap<ClassModel, readonly ClassModel[]>();
+
+  constructor(private readonly sources: Sources) {
+    this.catalog = sources.catalog;
+    this.foreign = sources.foreign;
+  }
+
+  of(target: Target): ClassModel {
+    const cache = (typeof target === 'string' ? this.ofName : this.ofClass) as Map<Target, ClassModel>;
+    return cache.get(target) ?? remember(cache, target, () => buildClass(target, this.sources));
+  }
+
+  /** The class and every subclass that is mapped or has decorators. */
+  familyOf(model: ClassModel): readonly ClassModel[] {
+    return remember(this.families, model, () => {
+      const actual = model.class ?? model.target;
+      const below = this.known().filter((other) => other !== actual && lineageOf(other).includes(actual));
+      return [model, ...below.map((subclass) => this.of(subclass))];
+    });
+  }
+
+  /** Every class that is an entity or has decorators. */
+  readonly known = once((): Target[] => [
+    ...new Set([
+      ...this.catalog.all('tables').map(({ target }) => target as Target),
+      ...index.classes,
+      ...this.foreign.classes(),
+    ]),
+  ]);
+
+  /** The members of this name in a class and its subclasses. */
+  membersNamed(model: ClassModel, name: string): MemberModel[] {
+    return this.familyOf(model).flatMap(({ properties }) =>
+      properties.filter((member) => member.name === name),
+    );
+  }
+
+  /** The keys under which TypeORM keeps any lazy relation. */
+  readonly lazyKeys = once((): ReadonlySet<string> => {
+    const lazy = this.catalog.all('relations').filter(({ isLazy }) => isLazy);
+    return new Set(lazy.flatMap(({ propertyName }) => internalKeysOf(propertyName)));
+  });
+
+  /** A member that the class did not declare: an own property, or a step of a path. */
+  adHocMember(model: ClassModel, parts: MemberParts): MemberModel {
+    return buildMember(parts, {
+      className: nameOf(model.target),
+      prototype: (model.class?.prototype ?? null) as object | null,
+      catalog: this.catalog,
+      naming: this.sources.naming,
+      defaultGroups: () => model.groups,
+    });
+  }
+}

@@ -1,0 +1,101 @@
+import { remember } from '../contract/memo';
+import { defineKey, isPlainObject, isScalarObject } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { Class } from '../contract/types';
+import { nameOf } from '../orm/catalog';
+import type { ClassModel } from './model';
+import type { Models } from './models';
+
+/** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
+export class TypeResolver {
+  private readonly byPrototype = new WeakMap<object, ClassModel>();
+  private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
+  private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
+  /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
+  private readonly typename: string | undefined;
+
+  constructor(private readonly models: Models) {
+    this.typename = models.catalog.dataSource?.options.typename;
+  }
+
+  /** The model of an object's own class. The prototype decides, so proxies and own `constructor` keys cannot. */
+  ownModel(object: object): ClassModel {
+    const prototype = (Object.getPrototypeOf(object) as object | null) ?? Object.prototype;
+    return (
+      this.byPrototype.get(prototype) ?? remember(this.byPrototype, prototype, () => this.modelOf(prototype))
+    );
+  }
+
+  /** The model of a plain object that TypeORM marked with its entity's name. */
+  markedModel(object: Dictionary): ClassModel | undefined {
+    const name = this.typename === undefined ? undefined : object[this.typename];
+    const { catalog } = this.models;
+    const target = typeof name === 'string' ? catalog.targetOf(name) : undefined;
+    return target !== undefined && catalog.isEntity(target) ? this.models.of(target) : undefined;
+  }
+
+  /** The model of a copy of a `declared` object: the subclass that it names, or else the most reserved reading. */
+  copyModel(copy: Dictionary, declared: ClassModel): ClassModel {
+    const family = this.models.familyOf(declared);
+    if (family.length === 1) return declared;
+    const entities = family.filter((model) => model.mapping?.entity === (model.class ?? model.target));
+    const told = entities.find(({ mapping, target }) => {
+      const { property = '', value } = mapping?.discriminator ?? {};
+      const marked = this.typename !== undefined && copy[this.typename] === nameOf(target);
+      return marked || (value !== undefined && copy[property] === value);
+    });
+    return told ?? this.uncertainModel(declared);
+  }
+
+  uncertainModel(declared: ClassModel): ClassModel {
+    const rivals = this.models.familyOf(declared).slice(1);
+    return rivals.length === 0
+      ? declared
+      : remember(this.uncertain, declared, () => ({ ...declared, rivals }));
+  }
+
+  /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */
+  recastModel(own: ClassModel, shownAs: ClassModel): ClassModel {
+    const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
+    return remember(recasts, shownAs, () => ({
+      ...shownAs,
+      rivals: [own],
+      internalKeys: new Set([...own.internalKeys, ...shownAs.internalKeys]),
+    }));
+  }
+
+  private modelOf(prototype: object): ClassModel {
+    const { constructor } = prototype as { constructor?: unknown };
+    return this.models.of(typeof constructor === 'function' ? (constructor as Class) : Object);
+  }
+}
+
+/** Whether an object of no described class holds a `model`'s data, rather than being a value such as an id. */
+export function isCopyOf(object: Dictionary, model: ClassModel): boolean {
+  return isPlainObject(object) || (!isScalarObject(object) && sharesMember(object, model));
+}
+
+export function sharesMember(object: object, model: ClassModel): boolean {
+  return model.properties.some(({ name }) => Object.hasOwn(object, name));
+}
+
+/** A stand-in that has a copy's data and the methods of the model's class. The copy is left as it is. */
+export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
+  if (model.class === undefined || Object.getPrototypeOf(copy) === model.class.prototype) return copy;
+  const adopted = Object.create(model.class.prototype as object) as Dictionary;
+  for (const key of Object.keys(copy)) {
+    const descriptor = Object.getOwnPropertyDescriptor(copy, key);
+    // A getter stays unread until its member is shown.
+    if (descriptor?.get) Object.defineProperty(adopted, key, { get: () => copy[key], enumerable: true });
+    else defineKey(adopted, key, descriptor?.value);
+  }
+  originals.set(adopted, copy);
+  return adopted;
+}
+
+const originals = new WeakMap<object, object>();
+
+/** The object that a stand-in was adopted from, or else the object itself. */
+export function originalOf(object: object): object {
+  return originals.get(object) ?? object;
+}

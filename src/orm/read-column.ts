@@ -1,0 +1,77 @@
+import type { ColumnOptions } from 'typeorm';
+import type { ColumnMapping, Target, ValueKind } from './mapping';
+import type { Args } from './mapping-args';
+
+const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
+  [/^(uuid|uniqueidentifier)$/, 'uuid'],
+  [/^(bigint|int8|int64|unsigned big int)$/, 'bigint'],
+  [/^((tiny|small|medium)?int|integer|int[24]|year)$/, 'integer'],
+  [/^(float(4|8|64)?|double( precision)?|real)$/, 'float'],
+  [/^(dec|decimal|smalldecimal|numeric|fixed|number)$/, 'decimal'],
+  [/^bool(ean)?$/, 'boolean'],
+  [/^date$/, 'date'],
+  [/^time(tz| with(out)? time zone)?$/, 'time'],
+  [/^((small)?datetime|timestamp|seconddate)/, 'datetime'],
+  [/^((tiny|medium|long)?blob|bytea|bytes|(var)?binary|(long )?raw|image)$/, 'bytes'],
+  [/^(jsonb?|simple-json)$/, 'json'],
+  [
+    /char|text$|clob$|^(string|simple-array|simple-enum|enum|set|xml|inet[46]?|cidr|macaddr8?|ltree)$/,
+    'text',
+  ],
+];
+
+/** The database types that the drivers agree on for a TypeScript type. */
+const TYPE_OF_CLASS: Readonly<Record<string, string>> = {
+  String: 'varchar',
+  Number: 'integer',
+  Boolean: 'boolean',
+  Date: 'datetime',
+  Buffer: 'blob',
+  Uint8Array: 'blob',
+};
+
+const TYPE_OF_MODE: Readonly<Record<string, string>> = {
+  createDate: 'datetime',
+  updateDate: 'datetime',
+  deleteDate: 'datetime',
+  version: 'integer',
+  treeLevel: 'integer',
+};
+
+/** @param declarations Every mapping of one property, the parent class's first. TypeORM uses the first. */
+export function readColumn(declarations: readonly Args<'columns'>[], generated: boolean): ColumnMapping {
+  const [{ propertyName, target, mode, options }] = declarations as [Args<'columns'>];
+  const type = typeOf(options) ?? TYPE_OF_MODE[mode] ?? '';
+  return {
+    name: propertyName,
+    owner: target as Target,
+    type,
+    kind: KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'unknown',
+    list: options.array === true || type === 'simple-array' || type === 'set',
+    choices: choicesOf(options),
+    nullable: options.nullable === true || mode === 'deleteDate' || mode === 'virtual-property',
+    length: Number(options.length) || undefined,
+    precision: options.precision ?? undefined,
+    scale: options.scale,
+    unsigned: options.unsigned === true,
+    primary: options.primary === true || mode === 'objectId',
+    selected: declarations.every((each) => each.options.select !== false),
+    hasDefault: declarations.some((each) => each.options.default !== undefined),
+    managed: generated || Boolean(options.generated) || mode !== 'regular' || Boolean(options.asExpression),
+    computed: mode === 'virtual-property',
+    softDelete: mode === 'deleteDate',
+    transformed: options.transformer !== undefined,
+  };
+}
+
+function typeOf({ type }: ColumnOptions): string | undefined {
+  return typeof type === 'function' ? TYPE_OF_CLASS[type.name] : type?.toLowerCase();
+}
+
+function choicesOf(options: ColumnOptions): (string | number)[] | undefined {
+  if (options.enum === undefined) return undefined;
+  if (Array.isArray(options.enum)) return options.enum as (string | number)[];
+  // A numeric enum also maps each number back to its name.
+  const entries = Object.entries(options.enum as Record<string, string | number>);
+  return entries.filter(([key]) => Number.isNaN(Number(key))).map(([, value]) => value);
+}
