@@ -1,0 +1,40 @@
+import type { Context, ExclusionStrategy } from '../contract/context';
+import type { PropertyMetadata } from '../contract/metadata';
+import { aCount, problemsOf } from '../errors/checks';
+import { invalidOption } from '../errors/serializer-error';
+
+/** Hides the relations that lie more than `maxDepth` hops from the root. */
+export class DepthExclusionStrategy implements ExclusionStrategy {
+  readonly cacheKey: string;
+
+  constructor(readonly maxDepth: number) {
+    const [problem] = problemsOf('maxDepth', maxDepth, aCount);
+    if (problem) throw invalidOption(problem);
+    this.cacheKey = String(maxDepth);
+  }
+
+  shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
+    return property.relation !== undefined && !this.allowsHopFrom(context.depth);
+  }
+
+  /** @internal */
+  allowsHopFrom(depth: number): boolean {
+    return depth < this.maxDepth;
+  }
+
+  /**
+   * The limit that is left `hops` further down.
+   * @internal
+   */
+  after(hops: number): DepthExclusionStrategy {
+    return new DepthExclusionStrategy(Math.max(this.maxDepth - hops, 0));
+  }
+
+  /**
+   * The tighter of this limit and another.
+   * @internal
+   */
+  atMost(maxDepth = Infinity): DepthExclusionStrategy {
+    return maxDepth < this.maxDepth ? new DepthExclusionStrategy(maxDepth) : this;
+  }
+}

@@ -1,0 +1,35 @@
+import type { ExclusionStrategy } from '../contract/context';
+import type { PropertyMetadata } from '../contract/metadata';
+import { aName, either, names, problemsOf } from '../errors/checks';
+import { invalidOption } from '../errors/serializer-error';
+
+export const DEFAULT_GROUP = 'Default';
+
+/** Hides the members that are in none of the given groups. A member without groups is in `Default`. */
+export class GroupsExclusionStrategy implements ExclusionStrategy {
+  readonly cacheKey: string;
+  /** The groups asked for: `['Default']` if none were given. */
+  readonly groups: readonly string[];
+  private readonly keepsUngrouped: boolean;
+
+  /**
+   * @param groups `'*'` asks for every group.
+   * @param options `ungrouped: 'always'` keeps the members without groups.
+   */
+  constructor(groups: string | readonly string[], options: { ungrouped?: 'default' | 'always' } = {}) {
+    const [problem] = problemsOf('The groups', groups, either(aName, names));
+    if (problem) throw invalidOption(problem);
+    this.groups = Object.freeze(groups.length === 0 ? [DEFAULT_GROUP] : [groups].flat());
+    this.keepsUngrouped = options.ungrouped === 'always';
+    this.cacheKey = JSON.stringify([this.groups, this.keepsUngrouped]);
+  }
+
+  shouldSkipProperty({ groups }: PropertyMetadata): boolean {
+    return groups.length > 0 ? !this.asksFor(groups) : !this.keepsUngrouped && !this.asksFor([DEFAULT_GROUP]);
+  }
+
+  /** @internal */
+  asksFor(groups: readonly string[]): boolean {
+    return this.groups.some((asked) => asked === '*' || groups.includes(asked));
+  }
+}

@@ -1,0 +1,60 @@
+import { types } from 'node:util';
+import type { Compute, Context, Transformer } from '../contract/context';
+import type { Untyped } from '../contract/types';
+import type { IdOptions } from '../decorators/rules';
+import type { Target } from '../orm/mapping';
+
+/** Called before an object is written. */
+export type PreSerializeListener<T = Untyped> = (object: T, context: Context) => unknown;
+
+/** Called once an object is written. It may add, change and remove keys of `output`. */
+export type PostSerializeListener<T = Untyped> = (
+  output: Record<string, Untyped>,
+  object: T,
+  context: Context,
+) => unknown;
+
+/** What was registered per class. What a class has serves its subclasses too. */
+export class ByClass<T> {
+  private readonly entries: (readonly [Target, T])[] = [];
+
+  add(target: Target, value: T): void {
+    this.entries.push([target, value]);
+  }
+
+  /** What applies to a class: its oldest ancestor's first, and each class's in the order of registration. */
+  all(lineage: readonly Target[]): T[] {
+    return lineage.flatMap((ancestor) =>
+      this.entries.flatMap(([target, value]) => (target === ancestor ? [value] : [])),
+    );
+  }
+
+  /** The latest registration of the nearest class. */
+  nearest(lineage: readonly Target[]): T | undefined {
+    return this.all(lineage).at(-1);
+  }
+}
+
+/** The extensions of one serializer. */
+export class Registry {
+  /** By prototype, since libraries such as decimal.js give theirs no `constructor`. */
+  readonly handlers = new Map<unknown, Compute>();
+  readonly relationHandlers = new ByClass<IdOptions>();
+  readonly preSerialize = new ByClass<PreSerializeListener>();
+  readonly postSerialize = new ByClass<PostSerializeListener>();
+  readonly transformers = new Map<string, Transformer>();
+
+  /** The handler of a value's class, or of its nearest ancestor that has one. */
+  handlerOf(value: unknown): Compute | undefined {
+    if (this.handlers.size === 0) return undefined;
+    return (
+      this.handlerAt(Object.getPrototypeOf(value)) ??
+      (types.isDate(value) ? this.handlers.get(Date.prototype) : undefined)
+    );
+  }
+
+  handlerAt(prototype: unknown): Compute | undefined {
+    if (prototype === null || prototype === undefined) return undefined;
+    return this.handlers.get(prototype) ?? this.handlerAt(Object.getPrototypeOf(prototype));
+  }
+}

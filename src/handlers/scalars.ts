@@ -1,0 +1,36 @@
+import { types } from 'node:util';
+
+/** The JSON form of a value that is not an object, or `undefined` where it has none. */
+export function writePrimitive(value: unknown): string | number | boolean | null | undefined {
+  switch (typeof value) {
+    case 'string':
+    case 'boolean':
+      return value;
+    case 'number':
+      return writeNumber(value);
+    case 'bigint':
+      return value.toString();
+    default:
+      return undefined;
+  }
+}
+
+/** Adding 0 turns -0 into 0, as JSON text does. */
+export function writeNumber(value: number): number | null {
+  return Number.isFinite(value) ? value + 0 : null;
+}
+
+export function writeDate(date: Date): string | null {
+  return Number.isNaN(date.getTime()) ? null : date.toISOString();
+}
+
+export function writeBytes({ buffer, byteOffset, byteLength }: Uint8Array): string {
+  return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
+}
+
+/** A text that is equal for equal key values, whether a driver gives a number, its text or a bigint. */
+export function textOfKey(value: unknown): string {
+  if (types.isDate(value)) return String(value.getTime());
+  if (types.isUint8Array(value)) return writeBytes(value);
+  return typeof value === 'object' ? JSON.stringify(value) : String(writePrimitive(value));
+}

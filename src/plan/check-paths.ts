@@ -1,0 +1,119 @@
+import { quote, suggest } from '../errors/wording';
+import { badPaths } from '../exclusion/parse-paths';
+import type { Path } from '../exclusion/path-set';
+import type { ClassModel } from '../metadata/model';
+import type { Models } from '../metadata/models';
+import type { MemberPlan, ObjectPlan, Site } from './plan';
+import { reachOf } from './plan-member';
+import { fits } from './shape-lookup';
+
+/** The own keys of the objects that a call wrote, for classes whose keys are not all declared. */
+export type OwnKeys = ReadonlyMap<ClassModel, ReadonlySet<string>>;
+
+/** A shown member under its output key, or `undefined` for keys that cannot be known. */
+type Keyed = { readonly key: string; readonly member: MemberPlan } | undefined;
+
+/** The plans that a root of this class stands for. A page of cars may just as well have held vans. */
+export function rootPlansOf(model: ClassModel, root: Site): ObjectPlan[] {
+  const { scope } = root.untyped;
+  const { models } = scope.planner.world;
+  const table = model.mapping?.discriminator && model.lineage.find((each) => models.catalog.isEntity(each));
+  const family = new Set([model, ...models.familyOf(table ? models.of(table) : model)]);
+  const isShaped = (each: ClassModel): boolean => each === model || fits(each, root.scope);
+  return [...family].filter(isShaped).map((each) => scope.planOf(each));
+}
+
+/**
+ * Checks `fields` or `omit` against plans that were made without them. Only shown members are looked at,
+ * so a hidden name cannot be told from an unknown one.
+ * @returns Whether the paths hold whatever the objects are.
+ */
+export function checkOutputPaths(
+  option: string,
+  paths: readonly Path[],
+  roots: readonly ObjectPlan[],
+  ownKeys: OwnKeys,
+): boolean {
+  let certain = true;
+  const keysOf = (plan: ObjectPlan, prefix = '', inlining: readonly ObjectPlan[] = []): Keyed[] => {
+    if (inlining.includes(plan) || plan.handler) return [undefined];
+    const own = ownKeys.get(plan.model);
+    if (plan.planKey) certain = false;
+    const revealed = [...(own ?? [])].flatMap((key) => plan.planKey?.(key) ?? []);
+    // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.
+    const declared = plan.members.filter(({ relation }) => plan.layout !== 'toJson' || relation);
+    const known = [...declared, ...revealed].flatMap((member): Keyed[] => {
+      if (member.inlinePrefix === undefined) return [{ key: prefix + member.key, member }];
+      if (reachOf(member) !== 'class') return [undefined];
+      return member.site
+        .plans()
+        .flatMap((inner) => keysOf(inner, prefix + member.inlinePrefix, [...inlining, plan]));
+    });
+    return plan.planKey && !own ? [...known, undefined] : known;
+  };
+
+  for (const path of paths) followOutputPath(option, path, roots, keysOf);
+  return certain;
+}
+
+function followOutputPath(
+  option: string,
+  path: Path,
+  roots: readonly ObjectPlan[],
+  keysOf: (plan: ObjectPlan) => Keyed[],
+): void {
+  let plans = roots;
+  for (const name of path) {
+    const keyed = plans.flatMap((plan) => keysOf(plan));
+    const known = keyed.filter((each) => each !== undefined);
+    const matches = known.filter(({ key }) => name === '*' || key === name).map(({ member }) => member);
+    if (known.length < keyed.length || matches.some((member) => reachOf(member) === 'unknown')) return;
+    if (matches.length === 0 && (name !== '*' || plans.length === 0)) {
+      const advice =
+        plans.length > 0
+          ? suggest(
+              name,
+              known.map(({ key }) => key),
+            )
+          : ' It leads into a value that has no fields.';
+      throw badPaths(
+        option,
+        `${option} has an unknown name in ${quote(path.join('.'))}.${advice}`,
+        path.join('.'),
+      );
+    }
+    plans = [
+      ...new Set(matches.flatMap((member) => (reachOf(member) === 'class' ? member.site.plans() : []))),
+    ];
+  }
+}
+
+/** Checks the property paths of `expand`, `load` or `groupsAt`. They may name hidden members, to no effect. */
+export function checkPropertyPaths(
+  option: string,
+  paths: readonly Path[],
+  roots: readonly ClassModel[],
+  models: Models,
+): void {
+  for (const path of paths) {
+    let classes = roots;
+    for (const name of path) {
+      const members = classes.flatMap((model) => model.properties);
+      const matches = members.filter((member) => name === '*' || member.name === name);
+      if (classes.some(({ mapping }) => !mapping) || matches.some(({ type, column }) => !type && !column))
+        break;
+      if (matches.length === 0) {
+        const advice = suggest(
+          name,
+          members.flatMap((member) => (member.type ? [member.name] : [])),
+        );
+        throw badPaths(
+          option,
+          `${option} has an unknown property in ${quote(path.join('.'))}.${advice}`,
+          path.join('.'),
+        );
+      }
+      classes = [...new Set(matches.flatMap(({ type }) => (type ? models.familyOf(models.of(type)) : [])))];
+    }
+  }
+}

@@ -1,0 +1,188 @@
+import type { Condition } from '../contract/context';
+import { DefinitionError } from '../errors/serializer-error';
+import { quote, suggest } from '../errors/wording';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import type { Path } from '../exclusion/path-set';
+import { stepInto } from '../handlers/step-into';
+import { isStored, labelOf } from '../metadata/model';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import type { Decision, Form, MemberPlan, Scope, Site } from './plan';
+import { isHop, planForm, planRelation } from './plan-relation';
+import { planTreatment } from './plan-treatment';
+import type { Handling } from './plan-treatment';
+import { scopeBelow } from './scope-below';
+import { USUAL } from './shape';
+import type { Fallback, PathTreatment, Treatment } from './shape';
+import { PlannedSite, shownAsOf, typeOf } from './site';
+import { conditions, counterpartsIn, memberGuards, memberStrategyVeto, memberVeto } from './visibility';
+import type { Request } from './visibility';
+
+/** A member to be planned, with what a view asks of it. Its key is its `serializedName`. */
+export interface Candidate {
+  readonly member: MemberModel;
+  readonly request: Request;
+  readonly treatment?: Treatment;
+  /** Its place in a view. */
+  readonly place?: string;
+  readonly condition?: Condition | undefined;
+  readonly fallback?: Fallback | undefined;
+  /** A step of a path has no key of its own. */
+  readonly keyless?: boolean;
+}
+
+/** Decides whether a member is shown, and how. */
+export function decide(candidate: Candidate, model: ClassModel, scope: Scope): Decision {
+  const subject = { member: candidate.member, request: candidate.request, model, scope };
+  const hidden = (veto: string): Decision => ({ member: candidate.member, plan: undefined, veto });
+  const ruledOut = memberVeto(subject);
+  if (ruledOut) return hidden(ruledOut);
+
+  const plan = planMember({ ...candidate, member: withRivalType(candidate.member, model) }, scope);
+  const veto = formVeto(plan) ?? fieldsVeto(plan, scope) ?? memberStrategyVeto(subject);
+  if (veto) return hidden(veto);
+  const guards = [
+    ...memberGuards(subject),
+    ...conditions(candidate.condition ? [candidate.condition] : [], true),
+  ];
+  const needs = candidate.member.needs.map((path) => checkedNeed(path, candidate.member, model, scope));
+  return { member: candidate.member, plan: Object.freeze({ ...plan, guards, needs }), veto: undefined };
+}
+
+/** Whether `fields` paths can lead into a member: never, into its class's members, or into who knows what. */
+export function reachOf({ member, site, transforms, finish }: MemberPlan): 'none' | 'class' | 'unknown' {
+  if (site.path || (member.column && site.scope.treatment.kind === 'shape')) return 'unknown';
+  if (member.column || member.kind === 'relationId' || member.kind === 'discriminator') return 'none';
+  if (member.relation && site.form.kind === 'id') return 'none';
+  const isKnown = site.form.kind === 'object' && transforms.length === 0 && !finish.includes('values');
+  return isKnown && site.declared ? 'class' : 'unknown';
+}
+
+/** What follows the first step of a path. */
+export function afterFirstStep(path: PathTreatment): Pick<Candidate, 'treatment' | 'fallback' | 'place'> {
+  const steps = path.steps.slice(1);
+  const treatment = steps.length > 0 ? { ...path, steps, each: false } : path.then;
+  return { treatment, fallback: path.fallback, place: path.fallback.place };
+}
+
+export function planLooseSite(name: string, scope: Scope): Site {
+  const { models } = scope.planner.world;
+  const member = models.adHocMember(models.of(Object), { name, kind: 'virtual' });
+  return planMember({ member, request: 'named' }, scope.with({ fields: ALL_FIELDS })).site;
+}
+
+function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): MemberPlan {
+  const { member, place, keyless, fallback } = candidate;
+  const { rules } = member;
+  const handling = planTreatment(member, candidate.treatment ?? USUAL, place ?? labelOf(member), scope);
+  const form = inheritedForm ?? planForm(member, handling, scope);
+  const inlines =
+    rules.inline && place === undefined && candidate.request === 'listed' && form.kind === 'object';
+  const inlinePrefix = inlines ? (rules.inline?.prefix ?? '') : undefined;
+  const key = keyless || inlines ? undefined : member.serializedName;
+  const treatment = treatmentBelow(member, handling);
+
+  const site = new PlannedSite({
+    ...{ member, key, form, planStep },
+    world: scope.planner.world,
+    hop: isHop(member),
+    path: treatment.kind === 'path' ? treatment : undefined,
+    scope: () => scopeBelow(scope, { member, key, inlinePrefix, treatment }),
+    type: typeOf(member),
+    shownAs: shownAsOf(member),
+  });
+  const skips = [
+    ...(rules.skipWhenEmpty ? (['skipEmpty'] as const) : []),
+    ...(scope.planner.options.skipNull && !keyless ? (['skipNull'] as const) : []),
+  ];
+  return {
+    ...{ member, site, fallback, inlinePrefix, guards: [], needs: [] },
+    key: inlines ? `\0${member.name}` : member.serializedName,
+    relation:
+      member.relation && isStored(member)
+        ? planRelation(site, handling, scope, place !== undefined)
+        : undefined,
+    transforms: handling.transforms,
+    finish: [...handling.finish, ...skips],
+  };
+}
+
+/** A transformer may give a relation any shape, so its plain results are not taken for whole entities. */
+function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling): Treatment {
+  const reshapes =
+    treatment.kind === 'usual' && transforms.length > 0 && !member.rules.type && !member.foreign?.type;
+  return reshapes && (member.mapped || member.kind === 'embedded') ? RESHAPED : treatment;
+}
+
+const RESHAPED: Treatment = { kind: 'reshaped' };
+
+/** Plans a step into a list, a map or other plain data. The items of a relation's list keep its class. */
+function planStep(site: Site, isCollection: boolean): MemberPlan {
+  const { scope } = site;
+  const path = site.path as PathTreatment;
+  const name = path.steps[0] as string;
+  const { models } = scope.planner.world;
+  const member = models.adHocMember(models.of(Object), {
+    name,
+    kind: 'step',
+    source: { kind: 'function', compute: (value) => stepInto(value, name) },
+  });
+  const typed = { ...member, type: isCollection ? site.member?.type : undefined };
+  return planMember(
+    { member: typed, request: 'named', keyless: true, ...afterFirstStep(path) },
+    scope,
+    site.form.kind === 'object' ? undefined : site.form,
+  );
+}
+
+function formVeto({ member, site, transforms }: MemberPlan): string | undefined {
+  const { form } = site;
+  if (form.kind === 'object' || !site.declared) return undefined;
+  if (form.kind === 'omit') return 'it lies beyond the depth limit';
+  if ((form.kind === 'id' && !form.automatic) || transforms.length > 0 || !isStored(member)) return undefined;
+  return site.scope.keyPlanOf(site.declared).shown
+    ? undefined
+    : `${site.declared.name} shows no key to write for it`;
+}
+
+function fieldsVeto(plan: MemberPlan, { fields, planner }: Scope): string | undefined {
+  const { site, inlinePrefix } = plan;
+  if (!fields.narrows) return undefined;
+  let hidden = site.key !== undefined && fields.hides(site.key, reachOf(plan) !== 'none');
+  if (inlinePrefix !== undefined) {
+    const inner = fields.within(inlinePrefix);
+    const family = site.declared ? planner.world.models.familyOf(site.declared) : undefined;
+    const mayShow = ({ open, properties }: ClassModel): boolean =>
+      open || properties.some(({ rules, serializedName }) => rules.inline ?? !inner.hides(serializedName));
+    hidden = inner.fields === 'none' || (family !== undefined && !family.some(mayShow));
+  }
+  return hidden ? 'fields or omit leaves it out' : undefined;
+}
+
+/** A class that stands in for an entity may not say what its members hold, but the entity does. */
+function withRivalType(member: MemberModel, model: ClassModel): MemberModel {
+  if (member.type !== undefined) return member;
+  const type = model.rivals
+    .flatMap((rival) => counterpartsIn(rival, member))
+    .find((other) => other.type)?.type;
+  return type === undefined ? member : { ...member, type };
+}
+
+function checkedNeed(path: string, member: MemberModel, model: ClassModel, scope: Scope): Path {
+  const { models } = scope.planner.world;
+  const names = path.split('.');
+  names.reduce((current, name) => {
+    const leads = models
+      .familyOf(current)
+      .flatMap(({ mapping }) => [...(mapping?.relations ?? []), ...(mapping?.embeddeds ?? [])]);
+    const next = leads.find((each) => each.name === name);
+    if (next) return models.of(next.target);
+    const advice = suggest(
+      name,
+      leads.map((each) => each.name),
+    );
+    throw new DefinitionError(
+      `${labelOf(member)} needs ${quote(path)}, but ${current.name} has no relation ${quote(name)}.${advice}`,
+    );
+  }, model);
+  return names;
+}

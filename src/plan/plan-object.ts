@@ -1,0 +1,123 @@
+import type { Context } from '../contract/context';
+import type { Dictionary } from '../contract/objects';
+import { DefinitionError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import type { ClassModel } from '../metadata/model';
+import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
+import { decide } from './plan-member';
+import type { Candidate } from './plan-member';
+import { ownKeyPlanner } from './plan-own-keys';
+import { candidateOfStep, candidatesOfCase, checkBelow } from './plan-shape';
+import { groupsOf } from './scope-below';
+import type { ShapeCase } from './shape';
+import { caseOf, fits } from './shape-lookup';
+import { classGuards, classVeto, conditions } from './visibility';
+
+type Method = (...args: unknown[]) => unknown;
+
+export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
+  if (!fits(model, given)) {
+    throw new DefinitionError(
+      `The view has no shape for ${model.name}. Add view(${model.name}, …) to a byClass.`,
+    );
+  }
+  const found = caseOf(model, given);
+  const scope = found ? scopeOfCase(found.case, found.byName, given) : given;
+  const layout = layoutOf(model, scope, found !== undefined);
+  const candidates = candidatesOf(model, scope, found?.case);
+  const decisions = candidates.map((candidate) => checked(decide(candidate, model, scope), candidate));
+  const members = decisions.flatMap(({ plan }) => plan ?? []);
+  checkKeys(members, model);
+
+  const { kind } = scope.treatment;
+  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped';
+  const isOpen = layout === 'members' ? model.open && isWhole && !found : layout !== 'step';
+  const { registry } = scope.planner.world;
+  return Object.freeze({
+    ...{ index, model, scope, layout, decisions, members },
+    veto: classVeto(model, scope),
+    guards: [...classGuards(model, scope), ...conditions(found?.case.conditions ?? [], true)],
+    planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
+    handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
+    ...(isWhole ? hooksOf(model, scope) : { before: [], after: [] }),
+  });
+}
+
+export function duplicateKey(model: ClassModel, key: string): DefinitionError {
+  return new DefinitionError(
+    `${model.name} shows two members under the key ${quote(key)}. Hide one, or give it a @SerializedName or a prefix.`,
+  );
+}
+
+function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scope {
+  return scope.with({
+    groups: groupsOf([...new Set([...scope.groups.groups, ...groups])], scope),
+    byName: scope.byName || byName,
+  });
+}
+
+function layoutOf(model: ClassModel, { treatment: { kind } }: Scope, shaped: boolean): Layout {
+  if (kind === 'reshaped') return 'reshaped';
+  if (kind === 'key' || !model.usesToJson) return kind === 'path' ? 'step' : 'members';
+  if (!shaped && kind !== 'path') return 'toJson';
+  throw new DefinitionError(
+    `A view reads ${model.name}, whose toJSON may be what hides its secrets. Move what toJSON hides to ` +
+      "@Exclude, and add @ExclusionPolicy('none') to have toJSON ignored.",
+  );
+}
+
+function candidatesOf(model: ClassModel, scope: Scope, shapeCase: ShapeCase | undefined): Candidate[] {
+  const { treatment } = scope;
+  if (shapeCase) return candidatesOfCase(shapeCase, model, scope);
+  if (treatment.kind === 'path') return [candidateOfStep(treatment, model, scope) ?? []].flat();
+  if (treatment.kind === 'reshaped') return [];
+  if (treatment.kind !== 'key') {
+    return [...model.properties, ...tagMembers(model, scope)].map((member) => ({
+      member,
+      request: 'listed',
+    }));
+  }
+  const names = new Set(model.mapping?.key.map(({ path }) => path[0]));
+  return model.properties
+    .filter(({ name, kind }) => names.has(name) && (kind === 'column' || kind === 'embedded'))
+    .map((member) => ({ member, request: 'key', treatment: member.column ? undefined : treatment }));
+}
+
+function tagMembers(model: ClassModel, { tag, planner }: Scope): ClassModel['properties'] {
+  const value = tag?.subTypes.find((subType) => subType.value === model.class)?.name;
+  if (!tag || value === undefined || model.properties.some(({ name }) => name === tag.property)) return [];
+  const source = { kind: 'constant', value } as const;
+  return [planner.world.models.adHocMember(model, { name: tag.property, kind: 'property', source })];
+}
+
+function checked(decision: Decision, { place }: Candidate): Decision {
+  if (decision.plan && place !== undefined) checkBelow(decision.plan, place);
+  return decision;
+}
+
+function checkKeys(members: readonly MemberPlan[], model: ClassModel): void {
+  const keys = members.filter(({ inlinePrefix }) => inlinePrefix === undefined).map(({ key }) => key);
+  const twice = keys.find((key, position) => keys.indexOf(key) < position);
+  if (twice !== undefined) throw duplicateKey(model, twice);
+}
+
+function hooksOf({ hooks, lineage }: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
+  const { registry } = scope.planner.world;
+  const call = (object: Dictionary, name: string, ...args: unknown[]): unknown =>
+    (object[name] as Method)(...args);
+  return {
+    before: [
+      ...hooks.preSerialize.map(
+        (name) => (object: Dictionary, context: Context) => call(object, name, context),
+      ),
+      ...registry.preSerialize.all(lineage),
+    ],
+    after: [
+      ...hooks.postSerialize.map(
+        (name) => (output: unknown, object: Dictionary, context: Context) =>
+          call(object, name, output, context),
+      ),
+      ...registry.postSerialize.all(lineage),
+    ],
+  };
+}

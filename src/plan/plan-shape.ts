@@ -1,0 +1,155 @@
+import { DefinitionError } from '../errors/serializer-error';
+import { quote, suggest } from '../errors/wording';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import { findMember } from './find-member';
+import type { MemberPlan, Scope } from './plan';
+import { afterFirstStep } from './plan-member';
+import type { Candidate } from './plan-member';
+import type { PathTreatment, ShapeCase, ShapeEntry, Treatment } from './shape';
+import { targetOfCase } from './shape-lookup';
+import { permanentVeto } from './visibility';
+
+/** The members that a view's case names in one class. They are judged like any others. */
+export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope: Scope): Candidate[] {
+  const { world } = scope.planner;
+  const base = baseOf(model, targetOfCase(shapeCase, world) ?? scope.base, scope);
+  const byKey = new Map<string, Candidate | undefined>();
+  const add = (entries: readonly ShapeEntry[], written: ClassModel): void => {
+    for (const entry of entries) {
+      const subclass = subclassOf(entry, written, scope);
+      if (!subclass) byKey.set(entry.key, candidateOfEntry(entry, model, written, scope));
+      else if (model.lineage.includes(subclass.model.target)) add(subclass.entries, subclass.model);
+    }
+  };
+  add(shapeCase.entries, base);
+  return [...byKey.values()].filter((candidate) => candidate !== undefined);
+}
+
+/** The one member that the next step of a path names, if this class has it. */
+export function candidateOfStep(path: PathTreatment, model: ClassModel, scope: Scope): Candidate | undefined {
+  const member = namedMember(path, model, baseOf(model, scope.base, scope), scope);
+  return member && { member, request: 'named', keyless: true, ...afterFirstStep(path) };
+}
+
+/** Plans what lies below a view's member now, so that a mistake there does not wait for data to reach it. */
+export function checkBelow({ site, member }: MemberPlan, place: string): void {
+  const { treatment, planner } = site.scope;
+  const { declared } = site;
+  if (treatment.kind === 'path' && declared && (treatment.each || !member.mapped?.many))
+    site.scope.planOf(declared);
+  if (treatment.kind !== 'shape') return;
+  for (const shapeCase of treatment.shape.cases) {
+    const target = targetOfCase(shapeCase, planner.world);
+    const own = target === undefined ? declared : planner.world.models.of(target);
+    if (!own) continue;
+    if (declared?.lineage.includes(own.target)) site.plans();
+    else if (!declared || own.lineage.includes(declared.target)) site.scope.planOf(own);
+    else throw new DefinitionError(`${place}: It holds ${declared.name}, but its view is for ${own.name}.`);
+  }
+}
+
+function candidateOfEntry(
+  entry: ShapeEntry,
+  model: ClassModel,
+  base: ClassModel,
+  scope: Scope,
+): Candidate | undefined {
+  const { key, source, treatment, condition } = entry;
+  const place = `The view of ${base.name}, at ${quote(entry.place)}`;
+  if (typeof source === 'function') {
+    const parts = { name: key, kind: 'virtual', source: { kind: 'function', compute: source } } as const;
+    const member = {
+      ...scope.planner.world.models.adHocMember(model, parts),
+      serializedName: key,
+      groups: [],
+    };
+    return { member, request: 'named', treatment, condition, place };
+  }
+
+  const fallback = { place, default: entry.default };
+  const path: PathTreatment = { kind: 'path', steps: source, each: false, then: treatment, fallback };
+  const member = namedMember(path, model, base, scope) ?? (entry.default && absentMember(key, model, scope));
+  return (
+    member && {
+      member: { ...member, serializedName: key },
+      request: 'named',
+      condition,
+      ...afterFirstStep(path),
+    }
+  );
+}
+
+/** @param base The class that the view was written for. It may name what only a subclass has. */
+function namedMember(
+  path: PathTreatment,
+  model: ClassModel,
+  base: ClassModel,
+  scope: Scope,
+): MemberModel | undefined {
+  const { models } = scope.planner.world;
+  const step = path.steps[0] as string;
+  const fail = (problem: string): DefinitionError =>
+    new DefinitionError(`${path.fallback.place}: ${problem}`);
+
+  const family = [model, ...models.familyOf(base)];
+  const vetoes = family.flatMap((each) => {
+    const found = findMember(each, step, models);
+    return found ? [permanentVeto(found, each)] : [];
+  });
+  if (vetoes.length === 0 && !path.fallback.default) {
+    const names = family.flatMap((each) => each.properties.filter((one) => !permanentVeto(one, each)));
+    throw fail(
+      `${base.name} has no member ${quote(step)}.${suggest(
+        step,
+        names.map(({ name }) => name),
+      )}`,
+    );
+  }
+  if (vetoes.length > 0 && !vetoes.includes(undefined)) {
+    throw fail(`${base.name}.${step} is never shown: ${String(vetoes[0])}. A view cannot show it.`);
+  }
+
+  const member = findMember(model, step, models);
+  if (member && isScalar(member) && wantsMembers(afterFirstStep(path).treatment)) {
+    throw fail(`${base.name}.${step} is a plain column, so it has no members to shape. Write true.`);
+  }
+  return member;
+}
+
+function isScalar({ column, type, transforms, source }: MemberModel): boolean {
+  const holdsScalars = column && !column.transformed && column.kind !== 'json' && column.kind !== 'unknown';
+  return holdsScalars === true && type === undefined && transforms.length === 0 && source.kind === 'property';
+}
+
+function wantsMembers(treatment: Treatment | undefined): boolean {
+  return (
+    treatment?.kind === 'shape' ||
+    treatment?.kind === 'all' ||
+    (treatment?.kind === 'transformer' && treatment.name === 'title')
+  );
+}
+
+/** Stands for a member that the class does not have, so that its default is written. */
+function absentMember(name: string, model: ClassModel, scope: Scope): MemberModel {
+  const source = { kind: 'constant', value: undefined } as const;
+  return { ...scope.planner.world.models.adHocMember(model, { name, kind: 'virtual', source }), groups: [] };
+}
+
+/** In a shape parsed from JSON, a key that names a subclass holds that subclass's entries. */
+function subclassOf(
+  { key, source, treatment }: ShapeEntry,
+  base: ClassModel,
+  scope: Scope,
+): { model: ClassModel; entries: readonly ShapeEntry[] } | undefined {
+  const { models } = scope.planner.world;
+  if (treatment.kind !== 'shape' || String(source) !== key || models.membersNamed(base, key).length > 0)
+    return undefined;
+  const model = models.familyOf(base).find(({ name }) => name === key);
+  return model && { model, entries: treatment.shape.cases.flatMap(({ entries }) => entries) };
+}
+
+function baseOf(model: ClassModel, target: Scope['base'], scope: Scope): ClassModel {
+  return target !== undefined && model.lineage.includes(target)
+    ? scope.planner.world.models.of(target)
+    : model;
+}

@@ -1,0 +1,236 @@
+import type { Compute, Condition, Context, ExclusionStrategy, Transformer } from '../contract/context';
+import type { Dictionary } from '../contract/objects';
+import type { Version } from '../contract/types';
+import type { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
+import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
+import type { Path, PathSet } from '../exclusion/path-set';
+import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
+import type { ByClass, PostSerializeListener, PreSerializeListener, Registry } from '../handlers/registry';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import type { Models } from '../metadata/models';
+import type { TypeResolver } from '../metadata/type-resolver';
+import type { Target } from '../orm/mapping';
+import type { Fallback, PathTreatment, Shape, Treatment } from './shape';
+
+/** How the objects of one class are written in one scope. Engines read plans and decide nothing. */
+export interface ObjectPlan {
+  /** Unique among the plans of one planner. */
+  readonly index: number;
+  readonly model: ClassModel;
+  readonly scope: Scope;
+  /** Why no such object is ever written here. */
+  readonly veto: string | undefined;
+  /** Each can drop one object. */
+  readonly guards: readonly Guard[];
+  readonly layout: Layout;
+  /** The shown members, in output order. */
+  readonly members: readonly MemberPlan[];
+  /** What was decided for each member, shown or not. */
+  readonly decisions: readonly Decision[];
+  /** Plans a key that only the object itself reveals. Absent where such keys stay out. */
+  readonly planKey: ((key: string) => MemberPlan | undefined) | undefined;
+  readonly handler: Compute | undefined;
+  readonly before: readonly PreSerializeListener[];
+  readonly after: readonly PostSerializeListener[];
+}
+
+export type Layout =
+  /** The members, then the object's other own keys if `planKey` is set. */
+  | 'members'
+  /** The keys of what `toJSON` gives. */
+  | 'toJson'
+  /** The own keys of an object that a transformer made from an entity. */
+  | 'reshaped'
+  /** A step of a path: the value of the one member, with no object around it. */
+  | 'step';
+
+/** A question that only the object being written can settle. */
+export type Guard =
+  | { readonly kind: 'condition'; readonly test: Condition; readonly showsIf: boolean }
+  /** The call's strategy at this index. */
+  | { readonly kind: 'strategy'; readonly index: number };
+
+export interface Decision {
+  readonly member: MemberModel;
+  /** Absent if the member is hidden. */
+  readonly plan: MemberPlan | undefined;
+  readonly veto: string | undefined;
+}
+
+export interface MemberPlan {
+  readonly member: MemberModel;
+  /** The output key. An inlined member gets one that no other can have, until its own keys replace it. */
+  readonly key: string;
+  readonly guards: readonly Guard[];
+  /** Relations to load before the member is computed. */
+  readonly needs: readonly Path[];
+  /** Set for a relation that is read from the object, where it may be missing or hold raw ids. */
+  readonly relation: RelationPlan | undefined;
+  readonly transforms: readonly TransformStep[];
+  readonly site: Site;
+  /** What stands for a value that is not there. */
+  readonly fallback: Fallback | undefined;
+  /** Steps on the written value, in order. */
+  readonly finish: readonly Finish[];
+  /** Set if the value's keys go into the parent, each after this prefix. */
+  readonly inlinePrefix: string | undefined;
+}
+
+export type Finish = 'values' | 'valuesOfEach' | 'skipEmpty' | 'skipNull';
+
+export interface TransformStep {
+  readonly transform: Transformer;
+  /** It is not given the rows that their class's rules drop, and gets a list's items one by one. */
+  readonly perRow: boolean;
+  readonly takesUndefined: boolean;
+}
+
+export interface RelationPlan {
+  /** `'once'` loads unless the relation is already on the path, or leads straight back. */
+  readonly load: 'never' | 'once' | 'always';
+  readonly onUnloaded: 'omit' | 'error';
+  /** What can be written without the related rows. Computed on first use, since it looks at other classes. */
+  readonly raw: () => RawUse;
+}
+
+export interface RawUse {
+  /** Raw ids and foreign keys say all that is needed, so rows are never loaded. */
+  readonly suffices: boolean;
+  /** A plain object that holds only a key may stand for its row. */
+  readonly keyObjects: boolean;
+  /** A bare id may be written as it is. */
+  readonly bareIds: boolean;
+  /** Every row would be dropped, so there is nothing to load. */
+  readonly pointless: boolean;
+}
+
+/** What an object of a described class becomes at a site. */
+export type Form =
+  | { readonly kind: 'object' | 'reference' | 'omit' }
+  /** An automatic id is one that nobody asked for by name. It is not written if the key is hidden. */
+  | { readonly kind: 'id'; readonly automatic: boolean; readonly toId?: Compute | undefined };
+
+/** How an object is written by its key alone. */
+export interface KeyPlan {
+  /** Writes the key's members and no others. Its veto and guards also judge ids. */
+  readonly reference: ObjectPlan;
+  /** Whether the automatic forms may show the key. */
+  readonly shown: boolean;
+  readonly parts: readonly { readonly path: Path; readonly outputPath: Path }[];
+}
+
+/** A place where values are met: the root, or a member. */
+export interface Site {
+  /** Absent at the root. */
+  readonly member: MemberModel | undefined;
+  /** The output key that leads here, if any. */
+  readonly key: string | undefined;
+  /** Whether reaching an object here is a relation hop. */
+  readonly hop: boolean;
+  readonly form: Form;
+  /** The class that plain objects take here. */
+  readonly declared: ClassModel | undefined;
+  readonly scope: Scope;
+  /** The path that is still to be followed from a value met here. */
+  readonly path: PathTreatment | undefined;
+  /** The class whose rules a value follows here, or `undefined` for lists, scalars and envelopes. */
+  modelOf(value: Dictionary, owner: unknown): ClassModel | undefined;
+  /** The plan for an object that `modelOf` gave this model. */
+  planOf(model: ClassModel, value: object): ObjectPlan;
+  /** The plans of the declared class and its subclasses. */
+  plans(): readonly ObjectPlan[];
+  /** The site of a key of an envelope, or `undefined` if the key stays out. */
+  inside(key: string): Site | undefined;
+  /** The site for values that are not of the declared class. */
+  readonly untyped: Site;
+  /** The next step of `path`, into a value of no described class. */
+  dataStep(isCollection: boolean): MemberPlan;
+}
+
+/** All that decides what is shown at one place. Equal places share one scope, so recursion ends. */
+export interface ScopeState {
+  readonly groups: GroupsExclusionStrategy;
+  readonly groupsAt: readonly (readonly [Path, readonly string[]])[];
+  readonly fields: FieldSelection;
+  readonly depth: DepthExclusionStrategy;
+  readonly expand: PathSet | undefined;
+  readonly load: PathSet | undefined;
+  /** No relation has been followed yet. */
+  readonly atRoot: boolean;
+  /** The way here, kept for strategies with a `cacheKey`. Without it they are asked per object. */
+  readonly trail: Pick<Context, 'path' | 'outputPath' | 'depth'> | undefined;
+  readonly treatment: Treatment;
+  /** The class that the treatment was written for. */
+  readonly base: Target | undefined;
+  /** A view was looked up by name on the way, so shapes may repeat without end. */
+  readonly byName: boolean;
+  /** class-transformer's `@Type({ discriminator })`: a key, and its value per class. */
+  readonly tag: Tag | undefined;
+}
+
+export interface Tag {
+  readonly property: string;
+  readonly subTypes: readonly { readonly name: string; readonly value: unknown }[];
+}
+
+export interface Scope extends ScopeState {
+  readonly planner: Planner;
+  with(changes: Partial<ScopeState>): Scope;
+  planOf(model: ClassModel): ObjectPlan;
+  keyPlanOf(model: ClassModel): KeyPlan;
+  /** The site of a value that belongs to no member: a default, or what a hook added. */
+  looseSite(name: string): Site;
+}
+
+/** Makes the plans for one set of options, each on first use. */
+export interface Planner {
+  readonly world: World;
+  readonly options: PlanOptions;
+  readonly root: Site;
+  /** How many scopes and plans it holds. */
+  readonly size: number;
+  /** The call's strategies, to be asked while planning. They may change for others with the same keys. */
+  strategies: readonly ExclusionStrategy[];
+}
+
+/** What holds for every call, until something is declared or registered. */
+export interface World {
+  readonly models: Models;
+  readonly resolver: TypeResolver;
+  readonly registry: Registry;
+  readonly views: ReadonlyMap<string, ByClass<Shape>>;
+}
+
+/** The options that shape a plan, checked and complete. */
+export interface PlanOptions {
+  readonly groups: readonly string[];
+  readonly ungrouped: 'default' | 'always';
+  readonly groupsAt: ScopeState['groupsAt'];
+  readonly fields: FieldSelection;
+  readonly relations: 'objects' | 'ids';
+  readonly expand: PathSet | undefined;
+  readonly load: PathSet | undefined;
+  readonly maxDepth: number;
+  readonly onMaxDepth: 'omit' | 'id' | 'reference';
+  readonly onUnloaded: 'omit' | 'error';
+  readonly version: VersionExclusionStrategy | undefined;
+  readonly skipNull: boolean;
+  readonly type: TypeTree | undefined;
+  readonly shape: Shape | undefined;
+  /** The registered view to look up where no shape is given. */
+  readonly viewName: string | undefined;
+  /** The call is a `context.serialize`, so its root is somewhere inside another result. */
+  readonly nested: boolean;
+  readonly foreign: ForeignOptions | undefined;
+}
+
+export type TypeTree = Target | ReadonlyMap<string, TypeTree>;
+
+/** What class-transformer's options hide, for a NestJS route that was written for it. */
+export interface ForeignOptions {
+  readonly version: Version | undefined;
+  readonly excludeAll: boolean;
+  readonly excludeExtraneous: boolean;
+  readonly excludePrefixes: readonly string[];
+}

@@ -1,0 +1,71 @@
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
+import type { MemberModel } from '../metadata/model';
+import type { Scope, ScopeState } from './plan';
+import { isHop } from './plan-relation';
+import type { Treatment } from './shape';
+
+/** Past this many scopes and plans, paths are no longer told apart, or the plans could grow with the data. */
+const MOST_TRAILS = 1000;
+
+export interface Descent {
+  readonly member: MemberModel;
+  /** Absent for a member that is inlined, or is a step of a path. */
+  readonly key: string | undefined;
+  readonly inlinePrefix: string | undefined;
+  readonly treatment: Treatment;
+}
+
+/** The scope of the objects that a member leads to. */
+export function scopeBelow(scope: Scope, descent: Descent): Scope {
+  const { member, treatment } = descent;
+  const { name } = member;
+  const hops = isHop(member) ? 1 : 0;
+  const groupsAt = scope.groupsAt.flatMap(([[first, ...rest], groups]) =>
+    first === name ? [[rest, groups] as const] : [],
+  );
+  const groups = groupsAt.find(([rest]) => rest.length === 0)?.[1] ?? member.rules.nestedGroups;
+
+  return scope.with({
+    groups: groups ? groupsOf(groups, scope) : scope.groups,
+    groupsAt: groupsAt.filter(([rest]) => rest.length > 0),
+    fields: fieldsBelow(scope.fields, descent),
+    depth: scope.depth.atMost(member.rules.maxDepth).after(hops),
+    expand: scope.expand?.below(name),
+    load: scope.load?.below(name),
+    atRoot: scope.atRoot && member.kind === 'embedded',
+    trail: trailBelow(scope, descent, hops),
+    treatment,
+    base: treatment.kind === 'shape' || treatment.kind === 'path' ? member.type : undefined,
+    tag: member.foreign?.type?.options.discriminator,
+  });
+}
+
+export function groupsOf(
+  groups: readonly string[],
+  { planner }: Pick<Scope, 'planner'>,
+): GroupsExclusionStrategy {
+  return new GroupsExclusionStrategy(groups, { ungrouped: planner.options.ungrouped });
+}
+
+function fieldsBelow(
+  fields: FieldSelection,
+  { member, key, inlinePrefix, treatment }: Descent,
+): FieldSelection {
+  if (inlinePrefix !== undefined) return fields.within(inlinePrefix);
+  if (member.column && treatment.kind === 'usual') return ALL_FIELDS;
+  return key === undefined ? fields : fields.below(key);
+}
+
+function trailBelow({ trail, planner }: Scope, { member, key }: Descent, hops: number): ScopeState['trail'] {
+  // A name that comes a third time is taken for recursion, which would need a plan per level.
+  if (!trail || planner.size > MOST_TRAILS || trail.path.filter((name) => name === member.name).length > 1) {
+    return undefined;
+  }
+  return {
+    path: Object.freeze([...trail.path, member.name]),
+    outputPath: key === undefined ? trail.outputPath : Object.freeze([...trail.outputPath, key]),
+    depth: trail.depth + hops,
+  };
+}

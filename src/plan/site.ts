@@ -1,0 +1,190 @@
+import { once, remember } from '../contract/memo';
+import { isIterable, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { Class } from '../contract/types';
+import { DefinitionError } from '../errors/serializer-error';
+import { labelOf } from '../metadata/model';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import { isCopyOf, sharesMember } from '../metadata/type-resolver';
+import type { Target } from '../orm/mapping';
+import { foreignHidesKey, foreignType } from './foreign';
+import type { Form, MemberPlan, ObjectPlan, Scope, Site, TypeTree, World } from './plan';
+import { USUAL } from './shape';
+import type { PathTreatment } from './shape';
+import { caseOf, fits } from './shape-lookup';
+
+export interface SiteParts {
+  readonly world: World;
+  readonly member?: MemberModel;
+  readonly key?: string;
+  readonly hop: boolean;
+  readonly form: Form;
+  readonly path?: PathTreatment;
+  /** Made on first use, so that a recursive class needs only the plans that its data reaches. */
+  readonly scope: () => Scope;
+  readonly type?: TypeTree;
+  /** `type` is only a guess from a view: a plain object that has none of its members is an envelope. */
+  readonly guessed?: boolean;
+  /** The class that class-transformer would show any object as, given the object that holds it. */
+  readonly shownAs?: (owner: unknown) => unknown;
+  readonly planStep?: (site: Site, isCollection: boolean) => MemberPlan;
+}
+
+export class PlannedSite implements Site {
+  readonly member: MemberModel | undefined;
+  readonly key: string | undefined;
+  readonly hop: boolean;
+  readonly form: Form;
+  readonly path: PathTreatment | undefined;
+  private readonly scopeOnce: () => Scope;
+  private readonly declaredOnce = once(() => this.findDeclared());
+  private readonly untypedOnce = once(() => this.makeUntyped());
+  private readonly usualScope = once(() => this.scope.with({ treatment: USUAL }));
+  private readonly derived = new Map<unknown, Site | MemberPlan>();
+
+  constructor(private readonly parts: SiteParts) {
+    this.member = parts.member;
+    this.key = parts.key;
+    this.hop = parts.hop;
+    this.form = parts.form;
+    this.path = parts.path;
+    this.scopeOnce = once(parts.scope);
+    Object.freeze(this);
+  }
+
+  get scope(): Scope {
+    return this.scopeOnce();
+  }
+
+  get declared(): ClassModel | undefined {
+    return this.declaredOnce();
+  }
+
+  get untyped(): Site {
+    return this.untypedOnce();
+  }
+
+  modelOf(value: Dictionary, owner: unknown): ClassModel | undefined {
+    const { resolver } = this.parts.world;
+    const own = resolver.ownModel(value);
+    const model = own.described ? this.checked(own) : this.undescribedModel(value, own);
+    const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
+    if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
+    if (model) return resolver.recastModel(model, shownAs);
+    return isRecord(value) && isCopyOf(value, shownAs) ? resolver.copyModel(value, shownAs) : undefined;
+  }
+
+  planOf(model: ClassModel, value: object): ObjectPlan {
+    const { scope } = this;
+    // A transformer that only picks among entities has not reshaped them.
+    const isWhole =
+      scope.treatment.kind === 'reshaped' && this.parts.world.resolver.ownModel(value).described;
+    return (isWhole ? this.usualScope() : scope).planOf(model);
+  }
+
+  plans(): readonly ObjectPlan[] {
+    const { scope } = this;
+    const declared = this.describe(this.parts.shownAs?.(undefined)) ?? this.declared;
+    const family = declared ? this.parts.world.models.familyOf(declared) : [];
+    return family.filter((model) => fits(model, scope)).map((model) => scope.planOf(model));
+  }
+
+  inside(key: string): Site | undefined {
+    const { type, world } = this.parts;
+    // A spread entity still has TypeORM's keys, but a JSON column's keys are data.
+    if (key.startsWith('__') && !this.member?.column && world.models.lazyKeys().has(key)) return undefined;
+    if (foreignHidesKey(key, this.scope)) return undefined;
+    const inner = typeof type === 'object' ? type.get(key) : undefined;
+    if (inner === undefined) return this.untyped;
+    return remember(this.derived, key, () => this.derive({ type: inner })) as Site;
+  }
+
+  dataStep(isCollection: boolean): MemberPlan {
+    return remember(
+      this.derived,
+      isCollection,
+      () => this.parts.planStep?.(this, isCollection) as MemberPlan,
+    ) as MemberPlan;
+  }
+
+  private checked(own: ClassModel): ClassModel {
+    if (typeof this.parts.type !== 'object') return own;
+    throw new DefinitionError(
+      `The type option describes an envelope, but ${own.name} is a class with rules. Put @Type on its members.`,
+    );
+  }
+
+  private undescribedModel(value: Dictionary, own: ClassModel): ClassModel | undefined {
+    const { resolver, views } = this.parts.world;
+    const plain = isPlainObject(value);
+    const marked = plain && !this.member?.column ? resolver.markedModel(value) : undefined;
+    if (marked) return marked;
+
+    const { declared } = this;
+    if (
+      declared &&
+      isRecord(value) &&
+      (this.parts.guessed ? sharesMember(value, declared) : isCopyOf(value, declared))
+    ) {
+      return resolver.copyModel(value, declared);
+    }
+    if (plain && this.member?.relation && !declared && this.parts.type !== undefined)
+      throw this.unknownTarget();
+    if (this.scope.treatment.kind !== 'shape' && views.size === 0) return undefined;
+    const shaped = caseOf(own, this.scope);
+    return shaped && (shaped.case.target !== undefined || isRecord(value)) ? own : undefined;
+  }
+
+  private findDeclared(): ClassModel | undefined {
+    const { type, world } = this.parts;
+    if (type === undefined || typeof type === 'object') return undefined;
+    const model = world.models.of(type);
+    return model.described || (typeof type !== 'string' && caseOf(model, this.scope)?.case.target)
+      ? model
+      : undefined;
+  }
+
+  private describe(type: unknown): ClassModel | undefined {
+    const model = typeof type === 'function' ? this.parts.world.models.of(type as Class) : undefined;
+    return model?.described ? model : undefined;
+  }
+
+  private makeUntyped(): Site {
+    const { type, shownAs } = this.parts;
+    return type === undefined && !shownAs ? this : this.derive({ type: undefined });
+  }
+
+  /** A site inside an envelope, where a view's class is one among any others. */
+  private derive(changes: Partial<SiteParts>): Site {
+    const scope = (): Scope => {
+      const { treatment } = this.scope;
+      const atRoot = this.member === undefined && treatment.kind === 'shape';
+      return atRoot ? this.scope.with({ treatment: { ...treatment, lenient: true } }) : this.scope;
+    };
+    return new PlannedSite({ ...this.parts, guessed: false, shownAs: undefined, scope, ...changes });
+  }
+
+  private unknownTarget(): DefinitionError {
+    return new DefinitionError(
+      `${labelOf(this.member as MemberModel)} leads to an entity that is not known, so its rules cannot be ` +
+        'applied to a plain object. Give the serializer a dataSource that lists it.',
+    );
+  }
+}
+
+/** What class-transformer's `@Type` shows a member's objects as. With a discriminator, their own class counts. */
+export function shownAsOf(member: MemberModel): SiteParts['shownAs'] {
+  const type = member.foreign?.type;
+  return type && !type.options.discriminator ? (owner): unknown => foreignType(member, owner) : undefined;
+}
+
+export function typeOf(member: MemberModel): Target | undefined {
+  const base = member.foreign?.type?.options.discriminator ? foreignType(member) : undefined;
+  return member.type ?? (typeof base === 'function' ? (base as Class) : undefined);
+}
+
+function isRecord(value: Dictionary): boolean {
+  return isPlainObject(value)
+    ? !isThenable(value)
+    : !isIterable(value) && !isScalarObject(value) && !isThenable(value);
+}

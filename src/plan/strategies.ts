@@ -1,0 +1,78 @@
+import type { Context, ExclusionStrategy } from '../contract/context';
+import { isThenable } from '../contract/objects';
+import { abandon, callbackFailed } from '../errors/failures';
+import { DefinitionError } from '../errors/serializer-error';
+import type { Guard, Scope } from './plan';
+
+type Question = 'shouldSkipClass' | 'shouldSkipProperty';
+type Subject<Asked extends Question> = Parameters<NonNullable<ExclusionStrategy[Asked]>>[0];
+
+/** Asks the users' strategies that can answer without an object. */
+export function strategyVeto<Asked extends Question>(
+  question: Asked,
+  subject: Subject<Asked>,
+  scope: Scope,
+): string | undefined {
+  const { trail } = scope;
+  const vetoing = scope.planner.strategies.find((strategy) => {
+    if (!trail || !strategy[question] || strategy.cacheKey === undefined) return false;
+    return ask(strategy, question, subject, contextWithoutObject(scope, trail));
+  });
+  return vetoing && `${nameOfStrategy(vetoing)} skips it`;
+}
+
+/** The users' strategies that must be asked about each object. */
+export function strategyGuards(question: Question, scope: Scope): Guard[] {
+  return scope.planner.strategies.flatMap((strategy, index) =>
+    strategy[question] && (!scope.trail || strategy.cacheKey === undefined)
+      ? [{ kind: 'strategy', index }]
+      : [],
+  );
+}
+
+/** Whether the strategy skips the subject. */
+export function ask<Asked extends Question>(
+  strategy: ExclusionStrategy,
+  question: Asked,
+  subject: Subject<Asked>,
+  context: Context,
+): boolean {
+  let answer: unknown;
+  try {
+    answer = strategy[question]?.(subject as never, context);
+  } catch (error) {
+    const path = question === 'shouldSkipClass' ? context.path : [...context.path, subject.name];
+    throw callbackFailed(error, `${nameOfStrategy(strategy)}.${question}`, path.join('.'));
+  }
+  return typeof answer === 'boolean' ? answer : truthOf(answer, `${nameOfStrategy(strategy)}.${question}`);
+}
+
+/** A promise is truthy, so taking it for an answer would show or hide by accident. */
+export function truthOf(answer: unknown, culprit: string): boolean {
+  if (!isThenable(answer)) return Boolean(answer);
+  abandon(answer);
+  throw new DefinitionError(
+    `${culprit} gave a promise, but must answer at once. Pass what it needs in data.`,
+  );
+}
+
+function nameOfStrategy(strategy: ExclusionStrategy): string {
+  const { name } = (strategy.constructor as { name: string } | undefined) ?? Object;
+  return name === 'Object' || name === '' ? 'ExclusionStrategy' : name;
+}
+
+function contextWithoutObject(scope: Scope, trail: NonNullable<Scope['trail']>): Context {
+  const unavailable = (): never => {
+    throw new DefinitionError('A strategy with a cacheKey is asked without an object. Remove its cacheKey.');
+  };
+  return {
+    ...trail,
+    groups: scope.groups.groups,
+    version: scope.planner.options.version?.version,
+    data: undefined,
+    object: undefined,
+    stack: [],
+    get: unavailable,
+    serialize: unavailable,
+  };
+}
