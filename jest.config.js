@@ -1,0 +1,25 @@
+const swc = {
+  jsc: {
+    target: 'es2022',
+    parser: { syntax: 'typescript', decorators: true },
+    transform: {
+      legacyDecorator: true,
+      decoratorMetadata: true,
+      useDefineForClassFields: process.env.TEST_CLASS_FIELDS === 'on',
+    },
+  },
+};
+
+const common = {
+  transform: { '\\.ts$': ['@swc/jest', swc] },
+  moduleNameMapper: {
+    '^typeorm-serializer$': '<rootDir>/src/index.ts',
+    '^typeorm-serializer/nestjs$': '<rootDir>/src/integrations/nestjs/index.ts',
+    ...(process.env.TEST_TYPEORM === '0.3' && { '^typeorm(/.*)?$': 'typeorm03$1' }),
+  },
+};
+
+module.exports = {
+  testTimeout: 60_000,
+  projects: [{ ...common, displayName: 'navigator', testMatch: ['<rootDir>/test/**/*.test.ts'] }],
+};

@@ -1,0 +1,112 @@
+import type { How } from '../contract/context';
+import { isList, isPlainObject } from '../contract/objects';
+import type { Limits, SerializerSettings } from '../contract/settings';
+import type { Json } from '../contract/types';
+import { checkGroups } from '../metadata/groups';
+import { ownerOf } from '../navigator/related';
+import { walkWithin } from '../navigator/walk';
+import type { Call, Engine, Place } from '../navigator/walk-types';
+import type { Planner, PlanOptions, World } from '../plan/plan';
+import { shapeOf } from '../plan/shape';
+import { checkOptions, withDefaults } from './check-options';
+import type { Method } from './check-options';
+import { pathCheckerOf } from './path-checker';
+import { LARGEST_PLANNER, PlanCache } from './plan-cache';
+import { FOREIGN, planOptionsOf, strategiesOf } from './plan-options';
+import type { Options } from './plan-options';
+import { Shortcuts } from './shortcuts';
+
+/** A call with all of its options, also those that the walk has no use for. */
+export interface ResolvedCall extends Call {
+  readonly options: Options;
+}
+
+/** Turns what users pass as `how` into calls that can be walked. */
+export class Calls {
+  private readonly plans: PlanCache;
+  /** Absent where the settings make one call differ from the next. */
+  private readonly shortcuts: Shortcuts<ResolvedCall> | undefined;
+
+  constructor(
+    readonly world: World,
+    private readonly settings: SerializerSettings,
+    readonly limits: Limits,
+    engineFor: (planner: Planner) => () => Engine,
+  ) {
+    this.plans = new PlanCache(world, engineFor);
+    const varies =
+      settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined) || settings.fields || settings.omit;
+    this.shortcuts = varies ? undefined : new Shortcuts();
+  }
+
+  resolve(how: unknown, method: Method): ResolvedCall {
+    if (!isPlainObject(how)) return this.resolveSimple(how);
+    if (!hasOnlyGroupsAndData(how)) return this.resolveFully(how, method, this.settings);
+    const call = this.resolveSimple(how.groups);
+    return how.data === undefined ? call : { ...call, data: how.data };
+  }
+
+  private resolveSimple(how: unknown): ResolvedCall {
+    const known = this.shortcuts?.get(how);
+    if (known && known.planner.size <= LARGEST_PLANNER) return known;
+    const call = this.resolveFully(optionsOf(how), 'serialize', this.settings);
+    this.shortcuts?.set(how, call);
+    return call;
+  }
+
+  private resolveFully(given: Options, method: Method, defaults: Options, nested = false): ResolvedCall {
+    checkOptions(given, method);
+    const options = withDefaults(defaults, given);
+    if (given.exclusion) options.exclusion = [...(defaults.exclusion ?? []), ...given.exclusion];
+
+    const planOptions = planOptionsOf(options, this.world, this.limits, nested);
+    const strategies = strategiesOf(options);
+    const planned = this.plans.get(planOptions, strategies, () => this.checkGroups(planOptions));
+    return {
+      options,
+      strategies,
+      planner: planned.planner,
+      engine: planned.engine(),
+      limits: this.limits,
+      data: options.data,
+      onCycle: options.onCycle ?? 'reference',
+      checkPaths: pathCheckerOf(given, planned, this.plans),
+      serializeWithin: this.serializeWithin,
+    };
+  }
+
+  private checkGroups({ groups, groupsAt }: PlanOptions): void {
+    if (this.settings.strictGroups)
+      checkGroups([...groups, ...groupsAt.flatMap(([, named]) => named)], this.world.models);
+  }
+
+  /** The options that name paths or roots belong to the outer value, and the rest carry over. */
+  private readonly serializeWithin = (frame: Place, value: unknown, how: How | undefined): Json => {
+    const outer = frame.run.call as ResolvedCall;
+    const { version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped } =
+      outer.options;
+    const hopsLeft = ownerOf(frame)?.plan.scope.depth.after(1).maxDepth;
+    const inherited: Options = {
+      ...{ version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped },
+      groups: frame.groups,
+      data: outer.data,
+      maxDepth: hopsLeft ?? outer.planner.options.maxDepth,
+      view: how === undefined ? outer.planner.options.viewName : undefined,
+      [FOREIGN]: outer.options[FOREIGN],
+    };
+    return walkWithin(frame, this.resolveFully(optionsOf(how), 'serialize', inherited, true), value);
+  };
+}
+
+function optionsOf(how: unknown): Options {
+  if (typeof how === 'string' || isList(how)) return { groups: how as string | string[] };
+  return (how === undefined ? {} : shapeOf(how) ? { view: how } : how) as Options;
+}
+
+function hasOnlyGroupsAndData(options: Record<string | symbol, unknown>): boolean {
+  for (const key in options) if (key !== 'groups' && key !== 'data') return false;
+  const { groups } = options;
+  return (
+    options[FOREIGN] === undefined && (groups === undefined || typeof groups === 'string' || isList(groups))
+  );
+}

@@ -1,0 +1,146 @@
+import { isList, isObject, isPlainObject } from '../contract/objects';
+import type { Limits, SerializerSettings } from '../contract/settings';
+import { aBoolean, aCount, aFunction, aName, anything, aSize, aText, aVersion } from '../errors/checks';
+import { check, either, names, oneOf, optional, problemsOfOptions } from '../errors/checks';
+import type { Check } from '../errors/checks';
+import { invalidOption } from '../errors/serializer-error';
+import { isEntitySchema } from '../orm/catalog';
+import { shapeOf } from '../plan/shape';
+
+type Checks = Readonly<Record<string, Check>>;
+
+const groups = either(aName, names);
+const paths = either(aText, names);
+const manager = check(
+  'an EntityManager',
+  (value) => isObject(value) && aFunction.accepts(value.createQueryBuilder),
+);
+const unknownKeys = oneOf('error', 'ignore');
+
+export const anEntityType = check(
+  'a class, an EntitySchema or an entity name',
+  (value) => typeof value === 'function' || aName.accepts(value) || isEntitySchema(value),
+);
+export const aView = check('a view', (value) => shapeOf(value) !== undefined);
+
+const OUTPUT: Checks = {
+  groups,
+  groupsAt: check(
+    'an object of paths and groups',
+    (value) => isPlainObject(value) && Object.values(value).every(groups.accepts),
+  ),
+  // These two may come from a client, and get errors of their own.
+  fields: anything,
+  omit: anything,
+  relations: oneOf('objects', 'ids'),
+  expand: paths,
+  maxDepth: aCount,
+  onCycle: either(oneOf('reference', 'id', 'omit', 'error'), aFunction),
+  onMaxDepth: oneOf('omit', 'id', 'reference'),
+  onUnloaded: oneOf('omit', 'error'),
+  version: aVersion,
+  skipNull: aBoolean,
+  exclusion: check(
+    'a list of ExclusionStrategy objects',
+    (value) => isList(value) && value.every(isStrategy),
+  ),
+  type: check(`${anEntityType.expected}, or an object of those`, isRootType),
+  view: either(aView, aName),
+  data: anything,
+};
+const LOADING: Checks = { load: either(aBoolean, paths), manager };
+const EVERY: Checks = {
+  ...OUTPUT,
+  ...LOADING,
+  format: aName,
+  batchSize: aSize,
+  dialect: oneOf('2020-12', 'openapi-3.0'),
+};
+
+const OPTIONS = {
+  serialize: allOptional(OUTPUT),
+  stringify: allOptional({ ...OUTPUT, format: aName }),
+  serializeAsync: allOptional({ ...OUTPUT, ...LOADING }),
+  stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, format: aName }),
+  stream: allOptional({ ...OUTPUT, ...LOADING, format: oneOf('json', 'ndjson'), batchSize: aSize }),
+  describe: allOptional(EVERY),
+  deserialize: allOptional({
+    groups,
+    version: aVersion,
+    data: anything,
+    manager,
+    unknownKeys,
+    into: check('an object', isObject),
+  }),
+};
+
+export type Method = keyof typeof OPTIONS;
+
+const DEFAULT_LIMITS: Limits = {
+  depth: 512,
+  objects: 2_000_000,
+  loadedRows: 100_000,
+  fields: 1000,
+  inputBytes: 16 * 2 ** 20,
+};
+const LIMITS = allOptional(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, aSize])));
+
+const SETTINGS = allOptional({
+  ...EVERY,
+  unknownKeys,
+  dataSource: check('a DataSource', (value) => isObject(value) && isList(value.entityMetadatas)),
+  naming: either(oneOf('snakeCase', 'kebabCase'), aFunction),
+  exclusionPolicy: oneOf('all', 'none'),
+  ungrouped: oneOf('default', 'always'),
+  undeclared: oneOf('exclude', 'include'),
+  compile: aBoolean,
+  limits: check('an object', isPlainObject),
+  strictGroups: aBoolean,
+  classTransformerStorage: check('an object', isObject),
+});
+
+export function checkOptions(options: unknown, method: Method): void {
+  const problems = problemsOfOptions(options, OPTIONS[method]);
+  if (problems.length === 0) return;
+  if (!isPlainObject(options))
+    throw invalidOption('Say how to write it with a group, a list of groups, a view or an options object.');
+  const misplaced = Object.keys(options).find(
+    (key) => Object.hasOwn(LOADING, key) && !Object.hasOwn(OPTIONS[method], key),
+  );
+  throw invalidOption(
+    misplaced
+      ? `The option "${misplaced}" is only for serializeAsync, stringifyAsync and stream.`
+      : problems.join(' '),
+  );
+}
+
+/** @returns The limits, with their defaults. */
+export function checkSettings(settings: SerializerSettings): Limits {
+  const problems = problemsOfOptions(settings, SETTINGS);
+  if (problems.length === 0) problems.push(...problemsOfOptions(settings.limits ?? {}, LIMITS));
+  if (problems.length > 0) throw invalidOption(problems.join(' '));
+  return withDefaults(DEFAULT_LIMITS, settings.limits ?? {});
+}
+
+/** An option that is `undefined` counts as not given. */
+export function withDefaults<T extends object>(defaults: T, given: Partial<T>): T {
+  const merged = { ...defaults };
+  for (const key of Reflect.ownKeys(given) as (keyof T)[]) {
+    if (given[key] !== undefined) merged[key] = given[key];
+  }
+  return merged;
+}
+
+function allOptional(checks: Checks): Checks {
+  return Object.fromEntries(Object.entries(checks).map(([name, each]) => [name, optional(each)]));
+}
+
+function isRootType(value: unknown): boolean {
+  return anEntityType.accepts(value) || (isPlainObject(value) && Object.values(value).every(isRootType));
+}
+
+function isStrategy(value: unknown): boolean {
+  if (!isObject(value) || !optional(aText).accepts(value.cacheKey)) return false;
+  const questions = [value.shouldSkipClass, value.shouldSkipProperty];
+  return questions.some(aFunction.accepts) && questions.every(optional(aFunction).accepts);
+}

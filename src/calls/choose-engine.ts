@@ -1,0 +1,6 @@
+import { navigator } from '../navigator/navigator';
+import type { Engine } from '../navigator/walk-types';
+
+export function engineFor(): () => Engine {
+  return () => navigator;
+}

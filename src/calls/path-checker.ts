@@ -1,0 +1,57 @@
+import { remember } from '../contract/memo';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import { PathSet } from '../exclusion/path-set';
+import type { ClassModel } from '../metadata/model';
+import type { Call } from '../navigator/walk-types';
+import { checkOutputPaths, checkPropertyPaths, rootPlansOf } from '../plan/check-paths';
+import type { TypeTree, World } from '../plan/plan';
+import type { PlanCache, Planned } from './plan-cache';
+import type { Options } from './plan-options';
+
+const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'groupsAt'] as const;
+
+/**
+ * Checks the paths that a call gave against the classes at its root. A path must fit one of them. Paths in
+ * the settings are not checked, since they serve every class.
+ */
+export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache): Call['checkPaths'] {
+  const { options, world, root } = planned.planner;
+  const { fields, omit } = options.fields;
+  const paths = {
+    fields: fields instanceof PathSet ? fields.paths : [],
+    omit: omit?.paths ?? [],
+    expand: options.expand?.paths ?? [],
+    load: options.load?.paths ?? [],
+    groupsAt: options.groupsAt.map(([path]) => path),
+  };
+  const names = PATH_OPTIONS.filter((name) => given[name] !== undefined && paths[name].length > 0);
+  if (names.length === 0) return undefined;
+  const checked = remember(planned.checked, String(names), () => new WeakSet<ClassModel>());
+
+  return (met) => {
+    const roots = [
+      ...new Set([...met.roots, ...(root.declared ? [root.declared] : declaredIn(options.type, world))]),
+    ];
+    if (roots.length === 0 || roots.some((model) => checked.has(model))) return;
+
+    const whole = cache.get({ ...options, fields: ALL_FIELDS }, planned.planner.strategies).planner;
+    const plans = roots.flatMap((model) => rootPlansOf(model, whole.root));
+    const holdsAlways = names.map((name) => {
+      if (name === 'fields' || name === 'omit')
+        return checkOutputPaths(name, paths[name], plans, met.ownKeys);
+      checkPropertyPaths(
+        name,
+        paths[name],
+        plans.map(({ model }) => model),
+        world.models,
+      );
+      return true;
+    });
+    if (roots.length === 1 && !holdsAlways.includes(false)) checked.add(roots[0] as ClassModel);
+  };
+}
+
+function declaredIn(type: TypeTree | undefined, world: World): ClassModel[] {
+  if (typeof type === 'object') return [...type.values()].flatMap((inner) => declaredIn(inner, world));
+  return type === undefined ? [] : [world.models.of(type)].filter(({ described }) => described);
+}

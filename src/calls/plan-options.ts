@@ -1,0 +1,126 @@
+import type { ExclusionStrategy, RootType } from '../contract/context';
+import { identityOf } from '../contract/memo';
+import { isPlainObject } from '../contract/objects';
+import type { Limits, SerializerSettings } from '../contract/settings';
+import type { EntityType } from '../contract/types';
+import { invalidOption } from '../errors/serializer-error';
+import { quote, suggest } from '../errors/wording';
+import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
+import { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import { parsePaths } from '../exclusion/parse-paths';
+import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
+import { nameOf } from '../orm/catalog';
+import type { Catalog } from '../orm/catalog';
+import type { Target } from '../orm/mapping';
+import type { ForeignOptions, PlanOptions, TypeTree, World } from '../plan/plan';
+import { shapeOf } from '../plan/shape';
+import { DEFAULT_VIEW } from '../plan/shape-lookup';
+
+/** The key under which the NestJS interceptor passes class-transformer's options. */
+export const FOREIGN: unique symbol = Symbol.for('typeorm-serializer:class-transformer-options');
+
+/** A call's options laid over the settings. */
+export type Options = SerializerSettings & { [FOREIGN]?: ForeignOptions | undefined };
+
+export function planOptionsOf(options: Options, world: World, limits: Limits, nested: boolean): PlanOptions {
+  const groups = [options.groups ?? []].flat();
+  const depths = (options.exclusion ?? []).filter(isDepthStrategy).map(({ maxDepth }) => maxDepth);
+  return {
+    groups,
+    nested,
+    ungrouped: options[FOREIGN] ? 'always' : (options.ungrouped ?? 'default'),
+    groupsAt: Object.entries(options.groupsAt ?? {}).map(([path, named]) => [
+      path.split('.'),
+      [named].flat(),
+    ]),
+    fields: new FieldSelection(
+      parsePaths('fields', options.fields, limits.fields),
+      parsePaths('omit', options.omit, limits.fields),
+    ),
+    relations: options.relations ?? 'objects',
+    expand: parsePaths('expand', options.expand),
+    load: typeof options.load === 'boolean' ? undefined : parsePaths('load', options.load),
+    maxDepth: Math.min(options.maxDepth ?? Infinity, ...depths),
+    onMaxDepth: options.onMaxDepth ?? 'omit',
+    onUnloaded: options.onUnloaded ?? 'omit',
+    version: options.version === undefined ? undefined : new VersionExclusionStrategy(options.version),
+    skipNull: options.skipNull ?? false,
+    type: options.type === undefined ? undefined : typeTreeOf(options.type, world.models.catalog),
+    shape: shapeOf(options.view),
+    viewName: viewNameOf(options, groups.length > 0, world),
+    foreign: options[FOREIGN],
+  };
+}
+
+/** The strategies that plans must ask. A depth strategy is `maxDepth` by another name. */
+export function strategiesOf({ exclusion = [] }: Options): readonly ExclusionStrategy[] {
+  return exclusion.filter((strategy) => !isDepthStrategy(strategy));
+}
+
+/** Equal for calls that can share their plans. */
+export function keyOfPlans(options: PlanOptions, strategies: readonly ExclusionStrategy[]): string {
+  const { groups, ungrouped, groupsAt, fields, relations, expand, load, maxDepth, onMaxDepth, onUnloaded } =
+    options;
+  const { version, skipNull, type, shape, viewName, nested, foreign } = options;
+  return JSON.stringify([
+    [
+      groups,
+      ungrouped,
+      groupsAt,
+      fields.key,
+      relations,
+      expand?.key,
+      load?.key,
+      maxDepth,
+      onMaxDepth,
+      onUnloaded,
+    ],
+    [
+      version?.version,
+      skipNull,
+      type && keyOfType(type),
+      shape && identityOf(shape),
+      viewName,
+      nested,
+      foreign,
+    ],
+    strategies.map(keyOfStrategy),
+  ]);
+}
+
+export function targetOfType(type: EntityType, catalog: Catalog): Target {
+  const target = catalog.targetOf(type);
+  if (typeof target !== 'string' || catalog.isEntity(target)) return target;
+  const advice = suggest(target, catalog.entities().map(nameOf));
+  throw invalidOption(
+    `There is no entity ${quote(target)}.${advice} An EntitySchema's name needs the dataSource setting.`,
+  );
+}
+
+function typeTreeOf(type: RootType, catalog: Catalog): TypeTree {
+  if (!isPlainObject(type)) return targetOfType(type, catalog);
+  return new Map(Object.entries(type).map(([key, inner]) => [key, typeTreeOf(inner, catalog)]));
+}
+
+function viewNameOf({ view }: Options, namesGroups: boolean, { views }: World): string | undefined {
+  if (typeof view !== 'string')
+    return (view !== undefined || !namesGroups) && views.has(DEFAULT_VIEW) ? DEFAULT_VIEW : undefined;
+  if (views.has(view) || view === DEFAULT_VIEW) return view;
+  throw invalidOption(`No view is registered as ${quote(view)}.${suggest(view, views.keys())}`);
+}
+
+function keyOfType(type: TypeTree): unknown {
+  if (typeof type === 'object') return [...type].map(([key, inner]) => [key, keyOfType(inner)]);
+  return typeof type === 'string' ? type : identityOf(type);
+}
+
+function keyOfStrategy(strategy: ExclusionStrategy): unknown {
+  const { cacheKey } = strategy;
+  const kind =
+    cacheKey === undefined ? 0 : identityOf((Object.getPrototypeOf(strategy) as object | null) ?? Object);
+  return [typeof strategy.shouldSkipClass, typeof strategy.shouldSkipProperty, kind, cacheKey];
+}
+
+function isDepthStrategy(strategy: ExclusionStrategy): strategy is DepthExclusionStrategy {
+  return strategy.constructor === DepthExclusionStrategy;
+}

@@ -1,0 +1,77 @@
+import type { EntitySchema } from 'typeorm';
+import { isPlainObject } from '../contract/objects';
+import type { Limits, SerializerSettings } from '../contract/settings';
+import { index } from '../decorators/storage';
+import { Registry } from '../handlers/registry';
+import type { ByClass } from '../handlers/registry';
+import { ForeignRules } from '../metadata/class-transformer';
+import { Models } from '../metadata/models';
+import { namingOf } from '../metadata/naming';
+import { TypeResolver } from '../metadata/type-resolver';
+import { Catalog, isEntitySchema, mappingRevision } from '../orm/catalog';
+import type { World } from '../plan/plan';
+import type { Shape } from '../plan/shape';
+import { Calls } from './calls';
+import { checkSettings } from './check-options';
+import { engineFor } from './choose-engine';
+
+/** Adds an extension to a world that is being built. Entity names can only be resolved then. */
+export type Registration = (world: World & { readonly views: Map<string, ByClass<Shape>> }) => void;
+
+/** A serializer's settings and registrations. All that follows from them is rebuilt when anything changes. */
+export class Setup {
+  readonly settings: SerializerSettings;
+  private readonly limits: Limits;
+  private readonly registrations: Registration[] = [];
+  /** Schemas that a call or a registration named, which the `DataSource` may not list. */
+  private readonly schemas = new Set<EntitySchema>();
+  private built: { readonly calls: Calls; readonly revision: number; readonly entities: unknown } | undefined;
+
+  constructor(settings: SerializerSettings) {
+    this.limits = checkSettings(settings);
+    this.settings = { ...settings };
+    this.learn(settings.type);
+  }
+
+  get calls(): Calls {
+    const { built } = this;
+    const entities = this.settings.dataSource?.entityMetadatas;
+    if (built?.revision === revision() && built.entities === entities) return built.calls;
+    const calls = this.build();
+    this.built = { calls, revision: revision(), entities };
+    return calls;
+  }
+
+  register(type: unknown, registration: Registration): void {
+    this.learn(type);
+    this.registrations.push(registration);
+    this.built = undefined;
+  }
+
+  /** Takes note of the schemas in a value that names types. */
+  learn(type: unknown): void {
+    if (isPlainObject(type)) Object.values(type).forEach((inner) => this.learn(inner));
+    if (!isEntitySchema(type) || this.schemas.has(type)) return;
+    this.schemas.add(type);
+    this.built = undefined;
+  }
+
+  private build(): Calls {
+    const { settings } = this;
+    const models = new Models({
+      catalog: new Catalog(settings.dataSource, [...index.schemas.keys(), ...this.schemas]),
+      foreign: new ForeignRules(settings.classTransformerStorage),
+      naming: namingOf(settings.naming),
+      policy: settings.exclusionPolicy ?? 'none',
+      includeUndeclared: settings.undeclared === 'include',
+    });
+    const world = { models, resolver: new TypeResolver(models), registry: new Registry(), views: new Map() };
+    for (const registration of this.registrations) registration(world);
+    return new Calls(world, settings, this.limits, engineFor);
+  }
+}
+
+/** Both counters only grow, so their sum changes whenever either does. */
+function revision(): number {
+  return index.revision + mappingRevision();
+}

@@ -1,0 +1,38 @@
+import { isList } from '../contract/objects';
+
+interface Node<T> {
+  value?: T;
+  next?: Map<unknown, Node<T>>;
+}
+
+const MOST_NODES = 1000;
+
+/** Finds what was worked out for a group, a list of groups or a view, without building a key. */
+export class Shortcuts<T> {
+  private lists: Node<T> = {};
+  private singles = new Map<unknown, T>();
+  private size = 0;
+
+  get(how: unknown): T | undefined {
+    if (!isList(how)) return this.singles.get(how);
+    let node: Node<T> | undefined = this.lists;
+    for (let index = 0; node && index < how.length; index++) node = node.next?.get(how[index]);
+    return node?.value;
+  }
+
+  set(how: unknown, value: T): void {
+    this.size += isList(how) ? how.length : 1;
+    if (this.size > MOST_NODES) {
+      [this.lists, this.singles, this.size] = [{}, new Map<unknown, T>(), 0];
+    } else if (isList(how)) {
+      let node = this.lists;
+      for (const name of how) {
+        const next = (node.next ??= new Map<unknown, Node<T>>());
+        next.set(name, (node = next.get(name) ?? {}));
+      }
+      node.value = value;
+    } else {
+      this.singles.set(how, value);
+    }
+  }
+}

@@ -1,0 +1,32 @@
+export { Serializer } from './serializer';
+
+export { annotate } from './decorators/annotate';
+export { PostSerialize, PreSerialize } from './decorators/hooks';
+export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
+export { Accessor, AsId, Transform, Type, VirtualProperty } from './decorators/values';
+export {
+  Exclude,
+  ExclusionPolicy,
+  Expose,
+  Groups,
+  MaxDepth,
+  NestedGroups,
+  Since,
+  SkipWhenEmpty,
+  Until,
+} from './decorators/visibility';
+
+export { DepthExclusionStrategy } from './exclusion/depth-exclusion-strategy';
+export { FieldsExclusionStrategy } from './exclusion/fields-exclusion-strategy';
+export { GroupsExclusionStrategy } from './exclusion/groups-exclusion-strategy';
+export { VersionExclusionStrategy } from './exclusion/version-exclusion-strategy';
+
+export { SKIP } from './contract/types';
+export { DefinitionError, SerializerError } from './errors/serializer-error';
+export { kebabCase, snakeCase } from './metadata/naming';
+
+export type { AsyncOptions, Context, ExclusionStrategy, How, SerializeOptions } from './contract/context';
+export type { ClassMetadata, PropertyMetadata } from './contract/metadata';
+export type { Limits, SerializerSettings } from './contract/settings';
+export type { Json, JsonObject } from './contract/types';
+export type { ErrorCode } from './errors/serializer-error';

@@ -1,0 +1,49 @@
+import { types } from 'node:util';
+import { identityOf } from '../contract/memo';
+import { isList } from '../contract/objects';
+import type { Batch } from '../decorators/rules';
+import { DefinitionError } from '../errors/serializer-error';
+import { labelOf } from '../metadata/model';
+import type { MemberPlan } from '../plan/plan';
+import type { Pending } from './backlog';
+import { attempt, pathTo } from './run';
+import type { Place, Written } from './walk-types';
+import { writeRead } from './write-read';
+
+interface Waiter {
+  readonly plan: MemberPlan;
+  readonly frame: Place;
+  readonly pending: Pending;
+}
+
+/** Batches run when nothing is left to load, so that one call serves as many objects as it can. */
+export function joinBatch(batch: Batch, plan: MemberPlan, frame: Place): Written {
+  const { later } = frame.run;
+  const waiter: Waiter = { plan, frame, pending: later.pending() };
+  const key = `batch ${identityOf(batch)} ${String(frame.plan?.scope.groups.cacheKey)}`;
+  later.gather(key, Infinity, waiter, (waiters) => runBatch(batch, waiters));
+  return waiter.pending;
+}
+
+function runBatch(batch: Batch, waiters: Waiter[]): void {
+  const [
+    {
+      frame: first,
+      plan: { member },
+    },
+  ] = waiters as [Waiter];
+  const objects = [...new Set(waiters.map(({ frame }): unknown => frame.object))];
+  const result = attempt(first, member, () => batch([...objects], first));
+
+  first.run.when(result, first, member, (values) => {
+    const fits = isList(values) && values.length === objects.length;
+    const byObject = fits ? new Map(objects.map((object, index) => [object, values[index]])) : values;
+    if (!types.isMap(byObject)) {
+      const message = `The batch of ${labelOf(member)} must give a list with one value per object, or a Map keyed by object.`;
+      throw new DefinitionError(message, pathTo(first, member));
+    }
+    for (const { plan, frame, pending } of waiters)
+      pending.resolve(writeRead(plan, byObject.get(frame.object), frame));
+    return undefined;
+  });
+}

@@ -1,0 +1,100 @@
+import { isList, isObject } from '../contract/objects';
+import { SerializerError } from '../errors/serializer-error';
+import { compareKeys } from '../metadata/class-builder';
+import { labelOf } from '../metadata/model';
+import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import { duplicateKey } from '../plan/plan-object';
+import { mapOutput, put, rewrite } from './rewrite';
+import { attempt, pathTo } from './run';
+import type { ObjectPlace, Origin, Output, Written } from './walk-types';
+
+/** Whether an object's output is done once its members are written. */
+export function needsFinish({ members, after, model, planKey }: ObjectPlan): boolean {
+  return after.length > 0 || (model.alphabetical && planKey !== undefined) || members.some(isInlined);
+}
+
+/** Spreads inlined members and runs the hooks, once nothing in the output is pending. */
+export function finishObject(output: Output, frame: ObjectPlace): Written {
+  const { run, plan } = frame;
+  if (run.origins) run.origins.set(output, originOf(plan));
+  if (!needsFinish(plan)) return output;
+  return run.afterwards(output, () => {
+    const flat = flatten(output, frame);
+    if (plan.after.length === 0) return flat;
+    const before = { ...flat };
+    return runHooks(
+      plan.after,
+      frame,
+      (hook) => hook(flat, frame.object, frame),
+      () => rewriteAfterHooks(flat, before, frame),
+    );
+  });
+}
+
+/** Runs hooks in order. An async one is awaited before the next. */
+export function runHooks<Hook>(
+  hooks: readonly Hook[],
+  frame: ObjectPlace,
+  call: (hook: Hook) => unknown,
+  next: () => Written,
+  index = 0,
+): Written {
+  const hook = hooks[index];
+  if (hook === undefined) return next();
+  const result = attempt(frame, undefined, () => call(hook));
+  return frame.run.when(result, frame, undefined, () => runHooks(hooks, frame, call, next, index + 1));
+}
+
+function flatten(output: Output, frame: ObjectPlace): Output {
+  const { run, plan } = frame;
+  const origin = run.origins?.get(output);
+  const entries = Object.entries(output).flatMap(([key, value]): [string, Written][] => {
+    const member = plan.members.find((each) => each.key === key && isInlined(each));
+    return member ? inlinedEntries(member, value, origin, frame) : [[key, value]];
+  });
+  if (plan.model.alphabetical && plan.scope.treatment.kind !== 'shape')
+    entries.sort(([a], [b]) => compareKeys(a, b));
+
+  const flat: Output = {};
+  for (const [key, value] of entries) {
+    if (Object.hasOwn(flat, key)) throw duplicateKey(plan.model, key);
+    put(flat, key, value);
+  }
+  if (origin) run.origins?.set(flat, origin);
+  return flat;
+}
+
+function inlinedEntries(
+  { member, inlinePrefix = '' }: MemberPlan,
+  value: Written,
+  origin: Origin | undefined,
+  frame: ObjectPlace,
+): [string, Written][] {
+  if (isObject(value) && !isList(value)) {
+    for (const [key, inner] of frame.run.origins?.get(value)?.members ?? [])
+      origin?.members.set(inlinePrefix + key, inner);
+    return Object.entries(value).map(([key, inner]) => [inlinePrefix + key, inner]);
+  }
+  // A relation that is empty, or that holds only a raw id, has no keys to give.
+  if (value === null || (member.relation && !isList(value))) return [];
+  const message = `${labelOf(member)} has @Inline, but its value is not an object.`;
+  throw new SerializerError('INVALID_VALUE', message, { path: pathTo(frame, member) });
+}
+
+function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {
+  const { run, plan, nesting } = frame;
+  const written = new Set<unknown>(Object.values(before));
+  return mapOutput(output, run, (value, key) => {
+    const site = plan.scope.looseSite(key);
+    const isOurs = isObject(value) ? written.has(value) : Object.hasOwn(before, key) && before[key] === value;
+    return isOurs ? rewrite(value, site, frame, nesting) : run.engine.writeValue(value, site, frame, nesting);
+  });
+}
+
+export function originOf({ model, members }: ObjectPlan): Origin {
+  return { model, members: new Map(members.map(({ key, member }) => [key, member])) };
+}
+
+function isInlined({ inlinePrefix }: MemberPlan): boolean {
+  return inlinePrefix !== undefined;
+}

@@ -1,0 +1,44 @@
+import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
+import type { Site } from '../plan/plan';
+import type { Run } from './run';
+import type { Output, Place, Written } from './walk-types';
+
+/** Notes that a value is already output, so that its keys are not judged a second time. */
+export function markWritten(value: unknown, run: Run): void {
+  if (!isObject(value)) return;
+  (run.written ??= new WeakSet()).add(value);
+  for (const inner of Object.values(value)) markWritten(inner, run);
+}
+
+/** Copies output that a callback has had in its hands, and writes whatever the callback put into it. */
+export function rewrite(value: unknown, site: Site, parent: Place, nesting: number): Written {
+  const { run } = parent;
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
+  if (Number.isFinite(value)) return (value as number) + 0;
+  const isData =
+    isList(value) ||
+    (isPlainObject(value) && typeof value.toJSON !== 'function' && typeof value.then !== 'function');
+  if (!isData) return run.engine.writeValue(value, site, parent, nesting);
+
+  run.checkNesting(nesting + 1, site, parent);
+  const again = (inner: unknown): Written => rewrite(inner, site, parent, nesting + 1);
+  if (isList(value)) return value.map(again).filter((item) => item !== undefined);
+  return mapOutput(value, run, again);
+}
+
+/** A new object of the same origin, without the keys that are dropped. */
+export function mapOutput(
+  from: Record<string, unknown>,
+  run: Run,
+  write: (value: unknown, key: string) => Written,
+): Output {
+  const output: Output = {};
+  for (const key of Object.keys(from)) put(output, key, write(from[key], key));
+  const origin = run.origins?.get(from);
+  if (origin) run.origins?.set(output, origin);
+  return output;
+}
+
+export function put(output: Output, key: string, value: Written): void {
+  if (value !== undefined) setKey(output, key, value);
+}

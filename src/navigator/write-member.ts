@@ -1,0 +1,49 @@
+import type { Dictionary } from '../contract/objects';
+import type { Source } from '../metadata/model';
+import type { MemberPlan } from '../plan/plan';
+import { joinBatch } from './defer-batch';
+import { loadNeeds } from './defer-load';
+import { shows } from './guards';
+import { holderOf, peek } from './related';
+import { failure } from './run';
+import type { ObjectPlace, Place, Written } from './walk-types';
+import { writeRead } from './write-read';
+import { writeRelation } from './write-relation';
+
+/** A member that its guards hide is never read. */
+export function writeMember(plan: MemberPlan, frame: Place): Written {
+  return shows(plan, frame) ? writeShown(plan, frame) : undefined;
+}
+
+export function writeShown(plan: MemberPlan, frame: Place): Written {
+  if (plan.needs.length === 0 || !frame.run.awaits) return readAndWrite(plan, frame);
+  return loadNeeds(plan, frame as ObjectPlace, () => readAndWrite(plan, frame));
+}
+
+function readAndWrite(plan: MemberPlan, frame: Place): Written {
+  const { member, relation } = plan;
+  const { source } = member;
+  if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
+  try {
+    if (!relation) return writeRead(plan, read(source, frame), frame);
+    const held = member.lazy ? peek(holderOf(frame as ObjectPlace), member) : read(source, frame);
+    return writeRelation(plan, held, frame as ObjectPlace);
+  } catch (error) {
+    throw failure(error, frame, member);
+  }
+}
+
+function read(source: Exclude<Source, { kind: 'batch' }>, frame: Place): unknown {
+  const object = frame.object as Dictionary;
+  switch (source.kind) {
+    case 'property':
+    case 'getter':
+      return object[source.name];
+    case 'method':
+      return Reflect.apply(object[source.name] as () => unknown, object, source.takesContext ? [frame] : []);
+    case 'function':
+      return source.compute(object, frame);
+    case 'constant':
+      return source.value;
+  }
+}

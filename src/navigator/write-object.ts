@@ -1,0 +1,55 @@
+import type { Dictionary } from '../contract/objects';
+import type { ObjectPlan, Site } from '../plan/plan';
+import { finishObject, runHooks } from './finish-object';
+import { isAncestor, objectFrame } from './frame';
+import { admits } from './guards';
+import type { ObjectPlace, Place, Written } from './walk-types';
+import { writeCycle } from './write-cycle';
+import { writeHandled } from './write-handled';
+import { isInToJson, writeOwnKeys, writeToJson } from './write-own-keys';
+
+/** @param source The object that was met. `object` is the same, or a stand-in that has its class's methods. */
+export function writeObject(
+  plan: ObjectPlan,
+  object: Dictionary,
+  source: unknown,
+  site: Site,
+  parent: Place,
+  nesting: number,
+): Written {
+  const frame = objectFrame(plan, object, source, site, parent, nesting + 1);
+  if (!admits(frame)) return undefined;
+  if (!plan.handler) return writeAsUsual(frame, parent);
+  return writeHandled(plan.handler, object, site, parent, nesting, {
+    asUsual: () => writeAsUsual(frame, parent),
+    asCycle: () => writeCycle(frame),
+  });
+}
+
+function writeAsUsual(frame: ObjectPlace, parent: Place): Written {
+  const { run, source, site, nesting } = frame;
+  if (isAncestor(source, parent)) return writeCycle(frame);
+  run.enter(nesting, site, parent);
+  return nesting > run.stackLimit
+    ? run.onFreshStack(nesting, () => writeWithHooks(frame))
+    : writeWithHooks(frame);
+}
+
+function writeWithHooks(frame: ObjectPlace): Written {
+  const { plan, object } = frame;
+  if (plan.before.length === 0) return writeBody(frame);
+  return runHooks(
+    plan.before,
+    frame,
+    (hook) => hook(object, frame),
+    () => writeBody(frame),
+  );
+}
+
+function writeBody(frame: ObjectPlace): Written {
+  const { run, plan, object } = frame;
+  if (plan.layout === 'toJson' && !isInToJson(object))
+    return writeToJson(frame, (output) => finishObject(output, frame));
+  const output = run.engine.writeMembers(frame);
+  return finishObject(plan.planKey && plan.layout !== 'toJson' ? writeOwnKeys(output, frame) : output, frame);
+}

@@ -1,0 +1,117 @@
+import type { ResolvedCall } from './calls/calls';
+import { anEntityType } from './calls/check-options';
+import type { Method } from './calls/check-options';
+import { targetOfType } from './calls/plan-options';
+import { Setup } from './calls/setup';
+import type { Compute, How, Transformer } from './contract/context';
+import { isPlainObject } from './contract/objects';
+import type { SerializerSettings } from './contract/settings';
+import type { Class, EntityType, Json, Untyped } from './contract/types';
+import type { IdOptions } from './decorators/rules';
+import { ID_OPTIONS } from './decorators/values';
+import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from './errors/checks';
+import { invalidOption } from './errors/serializer-error';
+import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
+import { Run } from './navigator/run';
+import { walk } from './navigator/walk';
+
+const aHandledClass = check('a class other than Object and Array', (value) => {
+  return typeof value === 'function' && value !== Object && value !== Array && value.prototype !== undefined;
+});
+
+/** Turns entities into API responses. Make one and share it: it keeps its plans between calls. */
+export class Serializer {
+  private readonly setup: Setup;
+
+  constructor(settings: SerializerSettings = {}) {
+    this.setup = new Setup(settings);
+  }
+
+  /** Gives JSON-ready data that shares no object with `value`. It never sends a query. */
+  serialize(value: unknown, how?: How): Json {
+    return walk(new Run(this.resolve(how, 'serialize')), value);
+  }
+
+  /** Gives what `serialize` does, as text. */
+  stringify(value: unknown, how?: How): string {
+    return JSON.stringify(walk(new Run(this.resolve(how, 'stringify')), value));
+  }
+
+  /** Says how to write text. */
+  registerHandler(type: StringConstructor, handler: Compute<string>): this;
+  /** Says how to write numbers. */
+  registerHandler(type: NumberConstructor, handler: Compute<number>): this;
+  /** Says how to write booleans. */
+  registerHandler(type: BooleanConstructor, handler: Compute<boolean>): this;
+  /** Says how to write bigints. */
+  registerHandler(type: BigIntConstructor, handler: Compute<bigint>): this;
+  /** Says how to write a class and its subclasses. Return the input for "as usual", or `SKIP` to drop it. */
+  registerHandler<T>(type: Class<T>, handler: Compute<T>): this;
+  registerHandler(type: { prototype: unknown }, handler: Compute): this {
+    demand(
+      'registerHandler',
+      problemsOf('The type', type, aHandledClass),
+      problemsOf('The handler', handler, aFunction),
+    );
+    this.setup.register(type, ({ registry }) => registry.handlers.set(type.prototype, handler));
+    return this;
+  }
+
+  /** Writes every relation to a class as an id: its primary key, or what `toId` gives. A root stays an object. */
+  registerRelationHandler<T = Untyped>(type: EntityType<T>, ids: Compute<T> | IdOptions<T> = {}): this {
+    const options = typeof ids === 'function' ? { toId: ids } : ids;
+    demand(
+      'registerRelationHandler',
+      problemsOf('The type', type, anEntityType),
+      problemsOfOptions(options, ID_OPTIONS),
+    );
+    this.setup.register(type, ({ registry, models }) => {
+      registry.relationHandlers.add(targetOfType(type, models.catalog), options);
+    });
+    return this;
+  }
+
+  /** Names a transformer, for `@Transform(name)` and for views. On a to-many relation it gets each item. */
+  registerTransformer(name: string, transformer: Transformer): this {
+    demand(
+      'registerTransformer',
+      problemsOf('The name', name, aName),
+      problemsOf('The transformer', transformer, aFunction),
+    );
+    this.setup.register(undefined, ({ registry }) => registry.transformers.set(name, transformer));
+    return this;
+  }
+
+  /** Calls `listener` before an object of a class, or of a subclass, is written. */
+  on<T = Untyped>(event: 'preSerialize', type: EntityType<T>, listener: PreSerializeListener<T>): this;
+  /** Calls `listener` once such an object is written. It may add, change and remove keys. */
+  on<T = Untyped>(event: 'postSerialize', type: EntityType<T>, listener: PostSerializeListener<T>): this;
+  on(
+    event: 'preSerialize' | 'postSerialize',
+    type: EntityType,
+    listener: PreSerializeListener | PostSerializeListener,
+  ): this {
+    demand(
+      'on',
+      problemsOf('The event', event, oneOf('preSerialize', 'postSerialize')),
+      problemsOf('The type', type, anEntityType),
+      problemsOf('The listener', listener, aFunction),
+    );
+    this.setup.register(type, ({ registry, models }) => {
+      registry[event].add(
+        targetOfType(type, models.catalog),
+        listener as PreSerializeListener & PostSerializeListener,
+      );
+    });
+    return this;
+  }
+
+  private resolve(how: unknown, method: Method): ResolvedCall {
+    if (isPlainObject(how) && how.type !== undefined) this.setup.learn(how.type);
+    return this.setup.calls.resolve(how, method);
+  }
+}
+
+function demand(method: string, ...problems: string[][]): void {
+  if (problems.flat().length > 0) throw invalidOption(`${method}: ${problems.flat().join(' ')}`);
+}

@@ -1,0 +1,124 @@
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import { AsId, Exclude, Groups, SerializedName, Serializer, VirtualProperty } from 'typeorm-serializer';
+import { make, range, thrownBy } from '../support';
+
+const serializer = new Serializer();
+
+@Entity()
+class User {
+  @PrimaryColumn('int') id = 7;
+  @Column('text') @SerializedName('login') name = 'n';
+  @Column('text') @Exclude() password = 'p';
+  @Column('text') @Groups('admin') email = 'e';
+}
+
+@Entity()
+class Story {
+  @PrimaryColumn('int') id = 1;
+  @Column('simple-json') meta = { a: 1, b: 2 };
+  @ManyToOne(() => User) author = new User();
+  @ManyToOne(() => User) @AsId() editor = new User();
+  @OneToMany(() => User, 'x') @Exclude() readers = [new User()];
+  @VirtualProperty() getFans() {
+    return [new User()];
+  }
+}
+
+const user = { id: 7, login: 'n' };
+const whole = { id: 1, meta: { a: 1, b: 2 }, author: user, editor: 7, fans: [user] };
+const failure = (how, value = new Story()) => thrownBy(() => serializer.serialize(value, how));
+
+it.each([
+  [{ fields: 'id, author.login,' }, { id: 1, author: { login: 'n' } }],
+  [{ fields: ['id,meta', 'author'] }, { id: 1, meta: { a: 1, b: 2 }, author: user }],
+  [{ fields: 'author,author.id' }, { author: user }],
+  [{ fields: '*' }, whole],
+  [{ fields: '*.id' }, { author: { id: 7 }, fans: [{ id: 7 }] }],
+  [{ fields: 'author.*' }, { author: user }],
+  [{ fields: '' }, whole],
+  [{ fields: [] }, whole],
+  [{ fields: null }, whole],
+  [{ omit: 'meta,editor,fans,author.id' }, { id: 1, author: { login: 'n' } }],
+  [{ fields: 'id,author', omit: 'id,*.login' }, { author: { id: 7 } }],
+])('narrows by %j', (how, expected) => {
+  expect(serializer.serialize(new Story(), how)).toStrictEqual(expected);
+});
+
+it('starts paths at the entities inside an envelope, where each needs to fit one class', () => {
+  const result = serializer.serialize(
+    { stories: [new Story()], me: new User(), total: 1 },
+    { fields: 'login,editor' },
+  );
+  expect(result).toStrictEqual({ stories: [{ editor: 7 }], me: { login: 'n' }, total: 1 });
+});
+
+it.each(['fields', 'omit'])('gives a hidden name and an unknown name in %s the same error', (option) => {
+  const errors = ['password', 'email', 'name', 'zzzzzzzz'].map((name) => {
+    const { code, statusCode, message } = failure({ [option]: `author.${name}` });
+    return { code, statusCode, message: message.replace(`.${name}`, '.…') };
+  });
+  const message = `${option} has an unknown name in "author.…". Use one of: id, login.`;
+  expect(errors).toEqual(range(4, () => ({ code: 'INVALID_FIELDS', statusCode: 400, message })));
+});
+
+it('checks names in relations that are not loaded, and in an empty list of a known type', () => {
+  expect(failure({ fields: 'author.logn' }, make(Story, { author: undefined })).message).toContain(
+    'Did you mean "login"?',
+  );
+  expect(failure({ fields: 'nope', type: Story }, []).code).toBe('INVALID_FIELDS');
+});
+
+it('checks the own keys of a class that does not declare them', () => {
+  class Totals {
+    @Exclude() cost = 1;
+    sum = 2;
+    count = 3;
+  }
+  expect(serializer.serialize(new Totals(), { fields: 'sum' })).toStrictEqual({ sum: 2 });
+  expect(['cost', 'nope'].map((fields) => failure({ fields }, new Totals()).code)).toEqual([
+    'INVALID_FIELDS',
+    'INVALID_FIELDS',
+  ]);
+});
+
+it.each(
+  [
+    'meta.a',
+    'editor.id',
+    'id.x',
+    'readers',
+    'a..b',
+    '__proto__',
+    'constructor.name',
+    5,
+    true,
+    { a: 'b' },
+    [['id']],
+    ['id', 1],
+  ].map((each) => [each]),
+)('refuses %j as a client error', (fields) => {
+  expect(failure({ fields })).toMatchObject({ code: 'INVALID_FIELDS', statusCode: 400 });
+});
+
+it('limits the number and the length of paths', () => {
+  expect(failure({ fields: range(1001, () => 'id') })).toMatchObject({
+    code: 'LIMIT_FIELDS',
+    statusCode: 400,
+  });
+  expect(failure({ omit: range(100_000, () => '*').join('.') })).toMatchObject({
+    code: 'LIMIT_FIELDS',
+    statusCode: 400,
+  });
+  expect(failure({ fields: 'x'.repeat(2_000_000) }).message.length).toBeLessThan(300);
+});
+
+it('applies an omit in the settings to the classes that have the name', () => {
+  expect(new Serializer({ omit: 'meta' }).serialize(new User())).toStrictEqual(user);
+});
+
+it.each([{ expand: 'autor' }, { groupsAt: { autor: 'admin' } }])('refuses the misspelt path in %j', (how) => {
+  expect(failure(how)).toMatchObject({
+    code: 'INVALID_OPTION',
+    message: expect.stringContaining('Did you mean "author"?'),
+  });
+});

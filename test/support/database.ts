@@ -1,0 +1,72 @@
+import { randomBytes } from 'node:crypto';
+import { AbstractLogger, DataSource } from 'typeorm';
+
+const url = process.env.TEST_DATABASE_URL;
+
+/** The driver that the database tests run on. */
+export const driver = url ? (url.startsWith('postgres') ? 'postgres' : 'mariadb') : 'sqljs';
+
+/** Column types that the drivers name differently. */
+export const BYTES = driver === 'postgres' ? 'bytea' : 'blob';
+export const DATETIME = driver === 'postgres' ? 'timestamptz' : 'datetime';
+
+class QueryLog extends AbstractLogger {
+  queries = [];
+  logQuery(query) {
+    this.queries.push(query);
+  }
+  writeLog() {}
+}
+
+/** A database of its own for the surrounding `describe`: sql.js, or one made on the TEST_DATABASE_URL server. */
+export function useDatabase(entities, options = {}) {
+  const logger = new QueryLog();
+  const name = `typeorm_serializer_${randomBytes(6).toString('hex')}`;
+  const connection = url
+    ? { type: driver, url: Object.assign(new URL(url), { pathname: `/${name}` }).href }
+    : { type: driver };
+  const dataSource = new DataSource({ ...connection, entities, logger, synchronize: true, ...options });
+
+  beforeAll(async () => {
+    await onServer(`CREATE DATABASE ${name}`);
+    await dataSource.initialize();
+  });
+  afterAll(async () => {
+    if (dataSource.isInitialized) await dataSource.destroy();
+    await onServer(`DROP DATABASE IF EXISTS ${name}`);
+  });
+
+  return {
+    dataSource,
+    manager: dataSource.manager,
+    /** Inserts rows as they are, with no cascades. */
+    insert: async (entity, rows) => {
+      for (let at = 0; at < rows.length; at += 500) {
+        await dataSource
+          .createQueryBuilder()
+          .insert()
+          .into(entity)
+          .values(rows.slice(at, at + 500))
+          .updateEntity(false)
+          .execute();
+      }
+    },
+    /** The result of `work`, and the queries that TypeORM logged meanwhile. */
+    watch: async (work) => {
+      const start = logger.queries.length;
+      const result = await work();
+      await new Promise((resolve) => setImmediate(resolve));
+      return { result, queries: logger.queries.slice(start) };
+    },
+  };
+}
+
+async function onServer(statement) {
+  if (!url) return;
+  const admin = await new DataSource({ type: driver, url }).initialize();
+  try {
+    await admin.query(statement);
+  } finally {
+    await admin.destroy();
+  }
+}
