@@ -1,0 +1,54 @@
+import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Exclude, Groups, VirtualProperty } from 'typeorm-serializer';
+import type { Context } from 'typeorm-serializer';
+import type { RequestData } from '../request-data';
+import { Comment } from './comment';
+import { Country } from './country';
+import { User } from './user';
+
+@Entity('blog_article')
+export class Article {
+  @PrimaryGeneratedColumn()
+  @Groups('list', 'detail')
+  id!: number;
+
+  @Column({ length: 120 })
+  @Groups('list', 'detail')
+  title!: string;
+
+  @Column('text')
+  @Groups('detail')
+  content!: string;
+
+  @CreateDateColumn()
+  @Groups('list', 'detail')
+  createdAt!: Date;
+
+  @Column({ default: '' })
+  @Exclude()
+  editorNotes!: string;
+
+  @Column()
+  @Exclude()
+  authorId!: number;
+
+  @ManyToOne(() => User, { nullable: false })
+  @Groups('list', 'detail')
+  author!: User;
+
+  @ManyToOne(() => Country)
+  @Groups('detail')
+  country!: Country | null;
+
+  /** A lazy relation. */
+  @OneToMany(() => Comment, (comment) => comment.article)
+  @Groups('detail')
+  comments!: Promise<Comment[]>;
+
+  /** The service is never called for lists. */
+  @VirtualProperty()
+  @Groups('detail')
+  getPermissions({ data }: Context<RequestData>): string[] {
+    return data.permissions.onArticle(this, data.viewer);
+  }
+}

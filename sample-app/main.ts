@@ -1,0 +1,38 @@
+import type { AddressInfo } from 'node:net';
+import dataSource from '../ormconfig';
+import { createApp } from './app';
+import { Article } from './entities/article';
+import { seed } from './seed';
+import { createSerializer } from './serializer';
+
+async function main(): Promise<void> {
+  await dataSource.initialize();
+  await seed(dataSource);
+  const serializer = createSerializer(dataSource);
+
+  const [article] = await dataSource.manager.find(Article, {
+    relations: { author: true },
+    order: { id: 'ASC' },
+    take: 1,
+  });
+  for (const group of ['list', 'detail']) {
+    console.log(`The first article under "${group}":`);
+    console.log(JSON.stringify(serializer.serialize(article, group), null, 2));
+  }
+
+  const server = createApp(dataSource, serializer).listen(
+    Number(process.env.PORT ?? 3000),
+    '127.0.0.1',
+    (error) => {
+      if (error) return fail(error);
+      console.log(`Listening on http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    },
+  );
+}
+
+function fail(error: unknown): void {
+  console.error(error);
+  process.exit(1);
+}
+
+main().catch(fail);

@@ -1,0 +1,13 @@
+import type { DataSource } from 'typeorm';
+import { Serializer } from 'typeorm-serializer';
+import { Country } from './entities/country';
+import { ModerationStrategy } from './moderation-strategy';
+import { ANONYMOUS } from './request-data';
+
+export function createSerializer(dataSource: DataSource): Serializer {
+  return new Serializer({
+    dataSource,
+    data: ANONYMOUS,
+    exclusion: [new ModerationStrategy()],
+  }).registerRelationHandler(Country);
+}
