@@ -21,5 +21,18 @@ const common = {
 
 module.exports = {
   testTimeout: 60_000,
-  projects: [{ ...common, displayName: 'navigator', testMatch: ['<rootDir>/test/**/*.test.ts'] }],
+  projects: [
+    ...['navigator', 'compiler'].map((engine) => ({
+      ...common,
+      displayName: engine,
+      testMatch: ['<rootDir>/test/{behaviour,database}/**/*.test.ts'],
+      setupFilesAfterEnv: [`<rootDir>/test/support/only-${engine}.ts`],
+    })),
+    {
+      ...common,
+      displayName: 'once',
+      testMatch: ['<rootDir>/test/**/*.test.ts'],
+      testPathIgnorePatterns: ['/test/(behaviour|database)/'],
+    },
+  ],
 };

@@ -1,6 +1,23 @@
+import { canGenerateCode } from '../compiler/code';
+import { CompiledEngine } from '../compiler/compiled-engine';
 import { navigator } from '../navigator/navigator';
 import type { Engine } from '../navigator/walk-types';
+import type { Planner } from '../plan/plan';
 
-export function engineFor(): () => Engine {
-  return () => navigator;
+/** Compiling costs about as much as the navigator takes for this many objects. */
+const WARM_UP_OBJECTS = 500;
+
+/** Gives the engine for each next call. The choice never changes during a call. */
+export function engineFor(planner: Planner, compile: boolean, warmUp = WARM_UP_OBJECTS): () => Engine {
+  if (!compile || !canGenerateCode()) return () => navigator;
+  const compiled = new CompiledEngine();
+  if (!planner.options.fields.narrows) return () => compiled;
+
+  // A client can send a new field list with every request, so a list must earn its compilation.
+  let written = 0;
+  const counting: Engine = {
+    ...navigator,
+    writeMembers: (frame) => (written++, navigator.writeMembers(frame)),
+  };
+  return () => (written < warmUp ? counting : compiled);
 }

@@ -67,7 +67,7 @@ export class Setup {
     });
     const world = { models, resolver: new TypeResolver(models), registry: new Registry(), views: new Map() };
     for (const registration of this.registrations) registration(world);
-    return new Calls(world, settings, this.limits, engineFor);
+    return new Calls(world, settings, this.limits, (planner) => engineFor(planner, settings.compile ?? true));
   }
 }
 

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import type { Transformer } from '../contract/context';
 import { isList } from '../contract/objects';
-import { writeDate } from './scalars';
+import { writeDate } from './iso-date';
 
 /** These map a value to another. */
 export const VALUE_TRANSFORMERS: ReadonlyMap<string, Transformer> = new Map([

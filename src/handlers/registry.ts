@@ -44,6 +44,10 @@ export class Registry {
   readonly postSerialize = new ByClass<PostSerializeListener>();
   readonly transformers = new Map<string, Transformer>();
 
+  get handlesPrimitives(): boolean {
+    return [String, Number, Boolean, BigInt].some(({ prototype }) => this.handlers.has(prototype));
+  }
+
   /** The handler of a value's class, or of its nearest ancestor that has one. */
   handlerOf(value: unknown): Compute | undefined {
     if (this.handlers.size === 0) return undefined;

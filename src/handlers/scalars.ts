@@ -20,10 +20,6 @@ export function writeNumber(value: number): number | null {
   return Number.isFinite(value) ? value + 0 : null;
 }
 
-export function writeDate(date: Date): string | null {
-  return Number.isNaN(date.getTime()) ? null : date.toISOString();
-}
-
 export function writeBytes({ buffer, byteOffset, byteLength }: Uint8Array): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
 }

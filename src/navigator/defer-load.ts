@@ -36,7 +36,11 @@ export function loadRelation(
 }
 
 /** Goes on once all that a member `@Needs` is there. Each round gets one step further along its paths. */
-export function loadNeeds(plan: MemberPlan, frame: ObjectPlace, next: () => Written): Written {
+export function loadNeeds(
+  plan: MemberPlan,
+  frame: ObjectPlace,
+  next: (plan: MemberPlan, frame: Place) => Written,
+): Written {
   const { run } = frame;
   const promises: Promise<void>[] = [];
   const requests: LoadRequest[][] = [];
@@ -52,7 +56,9 @@ export function loadNeeds(plan: MemberPlan, frame: ObjectPlace, next: () => Writ
   const again = (): Written => loadNeeds(plan, frame, next);
   if (promises.length > 0) return run.when(Promise.all(promises), frame, plan.member, again);
   const step = requests.findIndex((each) => each);
-  return step < 0 ? next() : defer(requests[step] as LoadRequest[], frame.path.length + step, frame, again);
+  return step < 0
+    ? next(plan, frame)
+    : defer(requests[step] as LoadRequest[], frame.path.length + step, frame, again);
 }
 
 function requestOf(

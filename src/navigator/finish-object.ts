@@ -8,16 +8,11 @@ import { mapOutput, put, rewrite } from './rewrite';
 import { attempt, pathTo } from './run';
 import type { ObjectPlace, Origin, Output, Written } from './walk-types';
 
-/** Whether an object's output is done once its members are written. */
-export function needsFinish({ members, after, model, planKey }: ObjectPlan): boolean {
-  return after.length > 0 || (model.alphabetical && planKey !== undefined) || members.some(isInlined);
-}
-
 /** Spreads inlined members and runs the hooks, once nothing in the output is pending. */
 export function finishObject(output: Output, frame: ObjectPlace): Written {
   const { run, plan } = frame;
   if (run.origins) run.origins.set(output, originOf(plan));
-  if (!needsFinish(plan)) return output;
+  if (!plan.needsFinish) return output;
   return run.afterwards(output, () => {
     const flat = flatten(output, frame);
     if (plan.after.length === 0) return flat;
@@ -52,8 +47,7 @@ function flatten(output: Output, frame: ObjectPlace): Output {
     const member = plan.members.find((each) => each.key === key && isInlined(each));
     return member ? inlinedEntries(member, value, origin, frame) : [[key, value]];
   });
-  if (plan.model.alphabetical && plan.scope.treatment.kind !== 'shape')
-    entries.sort(([a], [b]) => compareKeys(a, b));
+  if (plan.sortsKeys) entries.sort(([a], [b]) => compareKeys(a, b));
 
   const flat: Output = {};
   for (const [key, value] of entries) {

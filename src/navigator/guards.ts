@@ -16,7 +16,7 @@ export function admits(frame: ObjectPlace): boolean {
 
 /** Whether the member passes its guards for this object. */
 export function shows({ guards, member }: MemberPlan, frame: Place): boolean {
-  return guards.length === 0 || guards.every((guard) => holds(guard, frame, member));
+  return guards.every((guard) => holds(guard, frame, member));
 }
 
 export function holds(guard: Guard, frame: Place, member: MemberModel | undefined): boolean {

@@ -1,4 +1,5 @@
 import type { Dictionary } from '../contract/objects';
+import { writePrimitive } from '../handlers/scalars';
 import type { Source } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
 import { joinBatch } from './defer-batch';
@@ -12,12 +13,13 @@ import { writeRelation } from './write-relation';
 
 /** A member that its guards hide is never read. */
 export function writeMember(plan: MemberPlan, frame: Place): Written {
-  return shows(plan, frame) ? writeShown(plan, frame) : undefined;
+  return plan.guards.length === 0 || shows(plan, frame) ? writeShown(plan, frame) : undefined;
 }
 
 export function writeShown(plan: MemberPlan, frame: Place): Written {
-  if (plan.needs.length === 0 || !frame.run.awaits) return readAndWrite(plan, frame);
-  return loadNeeds(plan, frame as ObjectPlace, () => readAndWrite(plan, frame));
+  return plan.needs.length > 0 && frame.run.awaits
+    ? loadNeeds(plan, frame as ObjectPlace, readAndWrite)
+    : readAndWrite(plan, frame);
 }
 
 function readAndWrite(plan: MemberPlan, frame: Place): Written {
@@ -25,9 +27,10 @@ function readAndWrite(plan: MemberPlan, frame: Place): Written {
   const { source } = member;
   if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
   try {
-    if (!relation) return writeRead(plan, read(source, frame), frame);
-    const held = member.lazy ? peek(holderOf(frame as ObjectPlace), member) : read(source, frame);
-    return writeRelation(plan, held, frame as ObjectPlace);
+    const value =
+      relation && member.lazy ? peek(holderOf(frame as ObjectPlace), member) : read(source, frame);
+    if (relation) return writeRelation(plan, value, frame as ObjectPlace);
+    return (plan.keepsPrimitives ? writePrimitive(value) : undefined) ?? writeRead(plan, value, frame);
   } catch (error) {
     throw failure(error, frame, member);
   }

@@ -25,7 +25,10 @@ export function internalKeysOf(property: string): string[] {
 /** A lazy relation's value, the promise of a load in flight, or `undefined`. It never runs the accessor. */
 export function peekLazy(entity: Dictionary, keys: LazyKeys): unknown {
   // A class field, or a value assigned before `initialize()`, hides the accessor.
-  const assigned: unknown = Object.getOwnPropertyDescriptor(entity, keys.property)?.value;
+  const isField = Object.prototype.propertyIsEnumerable.call(entity, keys.property);
+  const assigned: unknown = isField
+    ? Object.getOwnPropertyDescriptor(entity, keys.property)?.value
+    : undefined;
   if (assigned !== undefined) return assigned;
   const loaded = entity[keys.value];
   return loaded !== undefined ? loaded : entity[keys.promise];

@@ -33,13 +33,18 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped';
   const isOpen = layout === 'members' ? model.open && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
+  const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
+  const inlines = members.some(({ inlinePrefix }) => inlinePrefix !== undefined);
+  const sortsKeys = model.alphabetical && (isOpen || inlines);
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members },
     veto: classVeto(model, scope),
     guards: [...classGuards(model, scope), ...conditions(found?.case.conditions ?? [], true)],
     planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
-    ...(isWhole ? hooksOf(model, scope) : { before: [], after: [] }),
+    ...hooks,
+    sortsKeys,
+    needsFinish: inlines || sortsKeys || hooks.after.length > 0,
   });
 }
 

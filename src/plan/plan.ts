@@ -33,6 +33,10 @@ export interface ObjectPlan {
   readonly handler: Compute | undefined;
   readonly before: readonly PreSerializeListener[];
   readonly after: readonly PostSerializeListener[];
+  /** Keys that are not known in advance must be put in alphabetical order. */
+  readonly sortsKeys: boolean;
+  /** Whether there is work left once the members are written: inlining, sorting or `after`. */
+  readonly needsFinish: boolean;
 }
 
 export type Layout =
@@ -69,6 +73,8 @@ export interface MemberPlan {
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];
   readonly site: Site;
+  /** No transform, path or handler has a say in how text, numbers and booleans are written. */
+  readonly keepsPrimitives: boolean;
   /** What stands for a value that is not there. */
   readonly fallback: Fallback | undefined;
   /** Steps on the written value, in order. */
@@ -134,6 +140,8 @@ export interface Site {
   readonly scope: Scope;
   /** The path that is still to be followed from a value met here. */
   readonly path: PathTreatment | undefined;
+  /** Whether `modelOf` looks at the owner, and so may answer differently for one class. */
+  readonly dependsOnOwner: boolean;
   /** The class whose rules a value follows here, or `undefined` for lists, scalars and envelopes. */
   modelOf(value: Dictionary, owner: unknown): ClassModel | undefined;
   /** The plan for an object that `modelOf` gave this model. */

@@ -60,6 +60,10 @@ export class PlannedSite implements Site {
     return this.declaredOnce();
   }
 
+  get dependsOnOwner(): boolean {
+    return Boolean(this.member?.foreign?.type?.typeFunction?.length);
+  }
+
   get untyped(): Site {
     return this.untypedOnce();
   }

@@ -1,0 +1,74 @@
+import assert from 'node:assert/strict';
+
+export type Contenders = Record<string, () => unknown>;
+
+/**
+ * The median time of each contender, in milliseconds per call. They take turns, in an order that rotates, so
+ * that a busy moment of the machine hits them all.
+ */
+export async function medians(
+  contenders: Contenders,
+  rounds = 31,
+  sampleMs = 20,
+): Promise<Record<string, number>> {
+  const entries = [];
+  for (const [name, run] of Object.entries(contenders)) {
+    entries.push({ name, run, calls: await callsPerSample(run, sampleMs), samples: [] as number[] });
+  }
+  for (let round = 0; round < rounds; round++) {
+    for (const { run, calls, samples } of entries) samples.push((await time(run, calls)) / calls);
+    entries.push(...entries.splice(0, 1));
+  }
+  return Object.fromEntries(entries.map(({ name, samples }) => [name, median(samples)]));
+}
+
+/** A benchmark of different results would say nothing. Key order may differ. */
+export async function assertEqualOutput(contenders: Contenders): Promise<void> {
+  let expected: unknown;
+  for (const [name, run] of Object.entries(contenders)) {
+    const result = await run();
+    const data: unknown = JSON.parse(typeof result === 'string' ? result : JSON.stringify(result));
+    assert.deepEqual(data, (expected ??= data), `${name} gives another result`);
+  }
+}
+
+export async function compare(contenders: Contenders, rounds?: number): Promise<Record<string, number>> {
+  await assertEqualOutput(contenders);
+  return medians(contenders, rounds);
+}
+
+export function ratio(a: number | undefined, b: number | undefined): string {
+  if (a === undefined || b === undefined) return '-';
+  return `${(a / b).toFixed(a / b < 10 ? 2 : 0)}x`;
+}
+
+export function printTable(title: string, rows: Record<string, string>[]): void {
+  const columns = Object.keys(rows[0] ?? {});
+  const lines = [columns, columns.map(() => '---'), ...rows.map((row) => Object.values(row))];
+  console.log(`\n${title}\n\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+}
+
+/** Also warms the contender up. */
+async function callsPerSample(run: () => unknown, sampleMs: number): Promise<number> {
+  let calls = 1;
+  for (const end = performance.now() + 15 * sampleMs; performance.now() < end;) {
+    if ((await time(run, calls)) < sampleMs) calls *= 2;
+  }
+  return calls;
+}
+
+/** Holds the last result, so that the optimiser cannot skip making it. */
+export const sink: { result?: unknown } = {};
+
+async function time(run: () => unknown, calls: number): Promise<number> {
+  const start = performance.now();
+  for (let call = 0; call < calls; call++) {
+    sink.result = run();
+    if (sink.result instanceof Promise) await sink.result;
+  }
+  return performance.now() - start;
+}

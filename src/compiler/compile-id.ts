@@ -1,0 +1,46 @@
+import { isObject } from '../contract/objects';
+import { failure } from '../navigator/run';
+import type { Form, KeyPlan, Site } from '../plan/plan';
+import { js, Unit } from './code';
+import { branches, scalarBranches } from './compile-scalar';
+import { evaluateWriter } from './writer';
+import type { Writer } from './writer';
+
+/** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
+export function compileIdWriter(
+  form: Form,
+  { reference, shown, parts }: KeyPlan,
+  site: Site,
+): Writer | undefined {
+  if (form.kind !== 'id' || reference.veto !== undefined || reference.guards.length > 0) return undefined;
+  const { registry } = site.scope.planner.world;
+  const unit = new Unit();
+  const isOfClass = js`object.constructor === ${unit.ref(reference.model.class)}`;
+
+  if (form.toId) {
+    const slowly = js`id = parent.run.engine.writeValue(id, site.untyped, parent, ${unit.ref(isObject)}(id) ? nesting + 1 : nesting);`;
+    const scalars = scalarBranches(unit, js`id`, registry);
+    return evaluateWriter(
+      unit,
+      isOfClass,
+      js`let id;
+      try {
+        id = ${unit.ref(form.toId)}(object, parent);
+      } catch (error) {
+        throw ${unit.ref(failure)}(error, parent, site.member);
+      }
+      ${branches(scalars, slowly)}
+      return id;`,
+    );
+  }
+
+  const [name, ...deeper] = parts.length === 1 ? (parts[0]?.path ?? []) : [];
+  const isOpen = !form.automatic || (shown && reference.members.every(({ guards }) => guards.length === 0));
+  if (name === undefined || deeper.length > 0 || !isOpen || registry.handlesPrimitives) return undefined;
+  const id = js`object[${name}]`;
+  return evaluateWriter(
+    unit,
+    js`${isOfClass} && (typeof ${id} === 'string' || Number.isFinite(${id}))`,
+    js`return typeof ${id} === 'string' ? ${id} : ${id} + 0;`,
+  );
+}

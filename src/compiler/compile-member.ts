@@ -1,0 +1,184 @@
+import type { Registry } from '../handlers/registry';
+import type { MemberModel, Source } from '../metadata/model';
+import { answerOf, holds } from '../navigator/guards';
+import { writeShown } from '../navigator/write-member';
+import { finish, writeRead } from '../navigator/write-read';
+import { writeRelation } from '../navigator/write-relation';
+import { peekLazy } from '../orm/lazy-relation';
+import type { ValueKind } from '../orm/mapping';
+import type { Guard, MemberPlan, ObjectPlan } from '../plan/plan';
+import { joined, js } from './code';
+import type { Code, Unit } from './code';
+import { branches, scalarBranches } from './compile-scalar';
+import type { Branch } from './compile-scalar';
+import { Link } from './link';
+import type { FindWriter } from './link';
+
+/** What a member's code stands in. It may use the variables `object`, `run` and `level`. */
+export interface Surroundings {
+  readonly unit: Unit;
+  readonly plan: ObjectPlan;
+  /** An expression for the object's frame, which is made only if something needs it. */
+  readonly frame: Code;
+  readonly findWriter: FindWriter;
+}
+
+const LIKELY: Partial<Record<ValueKind, unknown>> = {
+  integer: Number,
+  float: Number,
+  boolean: Boolean,
+  datetime: Date,
+};
+
+/**
+ * Statements that leave a member's written value in the variable `value`. They deal with the common cases, and
+ * hand every other to the navigator's own functions, so the two engines cannot disagree on those.
+ */
+export function compileMember(plan: MemberPlan, value: Code, around: Surroundings): Code {
+  const { unit, frame } = around;
+  const read = compileRead(plan, around);
+  const write = read
+    ? js`${value} = ${read}; ${plan.relation ? compileRelation(plan, value, around) : compileValue(plan, value, around)}`
+    : js`${value} = ${unit.ref(writeShown)}(${unit.ref(plan)}, ${frame});`;
+  return plan.guards.length === 0
+    ? write
+    : js`if (${compileGuards(plan.guards, plan.member, around)}) { ${write} }`;
+}
+
+export function compileGuards(
+  guards: readonly Guard[],
+  member: MemberModel | undefined,
+  { unit, frame }: Surroundings,
+): Code {
+  const tests = guards.map((guard) =>
+    guard.kind === 'condition'
+      ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`
+      : js`${unit.ref(holds)}(${unit.ref(guard)}, ${frame}, ${unit.ref(member)})`,
+  );
+  return joined(tests, js`&&`, js`true`);
+}
+
+function compileRead({ member, relation, needs }: MemberPlan, around: Surroundings): Code | undefined {
+  if (needs.length > 0) return undefined;
+  if (!relation || !member.lazy) return compileSource(member.source, around);
+  // The lazy relation of an embedded may be kept on its entity.
+  const isEntity = around.plan.model.mapping?.entity !== undefined;
+  return isEntity ? js`${around.unit.ref(peekLazy)}(object, ${around.unit.ref(member.lazy)})` : undefined;
+}
+
+function compileSource(source: Source, { unit, frame }: Surroundings): Code | undefined {
+  switch (source.kind) {
+    case 'property':
+    case 'getter':
+      return js`object[${source.name}]`;
+    case 'method':
+      return js`object[${source.name}](${source.takesContext ? frame : js``})`;
+    case 'function':
+      return js`${unit.ref(source.compute)}(object, ${frame})`;
+    case 'constant':
+      return unit.ref(source.value);
+    case 'batch':
+      return undefined;
+  }
+}
+
+/** Goes on from transform `step`. A transform is called here as long as the value is a primitive. */
+function compileValue(plan: MemberPlan, value: Code, around: Surroundings, step = 0): Code {
+  const { unit, frame } = around;
+  const slowly = js`${unit.ref(writeRead)}(${unit.ref(plan)}, ${value}, ${frame}, ${step})`;
+  const next = plan.transforms[step];
+  if (next) {
+    const isPrimitive = js`typeof ${value} === 'string' || typeof ${value} === 'number'`;
+    const transform = js`${value} = ${unit.ref(next.transform)}(${value}, object, ${frame}); ${compileValue(plan, value, around, step + 1)}`;
+    return branches(next.perRow ? [] : [[isPrimitive, transform]], js`${value} = ${slowly};`);
+  }
+
+  const kind = plan.member.column?.kind;
+  const scalars = plan.site.path ? [] : scalarBranches(unit, value, registryOf(around), kind && LIKELY[kind]);
+  const common: Branch[] = [
+    ...scalars.map(([test, action]): Branch => [test, js`${action} ${compileScalarFinish(plan, value)}`]),
+    ...nullBranches(plan, value),
+    ...(plan.fallback?.default ? [] : [[js`${value} === undefined`, js``] as const]),
+  ];
+  const mayHoldObjects = kind === undefined || plan.member.type !== undefined;
+  return branches(
+    common,
+    mayHoldObjects ? compileLinked(plan, value, slowly, around) : js`${value} = ${slowly};`,
+  );
+}
+
+function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): Code {
+  const { unit, frame } = around;
+  const slowly = js`${unit.ref(writeRelation)}(${unit.ref(plan)}, ${value}, ${frame})`;
+  if (plan.transforms.length > 0) return js`${value} = ${slowly};`;
+  const common = [...nullBranches(plan, value), ...unloadedBranches(plan, value, around)];
+  return branches(common, compileLinked(plan, value, slowly, around));
+}
+
+function unloadedBranches(
+  { relation, site, fallback, member: { mapped } }: MemberPlan,
+  value: Code,
+  around: Surroundings,
+): Branch[] {
+  if (site.form.kind === 'object') {
+    const staysAbsent = relation?.onUnloaded === 'omit' && !fallback?.default;
+    const nothingLoads = relation?.load === 'never' ? js`true` : js`run.loader === undefined`;
+    return staysAbsent ? [[js`${value} === undefined && ${nothingLoads}`, js``]] : [];
+  }
+
+  const [column, ...others] = mapped?.referencesKey ? mapped.foreignKeys : [];
+  if (
+    site.form.kind !== 'id' ||
+    column === undefined ||
+    others.length > 0 ||
+    registryOf(around).handlesPrimitives
+  )
+    return [];
+  const isPlainId = js`typeof (id = object[${column}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
+  return [
+    [
+      js`${value} === undefined && (${isPlainId}) && ${around.unit.ref(relation)}.raw().suffices`,
+      js`${value} = id;`,
+    ],
+  ];
+}
+
+/** Calls the writer of the class that the member usually holds. */
+function compileLinked(
+  plan: MemberPlan,
+  value: Code,
+  slowly: Code,
+  { unit, frame, findWriter }: Surroundings,
+): Code {
+  const link = unit.ref(new Link(plan.site, findWriter));
+  const site = unit.ref(plan.site);
+  const finished = (written: Code): Code =>
+    js`${value} = ${plan.finish.length === 0 ? written : js`${unit.ref(finish)}(${unit.ref(plan)}, ${written}, ${frame})`};`;
+  const one: Branch = [
+    js`writer !== undefined && writer.accepts(${value})`,
+    finished(js`writer.one(${value}, ${site}, ${frame}, level)`),
+  ];
+  const list: Branch = [
+    js`writer !== undefined && level < run.maxNesting && writer.acceptsList(${value})`,
+    finished(js`writer.list(${value}, ${site}, ${frame}, level + 1)`),
+  ];
+  const known = plan.member.mapped ? [plan.member.mapped.many ? list : one] : [one, list];
+  return js`const writer = ${link}.writer;
+    ${branches(
+      known.filter((branch) => branch !== list || plan.site.path?.each !== false),
+      js`const read = ${value}; ${value} = ${slowly}; ${link}.learn(read, frame);`,
+    )}`;
+}
+
+function nullBranches(plan: MemberPlan, value: Code): Branch[] {
+  return plan.site.path ? [] : [[js`${value} === null`, compileScalarFinish(plan, value)]];
+}
+
+/** Of the finishing steps, only this one changes a scalar. */
+function compileScalarFinish(plan: MemberPlan, value: Code): Code {
+  return plan.finish.includes('skipNull') ? js`if (${value} === null) ${value} = undefined;` : js``;
+}
+
+function registryOf({ plan }: Surroundings): Registry {
+  return plan.scope.planner.world.registry;
+}

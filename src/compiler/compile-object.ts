@@ -1,0 +1,140 @@
+import { once } from '../contract/memo';
+import { defineKey } from '../contract/objects';
+import { Frame } from '../navigator/frame';
+import { failure } from '../navigator/run';
+import type { ObjectPlace, Output } from '../navigator/walk-types';
+import { writeCycle } from '../navigator/write-cycle';
+import { writeObject } from '../navigator/write-object';
+import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import { joined, js, Unit } from './code';
+import type { Code } from './code';
+import { compileGuards, compileMember } from './compile-member';
+import type { Surroundings } from './compile-member';
+import type { FindWriter } from './link';
+import { evaluateWriter } from './writer';
+import type { Writer } from './writer';
+
+/** Writes a plan's members for an object that the navigator has made a frame for. */
+export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame: ObjectPlace) => Output {
+  const around = { unit: new Unit(), plan, frame: js`frame`, findWriter };
+  return around.unit.evaluate(js`function members(frame) {
+    const { run, object, nesting: level } = frame;
+    ${compileValues(around)}
+    ${compileOutput(around)}
+  }`);
+}
+
+/** Writes the instances of a plan's own class. */
+export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer {
+  const unit = new Unit();
+  const frame = js`(frame ??= new ${unit.ref(Frame)}(run, parent, object, object, site, ${unit.ref(plan)}, level))`;
+  const around = { unit, plan, frame, findWriter };
+  const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, site, parent, nesting)`;
+  const isElaborate = plan.handler ?? plan.planKey ?? (plan.before.length > 0 || plan.needsFinish);
+
+  let body = js`return ${byNavigator};`;
+  if (plan.veto !== undefined) body = js`return undefined;`;
+  else if (plan.layout === 'step') body = compileStep(around);
+  else if (!isElaborate) body = compileWhole(around, byNavigator);
+  return evaluateWriter(unit, js`object.constructor === ${unit.ref(plan.model.class)}`, body);
+}
+
+function compileWhole(around: Surroundings, byNavigator: Code): Code {
+  const { unit, plan, frame } = around;
+  const referenceWriter = once(() => compileReference(plan));
+  const entry = js`
+    for (let above = parent; above !== undefined; above = above.parent) {
+      if (above.source !== object) continue;
+      const reference = run.call.onCycle === 'reference' ? ${unit.ref(referenceWriter)}()(object, site, parent, level) : undefined;
+      return reference ?? ${unit.ref(writeCycle)}(${frame});
+    }
+    if (--run.objectsLeft < 0 || level > run.maxNesting) throw run.limitError(level, site, parent);`;
+  return js`
+    const run = parent.run, level = nesting + 1;
+    if (level > run.stackLimit) return ${byNavigator};
+    let frame;
+    ${compileClassGuards(around)}
+    ${entry}
+    ${compileValues(around)}
+    ${compileOutput(around)}`;
+}
+
+/** Writes the reference that ends a cycle, or gives `undefined` if the key is not just text or numbers. */
+function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
+  const { reference, shown } = scope.keyPlanOf(model);
+  const isPlain = ({ member, guards, keepsPrimitives }: MemberPlan): boolean =>
+    keepsPrimitives && guards.length === 0 && member.source.kind === 'property';
+  if (!shown || !reference.members.every(isPlain)) return () => undefined;
+
+  const unit = new Unit();
+  const reads = reference.members.map(({ member }, index) => {
+    const value = valueOf(index);
+    return js`let ${value} = object[${member.name}];
+      if (Number.isFinite(${value})) ${value} += 0; else if (typeof ${value} !== 'string') return undefined;`;
+  });
+  return unit.evaluate(js`function reference(object, site, parent, level) {
+    ${reads}
+    parent.run.enter(level, site, parent);
+    ${compileOutput({ unit, plan: reference })}
+  }`);
+}
+
+function compileStep(around: Surroundings): Code {
+  return js`
+    const run = parent.run, level = nesting;
+    let frame;
+    ${compileClassGuards(around)}
+    ${compileValues(around)}
+    return ${around.plan.members.length > 0 ? valueOf(0) : js`undefined`};`;
+}
+
+function compileClassGuards(around: Surroundings): Code {
+  const { unit, plan, frame } = around;
+  if (plan.guards.length === 0) return js``;
+  return js`try {
+    if (!(${compileGuards(plan.guards, undefined, around)})) return undefined;
+  } catch (error) {
+    throw ${unit.ref(failure)}(error, ${frame}, undefined);
+  }`;
+}
+
+/** Leaves each member's written value in a variable of its own. */
+function compileValues(around: Surroundings): Code {
+  const { unit, plan, frame } = around;
+  return js`
+    let at = 0, id;
+    ${plan.members.map((_, index) => js`let ${valueOf(index)};`)}
+    try {
+      ${plan.members.map((member, index) => js`at = ${index}; { ${compileMember(member, valueOf(index), around)} }`)}
+    } catch (error) {
+      throw ${unit.ref(failure)}(error, ${frame}, ${unit.ref(plan.members)}[at].member);
+    }`;
+}
+
+/**
+ * Makes a plain object through a constructor of the plan's own. V8 then keeps room for every key inside the
+ * object, whichever are absent. A literal would also share its hidden class with unrelated code, whose values can
+ * deprecate that class and make each object ten times as slow to create.
+ */
+function compileOutput({ unit, plan: { members } }: Pick<Surroundings, 'unit' | 'plan'>): Code {
+  const values = joined(
+    members.map((_, index) => valueOf(index)),
+    js`,`,
+    js``,
+  );
+  const additions = members.map(({ key }, index) => {
+    const add =
+      key === '__proto__'
+        ? js`${unit.ref(defineKey)}(this, ${key}, ${valueOf(index)})`
+        : js`this[${key}] = ${valueOf(index)}`;
+    return js`if (${valueOf(index)} !== undefined) ${add};`;
+  });
+  unit.declare(
+    js`const Output = (0, function (${values}) { ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
+  );
+  return js`return new Output(${values});`;
+}
+
+function valueOf(index: number): Code {
+  return js`value${index}`;
+}

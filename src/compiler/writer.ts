@@ -1,0 +1,50 @@
+import type { Dictionary } from '../contract/objects';
+import type { Place, Written } from '../navigator/walk-types';
+import type { Site } from '../plan/plan';
+import { js } from './code';
+import type { Code, Unit } from './code';
+
+/** Generated functions for the instances of one class. They are apart per class, so each sees one shape. */
+export interface Writer {
+  /** Whether `one` can write the value. */
+  readonly accepts: (value: unknown) => boolean;
+  /** Whether the value is an array of such values. */
+  readonly acceptsList: (value: unknown) => boolean;
+  readonly one: (object: Dictionary, site: Site, parent: Place, nesting: number) => Written;
+  /** Writes any items, and those that it accepts quickly. */
+  readonly list: (items: readonly unknown[], site: Site, parent: Place, nesting: number) => Written[];
+}
+
+/**
+ * @param accepts An expression over `object`, which is known to be an object.
+ * @param one The body of `Writer.one`.
+ */
+export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
+  return unit.evaluate<Writer>(js`(() => {
+    function accepts(object) {
+      return typeof object === 'object' && object !== null && ${accepts};
+    }
+    function acceptsList(items) {
+      if (!Array.isArray(items) || items.constructor !== ${unit.ref(Array)}) return false;
+      for (let index = 0; index < items.length; index++) if (!accepts(items[index])) return false;
+      return true;
+    }
+    function one(object, site, parent, nesting) {
+      ${one}
+    }
+    function list(items, site, parent, nesting) {
+      const written = new Array(items.length);
+      let length = 0;
+      for (let index = 0; index < items.length; index++) {
+        const item = items[index];
+        const value = accepts(item)
+          ? one(item, site, parent, nesting)
+          : parent.run.engine.writeValue(item, site, parent, nesting);
+        if (value !== undefined) written[length++] = value;
+      }
+      if (length < written.length) written.length = length;
+      return written;
+    }
+    return { accepts, acceptsList, one, list };
+  })()`);
+}
