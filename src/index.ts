@@ -3,7 +3,7 @@ export { Serializer } from './serializer';
 export { annotate } from './decorators/annotate';
 export { PostSerialize, PreSerialize } from './decorators/hooks';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
-export { Accessor, AsId, Transform, Type, VirtualProperty } from './decorators/values';
+export { Accessor, AsId, Needs, Transform, Type, VirtualProperty } from './decorators/values';
 export {
   Exclude,
   ExclusionPolicy,
@@ -25,7 +25,14 @@ export { SKIP } from './contract/types';
 export { DefinitionError, SerializerError } from './errors/serializer-error';
 export { kebabCase, snakeCase } from './metadata/naming';
 
-export type { AsyncOptions, Context, ExclusionStrategy, How, SerializeOptions } from './contract/context';
+export type {
+  AsyncOptions,
+  Context,
+  ExclusionStrategy,
+  How,
+  SerializeOptions,
+  StreamOptions,
+} from './contract/context';
 export type { ClassMetadata, PropertyMetadata } from './contract/metadata';
 export type { Limits, SerializerSettings } from './contract/settings';
 export type { Json, JsonObject } from './contract/types';

@@ -1,9 +1,11 @@
+import type { Readable } from 'node:stream';
 import type { ResolvedCall } from './calls/calls';
 import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { targetOfType } from './calls/plan-options';
+import { streamCall, walkLoading } from './calls/run-async';
 import { Setup } from './calls/setup';
-import type { Compute, How, Transformer } from './contract/context';
+import type { AsyncOptions, Compute, How, StreamOptions, Transformer } from './contract/context';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
 import type { Class, EntityType, Json, Untyped } from './contract/types';
@@ -12,6 +14,7 @@ import { ID_OPTIONS } from './decorators/values';
 import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from './errors/checks';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
+import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
 
@@ -35,6 +38,21 @@ export class Serializer {
   /** Gives what `serialize` does, as text. */
   stringify(value: unknown, how?: How): string {
     return JSON.stringify(walk(new Run(this.resolve(how, 'stringify')), value));
+  }
+
+  /** Gives what `serialize` does, after loading the shown relations in batches and awaiting promises. */
+  async serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json> {
+    return walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
+  }
+
+  /** Gives what `serializeAsync` does, as text. */
+  async stringifyAsync(value: unknown, how?: How<AsyncOptions>): Promise<string> {
+    return JSON.stringify(await walkLoading(new Run(this.resolve(how, 'stringifyAsync')), value));
+  }
+
+  /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
+  stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
+    return streamCall(source, this.resolve(how, 'stream'));
   }
 
   /** Says how to write text. */

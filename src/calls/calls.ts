@@ -19,6 +19,8 @@ import { Shortcuts } from './shortcuts';
 /** A call with all of its options, also those that the walk has no use for. */
 export interface ResolvedCall extends Call {
   readonly options: Options;
+  /** The engine for a later batch of the same call, by when its plans may have earned their compilation. */
+  readonly nextEngine: () => Engine;
 }
 
 /** Turns what users pass as `how` into calls that can be walked. */
@@ -67,6 +69,7 @@ export class Calls {
       strategies,
       planner: planned.planner,
       engine: planned.engine(),
+      nextEngine: planned.engine,
       limits: this.limits,
       data: options.data,
       onCycle: options.onCycle ?? 'reference',

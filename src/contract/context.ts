@@ -112,5 +112,13 @@ export interface AsyncOptions extends SerializeOptions {
   manager?: EntityManager;
 }
 
+/** The options of `stream`. */
+export interface StreamOptions extends AsyncOptions {
+  /** One JSON array, which is the default, or a line per item. */
+  format?: 'json' | 'ndjson';
+  /** How many items are loaded and written together. Default 500. */
+  batchSize?: number;
+}
+
 /** How to write a value: a group, a list of groups, a view, or options. */
 export type How<Options = SerializeOptions> = string | readonly string[] | AnyView | Options;

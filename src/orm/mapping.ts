@@ -13,6 +13,8 @@ export interface Mapping {
   readonly relations: readonly RelationMapping[];
   readonly relationIds: readonly RelationIdMapping[];
   readonly key: readonly KeyPart[];
+  /** The entity to load a relation from, given its path. Under single-table inheritance, the first that has it. */
+  readonly ownerOf: (relation: string) => Target | undefined;
   /** Set under single-table inheritance. */
   readonly discriminator: { readonly property: string; readonly value: unknown } | undefined;
 }

@@ -1,4 +1,4 @@
-import { remember } from '../contract/memo';
+import { remember, rememberSome } from '../contract/memo';
 import type { Class } from '../contract/types';
 import { lineageOf, nameOf } from './catalog';
 import type { Catalog } from './catalog';
@@ -22,10 +22,20 @@ export function readMapping(catalog: Catalog, target: Target): Mapping | undefin
       relation: pathOf(args.relation) ?? '',
     })),
     key: keyOf(catalog, target),
+    ownerOf: rememberSome((relation) =>
+      mapping.discriminator ? firstWith(relation, lineage, catalog) : entity,
+    ),
     discriminator: entity === undefined ? undefined : discriminatorOf(catalog, entity),
   };
   const members = mapping.columns.length + mapping.embeddeds.length + mapping.relations.length;
   return entity !== undefined || members > 0 ? mapping : undefined;
+}
+
+function firstWith(relation: string, lineage: readonly Target[], catalog: Catalog): Target | undefined {
+  const [name] = relation.split('.');
+  const declarations = [...catalog.find('relations', lineage), ...catalog.find('embeddeds', lineage)];
+  const owner = declarations.findLast(({ propertyName }) => propertyName === name)?.target as Target;
+  return lineage.slice(lineage.indexOf(owner)).find((each) => catalog.isEntity(each));
 }
 
 function columnsOf(catalog: Catalog, lineage: readonly Target[]): ColumnMapping[] {

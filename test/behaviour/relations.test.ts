@@ -353,6 +353,20 @@ describe('ids', () => {
   });
 });
 
+it("finds an embedded's lazy relation in both places where TypeORM keeps it", () => {
+  class Origin {
+    @ManyToOne(() => Author, { lazy: true }) maker;
+  }
+  @Entity()
+  class Tool {
+    @Column(() => Origin) origin = new Origin();
+  }
+  const __maker__ = make(Author, { id: 7 });
+  const tools = [make(Tool, { origin: make(Origin, { __maker__ }) }), make(Tool, { __maker__ })];
+  const expected = { origin: { maker: { id: 7 } } };
+  expect(new Serializer({ undeclared: 'include' }).serialize(tools)).toStrictEqual([expected, expected]);
+});
+
 it("catches a forgotten join under onUnloaded: 'error'", () => {
   const post = make(Post, { author: make(Author, { id: 7 }) });
   expect(thrownBy(() => serializer.serialize(post, { onUnloaded: 'error' }))).toMatchObject({

@@ -1,0 +1,26 @@
+import type { Readable } from 'node:stream';
+import type { Json } from '../contract/types';
+import { loaderFor } from '../loading/relation-loader';
+import { streamOf } from '../loading/stream';
+import { Run } from '../navigator/run';
+import { walkAsync } from '../navigator/walk';
+import type { ResolvedCall } from './calls';
+
+export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
+  const { options, limits } = run.call as ResolvedCall;
+  return walkAsync(run, value, loaderFor(options, limits.loadedRows, signal));
+}
+
+/** Each batch is a call of its own, with its own limits. Only the first checks the paths in the options. */
+export function streamCall(source: unknown, first: ResolvedCall): Readable {
+  let call = first;
+  return streamOf(source, {
+    format: first.options.format === 'ndjson' ? 'ndjson' : 'json',
+    batchSize: first.options.batchSize ?? 500,
+    write: (batch, signal) => {
+      const run = new Run(call);
+      call = { ...call, checkPaths: undefined, engine: call.nextEngine() };
+      return walkLoading(run, batch, signal);
+    },
+  });
+}

@@ -1,0 +1,73 @@
+import { types } from 'node:util';
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { valueAt } from '../contract/objects';
+
+export type ColumnMetadata = EntityMetadata['columns'][number];
+
+/** Reads the values of some columns, from entities and from raw rows, in forms that can be compared. */
+export class ColumnValues {
+  constructor(
+    private readonly dataSource: DataSource,
+    readonly columns: readonly ColumnMetadata[],
+  ) {}
+
+  /** The values as the database stores them, or `undefined` if one is missing. No relation is read. */
+  ofEntity(entity: object): unknown[] | undefined {
+    const values = this.columns.map(({ propertyPath }) => valueAt(entity, propertyPath.split('.')));
+    return values.some((value) => value === undefined || value === null) ? undefined : this.stored(values);
+  }
+
+  /** The values as an entity holds them, from a row that selected them under `prefix`. */
+  hydrated(row: Record<string, unknown>, prefix: string): unknown[] {
+    const { driver } = this.dataSource;
+    return this.columns.map((column, index): unknown =>
+      driver.prepareHydratedValue(row[`${prefix}${index}`], column),
+    );
+  }
+
+  stored(values: readonly unknown[]): unknown[] {
+    const { driver } = this.dataSource;
+    return this.columns.map((column, index): unknown => driver.preparePersistentValue(values[index], column));
+  }
+
+  /** Equal for equal stored values, whether a driver gives a number, its text or a bigint. */
+  text(stored: readonly unknown[]): string {
+    const texts = stored.map((value, index) => {
+      if (types.isDate(value)) return String(value.getTime());
+      if (types.isUint8Array(value)) return Buffer.from(value).toString('hex');
+      return this.columns[index]?.type === 'uuid' ? String(value).toLowerCase() : String(value);
+    });
+    return texts.length === 1 ? (texts[0] as string) : JSON.stringify(texts);
+  }
+
+  /** The columns as SQL, under a table's alias. */
+  sql(alias: string): string[] {
+    return this.columns.map((column) => columnSql(this.dataSource, alias, column));
+  }
+
+  /** A condition that holds for the rows with one of these stored values. There must be at least one. */
+  among(alias: string, keys: readonly (readonly unknown[])[]): [string, Record<string, unknown>] {
+    const sql = this.sql(alias);
+    if (sql.length === 1) return [`${String(sql[0])} IN (:...keys)`, { keys: keys.map(([value]) => value) }];
+    const parameters: Record<string, unknown> = {};
+    const matches = keys.map((key, row) =>
+      sql.map((column, index) => {
+        parameters[`key${row}_${index}`] = key[index];
+        return `${column} = :key${row}_${index}`;
+      }),
+    );
+    return [`(${matches.map((parts) => `(${parts.join(' AND ')})`).join(' OR ')})`, parameters];
+  }
+
+  /** Splits keys so that no query passes SQLite's expression depth, or any driver's number of parameters. */
+  chunks<T>(keys: readonly T[]): T[][] {
+    const size = this.columns.length === 1 ? 1000 : 500;
+    return Array.from({ length: Math.ceil(keys.length / size) }, (_, index) =>
+      keys.slice(index * size, (index + 1) * size),
+    );
+  }
+}
+
+export function columnSql({ driver }: DataSource, alias: string, column: ColumnMetadata): string {
+  return `${driver.escape(alias)}.${driver.escape(column.databaseName)}`;
+}

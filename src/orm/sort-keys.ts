@@ -1,0 +1,60 @@
+import type { DataSource, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { SerializerError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import { columnSql } from './column-values';
+import type { ColumnMetadata } from './column-values';
+import { dataSourceOf } from './database';
+
+export interface SortKey {
+  /** As `orderBy` takes it. */
+  readonly path: string;
+  readonly sql: string;
+  /** Selects the value in a form that survives the trip to JavaScript and back. */
+  readonly exact: string;
+  readonly descending: boolean;
+}
+
+/** A query's own order, with the primary key to break ties. */
+export function sortKeysOf(
+  query: SelectQueryBuilder<ObjectLiteral>,
+  alias: string,
+  metadata: EntityMetadata,
+): SortKey[] {
+  const dataSource = dataSourceOf(query);
+  const ways = new Map<ColumnMetadata, boolean>();
+  for (const [path, way] of Object.entries(query.expressionMap.allOrderBys)) {
+    const column = metadata.columns.find(({ propertyPath, databaseName }) =>
+      [propertyPath, databaseName].some((name) => path === `${alias}.${name}`),
+    );
+    if (!column || column.isVirtualProperty)
+      throw refusal(`It is ordered by ${quote(path)}, which is not a column of ${metadata.name}.`);
+    if (column.isNullable) throw refusal(`It is ordered by ${quote(path)}, which may be null.`);
+    ways.set(column, (typeof way === 'string' ? way : way.order).toUpperCase() === 'DESC');
+  }
+  for (const column of metadata.primaryColumns) ways.set(column, ways.get(column) ?? false);
+
+  return [...ways].map(([column, descending]) => {
+    const sql = columnSql(dataSource, alias, column);
+    const exact = exactly(sql, dataSource.driver.normalizeType(column), dataSource);
+    if (exact === undefined)
+      throw refusal(`It is ordered by ${quote(column.propertyPath)}, whose type cannot be compared exactly.`);
+    return { path: `${alias}.${column.propertyPath}`, sql, exact, descending };
+  });
+}
+
+export function refusal(reason: string): SerializerError {
+  return new SerializerError(
+    'UNSUPPORTED_QUERY',
+    `The query cannot be streamed. ${reason} Change it, or pass an async iterable of your own.`,
+  );
+}
+
+/** A `Date` drops a timestamp's microseconds, and a number a bigint's last digits. Text keeps both. */
+function exactly(sql: string, type: string, { options: { type: driver } }: DataSource): string | undefined {
+  if (/postgres|cockroach/.test(driver)) return `CAST(${sql} AS text)`;
+  if (/sqlite|sqljs/.test(driver)) return /big|int8/.test(type) ? `CAST(${sql} AS text)` : sql;
+  if (!/mysql|mariadb/.test(driver)) return /date|time|real|float/.test(type) ? undefined : sql;
+  // MySQL sorts an enum by position but compares it as text, and rounds a float on its way out.
+  if (/^(enum|set|float|bit|json)$/.test(type)) return undefined;
+  return /date|time/.test(type) ? `CAST(${sql} AS char)` : sql;
+}
