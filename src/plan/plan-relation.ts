@@ -55,7 +55,8 @@ function planLoad(site: Site, { treatment }: Handling, scope: Scope, named: bool
   // Views that are found by name can lead to each other for ever, but a written shape ends.
   if (named) return scope.byName && treatment.kind === 'usual' ? 'once' : 'always';
 
-  const byDefault = scope.atRoot && (member.mapped.lazy || site.form.kind === 'id');
+  const byDefault =
+    scope.treatment.kind === 'all' || (scope.atRoot && (member.mapped.lazy || site.form.kind === 'id'));
   return byDefault || member.decorated || idOptionsOf(member, scope) ? 'once' : 'never';
 }
 

@@ -1,0 +1,81 @@
+import type { Compute, Condition } from '../contract/context';
+import { isObject, isPlainObject } from '../contract/objects';
+import { DefinitionError } from '../errors/serializer-error';
+import { kindOf, quote } from '../errors/wording';
+import { shapeOf, USUAL } from '../plan/shape';
+import type { ShapeEntry, Treatment } from '../plan/shape';
+
+/** Marks what `from` gives. It is shared with a second installed copy. */
+export const FROM = Symbol.for('typeorm-serializer:from');
+
+export interface FromOptions {
+  /** Written where the path leads nowhere. */
+  default?: unknown;
+  /** A shape, a view or a transformer's name for the value. */
+  as?: true | string | object;
+  /** Drops the member where this does not hold. */
+  if?: Condition;
+}
+
+const DEEPEST_SHAPE = 64;
+
+/** Where in which view a part of a shape stands. */
+export interface Whereabouts {
+  readonly className: string;
+  readonly keys: readonly string[];
+}
+
+/** Each key's entry, or `false` for a key that is taken away. Members are looked up when the view is planned. */
+export function parseShape(shape: unknown, at: Whereabouts): Map<string, ShapeEntry | false> {
+  if (!isPlainObject(shape))
+    throw badShape(at, `A shape must be a plain object, but this is ${kindOf(shape)}.`);
+  if (at.keys.length > DEEPEST_SHAPE) throw badShape(at, `A shape nests ${DEEPEST_SHAPE} levels at most.`);
+  return new Map(
+    Object.entries(shape).map(([key, value]) => [
+      key,
+      value !== false && parseEntry(key, value, { ...at, keys: [...at.keys, key] }),
+    ]),
+  );
+}
+
+export function entriesOf(parsed: ReadonlyMap<string, ShapeEntry | false>): ShapeEntry[] {
+  return [...parsed.values()].filter((entry) => entry !== false);
+}
+
+function parseEntry(key: string, value: unknown, at: Whereabouts): ShapeEntry {
+  const entry = { key, place: at.keys.join('.'), treatment: USUAL, condition: undefined, default: undefined };
+  if (typeof value === 'function') return { ...entry, source: value as Compute };
+  if (!isObject(value) || !(FROM in value))
+    return { ...entry, source: [key], treatment: parseTreatment(value, at) };
+
+  const { path, options } = value as unknown as { path: string; options: FromOptions };
+  return {
+    ...entry,
+    source: path.split('.'),
+    treatment: parseTreatment(options.as ?? true, at),
+    condition: options.if,
+    default: 'default' in options ? { value: options.default } : undefined,
+  };
+}
+
+function parseTreatment(value: unknown, at: Whereabouts): Treatment {
+  if (value === true || value === '') return USUAL;
+  if (typeof value === 'string')
+    return value === 'all' ? { kind: 'all' } : { kind: 'transformer', name: value };
+  const shape = shapeOf(value);
+  if (shape) return { kind: 'shape', shape };
+  if (isPlainObject(value)) {
+    const entries = entriesOf(parseShape(value, at));
+    return { kind: 'shape', shape: { cases: [{ target: undefined, entries, groups: [], conditions: [] }] } };
+  }
+  const advice = Array.isArray(value)
+    ? 'A list is shaped like one of its items.'
+    : "Write true, a shape, a view, a transformer's name, from() or a function.";
+  throw badShape(at, `It is ${kindOf(value)}. ${advice}`);
+}
+
+function badShape({ className, keys }: Whereabouts, problem: string): DefinitionError {
+  return new DefinitionError(
+    `The view of ${className}${keys.length > 0 ? `, at ${quote(keys.join('.'))}` : ''}: ${problem}`,
+  );
+}

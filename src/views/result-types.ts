@@ -1,0 +1,33 @@
+import type { AsyncOptions } from '../contract/context';
+import type { Json } from '../contract/types';
+import type { JsonOf, Typed } from './view-types';
+
+/** These leave a view's result as its type says. Any other option may take keys away. */
+type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded';
+
+/** A view, alone or with options that keep its result's type. */
+export type Viewing<V, Options> =
+  | V
+  | ({ view: V } & Pick<Options, Harmless & keyof Options> & {
+        [Key in Exclude<keyof AsyncOptions, Harmless | 'view'>]?: undefined;
+      });
+
+/** What a view writes for a value: an object, a list of them, or an envelope around those. */
+export type Viewed<Value, V> =
+  V extends Typed<infer T, infer Result, infer MayDrop>
+    ? Root<Written<Value, T, Result | (true extends MayDrop ? undefined : never)>>
+    : never;
+
+type Root<Result> = Result extends undefined ? null : Result;
+
+type Written<Value, T, Result> = unknown extends Value
+  ? Json
+  : Value extends T
+    ? Result
+    : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+      ? Exclude<Written<Item, T, Result>, undefined>[]
+      : Value extends Record<string, unknown>
+        ? [keyof Value & keyof T] extends [never]
+          ? { [Key in keyof Value]: Written<Value[Key], T, Result> }
+          : Json
+        : JsonOf<Value>;

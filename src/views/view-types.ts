@@ -1,0 +1,242 @@
+import type { AnyView, Compute, Condition } from '../contract/context';
+import type { Json, JsonObject, SKIP } from '../contract/types';
+
+declare const TYPES: unique symbol;
+
+/** The options of `view` and `extend`. */
+export interface ViewOptions<T> {
+  /** Groups that the view asks for besides the call's, for the members with `@Groups` that it names. */
+  groups?: string | readonly string[];
+  /** Drops the objects for which this does not hold. */
+  if?: Condition<T>;
+}
+
+/** The part of a view that types are read from. Comparing `extend` too would take the compiler too deep. */
+export interface Typed<T = unknown, Result = unknown, MayDrop extends boolean = boolean> extends AnyView {
+  /** Carries the types. It has no value. */
+  readonly [TYPES]: { entity: T; result: Result; mayDrop: MayDrop };
+}
+
+/** Says what the result for a `T` looks like. `MayDrop` is true of a view with a condition. */
+export interface View<T = unknown, Result = JsonObject, MayDrop extends boolean = boolean> extends Typed<
+  T,
+  Result,
+  MayDrop
+> {
+  /** A new view with these keys added or replaced. `false` removes a key. */
+  extend<const S extends ShapeOf<T>, O extends ViewOptions<T> = object>(
+    shape: S & Checked<T, S>,
+    options?: O & ViewOptions<T>,
+  ): View<T, Extended<Result, T, S>, MayDrop extends true ? true : HasCondition<O>>;
+}
+
+/** The type of what a view writes for one object: `Output<typeof page>`. */
+export type Output<V> = V extends Typed<unknown, infer Result> ? Result : never;
+
+/** A member of a view that is read from a path. Made by `from`. */
+export interface From<Path extends string = string, Options = object> {
+  /** The steps, joined by dots. */
+  readonly path: Path;
+  /** Its default, shape and condition. */
+  readonly options: Options;
+  /** Tells it from a nested shape. It has no value. */
+  readonly [TYPES]: 'from';
+}
+
+export type HasCondition<Options> = Options extends { if: unknown } ? true : false;
+
+/** Gives callbacks their argument types. `Checked` is what finds mistakes. */
+export type ShapeOf<T> = {
+  readonly [Key in keyof T & string]?: boolean | string | Compute<T> | From | AnyView | ShapeOf<Item<T[Key]>>;
+} & { readonly [key: string]: boolean | string | Compute<T> | object | undefined };
+
+/** Puts a message in the place of each wrong entry, which makes the compiler point at it. */
+export type Checked<T, S> =
+  IsKnown<S> extends false ? unknown : { [Key in keyof S]: CheckedEntry<T, Key, S[Key]> };
+
+type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
+  ? unknown
+  : Entry extends From<infer Path, infer Options>
+    ? Options extends { default: unknown }
+      ? unknown
+      : [Exclude<Follow<T, Path>, Nowhere>] extends [never]
+        ? `The path ${Path} leads nowhere`
+        : unknown
+    : [Step<T, Key>] extends [Nowhere]
+      ? `There is no member ${Key & string}`
+      : Entry extends boolean | string | AnyView
+        ? unknown
+        : [Item<Step<T, Key>>] extends [Scalar]
+          ? `${Key & string} has no members to shape`
+          : Checked<Item<Step<T, Key>>, Entry>;
+
+/** What a shape writes for a `T`. A shape that is not known at compile time writes any JSON object. */
+export type Shaped<T, S> =
+  IsKnown<S> extends false
+    ? JsonObject
+    : WithOptional<{
+        -readonly [Key in keyof S as S[Key] extends false ? never : Key]: EntryResult<T, Key, S[Key]>;
+      }>;
+
+type Extended<Result, T, S> = IsKnown<S> | IsKnown<Result> extends true
+  ? Result extends unknown
+    ? Flat<Omit<Result, keyof S> & Shaped<T, S>>
+    : never
+  : JsonObject;
+
+// In the types below, `undefined` stands for a key that is absent.
+
+type EntryResult<T, Key, Entry> = Entry extends (...args: never[]) => infer Value
+  ? JsonOf<Value>
+  : Entry extends From<infer Path, infer Options>
+    ? FromResult<Follow<T, Path>, Options> | (Options extends { if: unknown } ? undefined : never)
+    : Treated<Step<T, Key>, Entry>;
+
+type FromResult<Value, Options> = Options extends { default: infer Default }
+  ? | Treated<Exclude<Value, Nowhere | undefined>, As<Options>>
+    | ([Extract<Value, Nowhere | undefined>] extends [never] ? never : JsonOf<Default>)
+  : Treated<Exclude<Value, Nowhere>, As<Options>>;
+
+type As<Options> = Options extends { as: infer Entry } ? Entry : true;
+
+type Treated<Value, Entry> = Entry extends false
+  ? undefined
+  : Entry extends true | '' | 'lower' | 'upper'
+    ? JsonOf<Value>
+    : Entry extends 'values'
+      ? ValuesOf<Value>
+      : Entry extends 'all' | 'id' | 'title' | 'datetime' | object
+        ? Each<Value, Entry>
+        : Json | undefined;
+
+type Each<Value, Entry> = unknown extends Value
+  ? Json
+  : Value extends null | undefined
+    ? Value
+    : Value extends readonly (infer Inner)[] | ReadonlySet<infer Inner>
+      ? Exclude<Each<Inner, Entry>, undefined>[]
+      : One<Value, Entry>;
+
+type One<Value, Entry> = Entry extends 'all'
+  ? JsonObject
+  : Entry extends 'datetime'
+    ? Value extends Date
+      ? string
+      : string | null
+    : Entry extends 'id' | 'title'
+      ? [Step<Value, Entry>] extends [Nowhere]
+        ? Json
+        : JsonOf<Step<Value, Entry>>
+      : Entry extends Typed<unknown, infer Result, infer MayDrop>
+        ? Result | (true extends MayDrop ? undefined : never)
+        : Shaped<Value, Entry>;
+
+type ValuesOf<Value> =
+  JsonOf<Value> extends infer Written
+    ? [Json] extends [Written]
+      ? Json[] | Extract<Value, null | undefined>
+      : Written extends readonly unknown[]
+        ? Written
+        : Written extends object
+          ? Exclude<Written[keyof Written], undefined>[]
+          : Written
+    : never;
+
+/** What a value is written as. The rules of a class cannot be seen from its type, so its instances are just JSON. */
+export type JsonOf<Value> = unknown extends Value
+  ? Json
+  : Value extends PromiseLike<infer Resolved>
+    ? JsonOf<Resolved>
+    : Value extends string | number | boolean | null | undefined
+      ? Value
+      : Value extends Date | bigint | Uint8Array
+        ? string
+        : Value extends typeof SKIP | symbol | void | Callback
+          ? undefined
+          : [Json] extends [Value]
+            ? Json
+            : ObjectJson<Value>;
+
+type ObjectJson<Value> =
+  Value extends ReadonlyMap<unknown, infer Inner>
+    ? Record<string, Exclude<JsonOf<Inner>, undefined>>
+    : Value extends readonly (infer Inner)[] | ReadonlySet<infer Inner>
+      ? [Json] extends [Inner]
+        ? Json[]
+        : Exclude<JsonOf<Inner>, undefined>[]
+      : Value extends { toJSON(): infer Result extends string | number }
+        ? Result
+        : Value extends Record<string, unknown>
+          ? string extends keyof Value
+            ? [Json] extends [Value[string]]
+              ? JsonObject
+              : Record<string, Exclude<JsonOf<Value[string]>, undefined>>
+            : WithOptional<{ [Key in keyof Value & (string | number)]: JsonOf<Value[Key]> }>
+          : Json;
+
+/** The value at the end of a path, with `Nowhere` among its types if the path may lead nowhere. */
+type Follow<T, Path> = string extends Path
+  ? unknown
+  : Path extends `${infer First}.${infer Rest}`
+    ? Step<T, First> extends infer Next
+      ? unknown extends Next
+        ? unknown
+        : Next extends undefined
+          ? undefined
+          : Next extends null | Nowhere
+            ? Nowhere
+            : Follow<Next, Rest>
+      : never
+    : Step<T, Path>;
+
+type Step<T, Key> = unknown extends T
+  ? unknown
+  : T extends ReadonlyMap<unknown, infer Value>
+    ? Key extends 'size'
+      ? number
+      : Value | Nowhere
+    : T extends readonly (infer Value)[]
+      ? Key extends 'length'
+        ? number
+        : Key extends `${number}`
+          ? Value | Nowhere
+          : Member<T, Key>
+      : Member<T, Key>;
+
+type Member<T, Key> = Key extends `${infer Method}()`
+  ? Called<T, Method>
+  : Key extends keyof T
+    ? T[Key] extends Callback
+      ? Called<T, Key>
+      : Awaited<T[Key]> | (string extends keyof T ? Nowhere : never)
+    : Called<T, `${'get' | 'is' | 'has'}${Capitalize<Key & string>}`>;
+
+type Called<T, Names> = [Names & keyof T] extends [never]
+  ? Nowhere
+  : T[Names & keyof T] extends (...args: never[]) => infer Result
+    ? Awaited<Result>
+    : Nowhere;
+
+type Item<Value> =
+  Awaited<Value> extends infer Resolved
+    ? Resolved extends readonly (infer Inner)[] | ReadonlySet<infer Inner>
+      ? NonNullable<Inner>
+      : NonNullable<Resolved>
+    : never;
+
+type Nowhere = typeof TYPES;
+type Scalar = string | number | boolean | bigint | Date | Uint8Array;
+type Callback = (...args: never[]) => unknown;
+type IsKnown<S> = string extends keyof S
+  ? false
+  : [keyof S] extends [never]
+    ? [object] extends [S]
+      ? false
+      : true
+    : true;
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+type WithOptional<T> = Flat<
+  { [Key in keyof T as undefined extends T[Key] ? never : Key]: T[Key] } & {
+    [Key in keyof T as undefined extends T[Key] ? Key : never]?: Exclude<T[Key], undefined>;
+  }
+>;

@@ -1,0 +1,122 @@
+import type { EntitySchema } from 'typeorm';
+import type { AnyView } from '../contract/context';
+import type { Class, JsonObject } from '../contract/types';
+import {
+  aFunction,
+  aName,
+  anything,
+  check,
+  either,
+  problemsOf,
+  problemsOfOptions,
+  someNames,
+} from '../errors/checks';
+import { DefinitionError } from '../errors/serializer-error';
+import { isEntitySchema, nameOf } from '../orm/catalog';
+import { SHAPE, shapeOf } from '../plan/shape';
+import type { Shape, ShapeCase } from '../plan/shape';
+import { entriesOf, FROM, parseShape } from './parse-shape';
+import type { FromOptions } from './parse-shape';
+import type {
+  Checked,
+  From,
+  HasCondition,
+  Output,
+  Shaped,
+  ShapeOf,
+  Typed,
+  View,
+  ViewOptions,
+} from './view-types';
+
+const aTarget = check(
+  'a class or an EntitySchema',
+  (value) => typeof value === 'function' || isEntitySchema(value),
+);
+const aPath = check(
+  'names joined by dots',
+  (value) => typeof value === 'string' && !value.split('.').includes(''),
+);
+
+/** Says what the result for a class looks like. Define it once, not per request: its plans are kept by identity. */
+export function view<T, const S extends ShapeOf<T>, O extends ViewOptions<T> = object>(
+  target: Class<T> | EntitySchema<T>,
+  shape: S & Checked<T, S>,
+  options?: O & ViewOptions<T>,
+): View<T, Shaped<T, S>, HasCondition<O>>;
+/** Makes a view of a shape that is only known at run time, such as one parsed from JSON. */
+export function view<T, S extends Readonly<Record<string, unknown>>, O extends ViewOptions<T> = object>(
+  target: Class<T> | EntitySchema<T>,
+  shape: S & (string extends keyof S ? unknown : never),
+  options?: O & ViewOptions<T>,
+): View<T, JsonObject, HasCondition<O>>;
+export function view(target: AnyView['target'], shape: unknown, options?: ViewOptions<unknown>): AnyView {
+  demand('view', problemsOf('The first argument', target, aTarget));
+  return new ParsedView({ cases: [{ target, entries: [], groups: [], conditions: [] }] }).extend(
+    shape,
+    options,
+  );
+}
+
+/** Reads a member of a view from a path. Each step tries the property, then `getX`, `isX` and `hasX`. */
+export function from<const Path extends string, const Options extends FromOptions = object>(
+  path: Path,
+  options?: Options,
+): From<Path, Options> {
+  const checks = { default: anything, as: anything, if: aFunction };
+  demand('from', [...problemsOf('The path', path, aPath), ...problemsOfOptions(options ?? {}, checks)]);
+  return Object.freeze({ [FROM]: true, path, options: { ...options } }) as unknown as From<Path, Options>;
+}
+
+/** Writes each object by the view of its nearest class. An object that none fits is an error. */
+export function byClass<Views extends readonly [Typed, ...Typed[]]>(
+  ...views: Views
+): View<EntityOf<Views[number]>, Output<Views[number]>, true extends MayDrop<Views[number]> ? true : false>;
+export function byClass(...views: unknown[]): AnyView {
+  const cases = views.flatMap((each) => shapeOf(each)?.cases ?? []);
+  if (views.length === 0 || !views.every(shapeOf))
+    throw new DefinitionError('byClass takes one or more views.');
+  const twice = cases.find(
+    ({ target }, index) => cases.findIndex((other) => other.target === target) < index,
+  );
+  if (twice) throw new DefinitionError(`byClass has two views of ${classNameOf(twice)}.`);
+  return new ParsedView({ cases });
+}
+
+type EntityOf<V> = V extends Typed<infer T, unknown> ? T : never;
+type MayDrop<V> = V extends Typed<unknown, unknown, infer May> ? May : never;
+
+class ParsedView implements AnyView {
+  readonly [SHAPE]: Shape;
+  readonly target: AnyView['target'];
+
+  constructor(shape: Shape) {
+    this[SHAPE] = shape;
+    this.target = shape.cases[0]?.target as AnyView['target'];
+    Object.freeze(this);
+  }
+
+  extend(shape: unknown, options: ViewOptions<unknown> = {}): ParsedView {
+    demand('view', problemsOfOptions(options, { groups: either(aName, someNames), if: aFunction }));
+    const cases = this[SHAPE].cases.map((base): ShapeCase => {
+      const changes = parseShape(shape, { className: classNameOf(base), keys: [] });
+      return {
+        target: base.target,
+        entries: entriesOf(
+          new Map([...base.entries.map((entry) => [entry.key, entry] as const), ...changes]),
+        ),
+        groups: [...base.groups, ...[options.groups ?? []].flat()],
+        conditions: options.if ? [...base.conditions, options.if] : base.conditions,
+      };
+    });
+    return new ParsedView({ cases });
+  }
+}
+
+function classNameOf({ target }: ShapeCase): string {
+  return isEntitySchema(target) ? target.options.name : nameOf(target as Class);
+}
+
+function demand(name: string, problems: readonly string[]): void {
+  if (problems.length > 0) throw new DefinitionError(`${name}: ${problems.join(' ')}`);
+}

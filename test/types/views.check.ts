@@ -1,0 +1,189 @@
+import { byClass, from, Serializer, SKIP, view } from 'typeorm-serializer';
+import type { Json, JsonObject, Output } from 'typeorm-serializer';
+
+type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
+/** Compiles only if the value has exactly the type `Expected`. */
+declare function is<Expected>(): <Actual>(
+  actual: Actual,
+  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
+) => void;
+declare function output<V>(view: V): Output<V>;
+
+declare class Profile {
+  nickname: string;
+}
+declare class Role {
+  id: number;
+  title: string;
+}
+declare class User {
+  id: number;
+  login: string;
+  bio?: string;
+  roles: Role[];
+  profile: Profile | null;
+  getFullName(): string;
+  isActive(): boolean;
+}
+declare class Comment {
+  id: number;
+  content: string;
+}
+declare class Article {
+  id: number;
+  title: string;
+  content: string;
+  views: bigint;
+  cover: Buffer;
+  createdAt: Date;
+  deletedAt: Date | null;
+  settings: { theme: string; since?: Date };
+  extra: Record<string, Json>;
+  scores: Map<string, number>;
+  author: User;
+  editor: Promise<User | null>;
+  comments: Promise<Comment[]>;
+  tags: Role[];
+}
+declare class Employee {
+  id: number;
+}
+declare class Programmer extends Employee {
+  level: number;
+}
+declare class Manager extends Employee {
+  projects: Role[];
+}
+declare class Department {
+  employees: Employee[];
+}
+
+declare const article: Article;
+const serializer = new Serializer();
+
+const brief = view(User, { id: true, login: 'lower', roles: 'title' });
+type Brief = { id: number; login: string; roles: string[] };
+is<Brief>()(output(brief));
+
+const page = view(Article, {
+  id: true,
+  name: from('title'),
+  nickname: from('author.profile.nickname', { default: 'anonymous' }),
+  author: brief,
+  comments: { id: true, body: from('content'), length: (comment) => comment.content.length },
+  tags: 'id',
+  words: (article) => article.content.split(' ').length,
+});
+type Page = {
+  id: number;
+  name: string;
+  nickname: string;
+  author: Brief;
+  comments: { id: number; body: string; length: number }[];
+  tags: number[];
+  words: number;
+};
+
+// Results follow what is given: an object, a list, null or an envelope.
+is<Page>()(serializer.serialize(article, page));
+is<Page[]>()(serializer.serialize([article], { view: page, data: 1 }));
+is<Page | null>()(serializer.serialize(article as Article | null, page));
+is<{ items: Page[]; total: number }>()(serializer.serialize({ items: [article], total: 1 }, page));
+is<Promise<Page[]>>()(serializer.serializeAsync([article], { view: page, load: false }));
+
+// Values have the types of their JSON.
+is<{
+  views: string;
+  cover: string;
+  createdAt: string;
+  deletedAt: string | null;
+  settings: { theme: string; since?: string };
+  scores: Record<string, number>;
+  extra: JsonObject;
+}>()(
+  output(
+    view(Article, {
+      views: true,
+      cover: '',
+      createdAt: 'datetime',
+      deletedAt: true,
+      settings: true,
+      scores: true,
+      extra: true,
+    }),
+  ),
+);
+is<{ editor: Brief | null; scores: number[]; author: JsonObject }>()(
+  output(view(Article, { editor: brief, scores: 'values', author: 'all' })),
+);
+is<{
+  fullName: string;
+  active: boolean;
+  called: string;
+  first: string | null;
+  count: number;
+  same: { id: number }[];
+}>()(
+  output(
+    view(User, {
+      fullName: true,
+      active: true,
+      called: from('getFullName()'),
+      first: from('roles.0.title', { default: null }),
+      count: from('roles.length'),
+      same: from('roles', { as: { id: true } }),
+    }),
+  ),
+);
+
+// What may be absent is optional.
+const active = view(User, { id: true }, { if: (user) => user.isActive() });
+is<{ bio?: string; login?: string; odd?: number; late: string }>()(
+  output(
+    view(User, {
+      bio: true,
+      login: from('login', { if: () => true }),
+      odd: (user) => (user.id % 2 ? user.id : SKIP),
+      late: async () => new Date(),
+    }),
+  ),
+);
+is<{ author?: { id: number } }>()(output(view(Article, { author: active })));
+is<{ id: number } | null>()(serializer.serialize(article.author, active));
+is<{ id: number }[]>()(serializer.serialize([article.author], active));
+
+is<{ id: number; name: string }>()(
+  output(brief.extend({ login: false, roles: false, name: (user) => user.login })),
+);
+
+const staff = byClass(view(Programmer, { level: true }), view(Manager, { projects: 'title' }));
+is<{ employees: ({ level: number } | { projects: string[] })[] }>()(
+  output(view(Department, { employees: staff })),
+);
+
+// Where the type cannot be known, it is JSON: never `any`, and never the entity's.
+is<Json>()(serializer.serialize(article, ['list']));
+is<Json>()(serializer.serialize(article, { view: 'autocomplete' }));
+is<Json>()(serializer.serialize(article, { view: page, fields: 'id' }));
+is<JsonObject>()(output(view(Article, JSON.parse('{}'))));
+is<JsonObject>()(output(view(Article, {} as Record<string, unknown>)));
+is<{ author: Json; tags: Json[]; title?: Json; any: Json }>()(
+  output(view(Article, { author: true, tags: true, title: 'custom', any: from('x' as string) })),
+);
+
+// @ts-expect-error A misspelt member.
+view(Article, { titel: true });
+// @ts-expect-error A misspelt member of a nested shape.
+view(Article, { comments: { contents: true } });
+// @ts-expect-error A misspelt member in an extension.
+page.extend({ titel: true });
+// @ts-expect-error A path that leads nowhere.
+view(Article, { name: from('author.nmae') });
+// @ts-expect-error A shape on a plain column.
+view(Article, { title: { length: true } });
+// @ts-expect-error A computed member gets its own class.
+view(Article, { words: (article) => article.nope });
+// @ts-expect-error A key that the view does not have.
+void serializer.serialize(article, page).content;
+// @ts-expect-error An unknown option.
+serializer.serialize(article, { group: 'list' });
