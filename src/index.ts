@@ -15,6 +15,9 @@ export {
   SkipWhenEmpty,
   Until,
 } from './decorators/visibility';
+export { XmlAttribute, XmlList, XmlRoot, XmlValue } from './decorators/xml';
+
+export { byClass, from, view } from './views/view';
 
 export { DepthExclusionStrategy } from './exclusion/depth-exclusion-strategy';
 export { FieldsExclusionStrategy } from './exclusion/fields-exclusion-strategy';
@@ -37,3 +40,5 @@ export type { ClassMetadata, PropertyMetadata } from './contract/metadata';
 export type { Limits, SerializerSettings } from './contract/settings';
 export type { Json, JsonObject } from './contract/types';
 export type { ErrorCode } from './errors/serializer-error';
+export type { From, Output, View } from './views/view-types';
+export type { Position, Visitor } from './visitors/visitor';

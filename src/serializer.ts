@@ -1,11 +1,22 @@
 import type { Readable } from 'node:stream';
 import type { ResolvedCall } from './calls/calls';
-import { anEntityType } from './calls/check-options';
+import { anEntityType, aView } from './calls/check-options';
 import type { Method } from './calls/check-options';
+import { Formats } from './calls/formats';
 import { targetOfType } from './calls/plan-options';
 import { streamCall, walkLoading } from './calls/run-async';
 import { Setup } from './calls/setup';
-import type { AsyncOptions, Compute, How, StreamOptions, Transformer } from './contract/context';
+import type {
+  AnyView,
+  AsyncOptions,
+  Compute,
+  FormatOptions,
+  How,
+  SerializeOptions,
+  StreamOptions,
+  Transformer,
+} from './contract/context';
+import { remember } from './contract/memo';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
 import type { Class, EntityType, Json, Untyped } from './contract/types';
@@ -13,10 +24,16 @@ import type { IdOptions } from './decorators/rules';
 import { ID_OPTIONS } from './decorators/values';
 import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from './errors/checks';
 import { invalidOption } from './errors/serializer-error';
+import { ByClass } from './handlers/registry';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
+import { shapeOf } from './plan/shape';
+import type { Shape } from './plan/shape';
+import type { Viewed, Viewing } from './views/result-types';
+import type { Typed } from './views/view-types';
+import type { Visitor } from './visitors/visitor';
 
 const aHandledClass = check('a class other than Object and Array', (value) => {
   return typeof value === 'function' && value !== Object && value !== Array && value.prototype !== undefined;
@@ -25,29 +42,41 @@ const aHandledClass = check('a class other than Object and Array', (value) => {
 /** Turns entities into API responses. Make one and share it: it keeps its plans between calls. */
 export class Serializer {
   private readonly setup: Setup;
+  private readonly formats = new Formats();
 
   constructor(settings: SerializerSettings = {}) {
     this.setup = new Setup(settings);
   }
 
+  /** Gives the data that a view describes, with its exact type. It never sends a query. */
+  serialize<Value, V extends Typed>(value: Value, how: Viewing<V, SerializeOptions>): Viewed<Value, V>;
   /** Gives JSON-ready data that shares no object with `value`. It never sends a query. */
-  serialize(value: unknown, how?: How): Json {
+  serialize(value: unknown, how?: How): Json;
+  serialize(value: unknown, how?: unknown): unknown {
     return walk(new Run(this.resolve(how, 'serialize')), value);
   }
 
   /** Gives what `serialize` does, as text. */
-  stringify(value: unknown, how?: How): string {
-    return JSON.stringify(walk(new Run(this.resolve(how, 'stringify')), value));
+  stringify(value: unknown, how?: How<SerializeOptions & FormatOptions>): string {
+    const run = this.formats.runOf(this.resolve(how, 'stringify'));
+    return this.formats.textOf(walk(run, value), run);
   }
 
+  /** Gives the data that a view describes, with its exact type, after loading what the view names. */
+  serializeAsync<Value, V extends Typed>(
+    value: Value,
+    how: Viewing<V, AsyncOptions>,
+  ): Promise<Viewed<Awaited<Value>, V>>;
   /** Gives what `serialize` does, after loading the shown relations in batches and awaiting promises. */
-  async serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json> {
+  serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
+  async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
     return walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
   }
 
   /** Gives what `serializeAsync` does, as text. */
-  async stringifyAsync(value: unknown, how?: How<AsyncOptions>): Promise<string> {
-    return JSON.stringify(await walkLoading(new Run(this.resolve(how, 'stringifyAsync')), value));
+  async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
+    const run = this.formats.runOf(this.resolve(how, 'stringifyAsync'));
+    return this.formats.textOf(await walkLoading(run, value), run);
   }
 
   /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
@@ -97,6 +126,32 @@ export class Serializer {
       problemsOf('The transformer', transformer, aFunction),
     );
     this.setup.register(undefined, ({ registry }) => registry.transformers.set(name, transformer));
+    return this;
+  }
+
+  /** Names a view of a class. `{ view: name }` looks it up for each class met; `'default'` serves calls without groups. */
+  registerView(name: string, view: AnyView): this {
+    demand('registerView', problemsOf('The name', name, aName), problemsOf('The view', view, aView));
+    const shape = shapeOf(view) as Shape;
+    for (const { target } of shape.cases) {
+      this.setup.register(target, ({ views, models }) => {
+        remember(views, name, () => new ByClass<Shape>()).add(
+          targetOfType(target as EntityType, models.catalog),
+          shape,
+        );
+      });
+    }
+    return this;
+  }
+
+  /** Adds a format for `stringify`. `makeVisitor` is called once per result. */
+  registerFormat<Node = string>(name: string, makeVisitor: () => Visitor<Node>): this {
+    demand(
+      'registerFormat',
+      problemsOf('The name', name, aName),
+      problemsOf('The second argument', makeVisitor, aFunction),
+    );
+    this.formats.register(name, makeVisitor);
     return this;
   }
 

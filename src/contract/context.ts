@@ -112,6 +112,12 @@ export interface AsyncOptions extends SerializeOptions {
   manager?: EntityManager;
 }
 
+/** The option that the methods for text add. */
+export interface FormatOptions {
+  /** `'json'`, which is the default, `'xml'`, or a registered format. */
+  format?: string;
+}
+
 /** The options of `stream`. */
 export interface StreamOptions extends AsyncOptions {
   /** One JSON array, which is the default, or a line per item. */

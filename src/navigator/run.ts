@@ -13,7 +13,6 @@ const LEVELS_PER_STACK = 100;
 
 /** The state of one call. Calls that run at the same time share none. */
 export class Run {
-  readonly engine: Engine;
   readonly maxNesting: number;
   objectsLeft: number;
   /** The nesting past which objects wait for a fresh stack. */
@@ -32,8 +31,10 @@ export class Run {
   /** Absent until something is loaded. */
   sideTable: SideTable | undefined = undefined;
 
-  constructor(readonly call: Call) {
-    this.engine = call.engine;
+  constructor(
+    readonly call: Call,
+    readonly engine: Engine = call.engine,
+  ) {
     this.maxNesting = call.limits.depth;
     this.objectsLeft = call.limits.objects;
   }

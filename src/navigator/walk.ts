@@ -35,7 +35,7 @@ export async function walkAsync(run: Run, value: unknown, loader: Loader | undef
 /** A walk from inside a callback. It has the outer walk's ancestors, loaded rows and limits. */
 export function walkWithin(frame: Place, call: Call, value: unknown): Json {
   const outer = frame.run;
-  const run = new Run(call);
+  const run = new Run(call, outer.origins ? outer.engine : call.engine);
   run.objectsLeft = outer.objectsLeft;
   run.sideTable = outer.sideTable;
   run.origins = outer.origins;

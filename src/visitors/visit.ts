@@ -1,5 +1,4 @@
 import type { Json } from '../contract/types';
-import { callbackFailed } from '../errors/failures';
 import type { Origin } from '../navigator/walk-types';
 import type { Position, Visitor } from './visitor';
 
@@ -11,23 +10,19 @@ export function visit<Node>(
   origins: ReadonlyMap<object, Origin>,
   makeVisitor: () => Visitor<Node>,
 ): string {
-  try {
-    const visitor = makeVisitor();
-    const nodeOf = (value: Json, at: Position): Node => {
-      if (typeof value !== 'object' || value === null) return visitor.scalar(value, at);
-      if (Array.isArray(value))
-        return visitor.list(
-          value.map((item) => nodeOf(item, KEYLESS)),
-          at,
-        );
-      const origin = origins.get(value);
-      const members = Object.entries(value).map(([key, inner]) =>
-        nodeOf(inner, { key, property: origin?.members.get(key) }),
+  const visitor = makeVisitor();
+  const nodeOf = (value: Json, at: Position): Node => {
+    if (typeof value !== 'object' || value === null) return visitor.scalar(value, at);
+    if (Array.isArray(value))
+      return visitor.list(
+        value.map((item) => nodeOf(item, KEYLESS)),
+        at,
       );
-      return visitor.object(members, at, origin?.model);
-    };
-    return visitor.finish(nodeOf(result, KEYLESS));
-  } catch (error) {
-    throw callbackFailed(error, "The format's visitor");
-  }
+    const origin = origins.get(value);
+    const members = Object.entries(value).map(([key, inner]) =>
+      nodeOf(inner, { key, property: origin?.members.get(key) }),
+    );
+    return visitor.object(members, at, origin?.model);
+  };
+  return visitor.finish(nodeOf(result, KEYLESS));
 }

@@ -1,0 +1,154 @@
+import fc from 'fast-check';
+import { SaxesParser } from 'saxes';
+import {
+  Exclude,
+  Inline,
+  PostSerialize,
+  SerializedName,
+  Serializer,
+  VirtualProperty,
+  XmlAttribute,
+  XmlList,
+  XmlRoot,
+  XmlValue,
+} from 'typeorm-serializer';
+import { make, thrownBy } from '../support';
+
+const serializer = new Serializer();
+const NIL = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true"';
+
+/** The elements of a document, as a strict parser reads them. It throws on anything that is not well formed. */
+function parse(text) {
+  const elements = [];
+  const parser = new SaxesParser({ xmlns: true });
+  parser.on('opentag', ({ name, attributes }) => elements.push({ name, text: '', attributes }));
+  parser.on('text', (content) => elements.length > 0 && (elements.at(-1).text += content));
+  parser.write(text).close();
+  return elements;
+}
+
+function xml(value) {
+  const text = serializer.stringify(value, { format: 'xml' });
+  parse(text);
+  return text.replace('<?xml version="1.0" encoding="UTF-8"?>\n', '');
+}
+
+class Price {
+  @XmlAttribute() currency = 'EUR';
+  @XmlValue() amount = 1.5;
+}
+
+describe('XML', () => {
+  it('has a default shape', () => {
+    expect(xml([{ a: 1, list: [true, null], empty: {} }])).toBe(
+      `<result><entry><a>1</a><list><entry>true</entry><entry ${NIL}/></list><empty/></entry></result>`,
+    );
+    expect(xml('a')).toBe('<result>a</result>');
+  });
+
+  it('follows the decorators, also through inlining, hooks and context.serialize', () => {
+    class Stamp {
+      @XmlAttribute() by = 'me';
+    }
+    @XmlRoot('product')
+    class Product {
+      @XmlAttribute() @SerializedName('sku') id = 7;
+      @XmlAttribute() none = null;
+      @Exclude() cost = 1;
+      @Inline() stamp = new Stamp();
+      @XmlList({ entry: 'tag' }) tags = ['a'];
+      @XmlList({ entry: 'price', inline: true }) prices = [new Price(), new Price()];
+      @VirtualProperty() getBest({ serialize }) {
+        return serialize(new Price());
+      }
+      @PostSerialize() add(output) {
+        output.added = new Price();
+      }
+    }
+    const price = (name) => `<${name} currency="EUR">1.5</${name}>`;
+    expect(xml(new Product())).toBe(
+      `<product sku="7" by="me"><tags><tag>a</tag></tags>${['price', 'price', 'best', 'added'].map(price).join('')}</product>`,
+    );
+  });
+
+  it('is written after awaiting too', async () => {
+    expect(
+      await serializer.stringifyAsync(make(Price, { amount: Promise.resolve(2) }), { format: 'xml' }),
+    ).toContain('<result currency="EUR">2</result>');
+  });
+
+  it('gives any text and any key back to a parser, or else a clear error', () => {
+    const awkward = fc.constantFrom(
+      '<',
+      '&',
+      '"',
+      ']]>',
+      '\r\n',
+      '\t',
+      ':',
+      'xml',
+      '\u0085',
+      '\0',
+      '\ud800',
+      '\uffff',
+      '😀',
+      'é',
+      'a',
+      '1',
+      ' ',
+    );
+    const text = fc.oneof(fc.string({ unit: awkward, maxLength: 4 }), fc.string({ unit: 'binary' }));
+    fc.assert(
+      fc.property(text, text, (key, value) => {
+        const write = () =>
+          serializer.stringify({ [key]: make(Price, { currency: value, amount: value }) }, { format: 'xml' });
+        if (
+          [...key, ...value].some(
+            (each) => /[\p{Cs}\ufffe\uffff]/u.test(each) || (each < ' ' && !'\t\n\r'.includes(each)),
+          )
+        ) {
+          return void expect(thrownBy(write).code).toBe('INVALID_VALUE');
+        }
+        const [, { name, attributes, text: content }] = parse(write());
+        expect([attributes.key?.value ?? name, attributes.currency.value, content]).toEqual([
+          key,
+          value,
+          value,
+        ]);
+      }),
+      { seed: 1, numRuns: 1000 },
+    );
+  });
+
+  it('refuses an attribute that is no scalar, and a name that XML does not allow', () => {
+    @XmlRoot('a b')
+    class Spaced {}
+    expect(() => xml(make(Price, { currency: [] }))).toThrow(
+      'Price.currency cannot be written as XML: it must be text, a number or a boolean.',
+    );
+    expect(thrownBy(() => xml(new Spaced())).code).toBe('INVALID_VALUE');
+  });
+});
+
+describe('registerFormat', () => {
+  it('shows a visitor the finished result, with its metadata', () => {
+    const custom = new Serializer().registerFormat('outline', () => ({
+      scalar: (value, { property }) => `${property?.name ?? '?'}=${value}`,
+      list: (items) => `(${items})`,
+      object: (members, { key }, metadata) => `${key ?? ''}:${metadata?.name ?? ''}{${members}}`,
+      finish: (root) => `${root}.`,
+    }));
+    expect(custom.stringify({ one: new Price(), more: [1] }, { format: 'outline' })).toBe(
+      ':{one:Price{currency=EUR,amount=1.5},(?=1)}.',
+    );
+    expect(() => custom.stringify(1, { format: 'outlin' })).toThrow('Did you mean "outline"?');
+  });
+
+  it("keeps a visitor's error as the cause", () => {
+    const broken = new Serializer({ format: 'broken' }).registerFormat('broken', () => ({}));
+    expect(thrownBy(() => broken.stringify(1))).toMatchObject({
+      code: 'CALLBACK_FAILED',
+      cause: expect.any(TypeError),
+    });
+  });
+});
