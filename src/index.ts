@@ -1,7 +1,8 @@
 export { Serializer } from './serializer';
 
 export { annotate } from './decorators/annotate';
-export { PostSerialize, PreSerialize } from './decorators/hooks';
+export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
+export { ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
 export { Accessor, AsId, Needs, Transform, Type, VirtualProperty } from './decorators/values';
 export {
@@ -25,12 +26,14 @@ export { GroupsExclusionStrategy } from './exclusion/groups-exclusion-strategy';
 export { VersionExclusionStrategy } from './exclusion/version-exclusion-strategy';
 
 export { SKIP } from './contract/types';
+export { InputError } from './errors/input-error';
 export { DefinitionError, SerializerError } from './errors/serializer-error';
 export { kebabCase, snakeCase } from './metadata/naming';
 
 export type {
   AsyncOptions,
   Context,
+  DeserializeOptions,
   ExclusionStrategy,
   How,
   SerializeOptions,
@@ -39,6 +42,7 @@ export type {
 export type { ClassMetadata, PropertyMetadata } from './contract/metadata';
 export type { Limits, SerializerSettings } from './contract/settings';
 export type { Json, JsonObject } from './contract/types';
+export type { InputIssue, IssueCode } from './errors/input-error';
 export type { ErrorCode } from './errors/serializer-error';
 export type { From, Output, View } from './views/view-types';
 export type { Position, Visitor } from './visitors/visitor';

@@ -10,6 +10,7 @@ import type {
   AnyView,
   AsyncOptions,
   Compute,
+  DeserializeOptions,
   FormatOptions,
   How,
   SerializeOptions,
@@ -26,6 +27,9 @@ import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from '.
 import { invalidOption } from './errors/serializer-error';
 import { ByClass } from './handlers/registry';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
+import { deserialize, deserializeAsync } from './input/deserialize';
+import type { Deserialized, InputCall } from './input/deserialize';
+import type { ClassModel } from './metadata/model';
 import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
@@ -82,6 +86,28 @@ export class Serializer {
   /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
     return streamCall(source, this.resolve(how, 'stream'));
+  }
+
+  /**
+   * Reads parsed data, or JSON as text or bytes, into a new entity or `into`. Only `@Writable` members are
+   * written, and nothing is saved.
+   * @throws InputError with every fault of the input.
+   */
+  deserialize<T extends object, Input>(
+    type: EntityType<T>,
+    input: Input,
+    options: DeserializeOptions<T> = {},
+  ): Deserialized<T, Input> {
+    return deserialize(input, this.resolveInput(type, options)) as Deserialized<T, Input>;
+  }
+
+  /** Does what `deserialize` does, and also checks that the related rows exist and puts them in. */
+  async deserializeAsync<T extends object, Input>(
+    type: EntityType<T>,
+    input: Input,
+    options: DeserializeOptions<T> = {},
+  ): Promise<Deserialized<T, Input>> {
+    return (await deserializeAsync(input, this.resolveInput(type, options))) as Deserialized<T, Input>;
   }
 
   /** Says how to write text. */
@@ -177,6 +203,22 @@ export class Serializer {
       );
     });
     return this;
+  }
+
+  private resolveInput(type: EntityType, options: DeserializeOptions): InputCall {
+    const model = this.modelOf(type);
+    const call = this.setup.calls.resolveInput(options);
+    const { settings } = this.setup;
+    const { into, unknownKeys = settings.unknownKeys, manager = settings.manager } = options;
+    return { call, model, into, unknownKeys, manager, dataSource: settings.dataSource };
+  }
+
+  private modelOf(type: EntityType): ClassModel {
+    if (!anEntityType.accepts(type))
+      throw invalidOption(`The first argument must be ${anEntityType.expected}.`);
+    this.setup.learn(type);
+    const { models } = this.setup.calls.world;
+    return models.of(targetOfType(type, models.catalog));
   }
 
   private resolve(how: unknown, method: Method): ResolvedCall {

@@ -1,7 +1,8 @@
-import type { How } from '../contract/context';
+import type { DeserializeOptions, How } from '../contract/context';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
+import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
 import { checkGroups } from '../metadata/groups';
 import { ownerOf } from '../navigator/related';
 import { walkWithin } from '../navigator/walk';
@@ -28,6 +29,7 @@ export class Calls {
   private readonly plans: PlanCache;
   /** Absent where the settings make one call differ from the next. */
   private readonly shortcuts: Shortcuts<ResolvedCall> | undefined;
+  private readonly inputShortcuts: Shortcuts<ResolvedCall> | undefined;
 
   constructor(
     readonly world: World,
@@ -39,6 +41,7 @@ export class Calls {
     const varies =
       settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined) || settings.fields || settings.omit;
     this.shortcuts = varies ? undefined : new Shortcuts();
+    this.inputShortcuts = varies ? undefined : new Shortcuts();
   }
 
   resolve(how: unknown, method: Method): ResolvedCall {
@@ -46,6 +49,26 @@ export class Calls {
     if (!hasOnlyGroupsAndData(how)) return this.resolveFully(how, method, this.settings);
     const call = this.resolveSimple(how.groups);
     return how.data === undefined ? call : { ...call, data: how.data };
+  }
+
+  /** The output call that input is measured against: what these groups and this version would show. */
+  resolveInput(options: DeserializeOptions<unknown>): ResolvedCall {
+    checkOptions(options, 'deserialize');
+    const {
+      groups = this.settings.groups ?? [],
+      version = this.settings.version,
+      data = this.settings.data,
+    } = options;
+    const shortcuts = version === this.settings.version ? this.inputShortcuts : undefined;
+    let call = shortcuts?.get(groups);
+    if (!call) {
+      // Naming a group keeps default views out: input has the keys that decorators give.
+      const { exclusion, ungrouped, relations } = this.settings;
+      const given = { groups: groups.length > 0 ? groups : [DEFAULT_GROUP], version };
+      call = this.resolveFully(given, 'serialize', { exclusion, ungrouped, relations });
+      shortcuts?.set(groups, call);
+    }
+    return data === undefined ? call : { ...call, data };
   }
 
   private resolveSimple(how: unknown): ResolvedCall {

@@ -55,6 +55,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     internalKeys: internalKeys(mapping, catalog),
     usesToJson: heedsToJson,
     alphabetical: rules.order === 'alphabetical',
+    discriminator: discriminatorOf(members),
     hooks: merged.hooks,
     writable: rules.writable,
     xmlRoot: rules.xmlRoot,
@@ -79,6 +80,13 @@ const TO_JSON_CONFLICT =
 function speaksOf(target: Target, { catalog, foreign }: Sources): boolean {
   if (catalog.isEntity(target) || catalog.find('columns', [target]).length > 0) return true;
   return typeof target !== 'string' && (declarationsOf(target).length > 0 || foreign.has(target));
+}
+
+function discriminatorOf(members: readonly MemberModel[]): ClassModel['discriminator'] {
+  const member = members.find(({ kind }) => kind === 'discriminator');
+  return member?.source.kind === 'constant'
+    ? { key: member.serializedName, value: member.source.value }
+    : undefined;
 }
 
 function carriersOf(name: string, catalog: Catalog): Class[] {

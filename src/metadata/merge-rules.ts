@@ -103,7 +103,10 @@ function restate(merged: Merged, stated: readonly Partial<Rules>[]): void {
   merged.groups = orElse([...new Set(all(stated, 'groups').flat())], merged.groups);
   merged.needs = orElse(all(stated, 'needs').flat(), merged.needs);
   merged.transforms = orElse(all(stated, 'transform'), merged.transforms);
-  merged.rules = Object.assign({}, merged.rules, ...stated.toReversed()) as Merged['rules'];
+  // A subclass may open what its parent closed, and the reverse.
+  const restatesInput = stated.some(({ writable, readOnly }) => writable ?? readOnly);
+  const closed = restatesInput ? { writable: undefined, readOnly: undefined } : {};
+  merged.rules = Object.assign({}, merged.rules, closed, ...stated.toReversed()) as Merged['rules'];
 }
 
 function all<Kind extends keyof Rules>(stated: readonly Partial<Rules>[], kind: Kind): Rules[Kind][] {

@@ -30,6 +30,8 @@ export interface ClassModel extends ClassMetadata {
   /** The object is written from its `toJSON`. */
   readonly usesToJson: boolean;
   readonly alphabetical: boolean;
+  /** What `@Discriminator` writes for this class. */
+  readonly discriminator: { readonly key: string; readonly value: unknown } | undefined;
   readonly hooks: Readonly<Record<Rules['hook'], readonly string[]>>;
   readonly writable: WritableRule | undefined;
   /** Classes that the object may really be of. What one of them hides stays hidden. */

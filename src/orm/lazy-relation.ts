@@ -1,3 +1,4 @@
+import { defineKey } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 
 /** Where TypeORM keeps a lazy relation on an entity. The property itself is an accessor that queries. */
@@ -32,4 +33,19 @@ export function peekLazy(entity: Dictionary, keys: LazyKeys): unknown {
   if (assigned !== undefined) return assigned;
   const loaded = entity[keys.value];
   return loaded !== undefined ? loaded : entity[keys.promise];
+}
+
+/** Sets a lazy relation as its accessor would, also where a class field hides the accessor or none exists yet. */
+export function assignLazy(entity: Dictionary, keys: LazyKeys, value: unknown): void {
+  if (Object.prototype.propertyIsEnumerable.call(entity, keys.property))
+    Reflect.deleteProperty(entity, keys.property);
+  Reflect.deleteProperty(entity, keys.promise);
+  entity[keys.value] = value;
+  entity[keys.flag] = value !== undefined;
+  if (keys.property in entity) return;
+  Object.defineProperty(entity, keys.property, {
+    configurable: true,
+    get: () => Promise.resolve(entity[keys.value]),
+    set: (assigned: unknown) => defineKey(entity, keys.property, assigned),
+  });
 }

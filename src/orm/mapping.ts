@@ -41,6 +41,8 @@ export type ValueKind =
   | 'json'
   | 'unknown';
 
+type Convert = (value: unknown) => unknown;
+
 export interface ColumnMapping extends Mapped {
   readonly kind: ValueKind;
   /** The database type, in lower case. */
@@ -62,7 +64,7 @@ export interface ColumnMapping extends Mapped {
   readonly computed: boolean;
   readonly softDelete: boolean;
   /** A value transformer decides what the entity holds, so `kind` describes only the stored value. */
-  readonly transformed: boolean;
+  readonly transformer: { readonly to: Convert; readonly from: Convert } | undefined;
 }
 
 export interface EmbeddedMapping extends Mapped {

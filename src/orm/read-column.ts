@@ -60,12 +60,22 @@ export function readColumn(declarations: readonly Args<'columns'>[], generated: 
     managed: generated || Boolean(options.generated) || mode !== 'regular' || Boolean(options.asExpression),
     computed: mode === 'virtual-property',
     softDelete: mode === 'deleteDate',
-    transformed: options.transformer !== undefined,
+    transformer: transformerOf(options),
   };
 }
 
 function typeOf({ type }: ColumnOptions): string | undefined {
   return typeof type === 'function' ? TYPE_OF_CLASS[type.name] : type?.toLowerCase();
+}
+
+function transformerOf({ transformer }: ColumnOptions): ColumnMapping['transformer'] {
+  const chain = [transformer ?? []].flat();
+  return (
+    transformer && {
+      to: (value) => chain.reduce((result, each): unknown => each.to(result), value),
+      from: (value) => chain.reduceRight((result, each): unknown => each.from(result), value),
+    }
+  );
 }
 
 function choicesOf(options: ColumnOptions): (string | number)[] | undefined {

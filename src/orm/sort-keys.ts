@@ -1,9 +1,11 @@
-import type { DataSource, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { SerializerError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
 import { columnSql } from './column-values';
 import type { ColumnMetadata } from './column-values';
 import { dataSourceOf } from './database';
+import { dialectOf } from './dialect';
+import type { Dialect } from './dialect';
 
 export interface SortKey {
   /** As `orderBy` takes it. */
@@ -35,7 +37,7 @@ export function sortKeysOf(
 
   return [...ways].map(([column, descending]) => {
     const sql = columnSql(dataSource, alias, column);
-    const exact = exactly(sql, dataSource.driver.normalizeType(column), dataSource);
+    const exact = exactly(sql, dataSource.driver.normalizeType(column), dialectOf(dataSource));
     if (exact === undefined)
       throw refusal(`It is ordered by ${quote(column.propertyPath)}, whose type cannot be compared exactly.`);
     return { path: `${alias}.${column.propertyPath}`, sql, exact, descending };
@@ -50,10 +52,10 @@ export function refusal(reason: string): SerializerError {
 }
 
 /** A `Date` drops a timestamp's microseconds, and a number a bigint's last digits. Text keeps both. */
-function exactly(sql: string, type: string, { options: { type: driver } }: DataSource): string | undefined {
-  if (/postgres|cockroach/.test(driver)) return `CAST(${sql} AS text)`;
-  if (/sqlite|sqljs/.test(driver)) return /big|int8/.test(type) ? `CAST(${sql} AS text)` : sql;
-  if (!/mysql|mariadb/.test(driver)) return /date|time|real|float/.test(type) ? undefined : sql;
+function exactly(sql: string, type: string, dialect: Dialect): string | undefined {
+  if (dialect === 'postgres') return `CAST(${sql} AS text)`;
+  if (dialect === 'sqlite') return /big|int8/.test(type) ? `CAST(${sql} AS text)` : sql;
+  if (dialect === 'other') return /date|time|real|float/.test(type) ? undefined : sql;
   // MySQL sorts an enum by position but compares it as text, and rounds a float on its way out.
   if (/^(enum|set|float|bit|json)$/.test(type)) return undefined;
   return /date|time/.test(type) ? `CAST(${sql} AS char)` : sql;

@@ -117,7 +117,7 @@ function namedMember(
 }
 
 function isScalar({ column, type, transforms, source }: MemberModel): boolean {
-  const holdsScalars = column && !column.transformed && column.kind !== 'json' && column.kind !== 'unknown';
+  const holdsScalars = column && !column.transformer && column.kind !== 'json' && column.kind !== 'unknown';
   return holdsScalars === true && type === undefined && transforms.length === 0 && source.kind === 'property';
 }
 

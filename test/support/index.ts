@@ -30,3 +30,10 @@ export function deepFreeze(value) {
 }
 
 export const range = (length, item = (n) => n) => Array.from({ length }, (_, index) => item(index + 1));
+
+/** The issues of the InputError that `work` throws, each as its path and code. */
+export function issuesOf(work) {
+  const error = thrownBy(work);
+  if (!error.issues) throw error;
+  return error.issues.map(({ path, code }) => `${path} ${code}`.trim());
+}

@@ -1,0 +1,88 @@
+import { defineKey, isThenable } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import { abandon } from '../errors/failures';
+import { SerializerError } from '../errors/serializer-error';
+import { attempt, culpritAt, failure } from '../navigator/run';
+import { assignLazy } from '../orm/lazy-relation';
+import type { Field } from './input-plan';
+import type { Change, Draft, Reading } from './reading';
+
+/** Gives a member its value: at once on a new object, and otherwise with the commit. A setter always waits. */
+export function assign(draft: Draft, field: Field, value: unknown, reading: Reading): void {
+  const { member } = field;
+  if (draft.isNew && !member.rules.setter && member.source.kind === 'property') write(draft, field, value);
+  else assignLater(draft, field, () => value, reading);
+}
+
+export function assignLater(draft: Draft, field: Field, valueOf: () => unknown, reading: Reading): void {
+  reading.changes.push({ draft, field, apply: () => write(draft, field, valueOf()) });
+}
+
+/** Makes the changes and runs the hooks. If one of them fails, the objects get their own properties back. */
+export function commit(reading: Reading): void {
+  const undo = snapshot(reading);
+  try {
+    for (const change of [...reading.changes, ...reading.hooks]) refusePromise(applyChange(change), change);
+  } catch (error) {
+    undo();
+    throw error;
+  }
+}
+
+export async function commitAsync(reading: Reading): Promise<void> {
+  const undo = snapshot(reading);
+  for (const change of [...reading.changes, ...reading.hooks]) {
+    try {
+      const result = applyChange(change);
+      if (isThenable(result)) await result;
+    } catch (error) {
+      undo();
+      throw failure(error, change.draft.frame, change.field?.member);
+    }
+  }
+}
+
+export function asyncRequired(culprit: string, reason = 'gave a promise'): SerializerError {
+  return new SerializerError('ASYNC_REQUIRED', `${culprit} ${reason}. Use deserializeAsync.`);
+}
+
+function write({ object, frame }: Draft, { member }: Field, value: unknown): unknown {
+  const {
+    rules: { setter },
+    lazy,
+    name,
+  } = member;
+  if (typeof setter === 'function') return setter(object, value, frame);
+  if (setter !== undefined) return (object[setter] as (...args: unknown[]) => unknown)(value, frame);
+  if (lazy) assignLazy(object, lazy, value);
+  else if (name === '__proto__') defineKey(object, name, value);
+  else object[name] = value;
+  return undefined;
+}
+
+function applyChange({ draft, field, apply }: Change): unknown {
+  return attempt(draft.frame, field?.member, apply);
+}
+
+function refusePromise(result: unknown, { draft, field }: Change): void {
+  if (!isThenable(result)) return;
+  abandon(result);
+  throw asyncRequired(culpritAt(draft.frame, field?.member));
+}
+
+function snapshot({ changes, hooks }: Reading): () => void {
+  const existing = new Set(
+    [...changes, ...hooks].flatMap(({ draft }) => (draft.isNew ? [] : [draft.object])),
+  );
+  const saved = [...existing].map((object): [Dictionary, PropertyDescriptorMap] => [
+    object,
+    Object.getOwnPropertyDescriptors(object),
+  ]);
+  return () => {
+    for (const [object, descriptors] of saved) {
+      for (const key of Reflect.ownKeys(object))
+        if (!Object.hasOwn(descriptors, key)) Reflect.deleteProperty(object, key);
+      Object.defineProperties(object, descriptors);
+    }
+  };
+}

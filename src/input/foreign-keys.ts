@@ -1,0 +1,70 @@
+import { valueAt } from '../contract/objects';
+import type { RelationMapping } from '../orm/mapping';
+import { assignLater } from './assign';
+import { Fault } from './fault';
+import type { Field } from './input-plan';
+import { referenceTo, textOf } from './keys';
+import { heldBy } from './read-relation';
+import type { Related } from './read-relation';
+import { within } from './reading';
+import type { At, Draft, Reading } from './reading';
+
+/** TypeORM saves a relation in place of its foreign key column, so a change to either must reach the other. */
+export function keepInStep(draft: Draft, relation: Field, reading: Reading): void {
+  const given = draft.given.get(relation.member.name) as { related: Related | null; at: At } | undefined;
+  if (given) followRelation(draft, relation, given, reading);
+  else followColumns(draft, relation, reading);
+}
+
+function followRelation(
+  draft: Draft,
+  relation: Field,
+  { related, at }: { related: Related | null; at: At },
+  reading: Reading,
+): void {
+  const { object, given, isNew, plan } = draft;
+  const { foreignKeys, referenced } = relation.member.mapped as RelationMapping;
+  foreignKeys.forEach((name, index) => {
+    if (name === undefined) return;
+    const valueOf = (): unknown => related && valueAt(related.row, (referenced[index] as string).split('.'));
+    const differsFrom = (other: unknown): boolean =>
+      valueOf() !== undefined && textOf([valueOf()]) !== textOf([other]);
+    const isKey = plan.model.mapping?.key.some(({ column }) => column.name === name);
+
+    if (given.has(name) && differsFrom(given.get(name))) {
+      reading.report(
+        at,
+        new Fault('CONFLICT', 'Names another row than its foreign key does. Send only one of the two.'),
+      );
+    } else if (!isNew && isKey && (valueOf() === undefined || differsFrom(object[name]))) {
+      reading.report(at, new Fault('CONFLICT', 'Is a part of the primary key, and cannot be changed.'));
+    } else {
+      reading.changes.push({ draft, field: relation, apply: () => void (object[name] = valueOf()) });
+    }
+  });
+}
+
+function followColumns(draft: Draft, relation: Field, reading: Reading): void {
+  const { object, given, plan, isNew } = draft;
+  const { foreignKeys, referencesKey } = relation.member.mapped as RelationMapping;
+  const changed = plan.writable.find(
+    ({ member }) => foreignKeys.includes(member.name) && given.has(member.name),
+  );
+  if (!changed) return;
+
+  const key = foreignKeys.map((name) => name && (given.has(name) ? given.get(name) : object[name]));
+  let related: Related | null | undefined = key.includes(null) ? null : undefined;
+  if (related === undefined && referencesKey && !key.includes(undefined)) {
+    const model = relation.target();
+    const reference = {
+      row: referenceTo(model, key),
+      model,
+      at: within(draft.at, changed.key),
+      field: relation,
+      owner: draft.frame,
+    };
+    reading.references.push((related = reference));
+  }
+  if (!isNew && heldBy(draft, relation) !== undefined)
+    assignLater(draft, relation, () => related && related.row, reading);
+}

@@ -1,0 +1,103 @@
+import { once, remember } from '../contract/memo';
+import type { IdOptions } from '../decorators/rules';
+import { DefinitionError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import { dialectOf } from '../orm/dialect';
+import type { Decision, MemberPlan, ObjectPlan, Scope, Site } from '../plan/plan';
+import { idOptionsOf } from '../plan/plan-relation';
+import { scopeBelow } from '../plan/scope-below';
+import { USUAL } from '../plan/shape';
+import type { Reader } from './fault';
+import { columnReader, typeReader } from './read-column';
+import { isPassable, openingOf } from './writability';
+import type { Opening } from './writability';
+
+/** What input may do with the objects of one class, given the plan of their output. */
+export interface InputPlan {
+  readonly model: ClassModel;
+  readonly output: ObjectPlan;
+  /** By key: the members that may be written, and those that are shown and so may be sent back. */
+  readonly fields: ReadonlyMap<string, Field>;
+  /** The members whose keys stand in this object's own. */
+  readonly inlines: readonly Field[];
+  readonly writable: readonly Field[];
+  /** The relations that have foreign key columns, which must be kept in step with them. */
+  readonly twinned: readonly Field[];
+}
+
+export interface Field {
+  readonly member: MemberModel;
+  readonly key: string;
+  /** Absent for a member that may be written but is hidden. */
+  readonly shown: MemberPlan | undefined;
+  readonly opening: Opening;
+  /** An embedded that input may go into, whether it is open or not. */
+  readonly passable: boolean;
+  readonly kind: 'value' | 'object' | 'relation';
+  readonly read: Reader;
+  /** A new object must be given it, unless it has an initial value. */
+  readonly required: boolean;
+  /** Writing it would change the object's primary key. */
+  readonly isKey: boolean;
+  readonly inlinePrefix: string | undefined;
+  readonly ids: IdOptions | undefined;
+  readonly target: () => ClassModel;
+  readonly scope: () => Scope;
+  readonly site: () => Site;
+}
+
+const plans = [new WeakMap<ObjectPlan, InputPlan>(), new WeakMap<ObjectPlan, InputPlan>()] as const;
+
+/** @param inherited Whether the object is the value of an open member. */
+export function inputPlanOf(model: ClassModel, scope: Scope, inherited = false): InputPlan {
+  const output = scope.planOf(model);
+  return remember(plans[inherited ? 1 : 0], output, () => planInput(output, inherited));
+}
+
+function planInput(output: ObjectPlan, inherited: boolean): InputPlan {
+  const { model, scope, decisions } = output;
+  const all = decisions.map((decision) =>
+    fieldOf(decision, openingOf(decision, { model, scope, decisions, inherited }), scope),
+  );
+  const known = all.filter(({ shown, opening }) => shown ?? opening);
+  const fields = new Map<string, Field>();
+  for (const field of known.filter(({ inlinePrefix }) => inlinePrefix === undefined)) {
+    const other = fields.get(field.key);
+    if (other?.opening && field.opening)
+      throw new DefinitionError(`${model.name} has two writable members under the key ${quote(field.key)}.`);
+    if (!other?.opening) fields.set(field.key, field);
+  }
+  return {
+    model,
+    output,
+    fields,
+    inlines: known.filter(({ inlinePrefix }) => inlinePrefix !== undefined),
+    writable: known.filter(({ opening, passable }) => opening ?? passable),
+    twinned: all.filter(({ member }) => member.mapped?.foreignKeys.some((name) => name !== undefined)),
+  };
+}
+
+function fieldOf(decision: Decision, opening: Opening, scope: Scope): Field {
+  const { member, plan: shown } = decision;
+  const { column, mapped, type, serializedName: key } = member;
+  const { models } = scope.planner.world;
+  const target = once(() => models.of(type ?? Object));
+  const isNested =
+    member.kind === 'embedded' ||
+    (opening !== undefined && !member.relation && type !== undefined && target().described);
+  const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');
+  return {
+    ...{ member, key, shown, opening, target, inlinePrefix },
+    passable: isPassable(decision),
+    kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
+    read: column ? columnReader(column, dialectOf(models.catalog.dataSource)) : typeReader(type),
+    required: column
+      ? !column.nullable && !column.hasDefault && !column.managed
+      : mapped !== undefined && !mapped.nullable,
+    isKey: column?.primary === true,
+    ids: idOptionsOf(member, scope),
+    scope: once(() => scopeBelow(scope, { member, key, inlinePrefix, treatment: USUAL })),
+    site: () => shown?.site ?? scope.looseSite(member.name),
+  };
+}

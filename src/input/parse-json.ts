@@ -1,0 +1,90 @@
+import { types } from 'node:util';
+import { isList, isObject } from '../contract/objects';
+import type { Limits } from '../contract/settings';
+import { InputError } from '../errors/input-error';
+
+const [QUOTE, BACKSLASH] = [34, 92];
+
+/** The data of an input that is parsed already, or is JSON as text or bytes. */
+export function dataOf(input: unknown, limits: Limits): unknown {
+  const bytes = types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input;
+  if (typeof bytes !== 'string' && !types.isUint8Array(bytes)) {
+    if (nestsDeeper(input, limits.depth)) throw tooDeep(limits);
+    return input;
+  }
+  if (bytes.length > limits.inputBytes || Buffer.byteLength(bytes) > limits.inputBytes) {
+    throw new InputError(
+      [{ path: '', code: 'LIMIT', message: `It is larger than ${limits.inputBytes} bytes.` }],
+      'LIMIT_INPUT',
+    );
+  }
+  const text = (typeof bytes === 'string' ? bytes : decode(bytes)).replace(/^\uFEFF+/, '');
+  if (textNestsDeeper(text, limits.depth)) throw tooDeep(limits);
+  return parse(text);
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser's own message quotes the text, which may hold a password.
+    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
+    const line = position && ` Look at line ${text.slice(0, Number(position)).split('\n').length}.`;
+    const message =
+      text.trim() === '' ? 'It is empty, but must be JSON.' : `It is not valid JSON.${line ?? ''}`;
+    throw new InputError([{ path: '', code: 'SYNTAX', message }]);
+  }
+}
+
+function decode(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  try {
+    if (encoding !== 'UTF-16BE') return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder('UTF-16LE', { fatal: true }).decode(Buffer.from(bytes).swap16());
+  } catch {
+    const problem = encoding === 'UTF-32' ? 'It is in UTF-32.' : `Its bytes are not valid ${encoding} text.`;
+    throw new InputError([{ path: '', code: 'ENCODING', message: `${problem} Save it as UTF-8.` }]);
+  }
+}
+
+/** JSON starts with an ASCII character, so without a byte-order mark its zero bytes tell the encoding. */
+function encodingOf([a, b, c, d]: Uint8Array): string {
+  if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'UTF-32';
+  if ((a === 0xfe && b === 0xff) || a === 0) return 'UTF-16BE';
+  return (a === 0xff && b === 0xfe) || b === 0 ? 'UTF-16LE' : 'UTF-8';
+}
+
+/** Counts brackets, so that deep text is refused before memory is spent on parsing it. */
+function textNestsDeeper(text: string, limit: number): boolean {
+  let depth = 0;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') index = endOfString(text, index);
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > limit) return true;
+  }
+  return false;
+}
+
+function endOfString(text: string, start: number): number {
+  let index = start + 1;
+  while (index < text.length && text.charCodeAt(index) !== QUOTE)
+    index += text.charCodeAt(index) === BACKSLASH ? 2 : 1;
+  return index;
+}
+
+function nestsDeeper(value: unknown, limit: number): boolean {
+  if (!isObject(value) || ArrayBuffer.isView(value)) return false;
+  if (limit === 0) return true;
+  for (const inner of isList(value) ? value : Object.values(value)) {
+    if (typeof inner === 'object' && nestsDeeper(inner, limit - 1)) return true;
+  }
+  return false;
+}
+
+function tooDeep({ depth }: Limits): InputError {
+  return new InputError(
+    [{ path: '', code: 'LIMIT', message: `It nests deeper than ${depth} levels.` }],
+    'LIMIT_DEPTH',
+  );
+}

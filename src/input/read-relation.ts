@@ -1,0 +1,181 @@
+import { remember } from '../contract/memo';
+import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import { abandon } from '../errors/failures';
+import { labelOf } from '../metadata/model';
+import { withoutDropped } from '../navigator/guards';
+import { holderOf, peek } from '../navigator/related';
+import { attempt, failure } from '../navigator/run';
+import { assignLater, asyncRequired } from './assign';
+import { Fault, wrongType } from './fault';
+import type { Field } from './input-plan';
+import { keyOf, readKey, referenceTo, textOf } from './keys';
+import type { Key } from './keys';
+import { within } from './reading';
+import type { At, Draft, Reading, Reference } from './reading';
+
+/** Reads the object of a related row: a new one, or else `into`. */
+export type ReadRow = (body: Dictionary, into: Dictionary | undefined, at: At) => Dictionary | undefined;
+
+/** A row that a relation is to hold. The real one may still take a reference's place. */
+export type Related = Pick<Reference, 'row'>;
+
+export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
+const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
+const NO_KEY = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
+
+/** Reads one relation of one object. */
+export class RelationInput {
+  /** The rows that it holds now and that this call may see, by key. */
+  private readonly current = new Map<string, Dictionary>();
+  /** The rows that it holds and that the client was never shown, and so cannot have meant to remove. */
+  private readonly unseen: Dictionary[] = [];
+  private readonly held: unknown;
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly field: Field,
+    private readonly reading: Reading,
+    private readonly readRow: ReadRow,
+  ) {
+    this.held = draft.isNew ? undefined : heldBy(draft, field);
+    for (const item of [this.held ?? []].flat()) {
+      const key = keyOf(item, field.target());
+      const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
+      if (!isVisible(row, field, draft.frame)) this.unseen.push(row);
+      else if (key) this.current.set(textOf(key), row);
+    }
+  }
+
+  read(value: unknown, at: At): void {
+    const { mapped } = this.field.member;
+    if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
+    if (value === null && mapped?.nullable === false) return this.reading.report(at, wrongType('', null));
+    const related = value === null ? null : this.readOne(value, at);
+    if (related === undefined || (related?.row ?? null) === this.held) return;
+    this.draft.given.set(this.field.member.name, { related, at });
+    assignLater(this.draft, this.field, () => related?.row ?? null, this.reading);
+  }
+
+  private readMany(value: unknown, at: At): void {
+    if (!isList(value)) return this.reading.report(at, wrongType('a list', value));
+    const seen = new Set<string>();
+    const items = Array.from(value).flatMap((item, index) => {
+      const related = this.readOne(item, within(at, index));
+      const key = related && keyOf(related.row, this.field.target());
+      if (key && seen.has(textOf(key)))
+        this.reading.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
+      if (key) seen.add(textOf(key));
+      return related ?? [];
+    });
+    assignLater(this.draft, this.field, () => [...items.map(({ row }) => row), ...this.unseen], this.reading);
+  }
+
+  private readOne(value: unknown, at: At): Related | undefined {
+    const { field, reading } = this;
+    const named = readKey(value, field);
+    const own = isList(named) ? this.current.get(textOf(named)) : undefined;
+    if (own && (isPlainObject(value) || !field.ids?.fromId)) {
+      if (field.member.rules.writable?.nested && isPlainObject(value)) this.readRow(value, own, at);
+      return { row: own };
+    }
+    if (named === undefined && (field.member.mapped?.cascadesInsert || !field.ids?.fromId))
+      return this.readKeyless(value as Dictionary, at);
+
+    // With a `fromId`, no spelling of a raw key gets round it.
+    const related =
+      field.ids?.fromId && value !== null
+        ? this.askFromId(value)
+        : named instanceof Fault
+          ? named
+          : this.rowOf(named as Key);
+    if (related instanceof Fault) return void reading.report(at, related);
+    return related && this.refer(related, at);
+  }
+
+  private readKeyless(body: Dictionary, at: At): Related | undefined {
+    const { field, draft } = this;
+    // Where the output shows no key, this is the client sending back what it got.
+    if (!draft.isNew && field.opening === 'class' && !showsKey(field)) return undefined;
+    if (!field.member.mapped?.cascadesInsert) return void this.reading.report(at, NO_KEY);
+    const row = this.readRow(body, undefined, at);
+    return row && { row };
+  }
+
+  private refer(row: Dictionary, at: At): Related | undefined {
+    const { field, draft, reading } = this;
+    const { mapped } = field.member;
+    const own = this.current.get(textOf(keyOf(row, field.target()) as Key));
+    if (own) return { row: own };
+    // Saving would take the row from its owner.
+    if (mapped && !mapped.owning && mapped.kind !== 'many-to-many')
+      return void reading.report(at, NOT_RELATED);
+    if (
+      mapped?.referencesKey === false &&
+      !reading.isAsync &&
+      mapped.referenced.some((name) => row[name] === undefined)
+    ) {
+      throw asyncRequired(
+        labelOf(field.member),
+        'references a column other than the primary key, so its row must be loaded',
+      );
+    }
+    const reference = { row, model: field.target(), at, field, owner: draft.frame };
+    reading.references.push(reference);
+    return reference;
+  }
+
+  private rowOf(key: Key): Dictionary {
+    return referenceTo(this.field.target(), key);
+  }
+
+  /** Gives nothing while the answer is a promise. The input is read again once it has resolved. */
+  private askFromId(id: unknown): Dictionary | Fault | undefined {
+    const {
+      field,
+      reading,
+      draft: { frame },
+    } = this;
+    const answers = remember(reading.answers, field, () => new Map<string, unknown>());
+    const text = textOf([typeof id, id]);
+    if (!answers.has(text))
+      answers.set(
+        text,
+        attempt(frame, field.member, () => field.ids?.fromId?.(id, frame)),
+      );
+    const answer = answers.get(text);
+
+    if (isThenable(answer)) {
+      const settled = Promise.resolve(answer).then(
+        (value) => void answers.set(text, value),
+        (error: unknown) => Promise.reject(failure(error, frame, field.member)),
+      );
+      abandon(settled);
+      if (!reading.isAsync) throw asyncRequired(`The fromId of ${labelOf(field.member)}`);
+      return void reading.waiting.push(settled);
+    }
+    const model = field.target();
+    const key = Number.isNaN(answer) ? undefined : keyOf(answer, model);
+    if (!key) return NOT_FOUND;
+    return model.class && answer instanceof model.class ? (answer as Dictionary) : this.rowOf(key);
+  }
+}
+
+/** What the relation holds now, if it is loaded. */
+export function heldBy({ frame }: Draft, { member }: Field): unknown {
+  const held = peek(holderOf(frame), member);
+  return isThenable(held) ? undefined : held;
+}
+
+/** Whether the rules of a row's class let this call see it. */
+export function isVisible(row: Dictionary, field: Field, owner: Draft['frame']): boolean {
+  return withoutDropped(row, field.site(), owner) !== undefined;
+}
+
+function showsKey({ shown, target, scope }: Field): boolean {
+  if (shown?.site.form.kind !== 'object') return true;
+  const { members } = scope().planOf(target());
+  return target().key.every(({ path }) =>
+    members.some(({ member, guards }) => member.name === path[0] && guards.length === 0),
+  );
+}
