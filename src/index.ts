@@ -44,5 +44,7 @@ export type { Limits, SerializerSettings } from './contract/settings';
 export type { Json, JsonObject } from './contract/types';
 export type { InputIssue, IssueCode } from './errors/input-error';
 export type { ErrorCode } from './errors/serializer-error';
+export type { Explanation } from './schema/explain';
+export type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 export type { From, Output, View } from './views/view-types';
 export type { Position, Visitor } from './visitors/visitor';

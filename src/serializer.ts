@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { ResolvedCall } from './calls/calls';
 import { anEntityType, aView } from './calls/check-options';
 import type { Method } from './calls/check-options';
+import { explanationOf, schemaOf } from './calls/describe';
 import { Formats } from './calls/formats';
 import { targetOfType } from './calls/plan-options';
 import { streamCall, walkLoading } from './calls/run-async';
@@ -29,12 +30,15 @@ import { ByClass } from './handlers/registry';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync } from './input/deserialize';
 import type { Deserialized, InputCall } from './input/deserialize';
+import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
 import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
 import { shapeOf } from './plan/shape';
 import type { Shape } from './plan/shape';
+import type { Explanation } from './schema/explain';
+import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Typed } from './views/view-types';
 import type { Visitor } from './visitors/visitor';
@@ -108,6 +112,26 @@ export class Serializer {
     options: DeserializeOptions<T> = {},
   ): Promise<Deserialized<T, Input>> {
     return (await deserializeAsync(input, this.resolveInput(type, options))) as Deserialized<T, Input>;
+  }
+
+  /** The OpenAPI 3.0 schema of what `how` writes for one object of a class. */
+  schema(type: EntityType, how: AsyncOptions & { dialect: 'openapi-3.0' }): OpenApiSchema;
+  /** The JSON Schema 2020-12 of what `how` writes for one object of a class. It names nothing hidden. */
+  schema(type: EntityType, how?: How<AsyncOptions & { dialect?: '2020-12' }>): JsonSchema;
+  schema(type: EntityType, how?: unknown): JsonSchema | OpenApiSchema {
+    return schemaOf(...this.resolveFor(type, how));
+  }
+
+  /** Says for each member of a class whether `how` shows it, and why. It names hidden members: keep it from clients. */
+  explain(type: EntityType, how?: How<AsyncOptions>): Explanation[] {
+    return explanationOf(...this.resolveFor(type, how));
+  }
+
+  /** Every group that a class, or one that it reaches, uses. Without a class, those of all entities. */
+  groupsOf(type?: EntityType): string[] {
+    const model = type === undefined ? undefined : this.modelOf(type);
+    const { models } = this.setup.calls.world;
+    return groupsReachedFrom(model ? [model.target] : models.catalog.entities(), models);
   }
 
   /** Says how to write text. */
@@ -203,6 +227,13 @@ export class Serializer {
       );
     });
     return this;
+  }
+
+  /** Both may teach the setup a schema, so the model is taken once the call has been resolved. */
+  private resolveFor(type: EntityType, how: unknown): [ClassModel, ResolvedCall] {
+    this.setup.learn(type);
+    const call = this.resolve(how, 'describe');
+    return [this.modelOf(type), call];
   }
 
   private resolveInput(type: EntityType, options: DeserializeOptions): InputCall {

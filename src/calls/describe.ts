@@ -1,0 +1,29 @@
+import type { ClassModel } from '../metadata/model';
+import type { Scope } from '../plan/plan';
+import { fits } from '../plan/shape-lookup';
+import { asJsonSchema, asOpenApi } from '../schema/dialects';
+import { explainPlan } from '../schema/explain';
+import type { Explanation } from '../schema/explain';
+import type { JsonSchema, OpenApiSchema } from '../schema/json-schema';
+import { SchemaBuilder } from '../schema/schema-builder';
+import type { ResolvedCall } from './calls';
+
+/** The schema of what a call writes for one object of a class or of a subclass. */
+export function schemaOf(model: ClassModel, call: ResolvedCall): JsonSchema | OpenApiSchema {
+  const scope = rootScopeOf(model, call);
+  const { models, registry } = call.planner.world;
+  const family = models.familyOf(model).filter((each) => fits(each, scope));
+  const plans = (family.length > 0 ? family : [model]).map((each) => scope.planOf(each));
+  const described = new SchemaBuilder(plans, registry, call.onCycle);
+  return call.options.dialect === 'openapi-3.0' ? asOpenApi(described) : asJsonSchema(described);
+}
+
+export function explanationOf(model: ClassModel, call: ResolvedCall): Explanation[] {
+  return explainPlan(rootScopeOf(model, call).planOf(model));
+}
+
+/** The call's paths are checked as if it had met such an object. */
+function rootScopeOf(model: ClassModel, call: ResolvedCall): Scope {
+  call.checkPaths?.({ roots: new Set([model]), ownKeys: new Map() });
+  return call.planner.root.scope;
+}

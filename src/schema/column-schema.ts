@@ -1,0 +1,68 @@
+import type { Registry } from '../handlers/registry';
+import type { ColumnMapping, Target, ValueKind } from '../orm/mapping';
+import { ANY, listOf, NULL, union } from './json-schema';
+import type { JsonSchema } from './json-schema';
+
+/** A schema, and the classes of the values that it describes: a handler for one of those voids it. */
+type Described = readonly [JsonSchema, ...{ prototype: unknown }[]];
+
+const TEXT: Described = [{ type: 'string' }, String];
+const DATETIME: Described = [{ type: 'string', format: 'date-time' }, Date];
+
+// Drivers differ on bigints and decimals: some give text and some a number.
+const BY_KIND: Readonly<Record<ValueKind, Described>> = {
+  text: TEXT,
+  time: TEXT,
+  uuid: [{ type: 'string', format: 'uuid' }, String],
+  integer: [{ type: 'integer' }, Number],
+  float: [{ type: 'number' }, Number],
+  decimal: [union({ type: 'string' }, { type: 'number' }), String, Number],
+  bigint: [union({ type: 'string', pattern: '^-?\\d+$' }, { type: 'integer' }), String, Number, BigInt],
+  boolean: [{ type: 'boolean' }, Boolean],
+  date: [{ type: 'string', format: 'date' }, String],
+  datetime: DATETIME,
+  bytes: [{ type: 'string', contentEncoding: 'base64' }, Buffer],
+  json: [ANY],
+  unknown: [ANY],
+};
+
+const BY_TYPE = new Map<unknown, Described>([
+  [String, TEXT],
+  [Number, [{ type: 'number' }, Number]],
+  [Boolean, BY_KIND.boolean],
+  [BigInt, [{ type: 'string', pattern: '^-?\\d+$' }, BigInt]],
+  [Date, DATETIME],
+]);
+
+export function columnSchema(column: ColumnMapping, registry: Registry): JsonSchema {
+  const one = column.transformer
+    ? ANY
+    : unlessHandled(column.choices ? choicesOf(column.choices) : BY_KIND[column.kind], registry);
+  const value = column.list && one !== ANY ? listOf(one) : one;
+  return column.nullable ? union(value, NULL) : value;
+}
+
+/** The schema of a `@Type` that is no class with rules. */
+export function typeSchema(type: Target | undefined, registry: Registry): JsonSchema {
+  return unlessHandled(BY_TYPE.get(type) ?? [ANY], registry);
+}
+
+export function constantSchema(value: unknown, registry: Registry): JsonSchema {
+  if (value === null) return NULL;
+  if (typeof value === 'boolean') return typeSchema(Boolean, registry);
+  return typeof value === 'string' || Number.isFinite(value)
+    ? unlessHandled(choicesOf([value as string | number]), registry)
+    : ANY;
+}
+
+function choicesOf(choices: readonly (string | number)[]): Described {
+  const branches = ['string', 'number'].map((type) => ({
+    type,
+    enum: choices.filter((choice) => typeof choice === type),
+  }));
+  return [union(...branches.filter((branch) => branch.enum.length > 0)), String, Number];
+}
+
+function unlessHandled([schema, ...classes]: Described, registry: Registry): JsonSchema {
+  return classes.some(({ prototype }) => registry.handlerAt(prototype)) ? ANY : schema;
+}

@@ -1,0 +1,85 @@
+import { mapInner } from './json-schema';
+import type { JsonSchema, OpenApiSchema } from './json-schema';
+
+/** A root schema and the definitions that it refers to by their bare names. */
+interface Described {
+  readonly root: JsonSchema;
+  readonly definitions: ReadonlyMap<string, JsonSchema>;
+}
+
+/** Entities that all lead to each other have more paths than any document can hold. */
+const MOST_INLINED_OBJECTS = 500;
+
+/** One JSON Schema 2020-12. What is used once is written in its place, and the rest under `$defs`. */
+export function asJsonSchema({ root, definitions }: Described): JsonSchema {
+  const uses = [root, ...definitions.values()].flatMap(referencesIn);
+  const isShared = (name: string): boolean => uses.indexOf(name) !== uses.lastIndexOf(name);
+  const write = (schema: JsonSchema): JsonSchema => {
+    const name = schema.$ref;
+    if (name !== undefined)
+      return isShared(name) ? { $ref: `#/$defs/${name}` } : write(definitions.get(name) as JsonSchema);
+    const written = mapInner(schema, write);
+    const [value, other, ...more] = written.anyOf ?? [];
+    if (typeof value?.type !== 'string' || other?.type !== 'null' || more.length > 0) return written;
+    return { ...value, type: [value.type, 'null'], ...(value.enum && { enum: [...value.enum, null] }) };
+  };
+  const shared = [...definitions]
+    .filter(([name]) => isShared(name))
+    .map(([name, schema]) => [name, write(schema)] as const);
+  return {
+    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    ...write(root),
+    ...(shared.length > 0 && { $defs: Object.fromEntries(shared) }),
+  };
+}
+
+/**
+ * An OpenAPI 3.0 schema, which can refer only to the document around it. To stand anywhere in one, it has
+ * everything written in place, and says no more than "an object" where it would recur.
+ */
+export function asOpenApi({ root, definitions }: Described): OpenApiSchema {
+  const toDepth = (depth: number): { schema: OpenApiSchema; objects: number } => {
+    let objects = 0;
+    const write = (schema: JsonSchema, above: readonly string[]): OpenApiSchema => {
+      const name = schema.$ref;
+      if (name === undefined) return convert(mapInner(schema, (inner) => write(inner, above)));
+      const definition = definitions.get(name) as JsonSchema;
+      if (above.includes(name) || above.length > depth) return { type: 'object', title: definition.title };
+      objects++;
+      return write(definition, [...above, name]);
+    };
+    return { schema: write(root, []), objects };
+  };
+
+  let best = toDepth(0);
+  for (let depth = 1; ; depth++) {
+    const deeper = toDepth(depth);
+    if (deeper.objects === best.objects || deeper.objects > MOST_INLINED_OBJECTS) return best.schema;
+    best = deeper;
+  }
+}
+
+/** OpenAPI 3.0 has no type `null`, only `nullable` beside another type. */
+function convert({
+  contentEncoding,
+  type,
+  ...rest
+}: ReturnType<typeof mapInner<OpenApiSchema>>): OpenApiSchema {
+  if (type === 'null') return { type: 'object', nullable: true, enum: [null] };
+  const schema: OpenApiSchema = {
+    ...(typeof type === 'string' && { type }),
+    ...rest,
+    ...(contentEncoding && { format: 'byte' }),
+  };
+  const isNull = (branch: OpenApiSchema): boolean => branch.enum?.length === 1 && branch.enum[0] === null;
+  const [first, ...others] = schema.anyOf?.filter((branch) => !isNull(branch)) ?? [];
+  if (!first?.type || !schema.anyOf?.some(isNull)) return schema;
+  const nullable = { ...first, nullable: true, ...(first.enum && { enum: [...first.enum, null] }) };
+  return others.length === 0 ? nullable : { anyOf: [nullable, ...others] };
+}
+
+function referencesIn({ $ref, properties = {}, items, anyOf = [] }: JsonSchema): string[] {
+  return $ref === undefined
+    ? [...Object.values(properties), ...(items ? [items] : []), ...anyOf].flatMap(referencesIn)
+    : [$ref];
+}

@@ -1,0 +1,58 @@
+import type { MemberModel } from '../metadata/model';
+import type { Decision, MemberPlan, ObjectPlan } from '../plan/plan';
+import { permanentVeto } from '../plan/visibility';
+
+/** Why one member is shown or hidden. A list of these prints well with `console.table`. */
+export interface Explanation {
+  /** The member's name. */
+  property: string;
+  /** Its output key. For an inlined member, its prefix and `*`. */
+  key: string;
+  /** Whether the call can show it. `reason` says what that still depends on. */
+  shown: boolean;
+  /** Why, in words. They are for people, and may change. */
+  reason: string;
+}
+
+/** Puts a plan's own decisions into words. */
+export function explainPlan(plan: ObjectPlan): Explanation[] {
+  const { model, decisions } = plan;
+  const isDecided = (member: MemberModel): boolean =>
+    decisions.some((each) => each.member.name === member.name);
+  const unnamed = model.properties
+    .filter((member) => !isDecided(member))
+    .map((member): Decision => ({
+      member,
+      plan: undefined,
+      veto: permanentVeto(member, model) ?? 'the view does not name it',
+    }));
+
+  return [...decisions, ...unnamed].map(({ member, plan: shown, veto }) => {
+    const hidden = veto ?? (plan.veto && `the whole object is dropped: ${plan.veto}`);
+    return {
+      property: member.name,
+      key: shown?.inlinePrefix === undefined ? member.serializedName : `${shown.inlinePrefix}*`,
+      shown: hidden === undefined,
+      reason: hidden ?? reasonToShow(shown as MemberPlan, plan),
+    };
+  });
+}
+
+function reasonToShow(
+  { guards, relation, site: { form } }: MemberPlan,
+  { layout, handler }: ObjectPlan,
+): string {
+  const ifs = [
+    handler && 'the handler of its class gives the object back',
+    layout === 'toJson' && 'toJSON gives it',
+    guards.some(({ kind }) => kind === 'condition') && 'its condition holds',
+    guards.some(({ kind }) => kind === 'strategy') && 'no strategy skips it',
+    relation &&
+      (relation.load === 'never'
+        ? 'it is joined or named in load'
+        : 'it is loaded, which the async methods see to'),
+  ].filter((each) => typeof each === 'string');
+  const how =
+    relation && (form.kind === 'id' || form.kind === 'reference') ? `shown by ${form.kind}` : 'shown';
+  return ifs.length > 0 ? `${how} if ${ifs.join(', and ')}` : 'no rule hides it';
+}

@@ -1,0 +1,196 @@
+import type { SerializeOptions } from '../contract/context';
+import { remember } from '../contract/memo';
+import { setKey } from '../contract/objects';
+import type { Registry } from '../handlers/registry';
+import { isStored } from '../metadata/model';
+import type { ClassModel } from '../metadata/model';
+import type { Target } from '../orm/mapping';
+import type { Form, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
+import { columnSchema, constantSchema, typeSchema } from './column-schema';
+import { ANY, listOf, NULL, union } from './json-schema';
+import type { JsonSchema } from './json-schema';
+import { ancestorsByPlan, plansOf } from './plan-graph';
+
+interface Keys {
+  readonly properties: Record<string, JsonSchema>;
+  readonly required: string[];
+  open: boolean;
+}
+
+/** Describes what plans write. Each object is a definition, and `$ref` holds its bare name. */
+export class SchemaBuilder {
+  readonly definitions = new Map<string, JsonSchema>();
+  readonly root: JsonSchema;
+  private readonly names = new Map<ObjectPlan, string>();
+  private readonly ancestors: Map<ObjectPlan, Set<Target>>;
+
+  constructor(
+    roots: readonly ObjectPlan[],
+    private readonly registry: Registry,
+    private readonly onCycle: SerializeOptions['onCycle'],
+  ) {
+    this.ancestors = ancestorsByPlan(roots);
+    const mayDrop = roots.some(({ veto, guards }) => veto !== undefined || guards.length > 0);
+    this.root = union(...this.objectsOf(roots), ...(mayDrop ? [NULL] : []));
+    // Describing one plan names others, and a map's iterator visits those too.
+    for (const [plan, name] of this.names) this.definitions.set(name, this.objectSchema(plan));
+  }
+
+  private objectsOf(plans: readonly ObjectPlan[]): JsonSchema[] {
+    return plans
+      .filter(({ veto }) => veto === undefined)
+      .map((plan) => {
+        if (plan.handler || plan.layout === 'toJson') return ANY;
+        if (plan.layout === 'step')
+          return union(...plan.members.map((member) => this.memberSchema(member, plan)));
+        return { $ref: remember(this.names, plan, () => this.freeName(plan.model.name)) };
+      });
+  }
+
+  private freeName(className: string): string {
+    const base = className.replace(/\W/g, '_');
+    const taken = new Set(this.names.values());
+    let name = base;
+    for (let number = 2; taken.has(name); number++) name = `${base}${number}`;
+    return name;
+  }
+
+  private objectSchema(plan: ObjectPlan): JsonSchema {
+    const keys: Keys = { properties: {}, required: [], open: false };
+    this.collect(plan, keys, '', true, []);
+    const { properties, required, open } = keys;
+    return {
+      type: 'object',
+      title: plan.model.name,
+      ...(required.length > 0 && { required }),
+      additionalProperties: open,
+      properties,
+    };
+  }
+
+  private collect(
+    plan: ObjectPlan,
+    keys: Keys,
+    prefix: string,
+    isCertain: boolean,
+    inlining: readonly ObjectPlan[],
+  ): void {
+    // A hook may add, change and remove any key. Their usual schemas are still worth reading.
+    const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
+    keys.open ||= isHooked || plan.planKey !== undefined;
+    for (const member of plan.members) {
+      const isRequired = isCertain && !isHooked && this.isRequired(member);
+      if (member.inlinePrefix === undefined) {
+        const key = prefix + member.key;
+        const schema = union(
+          ...(Object.hasOwn(keys.properties, key) ? [keys.properties[key] as JsonSchema] : []),
+          this.memberSchema(member, plan),
+        );
+        setKey(keys.properties, key, isHooked && schema !== ANY ? { anyOf: [schema, {}] } : schema);
+        if (isRequired) keys.required.push(key);
+        continue;
+      }
+      const inner = plansOf(member);
+      const describable = inner.filter(
+        (each) => !each.handler && each.layout === 'members' && each !== plan && !inlining.includes(each),
+      );
+      keys.open ||=
+        inner.length === 0 || describable.length < inner.length || member.member.relation !== undefined;
+      for (const each of describable)
+        this.collect(each, keys, prefix + member.inlinePrefix, isRequired && inner.length === 1, [
+          ...inlining,
+          plan,
+        ]);
+    }
+  }
+
+  private isRequired(plan: MemberPlan): boolean {
+    const { member, guards, transforms, finish, site } = plan;
+    if (guards.length > 0 || transforms.length > 0 || site.path || finish.includes('skipEmpty')) return false;
+    if (member.kind === 'discriminator') return true;
+    if (!isStored(member)) return false;
+    if (member.kind === 'embedded') {
+      const isAlwaysThere = (inner: ObjectPlan): boolean =>
+        inner.veto === undefined &&
+        inner.guards.length === 0 &&
+        !inner.handler &&
+        inner.model.properties.some(({ column }) => column?.selected);
+      return plansOf(plan).every(isAlwaysThere);
+    }
+    const { column } = member;
+    if (!column?.selected || column.computed || member.type !== undefined) return false;
+    const mayBeSkipped = this.registry.handlers.size > 0 && columnSchema(column, this.registry) === ANY;
+    return !mayBeSkipped && !((column.nullable || column.kind === 'json') && finish.includes('skipNull'));
+  }
+
+  private memberSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+    const { fallback, site, finish } = plan;
+    if (plan.transforms.length > 0 || finish.includes('values') || finish.includes('valuesOfEach'))
+      return ANY;
+    const given = fallback?.default ?? site.path?.fallback.default;
+    const schema = union(
+      this.valueSchema(plan, owner),
+      ...(given ? [constantSchema(given.value, this.registry)] : []),
+    );
+    return finish.includes('skipNull') && schema.anyOf
+      ? union(...schema.anyOf.filter((branch) => branch !== NULL))
+      : schema;
+  }
+
+  private valueSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+    const { member, site } = plan;
+    const { column, mapped, source } = member;
+    if (source.kind === 'constant') return constantSchema(source.value, this.registry);
+    if (!isStored(member) && !member.rules.type) return ANY;
+    if (column && !site.declared)
+      return site.scope.treatment.kind === 'usual' ? columnSchema(column, this.registry) : ANY;
+
+    const one = site.declared
+      ? this.itemSchema(plan, owner)
+      : site.path
+        ? ANY
+        : typeSchema(member.type, this.registry);
+    if (site.path?.each === false) return one;
+    if (member.kind === 'embedded') return one;
+    if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);
+    const isSoftDeletable = site.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
+    return mapped.many ? listOf(one) : union(one, ...(mapped.nullable || isSoftDeletable ? [NULL] : []));
+  }
+
+  private itemSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+    const { form, scope, declared } = plan.site;
+    const { models } = scope.planner.world;
+    if (form.kind !== 'object')
+      return union(
+        ...models.familyOf(declared as ClassModel).flatMap((model) => this.keySchemas(form, model, scope)),
+      );
+
+    const plans = plansOf(plan);
+    const inCycle = plans.filter(
+      ({ model, layout }) => layout !== 'step' && this.ancestors.get(owner)?.has(model.target),
+    );
+    return union(
+      ...this.objectsOf(plans),
+      ...inCycle.flatMap(({ model, scope: below }) => this.cycleSchemas(model, below)),
+    );
+  }
+
+  private cycleSchemas(model: ClassModel, scope: Scope): JsonSchema[] {
+    if (this.onCycle === 'reference') return this.keySchemas({ kind: 'reference' }, model, scope);
+    if (this.onCycle === 'id') return this.keySchemas({ kind: 'id', automatic: true }, model, scope);
+    return typeof this.onCycle === 'function' ? [ANY] : [];
+  }
+
+  private keySchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
+    const { reference, shown, parts } = scope.keyPlanOf(model);
+    if (form.kind !== 'id') return shown ? this.objectsOf([reference]) : [];
+    if (form.toId) return [ANY];
+    if (form.automatic && !shown) return [];
+    const schemas = model.key.map(({ column }) => columnSchema(column, this.registry));
+    if (schemas.length < 2) return schemas;
+    if (parts.some(({ outputPath }) => outputPath.length > 1)) return [{ type: 'object' }];
+    const required = parts.map(({ outputPath }) => String(outputPath));
+    const properties = Object.fromEntries(required.map((key, index) => [key, schemas[index] as JsonSchema]));
+    return [{ type: 'object', required, additionalProperties: false, properties }];
+  }
+}
