@@ -11,7 +11,9 @@ const swc = {
 };
 
 const common = {
-  transform: { '\\.ts$': ['@swc/jest', swc] },
+  transform: { '\\.ts$|@nestjs/.*\\.js$': ['@swc/jest', swc] },
+  // Nest 12 is only published as ES modules, which jest cannot load as they are.
+  transformIgnorePatterns: [process.env.TEST_NEST === '12' ? '/node_modules/(?!@nestjs/)' : '/node_modules/'],
   moduleNameMapper: {
     '^typeorm-serializer$': '<rootDir>/src/index.ts',
     '^typeorm-serializer/nestjs$': '<rootDir>/src/integrations/nestjs/index.ts',
@@ -32,7 +34,7 @@ module.exports = {
       ...common,
       displayName: 'once',
       testMatch: ['<rootDir>/test/**/*.test.ts'],
-      testPathIgnorePatterns: ['/test/(behaviour|database)/'],
+      testPathIgnorePatterns: ['/test/(behaviour|database|browser)/'],
     },
   ],
 };

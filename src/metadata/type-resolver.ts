@@ -1,16 +1,19 @@
 import { remember } from '../contract/memo';
-import { defineKey, isPlainObject, isScalarObject } from '../contract/objects';
+import { defineKey, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
 import { nameOf } from '../orm/catalog';
-import type { ClassModel } from './model';
+import { peekLazy } from '../orm/lazy-relation';
+import type { ClassModel, Source } from './model';
 import type { Models } from './models';
+
+type Recasts = WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>;
 
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {
   private readonly byPrototype = new WeakMap<object, ClassModel>();
   private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
-  private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
+  private readonly recasts: readonly [Recasts, Recasts] = [new WeakMap(), new WeakMap()];
   /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
   private readonly typename: string | undefined;
 
@@ -54,13 +57,25 @@ export class TypeResolver {
       : remember(this.uncertain, declared, () => ({ ...declared, rivals }));
   }
 
-  /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */
-  recastModel(own: ClassModel, shownAs: ClassModel): ClassModel {
-    const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
+  /**
+   * The model of an `own` object that class-transformer shows as another class. Either class may hide a member.
+   * @param converts Whether it would first make an instance of that class, whose getters and methods then count.
+   */
+  recastModel(own: ClassModel, shownAs: ClassModel, converts: boolean): ClassModel {
+    const recasts = remember(
+      this.recasts[converts ? 1 : 0],
+      own,
+      () => new WeakMap<ClassModel, ClassModel>(),
+    );
     return remember(recasts, shownAs, () => ({
       ...shownAs,
-      rivals: [own],
+      rivals: own.described ? [own, ...own.rivals] : this.uncertainModel(shownAs).rivals,
       internalKeys: new Set([...own.internalKeys, ...shownAs.internalKeys]),
+      properties: shownAs.properties.map((member) => {
+        const isBorrowed =
+          member.kind === 'property' && !member.decorated && !(converts && member.source.kind !== 'property');
+        return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;
+      }),
     }));
   }
 
@@ -68,6 +83,18 @@ export class TypeResolver {
     const { constructor } = prototype as { constructor?: unknown };
     return this.models.of(typeof constructor === 'function' ? (constructor as Class) : Object);
   }
+}
+
+/** Reads a member from the object itself, whatever class it is shown as. */
+function borrowedSource(name: string, own: ClassModel): Source {
+  const lazy = own.properties.find((member) => member.name === name)?.lazy;
+  const compute = (standIn: Dictionary): unknown => {
+    const object = originalOf(standIn) as Dictionary;
+    const value = lazy ? peekLazy(object, lazy) : object[name];
+    if (lazy && isThenable(value)) return undefined;
+    return typeof value === 'function' ? value.call(object) : value;
+  };
+  return { kind: 'function', compute };
 }
 
 /** Whether an object of no described class holds a `model`'s data, rather than being a value such as an id. */

@@ -9,11 +9,14 @@ import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Scope, TransformStep } from './plan';
 
 /** Why class-transformer would hide a member here. Its groups and versions keep their own meaning. */
-export function foreignVeto(member: MemberModel, model: ClassModel, scope: Scope): string | undefined {
+export function foreignVeto(member: MemberModel, scope: Scope): string | undefined {
   const limits = member.foreign?.limits ?? {};
   if (!inGroups(limits, scope)) return "class-transformer's @Expose gives it other groups";
-  if (!inVersion(limits, scope)) return "class-transformer's @Expose gives it other versions";
+  return inVersion(limits, scope) ? undefined : "class-transformer's @Expose gives it other versions";
+}
 
+/** Why the options of a NestJS route would make class-transformer hide a member. */
+export function foreignOptionsVeto(member: MemberModel, model: ClassModel, scope: Scope): string | undefined {
   const options = scope.planner.options.foreign;
   if (!options) return undefined;
   const excludesAll = options.excludeExtraneous || (options.excludeAll && !model.foreignExposeAll);

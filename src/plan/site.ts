@@ -74,8 +74,8 @@ export class PlannedSite implements Site {
     const model = own.described ? this.checked(own) : this.undescribedModel(value, own);
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
     if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
-    if (model) return resolver.recastModel(model, shownAs);
-    return isRecord(value) && isCopyOf(value, shownAs) ? resolver.copyModel(value, shownAs) : undefined;
+    const hasKeys = model !== undefined || (isRecord(value) && isCopyOf(value, shownAs));
+    return hasKeys ? resolver.recastModel(model ?? own, shownAs, this.member === undefined) : undefined;
   }
 
   planOf(model: ClassModel, value: object): ObjectPlan {

@@ -1,7 +1,7 @@
 import type { Condition } from '../contract/context';
 import type { ExcludeRule } from '../decorators/rules';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import { foreignVeto } from './foreign';
+import { foreignOptionsVeto, foreignVeto } from './foreign';
 import type { Guard, Scope } from './plan';
 import { strategyGuards, strategyVeto } from './strategies';
 
@@ -45,7 +45,7 @@ const CALL_RULES: readonly Rule[] = [
     request !== 'key' &&
     scope.planner.options.version?.shouldSkipProperty(member) &&
     '@Since or @Until leaves out this version',
-  ({ member, model, scope }) => foreignVeto(member, model, scope),
+  ({ member, scope }) => foreignVeto(member, scope),
 ];
 
 export function permanentVeto(member: MemberModel, model: ClassModel): string | undefined {
@@ -54,7 +54,8 @@ export function permanentVeto(member: MemberModel, model: ClassModel): string | 
 
 /** Why the rules of the class hide a member in this scope. */
 export function memberVeto(subject: Case): string | undefined {
-  return ownVeto(subject) ?? rivalVeto(subject);
+  const { member, model, scope } = subject;
+  return ownVeto(subject) ?? foreignOptionsVeto(member, model, scope) ?? rivalVeto(subject);
 }
 
 /** Why a user's strategy hides a member. It is asked last, and so only about what would be shown. */

@@ -136,7 +136,6 @@ describe('columns', () => {
       born: '2000-01-01',
       big: '5',
       price: '1.10',
-      photo: Buffer.from('a'),
       settings: {},
       words: [],
     });

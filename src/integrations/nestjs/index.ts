@@ -1,0 +1,3 @@
+export { Serialize } from './serialize';
+export { SerializerInterceptor } from './serializer-interceptor';
+export { SerializerModule } from './serializer-module';
