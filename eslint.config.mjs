@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** The folders of `src`, each of which may import only from those on earlier lines. */
@@ -32,16 +33,10 @@ const importsOneWay = LAYERS.flatMap((layer, index) =>
   }),
 );
 
-const nodeGlobals = Object.fromEntries(
-  ['require', 'module', 'process', 'console', 'fetch', 'URL', 'URLSearchParams', '__dirname', 'gc'].map(
-    (name) => [name, 'readonly'],
-  ),
-);
-
 export default defineConfig(
   { ignores: ['dist', 'coverage'] },
   js.configs.recommended,
-  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: nodeGlobals } },
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
   { files: ['test/**/*.{ts,mts,cts}', '.ci/**/*.{ts,mts,cts}'], extends: [tseslint.configs.recommended] },
   {
     files: ['{src,sample-app,bench}/**/*.ts', 'ormconfig.ts'],
@@ -55,5 +50,6 @@ export default defineConfig(
       ],
     },
   },
+  { files: ['sample-app/public/*.js'], languageOptions: { globals: globals.browser } },
   importsOneWay,
 );

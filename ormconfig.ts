@@ -4,10 +4,14 @@ import { Article } from './sample-app/entities/article';
 import { Comment } from './sample-app/entities/comment';
 import { Country } from './sample-app/entities/country';
 import { User } from './sample-app/entities/user';
+import { QueryRecorder } from './sample-app/query-recorder';
 
-/** The sample app's database: in memory, so it starts empty each time. */
+const url = process.env.DATABASE_URL;
+
+/** The sample app's database: the PostgreSQL that `DATABASE_URL` names, or else a new one in memory. */
 export default new DataSource({
-  type: 'sqljs',
+  // Synchronising can drop columns, so it is only for the database that is nobody's.
+  ...(url ? { type: 'postgres', url } : { type: 'sqljs', synchronize: true }),
   entities: [Article, Comment, Country, User],
-  synchronize: true,
+  logger: new QueryRecorder(),
 });

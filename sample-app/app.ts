@@ -1,32 +1,22 @@
+import { dirname, join } from 'node:path';
 import express from 'express';
-import type { ErrorRequestHandler, Express } from 'express';
+import type { Express } from 'express';
 import type { DataSource } from 'typeorm';
-import { SerializerError } from 'typeorm-serializer';
 import type { Serializer } from 'typeorm-serializer';
-import { Article } from './entities/article';
-import { dataOf, idOf } from './request-data';
+import { answerErrors } from './errors';
+import { openApiDocument } from './openapi';
+import { articleRoutes } from './routes/articles';
+import { explorerRoutes } from './routes/explorer';
 
 export function createApp(dataSource: DataSource, serializer: Serializer): Express {
-  const articles = dataSource.getRepository(Article);
-  const app = express();
-
-  app.get('/articles', async (request, response) => {
-    const rows = await articles.find({ relations: { author: true }, order: { id: 'ASC' } });
-    response.json(serializer.serialize(rows, { groups: 'list', fields: request.query.fields }));
-  });
-
-  app.get('/articles/:id', async (request, response) => {
-    const relations = { author: { country: true }, country: true, comments: { author: true } };
-    const article = await articles.findOne({ where: { id: idOf(request.params.id) ?? 0 }, relations });
-    if (!article) return void response.status(404).json({ message: 'There is no such article.' });
-    const data = await dataOf(request, dataSource);
-    response.json(serializer.serialize(article, { groups: 'detail', fields: request.query.fields, data }));
-  });
-
-  return app.use(answerErrors);
+  return express()
+    .use('/articles', articleRoutes(dataSource, serializer))
+    .use('/explorer', explorerRoutes(dataSource, serializer))
+    .get('/openapi.json', (_request, response) => response.json(openApiDocument(serializer)))
+    .use(
+      '/swagger-ui',
+      express.static(dirname(require.resolve('swagger-ui-dist/package.json')), { index: false }),
+    )
+    .use(express.static(join(__dirname, 'public'), { extensions: ['html'] }))
+    .use(answerErrors);
 }
-
-const answerErrors: ErrorRequestHandler = (error: unknown, _request, response, next) => {
-  if (!(error instanceof SerializerError) || !error.statusCode) return next(error);
-  response.status(error.statusCode).json({ code: error.code, message: error.message });
-};

@@ -1,23 +1,21 @@
 import type { AddressInfo } from 'node:net';
 import dataSource from '../ormconfig';
 import { createApp } from './app';
+import { createTables } from './create-tables';
 import { Article } from './entities/article';
 import { seed } from './seed';
 import { createSerializer } from './serializer';
 
 async function main(): Promise<void> {
   await dataSource.initialize();
+  await createTables(dataSource);
   await seed(dataSource);
   const serializer = createSerializer(dataSource);
 
-  const [article] = await dataSource.manager.find(Article, {
-    relations: { author: true },
-    order: { id: 'ASC' },
-    take: 1,
-  });
+  const [article] = await dataSource.manager.find(Article, { order: { id: 'ASC' }, take: 1 });
   for (const group of ['list', 'detail']) {
     console.log(`The first article under "${group}":`);
-    console.log(JSON.stringify(serializer.serialize(article, group), null, 2));
+    console.log(JSON.stringify(await serializer.serializeAsync(article, group), null, 2));
   }
 
   const server = createApp(dataSource, serializer).listen(

@@ -1,14 +1,26 @@
 import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
-import { Exclude, Groups, VirtualProperty } from 'typeorm-serializer';
+import {
+  Exclude,
+  Groups,
+  VirtualProperty,
+  Writable,
+  XmlAttribute,
+  XmlList,
+  XmlRoot,
+} from 'typeorm-serializer';
 import type { Context } from 'typeorm-serializer';
 import type { RequestData } from '../request-data';
 import { Comment } from './comment';
 import { Country } from './country';
 import { User } from './user';
 
+/** `@Writable` opens `title`, `content` and `country`. `author` stays closed, because `authorId` is. */
 @Entity('blog_article')
+@Writable()
+@XmlRoot('article')
 export class Article {
   @PrimaryGeneratedColumn()
+  @XmlAttribute()
   @Groups('list', 'detail')
   id!: number;
 
@@ -42,6 +54,7 @@ export class Article {
 
   /** A lazy relation. */
   @OneToMany(() => Comment, (comment) => comment.article)
+  @XmlList({ entry: 'comment' })
   @Groups('detail')
   comments!: Promise<Comment[]>;
 

@@ -31,6 +31,6 @@ function isSame(written: Written, value: unknown): boolean {
   const keys = Object.keys(written);
   return (
     keys.length === Object.keys(value).length &&
-    keys.every((key) => Object.hasOwn(value, key) && isSame(written[key] as Written, value[key]))
+    keys.every((key) => Object.hasOwn(value, key) && isSame(written[key], value[key]))
   );
 }

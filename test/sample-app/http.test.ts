@@ -1,7 +1,18 @@
 import { execFileSync } from 'node:child_process';
+import SwaggerParser from '@apidevtools/swagger-parser';
+import { Entity, PrimaryColumn } from 'typeorm';
+import { driver, useDatabase } from '../support/database';
+import { validatorOf } from '../support/schema';
 import { useSampleApp } from '../support/sample-app';
 
-const app = useSampleApp();
+// On PostgreSQL the app gets a database of the test's own, which already holds a stranger's table.
+@Entity()
+class Stranger {
+  @PrimaryColumn('int') id;
+}
+const database = useDatabase([Stranger]);
+beforeAll(() => database.insert(Stranger, [{ id: 1 }]));
+const app = useSampleApp({ DATABASE_URL: driver === 'postgres' ? database.dataSource.options.url : '' });
 
 async function request(path, { user, ...init } = {}) {
   const headers = { ...(user && { 'X-User-Id': String(user) }), ...init.headers };
@@ -60,6 +71,95 @@ it.each([
   ['/articles/abc', 404],
 ])('answers %s with %i', async (path, status) => {
   expect(await request(path)).toMatchObject({ status, body: { message: expect.any(String) } });
+});
+
+it('suggests articles through a view', async () => {
+  expect((await request('/articles/autocomplete?q=BREAD')).body).toEqual([
+    { value: 2, label: 'Corn bread, slowly', hint: 'baker' },
+  ]);
+  expect((await request('/articles/autocomplete?q=%25')).body).toEqual([]);
+});
+
+it('streams an export', async () => {
+  const lines = (await (await fetch(`${app.url}/articles/export`)).text()).trim().split('\n');
+  expect(lines).toHaveLength(3);
+  expect(JSON.parse(lines[0])).toEqual((await request('/articles/1')).body);
+});
+
+it('answers XML when asked', async () => {
+  const response = await fetch(`${app.url}/articles/1?fields=id,comments.id`, {
+    headers: { Accept: 'application/xml' },
+  });
+  expect(response.headers.get('content-type')).toContain('application/xml');
+  expect(await response.text()).toContain('<article id="1"><comments><comment><id>1</id></comment>');
+});
+
+it('describes its responses in a valid OpenAPI document', async () => {
+  const { body: document } = await request('/openapi.json');
+  await SwaggerParser.validate(document, { resolve: { external: false } });
+  for (const path of ['/articles', '/articles/{id}', '/articles/autocomplete']) {
+    const faultsOf = validatorOf(document.paths[path].get.responses[200].content['application/json'].schema);
+    expect(faultsOf((await request(path.replace('{id}', '1'))).body)).toBe('');
+  }
+});
+
+describe('writing', () => {
+  const send = (method, path, user, body) => request(path, { method, user, body: JSON.stringify(body) });
+
+  it('creates an article and changes it', async () => {
+    const created = await send('POST', '/articles', 2, {
+      title: 'New',
+      content: 'c',
+      country: 'pt',
+      author: 1,
+    });
+    expect(created).toMatchObject({
+      status: 201,
+      body: { id: 4, author: { id: 2 }, country: 'pt', comments: [] },
+    });
+    await send('PATCH', '/articles/4', 2, { ...created.body, id: 1, title: 'Newer', country: 'no' });
+    expect((await request('/articles/4', { user: 2 })).body).toEqual({
+      ...created.body,
+      title: 'Newer',
+      country: 'no',
+    });
+  });
+
+  it('lists the issues of a bad body', async () => {
+    const { status, body } = await send('POST', '/articles', 2, {
+      title: 5,
+      editorNotes: 'x',
+      country: 'zz',
+    });
+    expect(status).toBe(400);
+    expect(body.issues.map(({ path, code }) => `${path} ${code}`)).toEqual([
+      'title TYPE',
+      'editorNotes UNKNOWN_KEY',
+      'content REQUIRED',
+      'country NOT_FOUND',
+    ]);
+  });
+
+  it('is only for those who may', async () => {
+    const answers = [
+      await send('POST', '/articles', undefined, {}),
+      await send('PATCH', '/articles/1', 2, {}),
+      await send('POST', '/articles', 2, []),
+    ];
+    expect(answers.map(({ status }) => status)).toEqual([401, 403, 400]);
+  });
+});
+
+(driver === 'postgres' ? describe : describe.skip)('started again on the same PostgreSQL', () => {
+  beforeAll(() => database.dataSource.query('ALTER TABLE blog_article ADD COLUMN mine int DEFAULT 7'));
+  const again = useSampleApp({ DATABASE_URL: database.dataSource.options.url });
+
+  it('has dropped nothing', async () => {
+    expect(await (await fetch(`${again.url}/articles`)).json()).toEqual((await request('/articles')).body);
+    expect(await database.dataSource.query('SELECT mine FROM blog_article, stranger LIMIT 1')).toEqual([
+      { mine: 7 },
+    ]);
+  });
 });
 
 it("works with TypeORM's CLI", () => {

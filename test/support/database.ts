@@ -33,7 +33,7 @@ export function useDatabase(entities, options = {}) {
   });
   afterAll(async () => {
     if (dataSource.isInitialized) await dataSource.destroy();
-    await onServer(`DROP DATABASE IF EXISTS ${name}`);
+    await onServer(`DROP DATABASE IF EXISTS ${name}${driver === 'postgres' ? ' WITH (FORCE)' : ''}`);
   });
 
   return {

@@ -2,13 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
 /** Runs `npm start` on a free port, for the surrounding `describe`. */
-export function useSampleApp(env = () => ({})) {
+export function useSampleApp(env = {}) {
   let child;
   const app = { url: '', output: '' };
 
   beforeAll(async () => {
     child = spawn('npm', ['start'], {
-      env: { ...process.env, DATABASE_URL: '', ...env(), PORT: '0' },
+      env: { ...process.env, DATABASE_URL: '', ...env, PORT: '0' },
       detached: true,
     });
     await new Promise((resolve, reject) => {

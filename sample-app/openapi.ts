@@ -1,0 +1,76 @@
+import type { Serializer } from 'typeorm-serializer';
+import { Article } from './entities/article';
+import { suggestion } from './views';
+
+/** The blog's OpenAPI document. Its response schemas come from the same plans as its responses. */
+export function openApiDocument(serializer: Serializer): object {
+  const dialect = 'openapi-3.0';
+  const json = (description: string, schema: object): object => ({
+    description,
+    content: { 'application/json': { schema } },
+  });
+  const listOf = (items: object): object => ({ type: 'array', items });
+  const parameter = (name: string, place: string, description: string): object => {
+    return { name, in: place, description, required: place === 'path', schema: { type: 'string' } };
+  };
+
+  const id = parameter('id', 'path', 'The id of the article.');
+  const fields = parameter('fields', 'query', 'The keys to keep, such as id,author.name.');
+  const user = parameter('X-User-Id', 'header', 'Stands in for a login: 1, 2, or 3 for the editor.');
+  const article = json('The article.', serializer.schema(Article, { groups: 'detail', dialect }));
+  const input = serializer.schema(Article, { groups: 'detail', fields: 'title,content,country', dialect });
+  const refused = { description: 'The request is not valid.' };
+  const missing = { description: 'There is no such article.' };
+
+  return {
+    openapi: '3.0.3',
+    info: { title: 'Sample blog', version: '1' },
+    paths: {
+      '/articles': {
+        get: {
+          summary: 'List the articles',
+          parameters: [fields],
+          responses: {
+            200: json('The articles.', listOf(serializer.schema(Article, { groups: 'list', dialect }))),
+            400: refused,
+          },
+        },
+        post: {
+          summary: 'Write an article',
+          parameters: [user],
+          requestBody: json('The new article.', input),
+          responses: { 201: article, 400: refused },
+        },
+      },
+      '/articles/{id}': {
+        get: {
+          summary: 'Read an article',
+          parameters: [id, fields, user],
+          responses: { 200: article, 400: refused, 404: missing },
+        },
+        patch: {
+          summary: 'Change an article',
+          parameters: [id, user],
+          requestBody: json('The keys to change.', { ...input, required: undefined }),
+          responses: { 200: article, 400: refused, 404: missing },
+        },
+      },
+      '/articles/autocomplete': {
+        get: {
+          summary: 'Suggest articles',
+          parameters: [parameter('q', 'query', 'A part of the title.')],
+          responses: {
+            200: json('The suggestions.', listOf(serializer.schema(Article, { view: suggestion, dialect }))),
+          },
+        },
+      },
+      '/articles/export': {
+        get: {
+          summary: 'Stream all articles',
+          parameters: [user],
+          responses: { 200: { description: 'One article per line.' } },
+        },
+      },
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import { Router } from 'express';
+import type { DataSource, ObjectLiteral } from 'typeorm';
+import type { Serializer } from 'typeorm-serializer';
+import { HttpError } from '../errors';
+import { withQueries } from '../query-recorder';
+import { dataOf } from '../request-data';
+
+/**
+ * The data of the explorer page. It is a tool for developers: it takes groups from the client and names hidden
+ * members, neither of which a real API may do.
+ */
+export function explorerRoutes(dataSource: DataSource, serializer: Serializer): Router {
+  const resources = dataSource.entityMetadatas.map(({ name }) => name).sort();
+
+  return Router()
+    .get('/', (_request, response) => {
+      response.json(resources.map((name) => ({ name, groups: serializer.groupsOf(name) })));
+    })
+
+    .get('/:resource', async (request, response) => {
+      const { resource } = request.params;
+      if (!resources.includes(resource)) throw new HttpError(404, 'There is no such resource.');
+      const groups = serializer
+        .groupsOf(resource)
+        .filter((group) => [request.query.groups].flat().includes(group));
+      const how = { groups, fields: request.query.fields, data: await dataOf(request, dataSource) };
+
+      const members = serializer.explain(resource, how);
+      const { result, queries } = await withQueries(async () => {
+        return serializer.serializeAsync(
+          await dataSource.manager.find<ObjectLiteral>(resource, { take: 3 }),
+          how,
+        );
+      });
+      response.json({ result, queries, members });
+    });
+}

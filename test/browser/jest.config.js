@@ -1,0 +1,3 @@
+const { transform } = require('../../jest.config').projects[0];
+
+module.exports = { transform, testTimeout: 60_000 };

@@ -1,0 +1,79 @@
+import { execFileSync } from 'node:child_process';
+import { chromium } from 'playwright-core';
+import { useSampleApp } from '../support/sample-app';
+
+const app = useSampleApp();
+const problems = [];
+let browser;
+let page;
+
+beforeAll(async () => {
+  const executablePath =
+    process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
+  browser = await chromium.launch({ executablePath });
+});
+afterAll(() => browser?.close());
+
+beforeEach(async () => {
+  page = await browser.newPage({ viewport: { width: 1200, height: 760 } });
+  page.on('pageerror', (error) => problems.push(error.message));
+  await page.route(
+    (url) => url.origin !== app.url,
+    (route) => (problems.push(`Asked for ${route.request().url()}`), route.abort()),
+  );
+  await page.goto(app.url);
+  await page.locator('#count', { hasText: '2 queries' }).waitFor();
+});
+afterEach(() => expect(problems.splice(0)).toEqual([]));
+
+const shownJson = async () => JSON.parse(await page.textContent('#json'));
+const rowOf = (key) =>
+  page.locator('#members tr', { has: page.getByText(key, { exact: true }) }).textContent();
+
+it('shows the JSON, the SQL and the reasons for the picked groups', async () => {
+  expect(Object.keys((await shownJson())[0])).toEqual(['id', 'title', 'createdAt', 'author']);
+  expect(await rowOf('content')).toContain('hiddennone of its groups (detail) is asked for');
+
+  await page.getByLabel('detail').check();
+  await page.getByLabel('list').uncheck();
+  await page.locator('#members', { hasText: 'permissionsshown' }).waitFor();
+  await page.getByLabel('Fields').fill('id, title, author, country, comments.body');
+  await page.locator('#members', { hasText: 'permissionshidden' }).waitFor();
+  expect((await shownJson())[0].comments).toEqual([
+    { body: 'Is it passable in May?' },
+    { body: 'Yes, with boots.' },
+  ]);
+  expect(await page.locator('#queries li').count()).toBe(5);
+  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+});
+
+it('switches the resource and the viewer', async () => {
+  await page.getByLabel('Resource').selectOption('User');
+  await page.getByLabel('detail').check();
+  await page.getByLabel('Viewer').selectOption('baker');
+  await page.locator('#json', { hasText: 'baker@example.com' }).waitFor();
+  expect((await shownJson()).map(({ email }) => email)).toEqual([undefined, 'baker@example.com', undefined]);
+  expect(await rowOf('passwordHash')).toContain('it has @Exclude');
+});
+
+it("keeps users' text text, in data and in errors", async () => {
+  const title = '<img src=x id=injected>';
+  await fetch(`${app.url}/articles/2`, {
+    method: 'PATCH',
+    headers: { 'X-User-Id': '2' },
+    body: JSON.stringify({ title }),
+  });
+  await page.getByLabel('Fields').fill('title');
+  await page.locator('#json', { hasText: title }).waitFor();
+  await page.getByLabel('Fields').fill(title);
+  await page.getByRole('alert').filter({ hasText: title }).waitFor();
+  expect(await page.locator('#injected').count()).toBe(0);
+});
+
+it('runs a request from Swagger UI', async () => {
+  await page.getByRole('link', { name: 'API docs' }).click();
+  await page.getByText('List the articles').click();
+  await page.getByRole('button', { name: 'Try it out' }).click();
+  await page.getByRole('button', { name: 'Execute' }).click();
+  expect(await page.locator('.live-responses-table').textContent()).toContain('Three days along the fjord');
+});
