@@ -50,7 +50,7 @@ function reasonToShow(
     relation &&
       (relation.load === 'never'
         ? 'it is joined or named in load'
-        : 'it is loaded, which the async methods see to'),
+        : 'it is joined or an async call loads it'),
   ].filter((each) => typeof each === 'string');
   const how =
     relation && (form.kind === 'id' || form.kind === 'reference') ? `shown by ${form.kind}` : 'shown';

@@ -171,7 +171,7 @@ describe('explain', () => {
       'sold | sold | true | shown if its condition holds',
       'box | box_* | true | no rule hides it',
       'maker | maker | false | it lies beyond the depth limit',
-      'seller | seller | true | shown by id if it is loaded, which the async methods see to',
+      'seller | seller | true | shown by id if it is joined or an async call loads it',
       'label | label | false | @Since or @Until leaves out this version',
       'type | type | true | no rule hides it',
     ]);
