@@ -6,6 +6,7 @@ import type { MemberModel } from '../metadata/model';
 import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
 import { SideTable } from './side-table';
+import type { TransformInputs } from './transform-inputs';
 import type { Call, Engine, Loader, Met, Origin, Place, Written } from './walk-types';
 
 /** How many levels are written by recursion. Deeper ones start afresh, so the stack's size limits nothing. */
@@ -26,6 +27,8 @@ export class Run {
   origins: Map<object, Origin> | undefined = undefined;
   /** The objects that a callback got from us already written. */
   written: WeakSet<object> | undefined = undefined;
+  /** Absent until a relation is transformed. */
+  transformInputs: TransformInputs | undefined = undefined;
   /** Absent until something is put off. */
   backlog: Backlog | undefined = undefined;
   /** Absent until something is loaded. */

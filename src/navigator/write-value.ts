@@ -42,7 +42,7 @@ export function writeValue(value: unknown, site: Site, parent: Place, nesting: n
 /** The plan of an object that is written in full. The call's paths are checked against the roots that it met. */
 export function planAt(value: Dictionary, model: ClassModel, site: Site, { run }: Place): ObjectPlan {
   if (run.met && !site.member) run.met.roots.add(model);
-  return site.planOf(model, value);
+  return site.planOf(model, value, run.transformInputs?.hasRow(value));
 }
 
 function writeDescribed(

@@ -52,6 +52,8 @@ export type Layout =
 /** A question that only the object being written can settle. */
 export type Guard =
   | { readonly kind: 'condition'; readonly test: Condition; readonly showsIf: boolean }
+  /** A transformer made the key up, and did not just spread it from an entity that keeps it undeclared. */
+  | { readonly kind: 'madeUp' }
   /** The call's strategy at this index. */
   | { readonly kind: 'strategy'; readonly index: number };
 
@@ -144,8 +146,11 @@ export interface Site {
   readonly dependsOnOwner: boolean;
   /** The class whose rules a value follows here, or `undefined` for lists, scalars and envelopes. */
   modelOf(value: Dictionary, owner: unknown): ClassModel | undefined;
-  /** The plan for an object that `modelOf` gave this model. */
-  planOf(model: ClassModel, value: object): ObjectPlan;
+  /**
+   * The plan for an object that `modelOf` gave this model.
+   * @param wasPassedOn Whether a transformer gave back the very object that it got.
+   */
+  planOf(model: ClassModel, value: object, wasPassedOn?: boolean): ObjectPlan;
   /** The plans of the declared class and its subclasses. */
   plans(): readonly ObjectPlan[];
   /** The site of a key of an envelope, or `undefined` if the key stays out. */

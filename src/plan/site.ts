@@ -78,11 +78,11 @@ export class PlannedSite implements Site {
     return hasKeys ? resolver.recastModel(model ?? own, shownAs, this.member === undefined) : undefined;
   }
 
-  planOf(model: ClassModel, value: object): ObjectPlan {
+  planOf(model: ClassModel, value: object, wasPassedOn = false): ObjectPlan {
     const { scope } = this;
     // A transformer that only picks among entities has not reshaped them.
     const isWhole =
-      scope.treatment.kind === 'reshaped' && this.parts.world.resolver.ownModel(value).described;
+      scope.treatment.kind === 'reshaped' && (wasPassedOn || this.parts.world.resolver.ownModel(value).described);
     return (isWhole ? this.usualScope() : scope).planOf(model);
   }
 

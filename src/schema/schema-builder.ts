@@ -79,7 +79,7 @@ export class SchemaBuilder {
     const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
     keys.open ||= isHooked || plan.planKey !== undefined;
     for (const member of plan.members) {
-      const isRequired = isCertain && !isHooked && this.isRequired(member);
+      const isRequired = isCertain && !isHooked && this.isRequired(member) && isInCopies(member, plan);
       if (member.inlinePrefix === undefined) {
         const key = prefix + member.key;
         const schema = union(
@@ -193,4 +193,10 @@ export class SchemaBuilder {
     const properties = Object.fromEntries(required.map((key, index) => [key, schemas[index] as JsonSchema]));
     return [{ type: 'object', required, additionalProperties: false, properties }];
   }
+}
+
+/** A plain copy whose subclass cannot be told lacks what any subclass hides. */
+function isInCopies({ key }: MemberPlan, { model, scope }: ObjectPlan): boolean {
+  const copy = scope.planOf(scope.planner.world.resolver.uncertainModel(model));
+  return copy.members.some((member) => member.key === key && member.guards.length === 0);
 }
