@@ -32,6 +32,7 @@ import { deserialize, deserializeAsync } from './input/deserialize';
 import type { Deserialized, InputCall } from './input/deserialize';
 import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
+import { loaderFor } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
@@ -111,7 +112,12 @@ export class Serializer {
     input: Input,
     options: DeserializeOptions<T> = {},
   ): Promise<Deserialized<T, Input>> {
-    return (await deserializeAsync(input, this.resolveInput(type, options))) as Deserialized<T, Input>;
+    const call = this.resolveInput(type, options);
+    return (await deserializeAsync(
+      input,
+      call,
+      loaderFor(call, call.call.limits.loadedRows),
+    )) as Deserialized<T, Input>;
   }
 
   /** The OpenAPI 3.0 schema of what `how` writes for one object of a class. */

@@ -4,17 +4,25 @@ import { loaderFor } from '../loading/relation-loader';
 import { streamOf } from '../loading/stream';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
+import { isQuery, managerOf } from '../orm/keyset-pager';
 import type { ResolvedCall } from './calls';
 
 export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
   const { options, limits } = run.call as ResolvedCall;
-  return walkAsync(run, value, loaderFor(options, limits.loadedRows, signal));
+  return walkAsync(
+    run,
+    value,
+    options.load === false ? undefined : loaderFor(options, limits.loadedRows, signal),
+  );
 }
 
 /** Each batch is a call of its own, with its own limits. Only the first checks the paths in the options. */
 export function streamCall(source: unknown, first: ResolvedCall): Readable {
-  let call = first;
+  // Relations are loaded in the transaction that the query runs in.
+  const manager = first.options.manager ?? (isQuery(source) ? managerOf(source) : undefined);
+  let call = { ...first, options: { ...first.options, manager } } as ResolvedCall;
   return streamOf(source, {
+    manager,
     format: first.options.format === 'ndjson' ? 'ndjson' : 'json',
     batchSize: first.options.batchSize ?? 500,
     write: (batch, signal) => {

@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import { isSerializerError, SerializerError } from './serializer-error';
 
 /** Wraps what a user's code threw. Its message may hold an entity's data, so it is only kept as `cause`. */
@@ -25,4 +27,15 @@ export function abandon(promise: PromiseLike<unknown>): void {
   // Only native promises report rejections, and calling `then` on a query builder would run it.
   if (Object.prototype.toString.call(promise) === '[object Promise]')
     promise.then(undefined, () => undefined);
+}
+
+/** Does so for the promises in a callback's list or plain object, which may reject before the walk reaches them. */
+export function abandonInside(value: unknown, levels = 4): void {
+  if (isThenable(value)) return abandon(value);
+  if (levels === 0) return;
+  let inner: Iterable<unknown> = [];
+  if (isList(value) || types.isSet(value) || types.isMap(value)) inner = value.values();
+  else if (isPlainObject(value))
+    inner = Object.values(Object.getOwnPropertyDescriptors(value)).map((each) => each.value);
+  for (const each of inner) if (isObject(each)) abandonInside(each, levels - 1);
 }

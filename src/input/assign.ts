@@ -1,11 +1,11 @@
 import { defineKey, isThenable } from '../contract/objects';
-import type { Dictionary } from '../contract/objects';
 import { abandon } from '../errors/failures';
-import { SerializerError } from '../errors/serializer-error';
 import { attempt, culpritAt, failure } from '../navigator/run';
 import { assignLazy } from '../orm/lazy-relation';
+import { asyncRequired } from './answers';
 import type { Field } from './input-plan';
 import type { Change, Draft, Reading } from './reading';
+import { snapshot } from './snapshot';
 
 /** Gives a member its value: at once on a new object, and otherwise with the commit. A setter always waits. */
 export function assign(draft: Draft, field: Field, value: unknown, reading: Reading): void {
@@ -18,7 +18,7 @@ export function assignLater(draft: Draft, field: Field, valueOf: () => unknown, 
   reading.changes.push({ draft, field, apply: () => write(draft, field, valueOf()) });
 }
 
-/** Makes the changes and runs the hooks. If one of them fails, the objects get their own properties back. */
+/** Makes the changes and runs the hooks. If one of them fails, the objects are put back as they were. */
 export function commit(reading: Reading): void {
   const undo = snapshot(reading);
   try {
@@ -40,10 +40,6 @@ export async function commitAsync(reading: Reading): Promise<void> {
       throw failure(error, change.draft.frame, change.field?.member);
     }
   }
-}
-
-export function asyncRequired(culprit: string, reason = 'gave a promise'): SerializerError {
-  return new SerializerError('ASYNC_REQUIRED', `${culprit} ${reason}. Use deserializeAsync.`);
 }
 
 function write({ object, frame }: Draft, { member }: Field, value: unknown): unknown {
@@ -68,21 +64,4 @@ function refusePromise(result: unknown, { draft, field }: Change): void {
   if (!isThenable(result)) return;
   abandon(result);
   throw asyncRequired(culpritAt(draft.frame, field?.member));
-}
-
-function snapshot({ changes, hooks }: Reading): () => void {
-  const existing = new Set(
-    [...changes, ...hooks].flatMap(({ draft }) => (draft.isNew ? [] : [draft.object])),
-  );
-  const saved = [...existing].map((object): [Dictionary, PropertyDescriptorMap] => [
-    object,
-    Object.getOwnPropertyDescriptors(object),
-  ]);
-  return () => {
-    for (const [object, descriptors] of saved) {
-      for (const key of Reflect.ownKeys(object))
-        if (!Object.hasOwn(descriptors, key)) Reflect.deleteProperty(object, key);
-      Object.defineProperties(object, descriptors);
-    }
-  };
 }

@@ -6,7 +6,8 @@ import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { Frame } from '../navigator/frame';
 import { Run } from '../navigator/run';
-import type { Call } from '../navigator/walk-types';
+import type { Call, Loader } from '../navigator/walk-types';
+import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
 import { findReferences } from './find-references';
 import { dataOf } from './parse-json';
@@ -31,7 +32,7 @@ const CULPRIT = 'Reading the input';
 
 export function deserialize(input: unknown, call: InputCall): unknown {
   try {
-    const reading = new Reading(call.unknownKeys === 'ignore', false);
+    const reading = new Reading(call.unknownKeys === 'ignore', new Answers());
     const result = read(dataOf(input, call.call.limits), call, reading);
     reading.throwIssues();
     commit(reading);
@@ -41,17 +42,16 @@ export function deserialize(input: unknown, call: InputCall): unknown {
   }
 }
 
-export async function deserializeAsync(input: unknown, call: InputCall): Promise<unknown> {
+export async function deserializeAsync(input: unknown, call: InputCall, loader: Loader): Promise<unknown> {
   try {
     const data = dataOf(input, call.call.limits);
-    let reading = new Reading(call.unknownKeys === 'ignore', true);
-    let result = read(data, call, reading);
-    // A pass changes nothing, so it can simply be made again once the answers of `fromId` are in.
-    while (reading.waiting.length > 0) {
-      await Promise.all(reading.waiting);
-      reading = new Reading(reading.ignoresUnknownKeys, true, reading.answers);
+    const answers = new Answers(loader);
+    let reading: Reading;
+    let result: unknown;
+    do {
+      reading = new Reading(call.unknownKeys === 'ignore', answers);
       result = read(data, call, reading);
-    }
+    } while (await answers.catchUp());
     await findReferences(reading, call);
     reading.throwIssues();
     await commitAsync(reading);

@@ -1,20 +1,40 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
-import type { Written } from '../navigator/walk-types';
+import { Frame } from '../navigator/frame';
+import { Run } from '../navigator/run';
+import type { ObjectPlace, Written } from '../navigator/walk-types';
 import { writeMember } from '../navigator/write-member';
+import type { MemberPlan } from '../plan/plan';
+import { LATER } from './answers';
 import type { Field } from './input-plan';
-import type { Draft } from './reading';
+import type { Draft, Reading } from './reading';
 
 /**
  * Whether the input only repeats what the member is written as now. That changes nothing, even where the output
  * is a mask, has lost precision, or leaves rows out.
  */
-export function isEcho(draft: Draft, { shown }: Field, value: unknown): boolean {
+export function isEcho(draft: Draft, field: Field, value: unknown, { answers }: Reading): boolean {
+  const { shown } = field;
   if (draft.isNew || !shown) return false;
+  const written = answers.ask('echo', field, draft.object, () =>
+    outputOf(shown, draft.frame, answers.isAsync),
+  );
+  return written === LATER || isSame(written as Written, value);
+}
+
+/** A member that cannot be written as it stands has no output to repeat. */
+function outputOf(
+  member: MemberPlan,
+  { run: { call }, parent, object, site, plan }: ObjectPlace,
+  awaits: boolean,
+): Written | Promise<Written> {
+  const run = new Run(call);
+  run.awaits = awaits;
   try {
-    return isSame(writeMember(shown, draft.frame), value);
+    const written = writeMember(member, new Frame(run, parent, object, object, site, plan, 0));
+    if (!run.backlog) return written;
+    return awaits ? run.backlog.drain(written).catch(() => undefined) : run.backlog.drainNow(written);
   } catch {
-    // A member that cannot be written as it stands, such as an async one, has no output to repeat.
-    return false;
+    return undefined;
   }
 }
 

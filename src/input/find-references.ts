@@ -3,7 +3,9 @@ import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { ColumnValues } from '../orm/column-values';
 import { queryFailed, tableOf } from '../orm/database';
-import { isVisible, NOT_FOUND } from './read-relation';
+import { joinEager } from '../orm/join-eager';
+import { isVisible } from './current-rows';
+import { NOT_FOUND } from './read-relation';
 import type { Reading, Reference } from './reading';
 
 type Database = Parameters<typeof tableOf>[1];
@@ -44,6 +46,7 @@ async function findRows(
     const found = new Map<string, Dictionary>();
     for (const chunk of key.chunks([...new Map(keys.map((each) => [key.text(each), each])).values()])) {
       const query = manager.createQueryBuilder<Dictionary>(metadata.target, 'target').cache(false);
+      joinEager(query, 'target', metadata);
       for (const row of await query.where(...key.among('target', chunk)).getMany()) {
         found.set(key.text(key.ofEntity(row) ?? []), row);
       }

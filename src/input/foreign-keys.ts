@@ -1,10 +1,10 @@
 import { valueAt } from '../contract/objects';
 import type { RelationMapping } from '../orm/mapping';
 import { assignLater } from './assign';
+import { heldBy } from './current-rows';
 import { Fault } from './fault';
-import type { Field } from './input-plan';
+import type { Field, InputPlan } from './input-plan';
 import { referenceTo, textOf } from './keys';
-import { heldBy } from './read-relation';
 import type { Related } from './read-relation';
 import { within } from './reading';
 import type { At, Draft, Reading } from './reading';
@@ -29,19 +29,33 @@ function followRelation(
     const valueOf = (): unknown => related && valueAt(related.row, (referenced[index] as string).split('.'));
     const differsFrom = (other: unknown): boolean =>
       valueOf() !== undefined && textOf([valueOf()]) !== textOf([other]);
-    const isKey = plan.model.mapping?.key.some(({ column }) => column.name === name);
 
     if (given.has(name) && differsFrom(given.get(name))) {
       reading.report(
         at,
         new Fault('CONFLICT', 'Names another row than its foreign key does. Send only one of the two.'),
       );
-    } else if (!isNew && isKey && (valueOf() === undefined || differsFrom(object[name]))) {
-      reading.report(at, new Fault('CONFLICT', 'Is a part of the primary key, and cannot be changed.'));
+    } else if (
+      !isNew &&
+      isFixed(name, relation, plan) &&
+      (valueOf() === undefined || differsFrom(object[name]))
+    ) {
+      reading.report(at, new Fault('CONFLICT', 'Would change a value that cannot be changed.'));
     } else {
       reading.changes.push({ draft, field: relation, apply: () => void (object[name] = valueOf()) });
     }
   });
+}
+
+/** A foreign key column is the relation's to set, unless it also stands for something else, such as a tenant. */
+function isFixed(name: string, { member: { mapped } }: Field, { model, twinned }: InputPlan): boolean {
+  const { column, rules } = model.properties.find((member) => member.column?.name === name) ?? {};
+  const isShared = twinned.some(
+    ({ member, opening }) => !opening && member.mapped?.foreignKeys.includes(name),
+  );
+  return (
+    column?.primary === true || isShared || (rules?.readOnly === true && mapped?.foreignKeys.length !== 1)
+  );
 }
 
 function followColumns(draft: Draft, relation: Field, reading: Reading): void {

@@ -16,6 +16,11 @@ import {
 } from './read-number';
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const MYSQL_TEXT_BYTES: Readonly<Record<string, number>> = {
+  tinytext: 255,
+  text: 65_535,
+  mediumtext: 16_777_215,
+};
 const LONE_SURROGATE = /\p{Cs}/u;
 
 /** Checks a value against a column, and gives it in the form that TypeORM expects there. */
@@ -58,7 +63,8 @@ function kindReader(column: ColumnMapping, dialect: Dialect): Reader {
     case 'float':
       return readFloat;
     case 'decimal':
-      return decimalReader(column);
+      // MySQL gives a bare decimal ten digits and no decimal places.
+      return decimalReader(dialect === 'mysql' ? { ...column, precision: column.precision ?? 10 } : column);
     case 'bigint':
       return bigintReader(column.unsigned);
     case 'boolean':
@@ -79,6 +85,7 @@ function kindReader(column: ColumnMapping, dialect: Dialect): Reader {
 
 function textReader({ type, length }: ColumnMapping, dialect: Dialect): Reader {
   const longest = length ?? (dialect === 'mysql' && type === 'varchar' ? 255 : Infinity);
+  const mostBytes = (dialect === 'mysql' ? MYSQL_TEXT_BYTES[type] : undefined) ?? Infinity;
   return (value) => {
     const text = readText(value);
     if (typeof text !== 'string') return text;
@@ -86,6 +93,8 @@ function textReader({ type, length }: ColumnMapping, dialect: Dialect): Reader {
     if (text.length > longest && (text.length > 2 * longest || [...text].length > longest)) {
       return new Fault('LENGTH', `Must have at most ${longest} characters.`);
     }
+    if (text.length * 3 > mostBytes && Buffer.byteLength(text) > mostBytes)
+      return new Fault('LENGTH', `Must have at most ${mostBytes} bytes.`);
     if (dialect === 'postgres' && text.includes('\0'))
       return new Fault('FORMAT', 'Must not hold a NUL character.');
     return type === 'simple-array' && text.includes(',')

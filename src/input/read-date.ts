@@ -19,6 +19,8 @@ const NO_ZONE = new Fault(
   'Is ambiguous: it has no time zone. End it with Z or an offset such as +01:00.',
 );
 const NO_SUCH_DAY = new Fault('FORMAT', 'Is not a day of the calendar.');
+// Drivers read a year such as 0099 back as 1999.
+const TOO_EARLY = new Fault('RANGE', 'Must not be before the year 100.');
 const NO_SUCH_TIME = new Fault('FORMAT', 'Is not a time of day, such as 18:00:00.');
 
 interface Time {
@@ -60,6 +62,7 @@ function parseDate(value: unknown): { midnight: number; time?: Time } | Fault {
   if (!parts) return /^\s*\d\d?[/.-]\d\d?[/.-]\d{2,4}\b/.test(value) ? AMBIGUOUS : NOT_ISO;
   const midnight = midnightOf(parts);
   if (midnight === undefined) return NO_SUCH_DAY;
+  if (Number(parts.year) < 100) return TOO_EARLY;
   if (parts.time === undefined) return { midnight };
   const time = parseTime(parts.time);
   return time ? { midnight, time } : NO_SUCH_TIME;

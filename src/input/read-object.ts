@@ -1,36 +1,19 @@
 import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { objectFrame } from '../navigator/frame';
-import { holds } from '../navigator/guards';
-import type { Place } from '../navigator/walk-types';
-import type { Scope, Site } from '../plan/plan';
 import { assign } from './assign';
 import { isEcho } from './echo';
 import { Fault, wrongType } from './fault';
 import { keepInStep } from './foreign-keys';
-import { inputPlanOf } from './input-plan';
-import type { Field, InputPlan } from './input-plan';
-import { RelationInput } from './read-relation';
+import type { Field } from './input-plan';
+import { readRelation } from './read-relation';
 import { within } from './reading';
 import type { At, Draft, Reading } from './reading';
-
-/** Where an object of the input belongs. */
-export interface Slot {
-  readonly model: ClassModel;
-  readonly scope: Scope;
-  readonly site: Site;
-  readonly parent: Place;
-  /** The slot is an open member, which opens what it holds. */
-  readonly inherited?: boolean;
-  /** The relation that leads back to the owner. Saving the owner sets it, so the input has no say. */
-  readonly back?: string | undefined;
-  /** For an embedded: whether its entity exists already, so that its key members stay as they are. */
-  readonly keepsKey?: boolean | undefined;
-}
+import { requireIn, requireRest } from './required';
+import { atOf, draftOf, inlineKnows, isLetThrough, leadsBack, slotOf } from './slot';
+import type { Slot } from './slot';
 
 const UNKNOWN_KEY = new Fault('UNKNOWN_KEY', 'Is not a known key.');
-const REQUIRED = new Fault('REQUIRED', 'Is required.');
 
 /** Reads an object of the input into a new instance, or notes the changes that it makes to `into`. */
 export function readObject(
@@ -44,10 +27,8 @@ export function readObject(
   const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, reading);
   if (!model) return undefined;
 
-  const plan = inputPlanOf(model, slot.scope, slot.inherited);
-  const object = into ?? (model.class ? new (model.class as new () => Dictionary)() : {});
-  const frame = objectFrame(plan.output, object, object, slot.site, slot.parent, 0);
-  const draft: Draft = { object, plan, frame, at, isNew: !into, given: new Map() };
+  const draft = draftOf(model, into, slot, at);
+  const { object, plan, frame } = draft;
   const sent = readKeys(body, draft, slot, reading);
 
   if (draft.isNew && !slot.keepsKey) requireRest(sent, draft, slot, reading);
@@ -88,12 +69,13 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, reading: Reading):
 function readField(field: Field, value: unknown, draft: Draft, slot: Slot, at: At, reading: Reading): void {
   const isFixed = (field.isKey && (slot.keepsKey ?? !draft.isNew)) || leadsBack(field, draft.plan, slot);
   if (!(field.opening ?? field.passable) || isFixed) return;
-  if (field.member.kind !== 'embedded' && isEcho(draft, field, value)) return;
+  const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
+  if (!isInPlace && isEcho(draft, field, value, reading)) return;
   if (field.kind === 'object') return readNested(field, value, draft, at, reading);
   if (field.kind === 'relation') {
     const readRow = (body: Dictionary, into: Dictionary | undefined, where: At): Dictionary | undefined =>
       readObject(body, into, { ...slotOf(field, draft), back: field.member.mapped?.inverse }, where, reading);
-    return new RelationInput(draft, field, reading, readRow).read(value, at);
+    return readRelation({ draft, field, reading, readRow }, value, at);
   }
 
   const read = field.read(value);
@@ -122,95 +104,21 @@ function readNested(field: Field, value: unknown, draft: Draft, at: At, reading:
   if (value === null && member.column?.nullable) return assign(draft, field, null, reading);
 
   // An initial value of a new object may be shared between objects, so it too is only changed by the commit.
-  const existing = member.rules.setter ? undefined : draft.object[member.name];
-  const into = isObject(existing) && !isList(existing) ? existing : undefined;
+  const existing = draft.object[member.name];
+  const current = isObject(existing) && !isList(existing) ? existing : undefined;
+  // A setter gets a changed copy, so that absent keys stay and it can still tell the old value from the new.
+  const into = current && member.rules.setter ? copyOf(current) : current;
   const object = readObject(value, into, slot, at, reading);
   if (into && draft.isNew) requireIn(into, value, slot, at, reading);
-  if (object && !into) assign(draft, field, object, reading);
+  if (object && object !== current) assign(draft, field, object, reading);
 }
 
-function requireRest(sent: readonly Field[], draft: Draft, slot: Slot, reading: Reading): void {
-  const { plan, object, at } = draft;
-  for (const field of plan.writable) {
-    const { member } = field;
-    if (
-      (!field.required && member.kind !== 'embedded') ||
-      sent.includes(field) ||
-      !isLetThrough(field, draft)
-    )
-      continue;
-    if (member.kind === 'embedded') {
-      const inner = { ...slotOf(field, draft), inherited: field.opening !== undefined };
-      requireIn(object[member.name], {}, inner, atOf(field, at), reading);
-    } else if (
-      (member.lazy ?? object[member.name] === undefined) &&
-      !leadsBack(field, plan, slot) &&
-      !hasTwin(field, sent, plan)
-    ) {
-      reading.report(atOf(field, at), REQUIRED);
-    }
-  }
-}
-
-/** Reports what an embedded of a new object still lacks. */
-function requireIn(existing: unknown, body: unknown, slot: Slot, at: At, reading: Reading): void {
-  const plan = inputPlanOf(slot.model, slot.scope, slot.inherited);
-  const object = isObject(existing)
-    ? existing
-    : slot.model.class
-      ? new (slot.model.class as new () => Dictionary)()
-      : {};
-  const frame = objectFrame(plan.output, object, object, slot.site, slot.parent, 0);
-  const keys = isObject(body) ? Object.keys(body) : [];
-  const sent = plan.writable.filter((field) =>
-    keys.some((key) => (field.inlinePrefix === undefined ? key === field.key : inlineKnows(field, key, []))),
-  );
-  requireRest(sent, { object, plan, frame, at, isNew: true, given: new Map() }, slot, reading);
-}
-
-/** A relation and its foreign key column stand for each other. Where both are missing, the relation is named. */
-function hasTwin({ member }: Field, sent: readonly Field[], { writable }: InputPlan): boolean {
-  if (member.mapped)
-    return sent.some((other) => other.opening && member.mapped?.foreignKeys.includes(other.member.name));
-  return writable.some(
-    (other) =>
-      other.member.mapped?.foreignKeys.includes(member.name) && (other.required || sent.includes(other)),
-  );
-}
-
-function leadsBack({ member }: Field, { twinned }: InputPlan, { back }: Slot): boolean {
-  if (back === undefined) return false;
-  return (
-    member.name === back ||
-    twinned.some((each) => each.member.name === back && each.member.mapped?.foreignKeys.includes(member.name))
-  );
-}
-
-/** A strategy that is asked per object hides a member from input too, unless the member has its own `@Writable`. */
-function isLetThrough({ shown, opening, member }: Field, { frame }: Draft): boolean {
-  if (opening === 'own' || !shown || shown.guards.length === 0) return true;
-  return shown.guards.every((guard) => guard.kind === 'condition' || holds(guard, frame, member));
+function copyOf(object: Dictionary): Dictionary {
+  return Object.assign(Object.create(Object.getPrototypeOf(object) as object | null) as Dictionary, object);
 }
 
 function isShownOwnKey(key: string, { plan, object }: Draft): boolean {
   return Object.hasOwn(object, key) && plan.output.planKey?.(key) !== undefined;
-}
-
-function inlineKnows(field: Field, key: string, above: readonly Field[]): boolean {
-  const { inlinePrefix = '' } = field;
-  if (!key.startsWith(inlinePrefix) || above.includes(field)) return false;
-  // What a computed member inlines cannot be known, and is never written.
-  if (field.member.type === undefined) return true;
-  const rest = key.slice(inlinePrefix.length);
-  const inner = inputPlanOf(
-    field.target(),
-    field.scope(),
-    field.kind === 'object' && field.opening !== undefined,
-  );
-  return (
-    inner.fields.has(rest) ||
-    inner.inlines.some((each) => inlineKnows(each, rest, inlinePrefix ? [] : [...above, field]))
-  );
 }
 
 function modelOfExisting(into: Dictionary, { model, scope }: Slot): ClassModel {
@@ -235,14 +143,6 @@ function modelOfNew(
     new Fault('ENUM', `Must be one of: ${choices.join(', ')}.`),
   );
   return undefined;
-}
-
-function slotOf(field: Field, { frame }: Draft): Slot {
-  return { model: field.target(), scope: field.scope(), site: field.site(), parent: frame };
-}
-
-function atOf({ key, inlinePrefix }: Field, parent: At | undefined): At {
-  return { parent, key, prefix: inlinePrefix };
 }
 
 /** Parsers and validation pipes may give instances of classes, but never of ones with a meaning of their own. */

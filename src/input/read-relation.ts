@@ -1,12 +1,10 @@
-import { remember } from '../contract/memo';
 import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import { abandon } from '../errors/failures';
 import { labelOf } from '../metadata/model';
-import { withoutDropped } from '../navigator/guards';
-import { holderOf, peek } from '../navigator/related';
 import { attempt, failure } from '../navigator/run';
-import { assignLater, asyncRequired } from './assign';
+import { asyncRequired, LATER } from './answers';
+import { assignLater } from './assign';
+import { currentRows, isVisible } from './current-rows';
 import { Fault, wrongType } from './fault';
 import type { Field } from './input-plan';
 import { keyOf, readKey, referenceTo, textOf } from './keys';
@@ -24,21 +22,33 @@ export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
 const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
 const NO_KEY = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
 
-/** Reads one relation of one object. */
-export class RelationInput {
+/** One relation of one object. */
+export interface RelationTask {
+  readonly draft: Draft;
+  readonly field: Field;
+  readonly reading: Reading;
+  readonly readRow: ReadRow;
+}
+
+export function readRelation(task: RelationTask, value: unknown, at: At): void {
+  const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, task.reading);
+  if (held !== LATER)
+    new RelationInput(task.draft, task.field, task.reading, task.readRow, held).read(value, at);
+}
+
+class RelationInput {
   /** The rows that it holds now and that this call may see, by key. */
   private readonly current = new Map<string, Dictionary>();
   /** The rows that it holds and that the client was never shown, and so cannot have meant to remove. */
   private readonly unseen: Dictionary[] = [];
-  private readonly held: unknown;
 
   constructor(
     private readonly draft: Draft,
     private readonly field: Field,
     private readonly reading: Reading,
     private readonly readRow: ReadRow,
+    private readonly held: unknown,
   ) {
-    this.held = draft.isNew ? undefined : heldBy(draft, field);
     for (const item of [this.held ?? []].flat()) {
       const key = keyOf(item, field.target());
       const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
@@ -112,7 +122,7 @@ export class RelationInput {
       return void reading.report(at, NOT_RELATED);
     if (
       mapped?.referencesKey === false &&
-      !reading.isAsync &&
+      !reading.answers.isAsync &&
       mapped.referenced.some((name) => row[name] === undefined)
     ) {
       throw asyncRequired(
@@ -136,40 +146,22 @@ export class RelationInput {
       reading,
       draft: { frame },
     } = this;
-    const answers = remember(reading.answers, field, () => new Map<string, unknown>());
-    const text = textOf([typeof id, id]);
-    if (!answers.has(text))
-      answers.set(
-        text,
-        attempt(frame, field.member, () => field.ids?.fromId?.(id, frame)),
-      );
-    const answer = answers.get(text);
-
-    if (isThenable(answer)) {
-      const settled = Promise.resolve(answer).then(
-        (value) => void answers.set(text, value),
-        (error: unknown) => Promise.reject(failure(error, frame, field.member)),
-      );
-      abandon(settled);
-      if (!reading.isAsync) throw asyncRequired(`The fromId of ${labelOf(field.member)}`);
-      return void reading.waiting.push(settled);
-    }
+    const answer = reading.answers.ask('fromId', field, textOf([typeof id, id]), () => {
+      const given = attempt(frame, field.member, () => field.ids?.fromId?.(id, frame));
+      return isThenable(given)
+        ? Promise.resolve(given).catch((error: unknown) =>
+            Promise.reject(failure(error, frame, field.member)),
+          )
+        : given;
+    });
+    if (answer === LATER && !reading.answers.isAsync)
+      throw asyncRequired(`The fromId of ${labelOf(field.member)}`);
+    if (answer === LATER) return undefined;
     const model = field.target();
     const key = Number.isNaN(answer) ? undefined : keyOf(answer, model);
     if (!key) return NOT_FOUND;
     return model.class && answer instanceof model.class ? (answer as Dictionary) : this.rowOf(key);
   }
-}
-
-/** What the relation holds now, if it is loaded. */
-export function heldBy({ frame }: Draft, { member }: Field): unknown {
-  const held = peek(holderOf(frame), member);
-  return isThenable(held) ? undefined : held;
-}
-
-/** Whether the rules of a row's class let this call see it. */
-export function isVisible(row: Dictionary, field: Field, owner: Draft['frame']): boolean {
-  return withoutDropped(row, field.site(), owner) !== undefined;
 }
 
 function showsKey({ shown, target, scope }: Field): boolean {

@@ -3,6 +3,7 @@ import { InputError } from '../errors/input-error';
 import type { InputIssue } from '../errors/input-error';
 import type { ClassModel } from '../metadata/model';
 import type { ObjectPlace } from '../navigator/walk-types';
+import type { Answers } from './answers';
 import type { Fault } from './fault';
 import type { Field, InputPlan } from './input-plan';
 
@@ -52,14 +53,10 @@ export class Reading {
   readonly references: Reference[] = [];
   /** The hooks to run after the changes, innermost object first. */
   readonly hooks: Change[] = [];
-  /** The answers of `fromId` that this pass had to do without. */
-  readonly waiting: Promise<void>[] = [];
 
-  /** @param answers What each `fromId` gave in an earlier pass, so that none is asked twice. */
   constructor(
     readonly ignoresUnknownKeys: boolean,
-    readonly isAsync: boolean,
-    readonly answers = new Map<Field, Map<string, unknown>>(),
+    readonly answers: Answers,
   ) {}
 
   report(at: At | undefined, { code, message, below }: Fault): void {

@@ -10,19 +10,13 @@ import { RelationQuery } from '../orm/relation-query';
 export interface LoadingOptions {
   readonly dataSource?: DataSource;
   readonly manager?: EntityManager;
-  readonly load?: unknown;
 }
 
 /**
- * A loader for one call, or none under `load: false`. Its queries run one after another, so a call holds one
+ * A loader for one call. Its queries run one after another, so a call holds one
  * connection at most, and leaves none running when it fails.
  */
-export function loaderFor(
-  options: LoadingOptions,
-  maxRows: number,
-  signal?: AbortSignal,
-): Loader | undefined {
-  if (options.load === false) return undefined;
+export function loaderFor(options: LoadingOptions, maxRows: number, signal?: AbortSignal): Loader {
   let rowsLeft = maxRows;
 
   const loadRelation = async (
@@ -43,7 +37,7 @@ export function loaderFor(
         );
         if ((rowsLeft -= count) < 0) throw tooManyRows(purpose, maxRows, path);
         for (const { text, askers } of chunk) {
-          const related = byOwner.get(text) ?? [];
+          const related = [...(byOwner.get(text) ?? [])];
           for (const request of askers) into.set(request, query.many ? related : (related[0] ?? null));
         }
       }

@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream';
-import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { isIterable, isObject } from '../contract/objects';
+import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { isIterable, isList, isObject, isThenable } from '../contract/objects';
 import type { Json } from '../contract/types';
-import { callbackFailed } from '../errors/failures';
+import { abandon, callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import { queryFailed } from '../orm/database';
 import { isQuery, KeysetPager } from '../orm/keyset-pager';
@@ -14,6 +14,7 @@ export type StreamSource<T = unknown> =
 export interface Streaming {
   readonly format: 'json' | 'ndjson';
   readonly batchSize: number;
+  readonly manager: EntityManager | undefined;
   /** Writes one batch as a list. The signal says that the reader has gone. */
   readonly write: (batch: unknown[], signal: AbortSignal) => Promise<Json>;
 }
@@ -21,7 +22,7 @@ export interface Streaming {
 /** Reads from the source only as fast as the stream is read. */
 export function streamOf(source: unknown, streaming: Streaming): Readable {
   const abort = new AbortController();
-  const chunks = chunksOf(batchesOf(source, streaming.batchSize, abort.signal), streaming, abort.signal);
+  const chunks = chunksOf(batchesOf(source, streaming, abort.signal), streaming, abort.signal);
   return new Readable({
     read(): void {
       chunks.next().then(
@@ -57,8 +58,14 @@ async function* chunksOf(
   if (format === 'json') yield opened ? ']' : '[]';
 }
 
-function batchesOf(source: unknown, size: number, signal: AbortSignal): AsyncIterable<unknown[]> {
-  if (isQuery(source)) return pagesOf(new KeysetPager(source), size);
+function batchesOf(
+  source: unknown,
+  { batchSize: size, manager }: Streaming,
+  signal: AbortSignal,
+): AsyncIterable<unknown[]> {
+  if (isQuery(source)) return pagesOf(new KeysetPager(source, manager), size);
+  // Promises are awaited one by one, and a later one may fail before its turn.
+  if (isList(source)) source.filter(isThenable).forEach(abandon);
   if (isIterable(source) || (isObject(source) && Symbol.asyncIterator in source)) {
     return inBatches(source as AsyncIterable<unknown>, size, signal);
   }

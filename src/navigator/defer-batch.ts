@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { identityOf } from '../contract/memo';
 import { isList } from '../contract/objects';
 import type { Batch } from '../decorators/rules';
+import { abandonInside } from '../errors/failures';
 import { DefinitionError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
@@ -34,6 +35,7 @@ function runBatch(batch: Batch, waiters: Waiter[]): void {
   ] = waiters as [Waiter];
   const objects = [...new Set(waiters.map(({ frame }): unknown => frame.object))];
   const result = attempt(first, member, () => batch([...objects], first));
+  abandonInside(result);
 
   first.run.when(result, first, member, (values) => {
     const fits = isList(values) && values.length === objects.length;

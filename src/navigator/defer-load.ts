@@ -61,7 +61,7 @@ export function loadNeeds(
     : defer(requests[step] as LoadRequest[], frame.path.length + step, frame, again);
 }
 
-function requestOf(
+export function requestOf(
   holder: Holder,
   member: MemberModel,
   idsOnly: boolean,

@@ -11,7 +11,7 @@ import type { ObjectPlace, Origin, Output, Written } from './walk-types';
 /** Spreads inlined members and runs the hooks, once nothing in the output is pending. */
 export function finishObject(output: Output, frame: ObjectPlace): Written {
   const { run, plan } = frame;
-  if (run.origins) run.origins.set(output, originOf(plan));
+  if (run.origins) run.origins.set(output, originOf(plan, output));
   if (!plan.needsFinish) return output;
   return run.afterwards(output, () => {
     const flat = flatten(output, frame);
@@ -85,8 +85,9 @@ function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): 
   });
 }
 
-export function originOf({ model, members }: ObjectPlan): Origin {
-  return { model, members: new Map(members.map(({ key, member }) => [key, member])) };
+export function originOf({ model, members, planKey }: ObjectPlan, output: Output): Origin {
+  const own = Object.keys(output).flatMap((key) => planKey?.(key) ?? []);
+  return { model, members: new Map([...own, ...members].map(({ key, member }) => [key, member])) };
 }
 
 function isInlined({ inlinePrefix }: MemberPlan): boolean {

@@ -24,7 +24,8 @@ export function holds(guard: Guard, frame: Place, member: MemberModel | undefine
     const answer = attempt(frame, member, () => guard.test(frame.object, frame));
     return answerOf(answer, frame, member) === guard.showsIf;
   }
-  if (guard.kind === 'madeUp') return !frame.run.transformInputs?.hasKey(member?.name ?? '', frame.site as Site);
+  if (guard.kind === 'madeUp')
+    return !frame.run.transformInputs?.hasKey(member?.name ?? '', frame.site as Site);
   const strategy = frame.run.call.strategies[guard.index] as ExclusionStrategy;
   if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
   const { model } = (frame as ObjectPlace).plan;

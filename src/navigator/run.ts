@@ -1,5 +1,5 @@
 import { isObject, isThenable } from '../contract/objects';
-import { abandon, callbackFailed } from '../errors/failures';
+import { abandon, abandonInside, callbackFailed } from '../errors/failures';
 import { isSerializerError, SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
@@ -91,7 +91,10 @@ export class Run {
     }
     return this.later.await(
       Promise.resolve(value).then(
-        (resolved) => () => next(resolved),
+        (resolved) => {
+          abandonInside(resolved);
+          return () => next(resolved);
+        },
         (error: unknown) => Promise.reject(failure(error, place, member)),
       ),
     );

@@ -62,6 +62,6 @@ function writeReference(frame: ObjectPlace): Written {
   run.enter(nesting, site, parent as Place);
   const output = run.engine.writeMembers(frame);
   if (Object.keys(output).length < plan.members.length) return undefined;
-  run.origins?.set(output, originOf(plan));
+  run.origins?.set(output, originOf(plan, output));
   return output;
 }

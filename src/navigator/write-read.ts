@@ -1,5 +1,6 @@
 import { isList, isObject, isThenable } from '../contract/objects';
 import { SKIP } from '../contract/types';
+import { abandonInside } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
 import type { Finish, MemberPlan, Site, TransformStep } from '../plan/plan';
 import type { Fallback } from '../plan/shape';
@@ -24,11 +25,17 @@ export function writeRead(plan: MemberPlan, value: unknown, frame: Place, step =
 
   const next = plan.transforms[step];
   if (next && (value !== undefined || next.takesUndefined)) {
-    if (step === 0 && plan.member.type !== undefined) (run.transformInputs ??= new TransformInputs()).add(value, plan.site);
+    if (step === 0 && plan.member.type !== undefined)
+      (run.transformInputs ??= new TransformInputs()).add(value, plan.site);
     return writeRead(plan, transform(next, value, plan, frame), frame, step + 1);
   }
   if (value === undefined) return writeAbsent(plan, frame);
-  return finish(plan, run.engine.writeValue(value, plan.site, frame, frame.nesting), frame);
+  try {
+    return finish(plan, run.engine.writeValue(value, plan.site, frame, frame.nesting), frame);
+  } catch (error) {
+    if (!plan.member.column && !plan.relation) abandonInside(value);
+    throw error;
+  }
 }
 
 /** A member without a value is absent, unless a view gave it a default. */

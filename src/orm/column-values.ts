@@ -35,7 +35,9 @@ export class ColumnValues {
     const texts = stored.map((value, index) => {
       if (types.isDate(value)) return String(value.getTime());
       if (types.isUint8Array(value)) return Buffer.from(value).toString('hex');
-      return this.columns[index]?.type === 'uuid' ? String(value).toLowerCase() : String(value);
+      const type = this.columns[index]?.type;
+      if (type === 'char' || type === 'character') return String(value).trimEnd();
+      return type === 'uuid' ? String(value).toLowerCase() : String(value);
     });
     return texts.length === 1 ? (texts[0] as string) : JSON.stringify(texts);
   }

@@ -1,4 +1,4 @@
-import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityManager, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
 import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { refusal, sortKeysOf } from './sort-keys';
@@ -8,6 +8,18 @@ export type Query = SelectQueryBuilder<ObjectLiteral>;
 
 export function isQuery(value: unknown): value is Query {
   return isObject(value) && value['@instanceof'] === Symbol.for('SelectQueryBuilder');
+}
+
+/** What TypeORM keeps to itself in a query builder. */
+interface Internals {
+  readonly queryRunner?: QueryRunner;
+  /** The relations that it loads by queries of their own. */
+  readonly relationMetadatas?: readonly unknown[];
+}
+
+/** The manager of the transaction that a query was made in, if any. */
+export function managerOf(query: Query): EntityManager | undefined {
+  return (query as unknown as Internals).queryRunner?.manager;
 }
 
 /** Pages a query by its sort keys, so that rows that come or go meanwhile never shift the others. */
@@ -20,7 +32,7 @@ export class KeysetPager {
   private readonly fansOut: boolean;
 
   /** @throws SerializerError if the query cannot be paged without losing or repeating a row. */
-  constructor(query: Query) {
+  constructor(query: Query, manager: EntityManager | undefined) {
     const {
       mainAlias,
       aliases,
@@ -37,6 +49,10 @@ export class KeysetPager {
     if (mainAlias.metadata.primaryColumns.length === 0) throw refusal('Its entity has no primary key.');
     if (groupBys.length + havings.length + selectDistinctOn.length > 0) throw refusal('It groups rows.');
 
+    if ((query as unknown as Internals).relationMetadatas?.length) {
+      throw refusal("It has relationLoadStrategy: 'query'. Name those relations in the load option instead.");
+    }
+
     this.fansOut =
       !joinAttributes.every(({ relation }) => relation?.relationType.endsWith('one')) ||
       aliases.filter(({ type }) => type === 'from').length > 1;
@@ -47,6 +63,7 @@ export class KeysetPager {
     this.total = limit ?? take ?? Infinity;
     this.keys = sortKeysOf(query, mainAlias.name, mainAlias.metadata);
     this.query = unpaged(query, this.keys);
+    if (manager?.queryRunner) this.query.setQueryRunner(manager.queryRunner);
   }
 
   async *pages(size: number): AsyncGenerator<object[]> {

@@ -5,6 +5,7 @@ import type { Dictionary } from '../contract/objects';
 import { columnSql, ColumnValues } from './column-values';
 import type { ColumnMetadata } from './column-values';
 import type { Table } from './database';
+import { joinEager } from './join-eager';
 
 type RelationMetadata = EntityMetadata['relations'][number];
 type Query = SelectQueryBuilder<ObjectLiteral>;
@@ -39,7 +40,7 @@ export class RelationQuery {
   async run(
     keys: readonly unknown[][],
     limit: number,
-  ): Promise<{ count: number; byOwner: Map<string, object[]> }> {
+  ): Promise<{ count: number; byOwner: Map<string, Set<object>> }> {
     const query = this.build().where(...this.ownerKey.among(OWNER, keys));
     if (limit !== Infinity) query.limit(limit);
     const { raw, entities } = this.idsOnly
@@ -52,7 +53,8 @@ export class RelationQuery {
     );
     // TypeORM builds entities in the order of their rows, which helps where a listener has changed a key.
     const inOrder = new Map<string, object | undefined>();
-    const byOwner = new Map<string, object[]>();
+    // An eager to-many relation repeats its row.
+    const byOwner = new Map<string, Set<object>>();
     for (const row of raw) {
       const key = targetKey.hydrated(row, 't');
       const text = targetKey.text(targetKey.stored(key));
@@ -60,7 +62,7 @@ export class RelationQuery {
         ? this.keyObject(key)
         : remember(inOrder, text, () => byKey.get(text) ?? entities[inOrder.size]);
       const owner = ownerKey.text(ownerKey.stored(ownerKey.hydrated(row, 'o')));
-      if (target) remember(byOwner, owner, () => []).push(target);
+      if (target) remember(byOwner, owner, () => new Set()).add(target);
     }
     return { count: raw.length, byOwner };
   }
@@ -73,6 +75,7 @@ export class RelationQuery {
     this.targetKey.sql(TARGET).forEach((column, index) => query.addSelect(column, `t${index}`));
 
     this.joinOwner(query);
+    if (!this.idsOnly) joinEager(query, TARGET, this.relation.inverseEntityMetadata);
 
     const order = Object.entries(this.many ? orderBy : {}).map(
       ([path, way]) => [`${TARGET}.${path}`, way] as const,

@@ -37,7 +37,12 @@ export function sortKeysOf(
 
   return [...ways].map(([column, descending]) => {
     const sql = columnSql(dataSource, alias, column);
-    const exact = exactly(sql, dataSource.driver.normalizeType(column), dialectOf(dataSource));
+    const exact = exactly(
+      sql,
+      dataSource.driver.normalizeType(column),
+      Number(column.length),
+      dialectOf(dataSource),
+    );
     if (exact === undefined)
       throw refusal(`It is ordered by ${quote(column.propertyPath)}, whose type cannot be compared exactly.`);
     return { path: `${alias}.${column.propertyPath}`, sql, exact, descending };
@@ -52,11 +57,12 @@ export function refusal(reason: string): SerializerError {
 }
 
 /** A `Date` drops a timestamp's microseconds, and a number a bigint's last digits. Text keeps both. */
-function exactly(sql: string, type: string, dialect: Dialect): string | undefined {
+function exactly(sql: string, type: string, length: number, dialect: Dialect): string | undefined {
   if (dialect === 'postgres') return `CAST(${sql} AS text)`;
   if (dialect === 'sqlite') return /big|int8/.test(type) ? `CAST(${sql} AS text)` : sql;
   if (dialect === 'other') return /date|time|real|float/.test(type) ? undefined : sql;
-  // MySQL sorts an enum by position but compares it as text, and rounds a float on its way out.
-  if (/^(enum|set|float|bit|json)$/.test(type)) return undefined;
+  // MySQL sorts an enum by position but compares it as text, rounds a float on its way out,
+  // and sorts long text by its beginning alone.
+  if (/^(enum|set|float|bit|json)$|text|blob/.test(type) || length > 255) return undefined;
   return /date|time/.test(type) ? `CAST(${sql} AS char)` : sql;
 }

@@ -13,7 +13,8 @@ export function ownKeyPlanner(
 ): (key: string) => MemberPlan | undefined {
   return rememberSome((key) => {
     const candidate = isInternal(key, model, scope) ? undefined : candidateOf(key, model, scope, layout);
-    if (layout !== 'reshaped' || candidate?.member.kind !== 'undeclared') return candidate && decide(candidate, model, scope).plan;
+    if (layout !== 'reshaped' || candidate?.member.kind !== 'undeclared')
+      return candidate && decide(candidate, model, scope).plan;
     const { plan } = decide(candidate, anyKey(model), scope);
     const showsUndeclared = [model, ...model.rivals].every(({ open, policy }) => open && policy === 'none');
     return plan && !showsUndeclared ? { ...plan, guards: [{ kind: 'madeUp' }, ...plan.guards] } : plan;

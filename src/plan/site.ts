@@ -82,7 +82,8 @@ export class PlannedSite implements Site {
     const { scope } = this;
     // A transformer that only picks among entities has not reshaped them.
     const isWhole =
-      scope.treatment.kind === 'reshaped' && (wasPassedOn || this.parts.world.resolver.ownModel(value).described);
+      scope.treatment.kind === 'reshaped' &&
+      (wasPassedOn || this.parts.world.resolver.ownModel(value).described);
     return (isWhole ? this.usualScope() : scope).planOf(model);
   }
 

@@ -134,11 +134,7 @@ function rivalVeto({ member, model, scope }: Case): string | undefined {
 /** A subclass may mask a value as well as hide it. */
 function writesAlike(a: MemberModel, b: MemberModel): boolean {
   const recipe = ({ rules, transforms, foreign }: MemberModel): unknown[] => [
-    ...[
-      rules.getter,
-      rules.asId,
-      rules.nestedGroups,
-      rules.maxDepth],
+    ...[rules.getter, rules.asId, rules.nestedGroups, rules.maxDepth],
     ...[...transforms, ...(foreign?.transforms ?? [])],
   ];
   const [left, right] = [recipe(a), recipe(b)];

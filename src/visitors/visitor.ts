@@ -6,6 +6,8 @@ export interface Position {
   readonly key: string | undefined;
   /** The member that it was written from. Absent for the keys of envelopes and hooks. */
   readonly property: PropertyMetadata | undefined;
+  /** Where the list or object that holds it stands. Absent for the root. */
+  readonly parent: Position | undefined;
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { ClassMetadata } from '../contract/metadata';
+import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
 import { SerializerError } from '../errors/serializer-error';
 import type { Position, Visitor } from './visitor';
 
@@ -107,7 +107,16 @@ function escape(text: string, special: RegExp, at: Position): string {
   return text.replace(special, (character) => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`);
 }
 
-function notXml({ property }: Position, problem: string): SerializerError {
-  const culprit = property ? `${property.className}.${property.name}` : 'A value';
-  return new SerializerError('INVALID_VALUE', `${culprit} cannot be written as XML: it ${problem}.`);
+function notXml(at: Position, problem: string): SerializerError {
+  const members = membersTo(at);
+  const last = members.at(-1);
+  const culprit = last ? `${last.className}.${last.name}` : 'A value';
+  const path = members.map(({ name }) => name).join('.');
+  return new SerializerError('INVALID_VALUE', `${culprit} cannot be written as XML: it ${problem}.`, {
+    path,
+  });
+}
+
+function membersTo(at: Position | undefined): PropertyMetadata[] {
+  return at ? [...membersTo(at.parent), ...(at.property ? [at.property] : [])] : [];
 }

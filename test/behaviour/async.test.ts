@@ -125,6 +125,15 @@ describe('async members', () => {
     await later(0, 30);
   });
 
+  it('leave none unhandled inside their results either', async () => {
+    const failing = () => range(2, () => Promise.reject(new Error('inner')));
+    const objects = (links) => range(2, (n) => make(Secretive, { links: links(n) }));
+    await rejectionOf(serializer.serializeAsync(objects((n) => later(0, n * n * 5).then(failing))));
+    thrownBy(() => serializer.serialize(make(Secretive, { links: { all: failing() } })));
+    await rejectionOf(serializer.stream([later(1, 10), ...failing()]).toArray());
+    await later(0, 30);
+  });
+
   it('reject, rather than throw, for a wrong option', async () => {
     expect((await rejectionOf(serializer.serializeAsync(1, { nope: 1 }))).code).toBe('INVALID_OPTION');
   });

@@ -126,6 +126,10 @@ describe('XML', () => {
     expect(() => xml(make(Price, { currency: [] }))).toThrow(
       'Price.currency cannot be written as XML: it must be text, a number or a boolean.',
     );
+    expect(thrownBy(() => xml(make(Price, { notes: [{ text: '\0' }] })))).toMatchObject({
+      path: 'notes',
+      message: expect.stringContaining('Price'),
+    });
     expect(thrownBy(() => xml(new Spaced())).code).toBe('INVALID_VALUE');
   });
 });

@@ -173,7 +173,10 @@ describe('computed members', () => {
     @Groups('page')
     class Book {
       @ManyToOne(() => Writer) @Transform((writer) => ({ ...writer, label: 'L' })) spread = new Writer();
-      @OneToMany(() => Writer, 'x') @Transform((writers) => writers.slice(1)) picked = [new Writer(), { ...new Writer() }];
+      @OneToMany(() => Writer, 'x') @Transform((writers) => writers.slice(1)) picked = [
+        new Writer(),
+        { ...new Writer() },
+      ];
       @OneToMany(() => Writer, 'x') @Transform('title') titles = [new Writer()];
       @ManyToOne(() => Writer) @Transform('id') key = new Writer();
       @ManyToOne(() => Writer) @Transform('values') listed = new Writer();

@@ -321,6 +321,18 @@ describe('relations', () => {
     expect((await (await load(door.id)).labels).map(({ id }) => id).sort()).toEqual([2, 3]);
   });
 
+  it('loads what it must know of a list that is not loaded, or else refuses', async () => {
+    const { id } = await created({ labels: [1, 3], hinges: [{ size: 1 }] });
+    const into = await manager.findOneBy(Door, { id });
+    const body = await serializer.serializeAsync(into, { fields: 'labels,hinges' });
+    expect(thrownBy(() => serializer.deserialize(Door, { labels: [1] }, { into })).code).toBe(
+      'ASYNC_REQUIRED',
+    );
+    await manager.save(await serializer.deserializeAsync(Door, body, { into }));
+    const door = await load(id);
+    expect([(await door.labels).length, door.hinges.length]).toEqual([2, 1]);
+  });
+
   it('accepts its own output, and changes nothing', async () => {
     const door = await created({
       type: 1,
@@ -335,7 +347,7 @@ describe('relations', () => {
     expect(Object.entries(door).filter(([key, value]) => value !== before[key])).toEqual([]);
 
     const bare = await manager.findOneBy(Door, { id: door.id });
-    serializer.deserialize(Door, await serializer.serializeAsync(bare, { omit: 'hinges' }), { into: bare });
+    await serializer.deserializeAsync(Door, await serializer.serializeAsync(bare), { into: bare });
     expect((await watch(() => manager.save(bare))).queries.join()).not.toMatch(/UPDATE|INSERT|DELETE /);
   });
 });

@@ -24,6 +24,7 @@ import {
   Needs,
   Serializer,
   VirtualProperty,
+  Writable,
 } from 'typeorm-serializer';
 import { deepFreeze, make, range, rejectionOf } from '../support';
 import { driver, useDatabase } from '../support/database';
@@ -421,5 +422,42 @@ describe('kinds of relations and keys', () => {
       range(1200, (x) => ({ details: { badge: null }, pieces: x === 2 ? [{ id: 3 }] : [] })),
     );
     expect(queries).toHaveLength(6);
+  });
+});
+
+describe('eager relations', () => {
+  @Entity()
+  class Skill {
+    @PrimaryColumn(driver === 'mariadb' ? 'char' : 'character', { length: 5 }) id;
+  }
+  @Entity()
+  class Smith {
+    @PrimaryColumn('int') id;
+    @ManyToMany(() => Skill, { eager: true }) @JoinTable() @Exclude() skills;
+    @VirtualProperty() getSkillCount() {
+      return this.skills.length;
+    }
+  }
+  @Entity()
+  class Forge {
+    @PrimaryColumn('int') id;
+    @ManyToMany(() => Smith, { lazy: true }) @JoinTable() @Writable() smiths;
+    @ManyToOne(() => Skill) @Writable() @Exclude() trade;
+  }
+  const { dataSource, manager, watch } = useDatabase([Skill, Smith, Forge]);
+  const serializer = new Serializer({ dataSource });
+  const expected = [{ id: 1, skillCount: 2 }];
+
+  it('come with loaded rows and with references, in the same query', async () => {
+    const smith = await manager.save(Smith, {
+      id: 1,
+      skills: await manager.save(Skill, [{ id: 'ab' }, { id: 'cd' }]),
+    });
+    await manager.save(manager.create(Forge, { id: 1, smiths: [smith] }));
+    const { result, queries } = await watch(() => serializer.serializeAsync({ id: 1 }, { type: Forge }));
+    expect([result.smiths, queries.length]).toStrictEqual([expected, 1]);
+    expect(
+      serializer.serialize(await serializer.deserializeAsync(Forge, { smiths: [1], trade: 'ab' })).smiths,
+    ).toStrictEqual(expected);
   });
 });

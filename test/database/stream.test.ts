@@ -12,6 +12,7 @@ class Basket {
   @PrimaryColumn('int') @Groups('Default', 'full') id;
   @Column('int') @Exclude() size;
   @Column('varchar', { nullable: true }) @Exclude() note;
+  @Column('varchar', { length: 1000, default: '' }) @Exclude() story;
   @Column(DATETIME, { precision: 6 }) @Exclude() at;
   @OneToMany(() => Egg, (egg) => egg.basket) @Groups('full') eggs;
   @VirtualProperty() @Groups('slow') getFiller({ data }) {
@@ -158,12 +159,30 @@ describe('from a query', () => {
     ['not a column of Basket', () => query().leftJoin('b.eggs', 'e').orderBy('e.id')],
     ['not a column of Basket', () => query().orderBy(driver === 'mariadb' ? 'RAND()' : 'RANDOM()')],
     ['Use take and skip', () => query().leftJoinAndSelect('b.eggs', 'e').limit(5)],
+    [
+      'relationLoadStrategy',
+      () => query().setFindOptions({ relations: { eggs: true }, relationLoadStrategy: 'query' }),
+    ],
+    ...(driver === 'mariadb' ? [['compared exactly', () => query().orderBy('b.story')]] : []),
     ['groups rows', () => query().groupBy('b.size')],
   ])('refuses one of which it must say "%s"', (reason, build) => {
     expect(thrownBy(() => serializer.stream(build()))).toMatchObject({
       code: 'UNSUPPORTED_QUERY',
       message: expect.stringContaining(reason),
     });
+  });
+
+  it('pages and loads in the transaction of the query or of the manager', async () => {
+    const attempt = dataSource.transaction(async (inside) => {
+      await inside.insert(Basket, { id: 99, size: 0, at: new Date() });
+      await inside.insert(Egg, { id: 999, basket: { id: 99 } });
+      const results = [
+        await read(inside.createQueryBuilder(Basket, 'b').where('b.id = 99'), { groups: 'full' }),
+        await read(query().where('b.id = 99'), { groups: 'full', manager: inside }),
+      ];
+      throw Object.assign(new Error('roll back'), { results });
+    });
+    expect((await rejectionOf(attempt)).results).toEqual(range(2, () => [{ id: 99, eggs: [{ id: 999 }] }]));
   });
 
   it('waits for a slow reader, and stops for one that goes away', async () => {

@@ -132,6 +132,36 @@ describe('what is writable', () => {
     expect(issuesOf(() => serializer.deserialize(Passport, [], { into: passport }))).toEqual(['TYPE']);
   });
 
+  it('is not a closed part of a composite foreign key', () => {
+    @Entity()
+    class Project {
+      @PrimaryColumn('int') tenant;
+      @PrimaryColumn('int') id;
+    }
+    @Entity()
+    class Task {
+      @Column('int') @Exclude() @ReadOnly() projectTenant = 1;
+      @Column('int') @Exclude() projectId = 1;
+      @ManyToOne(() => Project) @Writable() project;
+    }
+    const move = (project) => serializer.deserialize(Task, { project }, { into: new Task() });
+    expect(move({ tenant: 1, id: 2 }).projectId).toBe(2);
+    expect([{ tenant: 2, id: 1 }, null].map((project) => issuesOf(() => move(project)))).toEqual([
+      ['project CONFLICT'],
+      ['project CONFLICT'],
+    ]);
+  });
+
+  it('is not overwritten by its own async mask', async () => {
+    class Card {
+      @Transform(async () => '****') @Writable() number = '4242';
+    }
+    const cards = ['****', '1111'].map((number) =>
+      serializer.deserializeAsync(Card, { number }, { into: new Card() }),
+    );
+    expect((await Promise.all(cards)).map(({ number }) => number)).toEqual(['4242', '1111']);
+  });
+
   it('is not overwritten by its own mask', () => {
     class Card {
       @Transform(() => '****') @Writable() number = '4242';
@@ -169,6 +199,18 @@ describe('in reverse', () => {
     expect(snake.deserialize(Shop, { main_address: { city_name: 'c' } }, { into: shop }).mainAddress).toEqual(
       make(Address, { cityName: 'c' }),
     );
+  });
+
+  it("give an embedded's setter the old keys with the new", () => {
+    @Entity()
+    @Writable()
+    class Home {
+      @Column(() => Address) @Accessor({ setter: (home, address) => (home.address = address) }) address =
+        make(Address, { zone: 'old' });
+    }
+    expect(
+      serializer.deserialize(Home, { address: { cityName: 'c' } }, { into: new Home() }).address,
+    ).toStrictEqual(make(Address, { cityName: 'c', zone: 'old' }));
   });
 
   it('report every fault under the key that the client uses', () => {
@@ -240,6 +282,28 @@ describe('all or nothing', () => {
       hash: '#p',
       checked: true,
     });
+  });
+
+  it('undoes what a setter changed in place, and what an accessor keeps to itself', () => {
+    class Preferences {
+      #name = 'old';
+      @Exclude() settings = { theme: 'light' };
+      @Writable() @Accessor({ setter: ({ settings }, theme) => (settings.theme = theme) }) theme;
+      @Writable() get name() {
+        return this.#name;
+      }
+      set name(name) {
+        this.#name = name;
+      }
+      @PostDeserialize() check() {
+        throw new Error('no');
+      }
+    }
+    const into = new Preferences();
+    expect(() => serializer.deserialize(Preferences, { theme: 'dark', name: 'new' }, { into })).toThrow(
+      'failed',
+    );
+    expect([into.settings.theme, into.name]).toEqual(['light', 'old']);
   });
 
   it('undoes the changes when a setter or a hook fails', async () => {

@@ -90,6 +90,15 @@ it.each([
   expect(issuesOf(() => read(type, options, value))).toEqual([`value ${code}`]);
 });
 
+it("knows MySQL's own bounds", () => {
+  const mysql = new Serializer({ dataSource: new DataSource({ type: 'mysql' }) });
+  const values = { decimal: '1.5', varchar: 'x'.repeat(256), text: 'é'.repeat(40_000), date: '0099-01-01' };
+  const issues = Object.entries(values).flatMap(([type, value]) =>
+    issuesOf(() => mysql.deserialize(classWith(type), { value })),
+  );
+  expect(issues).toEqual(['value RANGE', 'value LENGTH', 'value LENGTH', 'value RANGE']);
+});
+
 it('names the item of a list that it refuses', () => {
   expect(issuesOf(() => read('simple-array', {}, ['a', 'b,c']))).toEqual(['value.1 FORMAT']);
 });

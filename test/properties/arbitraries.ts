@@ -1,10 +1,21 @@
 import fc from 'fast-check';
 
 /** The ways in which a member is made secret. No generated call may show one. */
-export const HIDINGS = ['exclude', 'foreign', 'unselected', 'group', 'condition', 'excludeIf', 'version', 'strategy', 'subclass'];
+export const HIDINGS = [
+  'exclude',
+  'foreign',
+  'unselected',
+  'group',
+  'condition',
+  'excludeIf',
+  'version',
+  'strategy',
+  'subclass',
+];
 
 const MEMBERS = 6;
-const sometimes = (arbitrary, freq = 2) => fc.oneof({ arbitrary, weight: 1 }, { arbitrary: fc.constant(undefined), weight: freq });
+const sometimes = (arbitrary, freq = 2) =>
+  fc.oneof({ arbitrary, weight: 1 }, { arbitrary: fc.constant(undefined), weight: freq });
 const groups = fc.subarray(['a', 'b', 'Default'], { minLength: 1 });
 const index = fc.nat(MEMBERS - 1);
 
@@ -14,7 +25,10 @@ const member = fc.record({
   lazy: fc.boolean(),
   hiding: sometimes(fc.constantFrom(...HIDINGS)),
   groups: sometimes(groups, 4),
-  extra: sometimes(fc.constantFrom('rename', 'id', 'toId', 'depth', 'nested', 'inline', 'transform', 'skipEmpty', 'odd'), 1),
+  extra: sometimes(
+    fc.constantFrom('rename', 'id', 'toId', 'depth', 'nested', 'inline', 'transform', 'skipEmpty', 'odd'),
+    1,
+  ),
   input: sometimes(fc.constantFrom('writable', 'readOnly')),
 });
 
@@ -29,14 +43,20 @@ const entity = fc.record({
 /** Three entities, each with a single-table subclass, and a serializer's settings. */
 export const worlds = fc.record({
   entities: fc.array(entity, { minLength: 3, maxLength: 3 }),
-  settings: fc.record({ naming: sometimes(fc.constant('snakeCase')), ungrouped: sometimes(fc.constant('always')) }),
+  settings: fc.record({
+    naming: sometimes(fc.constant('snakeCase')),
+    ungrouped: sometimes(fc.constant('always')),
+  }),
 });
 
 // An object is picked among those of the right class, so cycles and shared objects come about by themselves.
 const row = fc.record({
   form: fc.constantFrom('instance', 'instance', 'instance', 'subclass', 'copy', 'proxy'),
   dropped: sometimes(fc.constant(true), 5),
-  links: fc.array(fc.oneof(fc.constantFrom(undefined, null), fc.nat(7), fc.nat(7)), { minLength: MEMBERS, maxLength: MEMBERS }),
+  links: fc.array(fc.oneof(fc.constantFrom(undefined, null), fc.nat(7), fc.nat(7)), {
+    minLength: MEMBERS,
+    maxLength: MEMBERS,
+  }),
 });
 
 /** A path is a list of member positions, which each class on the way gives a name. `-1` is `*`. */
@@ -62,5 +82,17 @@ export const cases = fc.record({
     onMaxDepth: fc.constantFrom(undefined, 'id', 'reference'),
     skipNull: fc.boolean(),
   }),
-  body: fc.dictionary(fc.constantFrom('id', '0', '1', '2', '3', '4', '5'), fc.constantFrom('new', 'new', 9, [9], { id: 9, code: 'new', note: 'new' }, { note: 'new' }, null, '2020-01-01')),
+  body: fc.dictionary(
+    fc.constantFrom('id', '0', '1', '2', '3', '4', '5'),
+    fc.constantFrom(
+      'new',
+      'new',
+      9,
+      [9],
+      { id: 9, code: 'new', note: 'new' },
+      { note: 'new' },
+      null,
+      '2020-01-01',
+    ),
+  ),
 });

@@ -18,15 +18,28 @@ const TIMEOUT = 60_000 + CASES * 50;
 
 /** Checks a promise on generated calls. `check` says whether the call gave a result, as most of them must. */
 function holds(name, check, total = CASES) {
-  it(name, async () => {
-    let results = 0;
-    const property = fc.asyncProperty(worlds, fc.array(cases, { minLength: CASES_PER_WORLD, maxLength: CASES_PER_WORLD }), async (description, calls) => {
-      const world = new World(description);
-      for (const call of calls) results += Number(await check(world, call));
-    });
-    await fc.assert(property, { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: total / CASES_PER_WORLD, endOnFailure: true, unbiased: true });
-    expect(results).toBeGreaterThan(total / 4);
-  }, TIMEOUT);
+  it(
+    name,
+    async () => {
+      let results = 0;
+      const property = fc.asyncProperty(
+        worlds,
+        fc.array(cases, { minLength: CASES_PER_WORLD, maxLength: CASES_PER_WORLD }),
+        async (description, calls) => {
+          const world = new World(description);
+          for (const call of calls) results += Number(await check(world, call));
+        },
+      );
+      await fc.assert(property, {
+        seed: Number(process.env.PROPERTY_SEED ?? 1),
+        numRuns: total / CASES_PER_WORLD,
+        endOnFailure: true,
+        unbiased: true,
+      });
+      expect(results).toBeGreaterThan(total / 4);
+    },
+    TIMEOUT,
+  );
 }
 
 /** The result of a call, or its error, which must be one that the call's own options asked for. */
@@ -40,7 +53,8 @@ function outcomeOf(work) {
 
 function faultOf(error) {
   const isExpected = error instanceof SerializerError && /FIELDS|OPTION|CYCLE|OBJECTS|INPUT/.test(error.code);
-  if (isExpected || error.message.startsWith('The view of')) return { code: error.code, message: error.message, path: error.path };
+  if (isExpected || error.message.startsWith('The view of'))
+    return { code: error.code, message: error.message, path: error.path };
   throw error;
 }
 
@@ -78,8 +92,14 @@ holds('both engines agree, and serialize equals the parsed stringify', async (wo
 });
 
 holds('fields and omit only narrow', (world, call) => {
-  const { value, how } = world.prepare({ ...call, view: undefined, omit: call.omit ?? (call.fields ? undefined : [[-1, -1]]) });
-  const [narrow, whole] = [how, { ...how, fields: undefined, omit: undefined }].map((each) => outcomeOf(() => world.engines[0].serialize(value, each)));
+  const { value, how } = world.prepare({
+    ...call,
+    view: undefined,
+    omit: call.omit ?? (call.fields ? undefined : [[-1, -1]]),
+  });
+  const [narrow, whole] = [how, { ...how, fields: undefined, omit: undefined }].map((each) =>
+    outcomeOf(() => world.engines[0].serialize(value, each)),
+  );
   if (narrow.code || whole.code) return false;
   expect({ whole: whole.result }).toMatchObject({ whole: narrow.result });
   return true;
@@ -89,37 +109,60 @@ holds('frozen objects are written as others are, and those stay as they were', (
   const [frozen, mutable] = [world.prepare(call), world.prepare(call, true)];
   const state = () => inspect(mutable.value, { depth: 4, showHidden: true });
   const before = state();
-  const [expected, actual] = [mutable, frozen].map(({ value }) => outcomeOf(() => world.engines[0].serialize(value, frozen.how)));
+  const [expected, actual] = [mutable, frozen].map(({ value }) =>
+    outcomeOf(() => world.engines[0].serialize(value, frozen.how)),
+  );
   expect(actual).toEqual(expected);
   expect(state()).toBe(before);
   return !actual.code;
 });
 
-holds('every output is valid against its schema', (world, call) => {
-  const { roots, how } = world.prepare({ ...call, wrap: 'one' });
-  const [serializer] = world.engines;
-  const { result, code } = outcomeOf(() => roots.map((root) => serializer.serialize(root, how)));
-  if (code) return false;
-  const dialect = call.options.skipNull ? '2020-12' : 'openapi-3.0';
-  expect(result.map(validatorOf(serializer.schema(world.classes[0], { ...how, dialect })))).toEqual(result.map(() => ''));
-  return true;
-}, CASES / 2);
+holds(
+  'every output is valid against its schema',
+  (world, call) => {
+    const { roots, how } = world.prepare({ ...call, wrap: 'one' });
+    const [serializer] = world.engines;
+    const { result, code } = outcomeOf(() => roots.map((root) => serializer.serialize(root, how)));
+    if (code) return false;
+    const dialect = call.options.skipNull ? '2020-12' : 'openapi-3.0';
+    expect(result.map(validatorOf(serializer.schema(world.classes[0], { ...how, dialect })))).toEqual(
+      result.map(() => ''),
+    );
+    return true;
+  },
+  CASES / 2,
+);
 
 holds('no body changes an unwritable member, and a refused one changes nothing', (world, call) => {
   const [into] = world.prepare(call, true).roots;
   const { members, writable } = world.entities[0];
-  const body = Object.fromEntries(Object.entries(call.body).map(([at, value]) => [members[at]?.key ?? at, value]));
-  const mayChange = ({ input, hiding, extra, kind }) => input === 'writable' || (writable && !input && [undefined, 'subclass'].includes(hiding) && kind !== 'many' && !['odd', 'transform', 'toId'].includes(extra));
+  const body = Object.fromEntries(
+    Object.entries(call.body).map(([at, value]) => [members[at]?.key ?? at, value]),
+  );
+  const mayChange = ({ input, hiding, extra, kind }) =>
+    input === 'writable' ||
+    (writable &&
+      !input &&
+      [undefined, 'subclass'].includes(hiding) &&
+      kind !== 'many' &&
+      !['odd', 'transform', 'toId'].includes(extra));
   const embeddeds = members.filter(({ kind }) => kind === 'embedded');
   const stateOf = (kept) => [
     ...[Object.getPrototypeOf(into), into.id, ...embeddeds.map(({ name }) => into[name].code)],
-    ...kept.flatMap(({ name, kind }) => [into[`__${name}__`] ?? into[name], kind === 'embedded' && into[name].note]),
+    ...kept.flatMap(({ name, kind }) => [
+      into[`__${name}__`] ?? into[name],
+      kind === 'embedded' && into[name].note,
+    ]),
   ];
   const closed = members.filter((member) => !mayChange(member));
   const before = [stateOf(members), stateOf(closed)];
 
   const unknownKeys = call.options.skipNull ? 'ignore' : 'error';
-  const { code } = outcomeOf(() => world.engines[0].deserialize(world.classes[0], body, { into, unknownKeys, groups: call.options.groups }));
-  expect(stateOf(code ? members : closed).filter((value, at) => value !== before[code ? 0 : 1][at])).toEqual([]);
+  const { code } = outcomeOf(() =>
+    world.engines[0].deserialize(world.classes[0], body, { into, unknownKeys, groups: call.options.groups }),
+  );
+  expect(stateOf(code ? members : closed).filter((value, at) => value !== before[code ? 0 : 1][at])).toEqual(
+    [],
+  );
   return !code;
 });

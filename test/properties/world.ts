@@ -1,6 +1,15 @@
 import * as foreign from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
-import { ChildEntity, Column, Entity, getMetadataArgsStorage, ManyToOne, OneToMany, PrimaryColumn, TableInheritance } from 'typeorm';
+import {
+  ChildEntity,
+  Column,
+  Entity,
+  getMetadataArgsStorage,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  TableInheritance,
+} from 'typeorm';
 import * as ours from 'typeorm-serializer';
 import { index } from '../../src/decorators/storage';
 import { deepFreeze } from '../support';
@@ -19,7 +28,10 @@ export class World {
 
   constructor({ entities, settings }) {
     forgetClasses();
-    this.entities = entities.map((entity) => ({ ...entity, members: entity.members.map((member, at) => describe(member, at, entity, settings)) }));
+    this.entities = entities.map((entity) => ({
+      ...entity,
+      members: entity.members.map((member, at) => describe(member, at, entity, settings)),
+    }));
     this.classes = entities.map(() => class {});
     this.subclasses = this.classes.map((Base) => class extends Base {});
     this.Embedded = class {};
@@ -34,7 +46,9 @@ export class World {
   }
 
   declare({ members, policy, drops, writable, hook }, Class, Subclass) {
-    const counted = (callback) => (...args) => (this.calls++, callback(...args));
+    const counted =
+      (callback) =>
+      (...args) => (this.calls++, callback(...args));
     Entity()(Class);
     TableInheritance({ column: { name: 'kind', type: 'text' } })(Class);
     ChildEntity()(Subclass);
@@ -49,10 +63,23 @@ export class World {
     for (const member of members) {
       const { name, kind, lazy, hiding } = member;
       const target = () => this.classes[member.target];
-      if (kind === 'virtual') Object.defineProperty(Class.prototype, name, { get() { return this[`_${name}`]; } });
+      if (kind === 'virtual')
+        Object.defineProperty(Class.prototype, name, {
+          get() {
+            return this[`_${name}`];
+          },
+        });
       else if (kind === 'embedded') Column(() => this.Embedded)(Class.prototype, name);
-      else if (isRelation(member)) (kind === 'one' ? ManyToOne(target, { lazy }) : OneToMany(target, 'x', { lazy }))(Class.prototype, name);
-      else Column({ text: 'text', date: 'datetime', json: 'json' }[kind], { nullable: true, select: hiding !== 'unselected' })(Class.prototype, name);
+      else if (isRelation(member))
+        (kind === 'one' ? ManyToOne(target, { lazy }) : OneToMany(target, 'x', { lazy }))(
+          Class.prototype,
+          name,
+        );
+      else
+        Column({ text: 'text', date: 'datetime', json: 'json' }[kind], {
+          nullable: true,
+          select: hiding !== 'unselected',
+        })(Class.prototype, name);
       ours.annotate(Class, { [name]: decoratorsOf(member, policy, counted) });
       if (hiding === 'subclass') ours.annotate(Subclass, { [name]: [ours.Exclude()] });
     }
@@ -62,12 +89,25 @@ export class World {
   prepare({ rows, wrap, fields, omit, expand, view, options }, mutable = false) {
     const objects = rows.map(({ form }, at) => this.allocate(form, at % 3));
     const outer = objects.map((object, at) => (rows[at].form === 'proxy' ? new Proxy(object, {}) : object));
-    rows.forEach((row, at) => this.fill(objects[at], row, at, (target, pick) => outer.filter((_, other) => other % 3 === target).at(-(pick % 2)) ?? outer[target]));
+    rows.forEach((row, at) =>
+      this.fill(
+        objects[at],
+        row,
+        at,
+        (target, pick) => outer.filter((_, other) => other % 3 === target).at(-(pick % 2)) ?? outer[target],
+      ),
+    );
     if (!mutable) objects.forEach(deepFreeze);
 
     const roots = outer.filter((_, at) => at % 3 === 0);
     const [Root] = this.classes;
-    const how = { ...options, fields: this.textOf(fields, 'key'), omit: this.textOf(omit, 'key'), expand: this.textOf(expand, 'name'), view: view && this.viewOf(view) };
+    const how = {
+      ...options,
+      fields: this.textOf(fields, 'key'),
+      omit: this.textOf(omit, 'key'),
+      expand: this.textOf(expand, 'name'),
+      view: view && this.viewOf(view),
+    };
     const value = { one: roots[0], list: roots, page: { items: roots } }[wrap];
     return { roots, value, how: { ...how, type: wrap === 'page' ? { items: Root } : Root } };
   }
@@ -82,19 +122,28 @@ export class World {
     Object.assign(object, { id: isDropped ? SECRET : at + 1, dropped: isDropped, stray: SECRET });
     members.forEach((member, position) => {
       // A copy may be of the subclass, so what that hides is secret in it too.
-      const isSecret = isDropped || (member.hiding === 'subclass' ? form === 'subclass' || form === 'copy' : member.hiding !== undefined);
+      const isSecret =
+        isDropped ||
+        (member.hiding === 'subclass' ? form === 'subclass' || form === 'copy' : member.hiding !== undefined);
       const value = this.valueOf(member, isSecret, links[position], pick);
-      const key = member.kind === 'virtual' ? `_${member.name}` : member.lazy && isRelation(member) ? `__${member.name}__` : member.name;
+      const key =
+        member.kind === 'virtual'
+          ? `_${member.name}`
+          : member.lazy && isRelation(member)
+            ? `__${member.name}__`
+            : member.name;
       if (value !== undefined) object[key] = value;
     });
   }
 
   valueOf({ kind, target }, isSecret, link, pick) {
     const text = isSecret ? SECRET : 'public';
-    if (kind === 'embedded') return Object.assign(link ? {} : new this.Embedded(), { note: text, code: SECRET });
+    if (kind === 'embedded')
+      return Object.assign(link ? {} : new this.Embedded(), { note: text, code: SECRET });
     if (kind === 'one' || kind === 'many') {
       if (link === undefined || link === null) return kind === 'many' && link === null ? [] : link;
-      const related = (choice) => (isSecret ? Object.assign(new this.classes[target](), { id: SECRET }) : pick(target, choice));
+      const related = (choice) =>
+        isSecret ? Object.assign(new this.classes[target](), { id: SECRET }) : pick(target, choice);
       return kind === 'one' ? related(link) : [related(link), related(link >> 1)];
     }
     if (link === null) return null;
@@ -115,8 +164,12 @@ export class World {
   }
 
   viewOf(entries) {
-    const sourceOf = ({ path, as }) => ours.from(this.namesOf(path, 'name').join('.'), { as, default: 'none' });
-    return ours.view(this.classes[0], Object.fromEntries(entries.map((entry, at) => [`key${at}`, sourceOf(entry)])));
+    const sourceOf = ({ path, as }) =>
+      ours.from(this.namesOf(path, 'name').join('.'), { as, default: 'none' });
+    return ours.view(
+      this.classes[0],
+      Object.fromEntries(entries.map((entry, at) => [`key${at}`, sourceOf(entry)])),
+    );
   }
 }
 
@@ -126,7 +179,12 @@ function describe(member, at, { policy }, { naming }) {
   const hiding = member.hiding === 'unselected' && !isColumn ? 'exclude' : member.hiding;
   const isUnnamed = ['exclude', 'foreign', 'unselected', 'group', 'version'].includes(hiding);
   const name = `${hiding === 'strategy' ? hiding : isUnnamed ? UNNAMED : 'plain'}Member${at}`;
-  const fits = { id: isRelation(member), toId: isRelation(member), nested: !isColumn, inline: member.kind === 'embedded' };
+  const fits = {
+    id: isRelation(member),
+    toId: isRelation(member),
+    nested: !isColumn,
+    inline: member.kind === 'embedded',
+  };
   const extra = fits[member.extra] === false || (member.extra === 'odd' && hiding) ? undefined : member.extra;
   const key = extra === 'rename' ? `${name}"<` : naming ? ours.snakeCase(name) : name;
   const input = member.kind === 'virtual' ? undefined : member.input;
@@ -149,7 +207,9 @@ function decoratorsOf({ name, kind, key, hiding, groups, extra, input }, policy,
     depth: ours.MaxDepth(1),
     nested: ours.NestedGroups('b'),
     inline: ours.Inline({ prefix: `${name}_` }),
-    transform: ours.Transform(counted((value) => (value?.id && !Array.isArray(value) ? { ...value, label: 1 } : value))),
+    transform: ours.Transform(
+      counted((value) => (value?.id && !Array.isArray(value) ? { ...value, label: 1 } : value)),
+    ),
     skipEmpty: ours.SkipWhenEmpty(),
     odd: ours.Expose({ if: counted(({ id }) => id % 2) }),
   };

@@ -1,0 +1,44 @@
+import { isThenable } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import { labelOf } from '../metadata/model';
+import { requestOf } from '../navigator/defer-load';
+import { withoutDropped } from '../navigator/guards';
+import { holderOf, isRaw, peek } from '../navigator/related';
+import { asyncRequired } from './answers';
+import type { Field } from './input-plan';
+import type { Draft, Reading } from './reading';
+
+/**
+ * What a relation holds before the input. An async call loads it where that decides what the input may do:
+ * where only its own rows may be named, or where it may hold rows that the client cannot see and must not remove.
+ */
+export function currentRows(draft: Draft, field: Field, { answers }: Reading): unknown {
+  const held = heldBy(draft, field);
+  const { member } = field;
+  const { mapped } = member;
+  const { world } = field.scope().planner;
+  if (!mapped || (held !== undefined && !isRaw(held, member, world))) return held;
+
+  const hidesRows =
+    mapped.many &&
+    world.models.familyOf(field.target()).some((model) => {
+      const { veto, guards } = field.scope().keyPlanOf(model).reference;
+      return veto !== undefined || guards.length > 0;
+    });
+  if (hidesRows && !answers.isAsync)
+    throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
+  const takesOnlyOwn = !mapped.owning && mapped.kind !== 'many-to-many';
+  if (!answers.isAsync || !(hidesRows || takesOnlyOwn)) return held;
+  return answers.load(field, requestOf(holderOf(draft.frame), member, false, draft.frame));
+}
+
+/** What the relation holds now, if it is loaded. */
+export function heldBy({ frame }: Draft, { member }: Field): unknown {
+  const held = peek(holderOf(frame), member);
+  return isThenable(held) ? undefined : held;
+}
+
+/** Whether the rules of a row's class let this call see it. */
+export function isVisible(row: Dictionary, field: Field, owner: Draft['frame']): boolean {
+  return withoutDropped(row, field.site(), owner) !== undefined;
+}

@@ -1,0 +1,52 @@
+import { isObject } from '../contract/objects';
+import { Fault } from './fault';
+import type { Field, InputPlan } from './input-plan';
+import type { At, Draft, Reading } from './reading';
+import { atOf, draftOf, inlineKnows, isLetThrough, leadsBack, slotOf } from './slot';
+import type { Slot } from './slot';
+
+const REQUIRED = new Fault('REQUIRED', 'Is required.');
+
+/** Reports what a new object still lacks, besides the members that were `sent`. */
+export function requireRest(sent: readonly Field[], draft: Draft, slot: Slot, reading: Reading): void {
+  const { plan, object, at } = draft;
+  for (const field of plan.writable) {
+    const { member } = field;
+    if (
+      (!field.required && member.kind !== 'embedded') ||
+      sent.includes(field) ||
+      !isLetThrough(field, draft)
+    )
+      continue;
+    if (member.kind === 'embedded') {
+      const inner = { ...slotOf(field, draft), inherited: field.opening !== undefined };
+      requireIn(object[member.name], {}, inner, atOf(field, at), reading);
+    } else if (
+      (member.lazy ?? object[member.name] === undefined) &&
+      !leadsBack(field, plan, slot) &&
+      !hasTwin(field, sent, plan)
+    ) {
+      reading.report(atOf(field, at), REQUIRED);
+    }
+  }
+}
+
+/** Reports what an embedded of a new object still lacks. */
+export function requireIn(existing: unknown, body: unknown, slot: Slot, at: At, reading: Reading): void {
+  const draft = draftOf(slot.model, isObject(existing) ? existing : undefined, slot, at);
+  const keys = isObject(body) ? Object.keys(body) : [];
+  const sent = draft.plan.writable.filter((field) =>
+    keys.some((key) => (field.inlinePrefix === undefined ? key === field.key : inlineKnows(field, key, []))),
+  );
+  requireRest(sent, draft, slot, reading);
+}
+
+/** A relation and its foreign key column stand for each other. Where both are missing, the relation is named. */
+function hasTwin({ member }: Field, sent: readonly Field[], { writable }: InputPlan): boolean {
+  if (member.mapped)
+    return sent.some((other) => other.opening && member.mapped?.foreignKeys.includes(other.member.name));
+  return writable.some(
+    (other) =>
+      other.member.mapped?.foreignKeys.includes(member.name) && (other.required || sent.includes(other)),
+  );
+}

@@ -1,0 +1,75 @@
+import type { Dictionary } from '../contract/objects';
+import type { ClassModel } from '../metadata/model';
+import { objectFrame } from '../navigator/frame';
+import { holds } from '../navigator/guards';
+import type { Place } from '../navigator/walk-types';
+import type { Scope, Site } from '../plan/plan';
+import { inputPlanOf } from './input-plan';
+import type { Field, InputPlan } from './input-plan';
+import type { At, Draft } from './reading';
+
+/** Where an object of the input belongs. */
+export interface Slot {
+  readonly model: ClassModel;
+  readonly scope: Scope;
+  readonly site: Site;
+  readonly parent: Place;
+  /** The slot is an open member, which opens what it holds. */
+  readonly inherited?: boolean;
+  /** The relation that leads back to the owner. Saving the owner sets it, so the input has no say. */
+  readonly back?: string | undefined;
+  /** For an embedded: whether its entity exists already, so that its key members stay as they are. */
+  readonly keepsKey?: boolean | undefined;
+}
+
+/** Starts on an object of this class in a slot: `existing`, or else a new instance. */
+export function draftOf(
+  model: ClassModel,
+  existing: Dictionary | undefined,
+  slot: Slot,
+  at: At | undefined,
+): Draft {
+  const plan = inputPlanOf(model, slot.scope, slot.inherited);
+  const object = existing ?? (model.class ? new (model.class as new () => Dictionary)() : {});
+  const frame = objectFrame(plan.output, object, object, slot.site, slot.parent, 0);
+  return { object, plan, frame, at, isNew: !existing, given: new Map() };
+}
+
+export function slotOf(field: Field, { frame }: Draft): Slot {
+  return { model: field.target(), scope: field.scope(), site: field.site(), parent: frame };
+}
+
+export function atOf({ key, inlinePrefix }: Field, parent: At | undefined): At {
+  return { parent, key, prefix: inlinePrefix };
+}
+
+export function leadsBack({ member }: Field, { twinned }: InputPlan, { back }: Slot): boolean {
+  if (back === undefined) return false;
+  return (
+    member.name === back ||
+    twinned.some((each) => each.member.name === back && each.member.mapped?.foreignKeys.includes(member.name))
+  );
+}
+
+/** A strategy that is asked per object hides a member from input too, unless the member has its own `@Writable`. */
+export function isLetThrough({ shown, opening, member }: Field, { frame }: Draft): boolean {
+  if (opening === 'own' || !shown || shown.guards.length === 0) return true;
+  return shown.guards.every((guard) => guard.kind === 'condition' || holds(guard, frame, member));
+}
+
+export function inlineKnows(field: Field, key: string, above: readonly Field[]): boolean {
+  const { inlinePrefix = '' } = field;
+  if (!key.startsWith(inlinePrefix) || above.includes(field)) return false;
+  // What a computed member inlines cannot be known, and is never written.
+  if (field.member.type === undefined) return true;
+  const rest = key.slice(inlinePrefix.length);
+  const inner = inputPlanOf(
+    field.target(),
+    field.scope(),
+    field.kind === 'object' && field.opening !== undefined,
+  );
+  return (
+    inner.fields.has(rest) ||
+    inner.inlines.some((each) => inlineKnows(each, rest, inlinePrefix ? [] : [...above, field]))
+  );
+}
