@@ -1,7 +1,8 @@
-import type { DeserializeOptions, How } from '../contract/context';
+import type { DeserializeOptions, ExclusionStrategy, How, Paths } from '../contract/context';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
+import { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
 import { checkGroups } from '../metadata/groups';
 import { ownerOf } from '../navigator/related';
@@ -82,7 +83,11 @@ export class Calls {
   private resolveFully(given: Options, method: Method, defaults: Options, nested = false): ResolvedCall {
     checkOptions(given, method);
     const options = withDefaults(defaults, given);
-    if (given.exclusion) options.exclusion = [...(defaults.exclusion ?? []), ...given.exclusion];
+    options.exclusion = [
+      ...(defaults.exclusion ?? []),
+      ...replacedLists(given, defaults),
+      ...(given.exclusion ?? []),
+    ];
 
     const planOptions = planOptionsOf(options, this.world, this.limits, nested);
     const strategies = strategiesOf(options);
@@ -122,6 +127,14 @@ export class Calls {
     };
     return walkWithin(frame, this.resolveFully(optionsOf(how), 'serialize', inherited, true), value);
   };
+}
+
+/** A call's `fields` and `omit` may be a client's, so they narrow those of the settings rather than replace them. */
+function replacedLists(given: Options, defaults: Options): ExclusionStrategy[] {
+  const [fields, omit] = (['fields', 'omit'] as const).map((name) =>
+    given[name] === undefined ? undefined : (defaults[name] as Paths | undefined),
+  );
+  return (fields ?? omit) === undefined ? [] : [new FieldsExclusionStrategy(fields ?? [], { omit })];
 }
 
 function optionsOf(how: unknown): Options {

@@ -24,6 +24,6 @@ export function explanationOf(model: ClassModel, call: ResolvedCall): Explanatio
 
 /** The call's paths are checked as if it had met such an object. */
 function rootScopeOf(model: ClassModel, call: ResolvedCall): Scope {
-  call.checkPaths?.({ roots: new Set([model]), ownKeys: new Map() });
+  call.checkPaths?.({ roots: new Set([model]), ownKeys: new Map(), addedKeys: new Map() });
   return call.planner.root.scope;
 }

@@ -37,8 +37,7 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
     const whole = cache.get({ ...options, fields: ALL_FIELDS }, planned.planner.strategies).planner;
     const plans = roots.flatMap((model) => rootPlansOf(model, whole.root));
     const holdsAlways = names.map((name) => {
-      if (name === 'fields' || name === 'omit')
-        return checkOutputPaths(name, paths[name], plans, met.ownKeys);
+      if (name === 'fields' || name === 'omit') return checkOutputPaths(name, paths[name], plans, met);
       checkPropertyPaths(
         name,
         paths[name],

@@ -9,7 +9,7 @@ import type { Writer } from './writer';
 /** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
 export function compileIdWriter(
   form: Form,
-  { reference, shown, parts }: KeyPlan,
+  { reference, shown, verbatim, parts }: KeyPlan,
   site: Site,
 ): Writer | undefined {
   if (form.kind !== 'id' || reference.veto !== undefined || reference.guards.length > 0) return undefined;
@@ -35,7 +35,8 @@ export function compileIdWriter(
   }
 
   const [name, ...deeper] = parts.length === 1 ? (parts[0]?.path ?? []) : [];
-  const isOpen = !form.automatic || (shown && reference.members.every(({ guards }) => guards.length === 0));
+  const isOpen =
+    !form.automatic || (shown && verbatim && reference.members.every(({ guards }) => guards.length === 0));
   if (name === undefined || deeper.length > 0 || !isOpen || registry.handlesPrimitives) return undefined;
   const id = js`object[${name}]`;
   return evaluateWriter(

@@ -137,7 +137,7 @@ function unloadedBranches(
   const isPlainId = js`typeof (id = object[${column}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
   return [
     [
-      js`${value} === undefined && (${isPlainId}) && ${around.unit.ref(relation)}.raw().suffices`,
+      js`${value} === undefined && (${isPlainId}) && ${around.unit.ref(relation)}.raw().verbatim`,
       js`${value} = id;`,
     ],
   ];

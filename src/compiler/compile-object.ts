@@ -51,7 +51,7 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
     if (--run.objectsLeft < 0 || level > run.maxNesting) throw run.limitError(level, site, parent);`;
   return js`
     const run = parent.run, level = nesting + 1;
-    if (level > run.stackLimit) return ${byNavigator};
+    if (level > run.stackLimit || (${plan.refusesToJson} && typeof object.toJSON === 'function')) return ${byNavigator};
     let frame;
     ${compileClassGuards(around)}
     ${entry}

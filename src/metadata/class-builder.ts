@@ -4,8 +4,7 @@ import { declarationsOf, index } from '../decorators/storage';
 import { DefinitionError } from '../errors/serializer-error';
 import { lineageOf, nameOf } from '../orm/catalog';
 import type { Catalog } from '../orm/catalog';
-import { internalKeysOf } from '../orm/lazy-relation';
-import type { Mapping, Target } from '../orm/mapping';
+import type { Target } from '../orm/mapping';
 import { readMapping } from '../orm/read-mapping';
 import { checkClass, hasMethod } from './check-class';
 import type { ForeignRules } from './class-transformer';
@@ -42,7 +41,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     buildMember(each, home),
   );
   const policy = foreign.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
-  const heedsToJson = hasMethod(own, 'toJSON') && policy !== 'all' && rules.policy === undefined;
+  const heedsToJson = policy !== 'all' && rules.policy === undefined;
 
   const model: ClassModel = Object.freeze({
     ...{ ...own, target, lineage, mapping, policy, groups, excludes },
@@ -52,8 +51,8 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     described: mapping !== undefined || lineage.some((each) => speaksOf(each, sources)),
     foreignExposeAll: foreign.strategy === 'exposeAll',
     open: mapping === undefined || sources.includeUndeclared,
-    internalKeys: internalKeys(mapping, catalog),
-    usesToJson: heedsToJson,
+    heedsToJson,
+    usesToJson: heedsToJson && hasMethod(own, 'toJSON'),
     alphabetical: rules.order === 'alphabetical',
     discriminator: discriminatorOf(members),
     hooks: merged.hooks,
@@ -66,7 +65,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     ...merged.problems,
     ...checkClass(model, typeof rules.order === 'object' ? rules.order : []),
   ];
-  if (heedsToJson && merged.decorated) problems.push(TO_JSON_CONFLICT);
+  if (model.usesToJson && merged.decorated) problems.push(TO_JSON_CONFLICT);
   if (problems.length === 0) return model;
   throw new DefinitionError(
     `${model.name} is declared wrongly:${problems.map((each) => `\n- ${each}`).join('')}`,
@@ -132,15 +131,4 @@ function inOrder(
 export function compareKeys(a: string, b: string): number {
   const [left, right] = a.toLowerCase() === b.toLowerCase() ? [a, b] : [a.toLowerCase(), b.toLowerCase()];
   return left < right ? -1 : Number(left > right);
-}
-
-/** TypeORM also puts the keys of an embedded's lazy relations on the entity. */
-function internalKeys(mapping: Mapping | undefined, catalog: Catalog): Set<string> {
-  const lazy = (mapping?.relations ?? []).filter((relation) => relation.lazy);
-  return new Set([
-    ...lazy.flatMap(({ name }) => internalKeysOf(name)),
-    ...(mapping?.embeddeds ?? []).flatMap(({ target }) => [
-      ...internalKeys(readMapping(catalog, target), catalog),
-    ]),
-  ]);
 }

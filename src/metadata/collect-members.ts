@@ -49,7 +49,7 @@ export function collectMembers(sources: ClassSources): MemberParts[] {
     ...mapped.map(withRules),
     ...[...rest.map(withRules), ...classVirtuals(merged)].sort((a, b) => age(a) - age(b)),
   ];
-  return withDiscriminator(markReplaced(members), sources);
+  return withDiscriminator(markReplaced(members.map((each) => withLaterExcludes(each, sources))), sources);
 }
 
 function at({ name, owner }: { name: string; owner: Target }): { name: string; owner: Target } {
@@ -71,6 +71,19 @@ function classVirtuals({ virtuals }: MergedClass): MemberParts[] {
     source:
       typeof compute === 'function' ? { kind: 'function', compute } : { kind: 'batch', batch: compute.batch },
   }));
+}
+
+/** A subclass may hide an inherited virtual property by the name that it is shown under. */
+function withLaterExcludes(parts: MemberParts, { merged, lineage }: ClassSources): MemberParts {
+  const named = merged.members.get(parts.name);
+  if (
+    parts.kind !== 'virtual' ||
+    !parts.merged ||
+    !named ||
+    lineage.indexOf(named.owner) <= lineage.indexOf(parts.owner as Target)
+  )
+    return parts;
+  return { ...parts, merged: { ...parts.merged, excludes: [...parts.merged.excludes, ...named.excludes] } };
 }
 
 function markReplaced(members: readonly MemberParts[]): MemberParts[] {

@@ -25,9 +25,9 @@ export interface ClassModel extends ClassMetadata {
   readonly excludes: readonly ExcludeRule[];
   /** Own enumerable properties are members too. */
   readonly open: boolean;
-  /** Own keys that are TypeORM's bookkeeping. */
-  readonly internalKeys: ReadonlySet<string>;
-  /** The object is written from its `toJSON`. */
+  /** No policy says to ignore `toJSON`. */
+  readonly heedsToJson: boolean;
+  /** The object is written from its class's `toJSON`. */
   readonly usesToJson: boolean;
   readonly alphabetical: boolean;
   /** What `@Discriminator` writes for this class. */

@@ -7,13 +7,11 @@ import { peekLazy } from '../orm/lazy-relation';
 import type { ClassModel, Source } from './model';
 import type { Models } from './models';
 
-type Recasts = WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>;
-
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {
   private readonly byPrototype = new WeakMap<object, ClassModel>();
   private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
-  private readonly recasts: readonly [Recasts, Recasts] = [new WeakMap(), new WeakMap()];
+  private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
   private readonly typename: string | undefined;
 
@@ -57,23 +55,14 @@ export class TypeResolver {
       : remember(this.uncertain, declared, () => ({ ...declared, rivals }));
   }
 
-  /**
-   * The model of an `own` object that class-transformer shows as another class. Either class may hide a member.
-   * @param converts Whether it would first make an instance of that class, whose getters and methods then count.
-   */
-  recastModel(own: ClassModel, shownAs: ClassModel, converts: boolean): ClassModel {
-    const recasts = remember(
-      this.recasts[converts ? 1 : 0],
-      own,
-      () => new WeakMap<ClassModel, ClassModel>(),
-    );
+  /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */
+  recastModel(own: ClassModel, shownAs: ClassModel): ClassModel {
+    const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
     return remember(recasts, shownAs, () => ({
       ...shownAs,
       rivals: own.described ? [own, ...own.rivals] : this.uncertainModel(shownAs).rivals,
-      internalKeys: new Set([...own.internalKeys, ...shownAs.internalKeys]),
       properties: shownAs.properties.map((member) => {
-        const isBorrowed =
-          member.kind === 'property' && !member.decorated && !(converts && member.source.kind !== 'property');
+        const isBorrowed = member.kind === 'property' && !member.decorated;
         return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;
       }),
     }));

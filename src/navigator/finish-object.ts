@@ -7,6 +7,7 @@ import { duplicateKey } from '../plan/plan-object';
 import { mapOutput, put, rewrite } from './rewrite';
 import { attempt, pathTo } from './run';
 import type { ObjectPlace, Origin, Output, Written } from './walk-types';
+import { noteKeys } from './write-own-keys';
 
 /** Spreads inlined members and runs the hooks, once nothing in the output is pending. */
 export function finishObject(output: Output, frame: ObjectPlace): Written {
@@ -78,7 +79,10 @@ function inlinedEntries(
 function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {
   const { run, plan, nesting } = frame;
   const written = new Set<unknown>(Object.values(before));
+  const added = Object.keys(output).filter((key) => !Object.hasOwn(before, key));
+  noteKeys(added, frame, 'addedKeys');
   return mapOutput(output, run, (value, key) => {
+    if (added.includes(key) && !plan.keepsAdded(key)) return undefined;
     const site = plan.scope.looseSite(key);
     const isOurs = isObject(value) ? written.has(value) : Object.hasOwn(before, key) && before[key] === value;
     return isOurs ? rewrite(value, site, frame, nesting) : run.engine.writeValue(value, site, frame, nesting);

@@ -24,8 +24,13 @@ export function holds(guard: Guard, frame: Place, member: MemberModel | undefine
     const answer = attempt(frame, member, () => guard.test(frame.object, frame));
     return answerOf(answer, frame, member) === guard.showsIf;
   }
-  if (guard.kind === 'madeUp')
-    return !frame.run.transformInputs?.hasKey(member?.name ?? '', frame.site as Site);
+  if (guard.kind !== 'strategy') {
+    const { run, object, site } = frame as ObjectPlace;
+    const key = member?.serializedName ?? '';
+    return !(guard.kind === 'madeUp'
+      ? run.transformInputs?.hasValue(key, object[key], site)
+      : run.transformInputs?.isWithheld(key, site));
+  }
   const strategy = frame.run.call.strategies[guard.index] as ExclusionStrategy;
   if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
   const { model } = (frame as ObjectPlace).plan;

@@ -6,7 +6,7 @@ import type { MemberModel } from '../metadata/model';
 import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
 import { SideTable } from './side-table';
-import type { TransformInputs } from './transform-inputs';
+import { TransformInputs } from './transform-inputs';
 import type { Call, Engine, Loader, Met, Origin, Place, Written } from './walk-types';
 
 /** How many levels are written by recursion. Deeper ones start afresh, so the stack's size limits nothing. */
@@ -27,7 +27,7 @@ export class Run {
   origins: Map<object, Origin> | undefined = undefined;
   /** The objects that a callback got from us already written. */
   written: WeakSet<object> | undefined = undefined;
-  /** Absent until a relation is transformed. */
+  /** Absent until an entity is given to a transformer or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
   /** Absent until something is put off. */
   backlog: Backlog | undefined = undefined;
@@ -44,6 +44,10 @@ export class Run {
 
   get later(): Backlog {
     return (this.backlog ??= new Backlog());
+  }
+
+  get handedOver(): TransformInputs {
+    return (this.transformInputs ??= new TransformInputs());
   }
 
   get loaded(): SideTable {

@@ -1,17 +1,40 @@
 import { remember } from '../contract/memo';
 import { isObject } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
 import type { Site } from '../plan/plan';
 
-/** What a call gave to the transformers of relations, to tell what they made from what they only passed on. */
+/** What the rows that were handed over at one site hold. It is only worked out if a result asks. */
+class Given {
+  readonly unread: Dictionary[] = [];
+  readonly values = new Map<string, Set<unknown>>();
+  /** The own keys that a row's `toJSON` leaves out. */
+  readonly withheld = new Set<string>();
+
+  catchUp(heedsToJson: boolean): this {
+    for (const row of this.unread.splice(0)) {
+      const json =
+        heedsToJson && typeof row.toJSON === 'function'
+          ? (Object((row.toJSON as () => unknown)()) as Dictionary)
+          : row;
+      for (const [key, value] of Object.entries(row)) {
+        remember(this.values, key, () => new Set()).add(value);
+        if (json[key] !== value) this.withheld.add(key);
+      }
+    }
+    return this;
+  }
+}
+
+/** The entities that a call gave to transformers and handlers, to tell what those made from what they passed on. */
 export class TransformInputs {
   private readonly rows = new WeakSet<object>();
-  private readonly keys = new Map<Site, Set<string>>();
+  private readonly bySite = new Map<Site, Given>();
 
   add(value: unknown, site: Site): void {
-    const keys = remember(this.keys, site, () => new Set<string>());
+    const { unread } = remember(this.bySite, site, () => new Given());
     for (const row of [value].flat().filter(isObject)) {
       this.rows.add(row);
-      for (const key of Object.keys(row)) keys.add(key);
+      unread.push(row);
     }
   }
 
@@ -19,7 +42,16 @@ export class TransformInputs {
     return this.rows.has(row);
   }
 
-  hasKey(key: string, site: Site): boolean {
-    return this.keys.get(site)?.has(key) ?? false;
+  /** Whether a row had this very value under this key. */
+  hasValue(key: string, value: unknown, site: Site): boolean {
+    return this.given(site)?.values.get(key)?.has(value) ?? false;
+  }
+
+  isWithheld(key: string, site: Site): boolean {
+    return this.given(site)?.withheld.has(key) ?? false;
+  }
+
+  private given(site: Site): Given | undefined {
+    return this.bySite.get(site)?.catchUp(site.declared?.usesToJson ?? false);
   }
 }

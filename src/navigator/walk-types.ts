@@ -32,6 +32,8 @@ export interface Call {
 export interface Met {
   readonly roots: Set<ClassModel>;
   readonly ownKeys: Map<ClassModel, Set<string>>;
+  /** The keys that hooks added. */
+  readonly addedKeys: Map<ClassModel, Set<string>>;
 }
 
 /** A place in the walk, linked to the places around it. It is also the context that callbacks get. */

@@ -4,7 +4,6 @@ import { Frame } from './frame';
 import { markWritten } from './rewrite';
 import { Run } from './run';
 import type { Call, Loader, Place, Written } from './walk-types';
-import { reportToToJson } from './write-own-keys';
 
 const CULPRIT = 'Reading a value';
 
@@ -13,7 +12,6 @@ export function walk(run: Run, value: unknown, within?: Place): Json {
   try {
     const started = start(run, value, within);
     const result = run.backlog ? run.backlog.drainNow(started) : started;
-    reportToToJson(result);
     return (result ?? null) as Json;
   } catch (error) {
     throw callbackFailed(error, CULPRIT);
@@ -52,8 +50,10 @@ function start(run: Run, value: unknown, within?: Place): Written {
   if (!checkPaths) return run.engine.writeValue(value, planner.root, root, nesting);
 
   // The paths are checked as soon as the roots are known, and so before anything is loaded.
-  const met = (run.met = { roots: new Set(), ownKeys: new Map() });
+  // They are checked again at the end, when all the keys that only objects and hooks reveal have been met.
+  const met = (run.met = { roots: new Set(), ownKeys: new Map(), addedKeys: new Map() });
   const written = run.engine.writeValue(value, planner.root, root, nesting);
   const check = (result: Written): Written => (checkPaths(met), result);
-  return met.roots.size > 0 ? check(written) : run.afterwards(written, check);
+  if (met.roots.size > 0 && run.backlog) check(written);
+  return run.afterwards(written, check);
 }

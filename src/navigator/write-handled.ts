@@ -19,7 +19,10 @@ export interface Otherwise {
   readonly asCycle: () => Written;
 }
 
-/** Writes a value through its handler. A handler is never applied to its own input or result again. */
+/**
+ * Writes a value through its handler. A handler is never applied to its own input or result again.
+ * @param site Where the result is written.
+ */
 export function writeHandled(
   handler: Compute,
   value: unknown,
@@ -28,7 +31,7 @@ export function writeHandled(
   nesting: number,
   otherwise: Otherwise,
 ): Written {
-  const earlier = earlierHandling(handler, value, parent);
+  const earlier = earlierHandling(handler, value, site, parent);
   if (earlier) return earlier === 'own' ? otherwise.asUsual() : otherwise.asCycle();
 
   const { run } = parent;
@@ -36,12 +39,17 @@ export function writeHandled(
   const result = attempt(parent, site.member, () => handler(value, inside(value)));
   return run.when(result, parent, site.member, (resolved) => {
     if (Object.is(resolved, value)) return otherwise.asUsual();
-    return run.engine.writeValue(resolved, site.untyped, inside(value, resolved), nesting);
+    return run.engine.writeValue(resolved, site, inside(value, resolved), nesting);
   });
 }
 
 /** `'own'` if the handler itself passed the value on, `'cycle'` if the value leads back to itself through others. */
-function earlierHandling(handler: Compute, value: unknown, parent: Place): 'own' | 'cycle' | undefined {
+function earlierHandling(
+  handler: Compute,
+  value: unknown,
+  site: Site,
+  parent: Place,
+): 'own' | 'cycle' | undefined {
   let direct = true;
   for (let place: Place | undefined = parent; place; place = place.parent) {
     const { source, plan } = place;
@@ -50,7 +58,8 @@ function earlierHandling(handler: Compute, value: unknown, parent: Place): 'own'
       if (!isObject(value)) return 'own';
       if (source.values.includes(value)) return direct ? 'own' : 'cycle';
     }
-    if (plan || source instanceof Handling) direct = false;
+    const isResult = plan?.layout === 'reshaped' && !site.member?.relation;
+    if ((plan && !isResult) || source instanceof Handling) direct = false;
   }
   return undefined;
 }

@@ -38,13 +38,16 @@ export function writeAdmitted(form: Form, key: KeyPlan, frame: ObjectPlace): Wri
   const id = idOf(object, key);
   if (id === undefined) return undefined;
   if (form.kind === 'reference') return key.shown ? writeReference(frame) : undefined;
-  const isHidden =
-    form.kind === 'id' &&
-    form.automatic &&
-    !(key.shown && key.reference.members.every((member) => shows(member, frame)));
-  return isHidden
-    ? undefined
-    : run.engine.writeValue(id, site.scope.looseSite(site.member?.name ?? ''), parent, nesting - 1);
+  const isAutomatic = form.kind === 'id' && form.automatic;
+  if (isAutomatic && key.shown && !key.verbatim)
+    return run.afterwards(writeReference(frame), (reference) => idIn(reference, key));
+  if (isAutomatic && !(key.shown && key.reference.members.every((member) => shows(member, frame))))
+    return undefined;
+  return run.engine.writeValue(id, site.scope.looseSite(site.member?.name ?? ''), parent, nesting - 1);
+}
+
+function idIn(reference: Written, { parts }: KeyPlan): Written {
+  return parts.length === 1 ? (valueAt(reference, parts[0]?.outputPath ?? []) as Written) : reference;
 }
 
 /** One key column gives a scalar, and several an object of the parts. A missing part gives nothing. */

@@ -1,12 +1,14 @@
 import type { Dictionary } from '../contract/objects';
 import type { ObjectPlan, Site } from '../plan/plan';
+import { unheededToJson } from '../plan/plan-object';
 import { finishObject, runHooks } from './finish-object';
 import { isAncestor, objectFrame } from './frame';
 import { admits } from './guards';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
-import { isInToJson, writeOwnKeys, writeToJson } from './write-own-keys';
+import { writeOwnKeys } from './write-own-keys';
+import { isInToJson, writeToJson } from './write-to-json';
 
 /** @param source The object that was met. `object` is the same, or a stand-in that has its class's methods. */
 export function writeObject(
@@ -20,7 +22,10 @@ export function writeObject(
   const frame = objectFrame(plan, object, source, site, parent, nesting + 1);
   if (!admits(frame)) return undefined;
   if (!plan.handler) return writeAsUsual(frame, parent);
-  return writeHandled(plan.handler, object, site, parent, nesting, {
+  // What a handler makes of an entity is still judged by the entity's class.
+  const resultSite = plan.model.mapping ? site.reshaping(plan.model) : site.untyped;
+  parent.run.handedOver.add(object, resultSite);
+  return writeHandled(plan.handler, object, resultSite, parent, nesting, {
     asUsual: () => writeAsUsual(frame, parent),
     asCycle: () => writeCycle(frame),
   });
@@ -48,8 +53,8 @@ function writeWithHooks(frame: ObjectPlace): Written {
 
 function writeBody(frame: ObjectPlace): Written {
   const { run, plan, object } = frame;
-  if (plan.layout === 'toJson' && !isInToJson(object))
-    return writeToJson(frame, (output) => finishObject(output, frame));
+  if (plan.layout === 'toJson' && !isInToJson(object)) return writeToJson(frame);
+  if (plan.refusesToJson && typeof object.toJSON === 'function') throw unheededToJson(plan.model);
   const output = run.engine.writeMembers(frame);
   return finishObject(plan.planKey && plan.layout !== 'toJson' ? writeOwnKeys(output, frame) : output, frame);
 }

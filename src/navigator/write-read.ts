@@ -6,7 +6,6 @@ import type { Finish, MemberPlan, Site, TransformStep } from '../plan/plan';
 import type { Fallback } from '../plan/shape';
 import { withoutDropped } from './guards';
 import { attempt, pathTo } from './run';
-import { TransformInputs } from './transform-inputs';
 import type { Place, Written } from './walk-types';
 
 const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
@@ -25,8 +24,7 @@ export function writeRead(plan: MemberPlan, value: unknown, frame: Place, step =
 
   const next = plan.transforms[step];
   if (next && (value !== undefined || next.takesUndefined)) {
-    if (step === 0 && plan.member.type !== undefined)
-      (run.transformInputs ??= new TransformInputs()).add(value, plan.site);
+    if (step === 0 && plan.member.type !== undefined) run.handedOver.add(value, plan.site);
     return writeRead(plan, transform(next, value, plan, frame), frame, step + 1);
   }
   if (value === undefined) return writeAbsent(plan, frame);

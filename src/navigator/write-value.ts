@@ -9,6 +9,7 @@ import { adopt } from '../metadata/type-resolver';
 import type { ObjectPlan, Site } from '../plan/plan';
 import { followPath } from './follow-path';
 import { isAncestor, markFrame } from './frame';
+import { modelOfHeldCopy } from './held-copies';
 import { itemsOf } from './items-of';
 import { put, rewrite } from './rewrite';
 import { attempt, culpritAt, pathTo } from './run';
@@ -27,13 +28,15 @@ export function writeValue(value: unknown, site: Site, parent: Place, nesting: n
   if (isObject(value)) {
     if (run.written?.has(value)) return rewrite(value, site.untyped, parent, nesting);
     if (isList(value) && value.constructor === Array) return writeList(value, site, parent, nesting);
-    const model = site.modelOf(value, parent.object);
+    const model =
+      site.modelOf(value, parent.object) ??
+      (site.member?.column ? undefined : modelOfHeldCopy(value, parent));
     if (model) return writeDescribed(value, model, site, parent, nesting);
   }
 
   const handler = run.call.planner.world.registry.handlerOf(value);
   if (!handler) return writeUnhandled(value, site, parent, nesting);
-  return writeHandled(handler, value, site, parent, nesting, {
+  return writeHandled(handler, value, site.untyped, parent, nesting, {
     asUsual: () => writeUnhandled(value, site, parent, nesting),
     asCycle: () => writeKeylessCycle(value, site, parent, nesting),
   });
@@ -88,7 +91,7 @@ function writeList(items: readonly unknown[], site: Site, parent: Place, nesting
 function writeEnvelope(envelope: Dictionary, site: Site, parent: Place, nesting: number): Written {
   return writeKeyed(envelope, site, parent, nesting, (output, frame) => {
     for (const key of Object.keys(envelope)) {
-      const inner = site.inside(key);
+      const inner = site.inside(key, envelope);
       if (inner) put(output, key, writeValue(envelope[key], inner, frame, frame.nesting));
     }
   });
@@ -103,7 +106,7 @@ function writeMap(map: ReadonlyMap<unknown, unknown>, site: Site, parent: Place,
         const message = `${culpritAt(parent, site.member)} holds a Map whose keys cannot be told apart as text. Give it text or number keys.`;
         throw new SerializerError('INVALID_VALUE', message, { path: pathTo(parent, site.member) });
       }
-      const inner = site.declared ? site : (site.inside(String(text)) ?? site.untyped);
+      const inner = site.inside(String(text), map) ?? site.untyped;
       if (typeof text !== 'symbol') put(output, String(text), writeValue(value, inner, frame, frame.nesting));
     }
   });

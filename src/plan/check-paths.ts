@@ -7,11 +7,11 @@ import type { MemberPlan, ObjectPlan, Site } from './plan';
 import { reachOf } from './plan-member';
 import { fits } from './shape-lookup';
 
-/** The own keys of the objects that a call wrote, for classes whose keys are not all declared. */
-export type OwnKeys = ReadonlyMap<ClassModel, ReadonlySet<string>>;
+/** The keys that a call met and that no class declares: the objects' own, and those that hooks added. */
+export type MetKeys = Readonly<Record<'ownKeys' | 'addedKeys', ReadonlyMap<ClassModel, ReadonlySet<string>>>>;
 
-/** A shown member under its output key, or `undefined` for keys that cannot be known. */
-type Keyed = { readonly key: string; readonly member: MemberPlan } | undefined;
+/** An output key with its member, if it has one, or `undefined` for keys that cannot be known. */
+type Keyed = { readonly key: string; readonly member?: MemberPlan } | undefined;
 
 /** The plans that a root of this class stands for. A page of cars may just as well have held vans. */
 export function rootPlansOf(model: ClassModel, root: Site): ObjectPlan[] {
@@ -32,13 +32,15 @@ export function checkOutputPaths(
   option: string,
   paths: readonly Path[],
   roots: readonly ObjectPlan[],
-  ownKeys: OwnKeys,
+  { ownKeys, addedKeys }: MetKeys,
 ): boolean {
   let certain = true;
   const keysOf = (plan: ObjectPlan, prefix = '', inlining: readonly ObjectPlan[] = []): Keyed[] => {
     if (inlining.includes(plan) || plan.handler) return [undefined];
     const own = ownKeys.get(plan.model);
-    if (plan.planKey) certain = false;
+    const added = addedKeys.get(plan.model);
+    const isHooked = plan.after.length > 0;
+    if (plan.planKey || isHooked) certain = false;
     const revealed = [...(own ?? [])].flatMap((key) => plan.planKey?.(key) ?? []);
     // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.
     const declared = plan.members.filter(({ relation }) => plan.layout !== 'toJson' || relation);
@@ -49,7 +51,12 @@ export function checkOutputPaths(
         .plans()
         .flatMap((inner) => keysOf(inner, prefix + member.inlinePrefix, [...inlining, plan]));
     });
-    return plan.planKey && !own ? [...known, undefined] : known;
+    const isUnseen = (plan.planKey && !own) || (isHooked && !added);
+    return [
+      ...known,
+      ...[...(added ?? [])].map((key) => ({ key: prefix + key })),
+      ...(isUnseen ? [undefined] : []),
+    ];
   };
 
   for (const path of paths) followOutputPath(option, path, roots, keysOf);
@@ -67,7 +74,8 @@ function followOutputPath(
     const keyed = plans.flatMap((plan) => keysOf(plan));
     const known = keyed.filter((each) => each !== undefined);
     const matches = known.filter(({ key }) => name === '*' || key === name).map(({ member }) => member);
-    if (known.length < keyed.length || matches.some((member) => reachOf(member) === 'unknown')) return;
+    if (known.length < keyed.length || matches.some((member) => !member || reachOf(member) === 'unknown'))
+      return;
     if (matches.length === 0 && (name !== '*' || plans.length === 0)) {
       const advice =
         plans.length > 0
@@ -83,7 +91,9 @@ function followOutputPath(
       );
     }
     plans = [
-      ...new Set(matches.flatMap((member) => (reachOf(member) === 'class' ? member.site.plans() : []))),
+      ...new Set(
+        matches.flatMap((member) => (member && reachOf(member) === 'class' ? member.site.plans() : [])),
+      ),
     ];
   }
 }

@@ -11,7 +11,7 @@ import { permanentVeto } from './visibility';
 export function findMember(model: ClassModel, step: string, models: Models): MemberModel | undefined {
   const method = methodOfStep(step);
   if (method !== undefined) return findMethod(model, method, models);
-  if (step === 'constructor' || model.internalKeys.has(step)) return undefined;
+  if (step === 'constructor' || models.lazyKeys().has(step)) return undefined;
 
   const declared = declaredMember(model, step);
   if (declared) return declared;

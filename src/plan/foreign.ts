@@ -1,6 +1,7 @@
+import { types } from 'node:util';
 import { TransformationType } from 'class-transformer';
 import type { Context } from '../contract/context';
-import { isList } from '../contract/objects';
+import { isList, isPlainObject } from '../contract/objects';
 import type { Version } from '../contract/types';
 import { compareVersions } from '../contract/version';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
@@ -30,12 +31,14 @@ export function foreignOptionsVeto(member: MemberModel, model: ClassModel, scope
     : undefined;
 }
 
-/** Whether class-transformer would leave out this key of a plain object. */
-export function foreignHidesKey(key: string, scope: Scope): boolean {
+/** Whether class-transformer would leave out this key of an object that has no decorators. */
+export function foreignHidesKey(key: string, envelope: object, scope: Scope): boolean {
   const options = scope.planner.options.foreign;
+  if (!options || types.isMap(envelope)) return false;
   return (
-    options !== undefined &&
-    (options.excludeAll || options.excludeExtraneous || hasExcludedPrefix(key, scope))
+    options.excludeAll ||
+    (options.excludeExtraneous && !isPlainObject(envelope)) ||
+    hasExcludedPrefix(key, scope)
   );
 }
 

@@ -1,5 +1,6 @@
 import type { Path } from '../exclusion/path-set';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
 import type { KeyPlan, ObjectPlan, Scope } from './plan';
@@ -15,6 +16,9 @@ export function planKey(model: ClassModel, scope: Scope): KeyPlan {
   return Object.freeze({
     reference,
     shown: model.key.length > 0 && model.key.every(({ path }) => shows(reference, path)),
+    verbatim: reference.members.every(
+      ({ transforms, member }) => transforms.length === 0 && isStored(member),
+    ),
     parts: model.key.map(({ path }) => ({ path, outputPath: outputPathOf(path, model, models) })),
   });
 }

@@ -11,7 +11,7 @@ import { isHop, planForm, planRelation } from './plan-relation';
 import { planTreatment } from './plan-treatment';
 import type { Handling } from './plan-treatment';
 import { scopeBelow } from './scope-below';
-import { USUAL } from './shape';
+import { RESHAPED, USUAL } from './shape';
 import type { Fallback, PathTreatment, Treatment } from './shape';
 import { PlannedSite, shownAsOf, typeOf } from './site';
 import { conditions, counterpartsIn, memberGuards, memberStrategyVeto, memberVeto } from './visibility';
@@ -114,8 +114,6 @@ function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling
     treatment.kind === 'usual' && transforms.length > 0 && !member.rules.type && !member.foreign?.type;
   return reshapes && (member.mapped || member.kind === 'embedded') ? RESHAPED : treatment;
 }
-
-const RESHAPED: Treatment = { kind: 'reshaped' };
 
 /** Plans a step into a list, a map or other plain data. The items of a relation's list keep its class. */
 function planStep(site: Site, isCollection: boolean): MemberPlan {

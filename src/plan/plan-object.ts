@@ -30,7 +30,7 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   checkKeys(members, model);
 
   const { kind } = scope.treatment;
-  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped';
+  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped' && kind !== 'rendered';
   const isOpen = layout === 'members' ? model.open && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
   const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
@@ -44,6 +44,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
     ...hooks,
     sortsKeys,
+    keepsAdded: (key: string) => !scope.fields.hides(key),
+    refusesToJson: isWhole && model.heedsToJson && !model.usesToJson,
     needsFinish: inlines || sortsKeys || hooks.after.length > 0,
   });
 }
@@ -51,6 +53,13 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
 export function duplicateKey(model: ClassModel, key: string): DefinitionError {
   return new DefinitionError(
     `${model.name} shows two members under the key ${quote(key)}. Hide one, or give it a @SerializedName or a prefix.`,
+  );
+}
+
+export function unheededToJson({ name }: ClassModel): DefinitionError {
+  return new DefinitionError(
+    `An object of ${name} has toJSON as a field, which may be what hides its secrets. Make it a method, or move ` +
+      "what it hides to @Exclude and add @ExclusionPolicy('none').",
   );
 }
 
@@ -63,6 +72,7 @@ function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scop
 
 function layoutOf(model: ClassModel, { treatment: { kind } }: Scope, shaped: boolean): Layout {
   if (kind === 'reshaped') return 'reshaped';
+  if (kind === 'rendered') return 'toJson';
   if (kind === 'key' || !model.usesToJson) return kind === 'path' ? 'step' : 'members';
   if (!shaped && kind !== 'path') return 'toJson';
   throw new DefinitionError(

@@ -1,7 +1,7 @@
 import { rememberSome } from '../contract/memo';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { declaredMember } from './find-member';
-import type { Layout, MemberPlan, Scope } from './plan';
+import type { Guard, Layout, MemberPlan, Scope, World } from './plan';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
 
@@ -12,20 +12,27 @@ export function ownKeyPlanner(
   layout: Layout,
 ): (key: string) => MemberPlan | undefined {
   return rememberSome((key) => {
-    const candidate = isInternal(key, model, scope) ? undefined : candidateOf(key, model, scope, layout);
-    if (layout !== 'reshaped' || candidate?.member.kind !== 'undeclared')
-      return candidate && decide(candidate, model, scope).plan;
-    const { plan } = decide(candidate, anyKey(model), scope);
-    const showsUndeclared = [model, ...model.rivals].every(({ open, policy }) => open && policy === 'none');
-    return plan && !showsUndeclared ? { ...plan, guards: [{ kind: 'madeUp' }, ...plan.guards] } : plan;
+    const candidate = isInternal(key, scope.planner.world)
+      ? undefined
+      : candidateOf(key, model, scope, layout);
+    if (!candidate) return undefined;
+    const isUndeclared = candidate.member.kind === 'undeclared';
+    if (scope.treatment.kind === 'rendered' && isUndeclared && !model.open) return undefined;
+    if (layout !== 'reshaped') return decide(candidate, model, scope).plan;
+    const { plan } = decide(candidate, isUndeclared ? anyKey(model) : model, scope);
+    return plan && { ...plan, guards: [...guardsOfReshaped(isUndeclared, model), ...plan.guards] };
   });
 }
 
-function isInternal(key: string, model: ClassModel, { planner }: Scope): boolean {
-  return (
-    [model, ...model.rivals].some(({ internalKeys }) => internalKeys.has(key)) ||
-    key === planner.world.models.catalog.dataSource?.options.typename
-  );
+function guardsOfReshaped(isUndeclared: boolean, model: ClassModel): Guard[] {
+  if (model.usesToJson) return [{ kind: 'notWithheld' }];
+  const showsUndeclared = [model, ...model.rivals].every(({ open, policy }) => open && policy === 'none');
+  return isUndeclared && !showsUndeclared ? [{ kind: 'madeUp' }] : [];
+}
+
+/** Any class may have been filled from an entity, and so have TypeORM's keys. */
+function isInternal(key: string, { models }: World): boolean {
+  return models.lazyKeys().has(key) || key === models.catalog.dataSource?.options.typename;
 }
 
 function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layout): Candidate | undefined {

@@ -74,6 +74,7 @@ function planRawUse({ form, declared, scope }: Site, { transforms, treatment }: 
   return {
     keyObjects,
     suffices: untouched && form.kind !== 'object',
+    verbatim: untouched && (explicit || keys.every(({ verbatim }) => verbatim)),
     bareIds: untouched && treatment.kind === 'usual',
     pointless: keys.every(({ reference }) => reference.veto !== undefined),
   };

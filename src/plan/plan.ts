@@ -33,6 +33,10 @@ export interface ObjectPlan {
   readonly handler: Compute | undefined;
   readonly before: readonly PreSerializeListener[];
   readonly after: readonly PostSerializeListener[];
+  /** Whether `fields` and `omit` leave a key that a hook adds. */
+  readonly keepsAdded: (key: string) => boolean;
+  /** An object that has a `toJSON` of its own, which its class lacks, is an error rather than written in full. */
+  readonly refusesToJson: boolean;
   /** Keys that are not known in advance must be put in alphabetical order. */
   readonly sortsKeys: boolean;
   /** Whether there is work left once the members are written: inlining, sorting or `after`. */
@@ -54,6 +58,8 @@ export type Guard =
   | { readonly kind: 'condition'; readonly test: Condition; readonly showsIf: boolean }
   /** A transformer made the key up, and did not just spread it from an entity that keeps it undeclared. */
   | { readonly kind: 'madeUp' }
+  /** The entity that a transformer was given has the key in its `toJSON` too. */
+  | { readonly kind: 'notWithheld' }
   /** The call's strategy at this index. */
   | { readonly kind: 'strategy'; readonly index: number };
 
@@ -105,6 +111,8 @@ export interface RelationPlan {
 export interface RawUse {
   /** Raw ids and foreign keys say all that is needed, so rows are never loaded. */
   readonly suffices: boolean;
+  /** A raw id is the very id to write. */
+  readonly verbatim: boolean;
   /** A plain object that holds only a key may stand for its row. */
   readonly keyObjects: boolean;
   /** A bare id may be written as it is. */
@@ -125,6 +133,8 @@ export interface KeyPlan {
   readonly reference: ObjectPlan;
   /** Whether the automatic forms may show the key. */
   readonly shown: boolean;
+  /** Whether its members are written as they are stored. If not, the automatic forms must not bypass them. */
+  readonly verbatim: boolean;
   readonly parts: readonly { readonly path: Path; readonly outputPath: Path }[];
 }
 
@@ -154,7 +164,11 @@ export interface Site {
   /** The plans of the declared class and its subclasses. */
   plans(): readonly ObjectPlan[];
   /** The site of a key of an envelope, or `undefined` if the key stays out. */
-  inside(key: string): Site | undefined;
+  inside(key: string, envelope: object): Site | undefined;
+  /** The plan for what an owner's `toJSON` made of an object. */
+  renderedPlanOf(model: ClassModel): ObjectPlan;
+  /** The site for what a handler made of an entity. */
+  reshaping(model: ClassModel): Site;
   /** The site for values that are not of the declared class. */
   readonly untyped: Site;
   /** The next step of `path`, into a value of no described class. */

@@ -22,7 +22,7 @@ export class LazyPlanner implements Planner {
     readonly options: PlanOptions,
     public strategies: readonly ExclusionStrategy[],
   ) {
-    const { type, shape, foreign } = options;
+    const { type, shape } = options;
     const base = shape && targetOfShape(shape, world);
     this.root = new PlannedSite({
       world,
@@ -31,7 +31,6 @@ export class LazyPlanner implements Planner {
       scope: () => this.scopeOf(this.rootState()),
       type: type ?? base,
       guessed: type === undefined,
-      shownAs: foreign && typeof type === 'function' ? (): unknown => type : undefined,
     });
   }
 

@@ -35,6 +35,8 @@ export type Treatment =
   | { readonly kind: 'key' }
   /** The own keys of a transformer's result, less those that its class hides. */
   | { readonly kind: 'reshaped' }
+  /** The keys that an owner's `toJSON` gave the object, as far as they are members that its class shows. */
+  | { readonly kind: 'rendered' }
   /** If `lenient`, a class that the shape does not fit is written as usual. */
   | { readonly kind: 'shape'; readonly shape: Shape; readonly lenient?: boolean }
   | { readonly kind: 'transformer'; readonly name: string }
@@ -56,6 +58,8 @@ export interface Fallback {
 }
 
 export const USUAL: Treatment = { kind: 'usual' };
+export const RESHAPED: Treatment = { kind: 'reshaped' };
+export const RENDERED: Treatment = { kind: 'rendered' };
 
 /** The key of a view's shape. It is shared, so that a view from a second installed copy works too. */
 export const SHAPE: unique symbol = Symbol.for('typeorm-serializer:shape');

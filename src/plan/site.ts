@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { once, remember } from '../contract/memo';
 import { isIterable, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
@@ -9,7 +10,7 @@ import { isCopyOf, sharesMember } from '../metadata/type-resolver';
 import type { Target } from '../orm/mapping';
 import { foreignHidesKey, foreignType } from './foreign';
 import type { Form, MemberPlan, ObjectPlan, Scope, Site, TypeTree, World } from './plan';
-import { USUAL } from './shape';
+import { RENDERED, RESHAPED, USUAL } from './shape';
 import type { PathTreatment } from './shape';
 import { caseOf, fits } from './shape-lookup';
 
@@ -75,7 +76,7 @@ export class PlannedSite implements Site {
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
     if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
     const hasKeys = model !== undefined || (isRecord(value) && isCopyOf(value, shownAs));
-    return hasKeys ? resolver.recastModel(model ?? own, shownAs, this.member === undefined) : undefined;
+    return hasKeys ? resolver.recastModel(model ?? own, shownAs) : undefined;
   }
 
   planOf(model: ClassModel, value: object, wasPassedOn = false): ObjectPlan {
@@ -87,6 +88,17 @@ export class PlannedSite implements Site {
     return (isWhole ? this.usualScope() : scope).planOf(model);
   }
 
+  renderedPlanOf(model: ClassModel): ObjectPlan {
+    return this.scope.with({ treatment: RENDERED }).planOf(model);
+  }
+
+  reshaping(model: ClassModel): Site {
+    const scope = (): Scope => this.scope.with({ treatment: RESHAPED });
+    return remember(this.derived, model, () =>
+      this.derive({ type: model.class ?? model.target, scope }),
+    ) as Site;
+  }
+
   plans(): readonly ObjectPlan[] {
     const { scope } = this;
     const declared = this.describe(this.parts.shownAs?.(undefined)) ?? this.declared;
@@ -94,11 +106,12 @@ export class PlannedSite implements Site {
     return family.filter((model) => fits(model, scope)).map((model) => scope.planOf(model));
   }
 
-  inside(key: string): Site | undefined {
+  inside(key: string, envelope: object): Site | undefined {
     const { type, world } = this.parts;
     // A spread entity still has TypeORM's keys, but a JSON column's keys are data.
     if (key.startsWith('__') && !this.member?.column && world.models.lazyKeys().has(key)) return undefined;
-    if (foreignHidesKey(key, this.scope)) return undefined;
+    if (foreignHidesKey(key, envelope, this.scope)) return undefined;
+    if (types.isMap(envelope) && (this.declared ?? this.parts.shownAs)) return this;
     const inner = typeof type === 'object' ? type.get(key) : undefined;
     if (inner === undefined) return this.untyped;
     return remember(this.derived, key, () => this.derive({ type: inner })) as Site;

@@ -117,6 +117,7 @@ function ownVeto(subject: Case): string | undefined {
 
 function rivalVeto({ member, model, scope }: Case): string | undefined {
   const hides = (rival: ClassModel): boolean => {
+    if (hasOtherToJson(rival, model) && !member.column?.primary) return true;
     const counterparts = counterpartsIn(rival, member);
     if (counterparts.length === 0)
       return member.kind === 'undeclared' && (!rival.open || rival.policy === 'all');
@@ -129,6 +130,13 @@ function rivalVeto({ member, model, scope }: Case): string | undefined {
   };
   const rival = model.rivals.find(hides);
   return rival && `the object may be a ${rival.name}, which hides it`;
+}
+
+/** There is no telling what a subclass's `toJSON` would hide. */
+function hasOtherToJson(rival: ClassModel, model: ClassModel): boolean {
+  const toJsonOf = (each: ClassModel): unknown =>
+    (each.class?.prototype as { toJSON?: unknown } | undefined)?.toJSON;
+  return rival.usesToJson && rival.lineage.includes(model.target) && toJsonOf(rival) !== toJsonOf(model);
 }
 
 /** A subclass may mask a value as well as hide it. */

@@ -19,7 +19,8 @@ const BY_KIND: Readonly<Record<ValueKind, Described>> = {
   decimal: [union({ type: 'string' }, { type: 'number' }), String, Number],
   bigint: [union({ type: 'string', pattern: '^-?\\d+$' }, { type: 'integer' }), String, Number, BigInt],
   boolean: [{ type: 'boolean' }, Boolean],
-  date: [{ type: 'string', format: 'date' }, String],
+  // An entity that was just saved may still hold the `Date` that it was given.
+  date: [union({ type: 'string', format: 'date' }, DATETIME[0]), String, Date],
   datetime: DATETIME,
   bytes: [{ type: 'string', contentEncoding: 'base64' }, Buffer],
   json: [ANY],

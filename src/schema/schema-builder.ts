@@ -182,10 +182,10 @@ export class SchemaBuilder {
   }
 
   private keySchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
-    const { reference, shown, parts } = scope.keyPlanOf(model);
+    const { reference, shown, verbatim, parts } = scope.keyPlanOf(model);
     if (form.kind !== 'id') return shown ? this.objectsOf([reference]) : [];
     if (form.toId) return [ANY];
-    if (form.automatic && !shown) return [];
+    if (form.automatic && !(shown && verbatim)) return shown ? [ANY] : [];
     const schemas = model.key.map(({ column }) => columnSchema(column, this.registry));
     if (schemas.length < 2) return schemas;
     if (parts.some(({ outputPath }) => outputPath.length > 1)) return [{ type: 'object' }];

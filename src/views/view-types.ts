@@ -101,13 +101,17 @@ type As<Options> = Options extends { as: infer Entry } ? Entry : true;
 
 type Treated<Value, Entry> = Entry extends false
   ? undefined
-  : Entry extends true | '' | 'lower' | 'upper'
+  : Entry extends true | ''
     ? JsonOf<Value>
-    : Entry extends 'values'
-      ? ValuesOf<Value>
-      : Entry extends 'all' | 'id' | 'title' | 'datetime' | object
-        ? Each<Value, Entry>
-        : Json | undefined;
+    : Entry extends 'lower' | 'upper'
+      ? Recased<JsonOf<Value>>
+      : Entry extends 'values'
+        ? ValuesOf<Value>
+        : Entry extends 'all' | 'id' | 'title' | 'datetime' | object
+          ? Each<Value, Entry>
+          : Json | undefined;
+
+type Recased<Value> = Value extends string ? string : Value extends string[] ? string[] : Value;
 
 type Each<Value, Entry> = unknown extends Value
   ? Json

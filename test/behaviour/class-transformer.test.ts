@@ -56,6 +56,7 @@ class Post {
   @ManyToOne(() => User) @Type(() => PublicUser) reviewer = new User();
   @ManyToOne(() => User) @Transform(({ value }) => value.id) owner = new User();
   @ManyToOne(() => User) @Transform(({ value }) => ({ who: value.name })) editor = new User();
+  @Type(() => Photo) bySize = new Map([['small', { exif: 'x', width: 2 }]]);
   @Type(() => Photo) covers = [{ exif: 'x', width: 2 }];
   @Type(({ object }) => (object.owner ? PublicUser : User)) guest = { id: 3, name: 'g' };
   @Type(() => Media, { discriminator: { property: 'kind', subTypes: [{ value: Photo, name: 'photo' }] } })
@@ -91,6 +92,17 @@ it('hides what it hides under the default settings too, and lets ours name a mem
     { d: 1 },
   ]);
   expect({ ...plain.deserialize(Both, { ours: 2 }) }).toEqual({ ...new Both() });
+});
+
+it("does not transform twice what an entity's toJSON has put through instanceToPlain", () => {
+  @Entity()
+  class Parent {
+    @ManyToOne(() => User) child = new User();
+    toJSON() {
+      return instanceToPlain(this, { groups: ['admin'] });
+    }
+  }
+  expect(serializer.serialize(new Parent(), 'admin')).toEqual(JSON.parse(JSON.stringify(new Parent())));
 });
 
 it('takes in its decorators when they are applied late', () => {

@@ -116,6 +116,19 @@ it('applies an omit in the settings to the classes that have the name', () => {
   expect(new Serializer({ omit: 'meta' }).serialize(new User())).toStrictEqual(user);
 });
 
+it("narrows the lists of the settings by a call's, which cannot widen them", () => {
+  expect(new Serializer({ omit: 'login' }).serialize(new User(), { omit: '' })).toStrictEqual({ id: 7 });
+  expect(new Serializer({ fields: 'id' }).serialize(new User(), { fields: '*' })).toStrictEqual({ id: 7 });
+});
+
+it('treats the keys that a hook adds like any others', async () => {
+  const hooked = new Serializer().on('postSerialize', User, async (output) => (output.links = await []));
+  const results = [{ fields: 'id' }, { fields: 'links' }, { omit: 'links' }, { fields: 'nope' }].map((how) =>
+    hooked.serializeAsync(new User(), how).catch(({ code }) => code),
+  );
+  expect(await Promise.all(results)).toStrictEqual([{ id: 7 }, { links: [] }, user, 'INVALID_FIELDS']);
+});
+
 it.each([{ expand: 'autor' }, { groupsAt: { autor: 'admin' } }])('refuses the misspelt path in %j', (how) => {
   expect(failure(how)).toMatchObject({
     code: 'INVALID_OPTION',

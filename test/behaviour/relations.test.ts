@@ -7,6 +7,7 @@ import {
   MaxDepth,
   SerializedName,
   Serializer,
+  Transform,
   VirtualProperty,
 } from 'typeorm-serializer';
 import { make, thrownBy } from '../support';
@@ -173,6 +174,35 @@ describe('plain copies', () => {
     });
   });
 
+  it('keeps their class when a callback hands them on', () => {
+    @Entity()
+    class Review {
+      @ManyToOne(() => Author) @Exclude() author = { id: 7, password: 'p' };
+      @VirtualProperty() getBy({ get, serialize }) {
+        return [{ nested: this.author }, serialize(get('author'))];
+      }
+    }
+    expect(serializer.serialize(new Review())).toStrictEqual({ by: [{ nested: { id: 7 } }, { id: 7 }] });
+  });
+
+  it("hides what a handler spreads, and TypeORM's keys in a class that was filled from an entity", () => {
+    @Entity()
+    class Diary {
+      @ManyToOne(() => Author, { lazy: true }) @Exclude() keeper;
+    }
+    class Dto {
+      @Expose() id = 1;
+    }
+    const custom = new Serializer().registerHandler(Author, (author) => ({ ...author, url: '/7' }));
+    expect(custom.serialize(make(Author, { id: 7, password: 'p', stray: 1 }))).toStrictEqual({
+      id: 7,
+      url: '/7',
+    });
+    expect(
+      custom.serialize(make(Dto, make(Diary, { __keeper__: new Author(), __has_keeper__: true }))),
+    ).toStrictEqual({ id: 1 });
+  });
+
   it('sees through proxies and undecorated subclasses', () => {
     class Mock extends Author {}
     const proxy = new Proxy(make(Author, { id: 1, password: 'p' }), {
@@ -308,6 +338,24 @@ describe('ids', () => {
       bare: 5,
       bares: [5],
     });
+  });
+
+  it('does not get round the transform of a key by an automatic id', () => {
+    @Entity()
+    class Token {
+      @PrimaryColumn('int') @Transform((id) => `h${id}`) id;
+      @Column('int') @Exclude() nextId;
+      @ManyToOne(() => Token) next;
+    }
+    const tokens = [
+      { next: make(Token, { id: 1 }) },
+      { next: make(Token, { id: 2 }) },
+      { nextId: 3 },
+      { next: 4 },
+    ].map((values) => make(Token, values));
+    expect(serializer.serialize(tokens, { relations: 'ids' })).toStrictEqual(
+      ['h1', 'h2', 'h3', 'h4'].map((next) => ({ next })),
+    );
   });
 
   it('judges a conditional key by its row', () => {

@@ -9,7 +9,9 @@ import {
   NestedGroups,
   Serializer,
   Since,
+  SerializedName,
   SkipWhenEmpty,
+  Transform,
   Until,
   VirtualProperty,
 } from 'typeorm-serializer';
@@ -293,6 +295,18 @@ describe('inheritance', () => {
     expect(serializer.serialize(new Child())).toStrictEqual({ id: 1 });
   });
 
+  it('lets a subclass hide an inherited virtual property by its name', () => {
+    class Scored {
+      @VirtualProperty() getRisk() {
+        return 1;
+      }
+    }
+    class Public extends Scored {
+      @Exclude() risk;
+    }
+    expect(serializer.serialize([new Scored(), new Public()])).toStrictEqual([{ risk: 1 }, {}]);
+  });
+
   it("changes only what is restated, and undoes a parent's @Exclude only by @Expose", () => {
     class Parent {
       @Exclude() a = 1;
@@ -352,6 +366,56 @@ describe("a class's own toJSON", () => {
     expect(new Serializer({ exclusionPolicy: 'all' }).serialize(new Both())).toStrictEqual({ id: 1 });
   });
 
+  it("keeps the call's rules in relations that it has written itself", () => {
+    @Entity()
+    class Patient {
+      @PrimaryColumn('int') id = 2;
+      @Column('int') @Transform((cents) => cents / 100) @SerializedName('fee') cents = 500;
+      @Column('text') @Exclude({ groups: ['public'] }) email = 'e';
+      @Column('text') @Exclude({ if: (_, { data }) => data }) phone = 'p';
+    }
+    @Entity()
+    class Ward {
+      @OneToMany(() => Patient, 'x') patients = [new Patient(), make(Patient, { id: 3 })];
+      @ManyToOne(() => Patient) first = new Patient();
+      toJSON() {
+        const { patients } = serializer.serialize(this);
+        return { patients: patients.slice(1), first: { ...this.first, phone: 'masked' } };
+      }
+    }
+    const write = (how) => serializer.serialize(new Ward(), how);
+    expect(write({ groups: ['Default', 'public'], data: true })).toStrictEqual({
+      patients: [{ id: 3, fee: 5 }],
+      first: { id: 2, cents: 5 },
+    });
+    expect(write({ fields: 'first.phone' })).toStrictEqual({ first: { phone: 'masked' } });
+    expect(write({ relations: 'ids' })).toStrictEqual({ patients: [3], first: 2 });
+  });
+
+  it('is never dropped silently: as a field, in a subclass of a copy, or behind a transformer', () => {
+    @Entity()
+    class Coupon {
+      @PrimaryColumn('int') id = 1;
+      @Column('text') code = 'c';
+    }
+    @Entity()
+    class Voucher extends Coupon {
+      toJSON() {
+        return { id: this.id };
+      }
+    }
+    @Entity()
+    class Order {
+      @ManyToOne(() => Coupon) copy = { ...new Coupon() };
+      @ManyToOne(() => Voucher) @Transform((voucher) => ({ ...voucher, used: true })) spread = new Voucher();
+    }
+    expect(() => serializer.serialize(make(Coupon, { toJSON: () => ({}) }))).toThrow('has toJSON as a field');
+    expect(serializer.serialize(new Order())).toStrictEqual({
+      copy: { id: 1 },
+      spread: { id: 1, used: true },
+    });
+  });
+
   it('never recurses when it calls the serializer', () => {
     const snake = new Serializer({ naming: 'snakeCase' });
     @Entity()
@@ -367,7 +431,7 @@ describe("a class's own toJSON", () => {
     first.nextLoop = make(Loop, { loopId: 2, nextLoop: first });
     const expected = {
       loop_id: 1,
-      next_loop: { loop_id: 2, next_loop: { loop_id: 1, next_loop: { loop_id: 2 } } },
+      next_loop: { loop_id: 2, next_loop: { loop_id: 1 } },
     };
     expect(snake.serialize(first)).toStrictEqual(expected);
     expect(JSON.parse(JSON.stringify(make(Loop, { loopId: 3 })))).toStrictEqual({ loop_id: 3 });

@@ -63,6 +63,7 @@ class Clerk {
 }
 class ClerkDto {
   @foreign.Expose() name;
+  @foreign.Exclude({ toClassOnly: true }) role;
 }
 
 const { dataSource, manager, insert, watch } = useDatabase([Shelf, Book, Office, Clerk]);
@@ -147,7 +148,10 @@ class Clerks {
     return clerks();
   }
   @Get('literal') @SerializeOptions({ type: ClerkDto }) literal() {
-    return { name: 'n', more: 1 };
+    return { name: 'n', role: 'r', more: 1 };
+  }
+  @Get('envelope') @SerializeOptions({ excludeExtraneousValues: true }) async envelope() {
+    return { items: await clerks(), total: 1 };
   }
   @Get('lazy') lazy() {
     return clerks({ formerOffice: true, safeHouse: true });
@@ -258,7 +262,7 @@ describe.each([
     });
     afterAll(() => Promise.all([before.app.close(), after.app.close()]));
 
-    it.each(['plain', 'admin', 'prefixed', 'strict', 'dto', 'literal'])(
+    it.each(['plain', 'admin', 'prefixed', 'strict', 'dto', 'literal', 'envelope'])(
       'answers /%s as before, with as many queries',
       async (route) => {
         const expected = await before.request(`/clerks/${route}`);

@@ -67,8 +67,9 @@ const entry = fc.record({
   as: fc.constantFrom(true, true, 'all', 'id', 'values', 'upper', { id: true }),
 });
 
-export const cases = fc.record({
-  rows: fc.array(row, { minLength: 3, maxLength: 6 }),
+export const graphs = fc.array(row, { minLength: 3, maxLength: 6 });
+
+export const calls = fc.record({
   wrap: fc.constantFrom('one', 'list', 'page'),
   fields: paths,
   omit: paths,

@@ -2,8 +2,9 @@ import { text as textOf } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { SerializerError } from 'typeorm-serializer';
+import { remember } from '../../src/contract/memo';
 import { validatorOf } from '../support/schema';
-import { cases, worlds } from './arbitraries';
+import { calls, graphs, worlds } from './arbitraries';
 import { SECRET, UNNAMED, World } from './world';
 
 // Field lists are compiled at once here, so that the compiler meets them too.
@@ -12,34 +13,37 @@ jest.mock('../../src/calls/choose-engine', () => {
   return { engineFor: (planner, compile) => engineFor(planner, compile, 0) };
 });
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 1000);
-const CASES_PER_WORLD = 10;
-const TIMEOUT = 60_000 + CASES * 50;
+const CASES = Number(process.env.PROPERTY_CASES ?? 2000);
+const CALLS_PER_WORLD = 4;
+/** Planning takes most of the time, so a long run tries each call on more graphs. */
+const GRAPHS_PER_CALL = CASES > 100_000 ? 50 : 4;
 
-/** Checks a promise on generated calls. `check` says whether the call gave a result, as most of them must. */
+const exactly = (length, arbitrary) => fc.array(arbitrary, { minLength: length, maxLength: length });
+
+/** Checks a promise on generated cases. `check` says whether the call gave a result, as many of them must. */
 function holds(name, check, total = CASES) {
-  it(
-    name,
-    async () => {
-      let results = 0;
-      const property = fc.asyncProperty(
-        worlds,
-        fc.array(cases, { minLength: CASES_PER_WORLD, maxLength: CASES_PER_WORLD }),
-        async (description, calls) => {
-          const world = new World(description);
-          for (const call of calls) results += Number(await check(world, call));
-        },
-      );
-      await fc.assert(property, {
-        seed: Number(process.env.PROPERTY_SEED ?? 1),
-        numRuns: total / CASES_PER_WORLD,
-        endOnFailure: true,
-        unbiased: true,
-      });
-      expect(results).toBeGreaterThan(total / 4);
-    },
-    TIMEOUT,
-  );
+  const run = async () => {
+    let results = 0;
+    const property = fc.asyncProperty(
+      worlds,
+      exactly(CALLS_PER_WORLD, calls),
+      exactly(GRAPHS_PER_CALL, graphs),
+      async (description, someCalls, someGraphs) => {
+        const world = new World(description);
+        for (const call of someCalls)
+          for (const rows of someGraphs) results += Number(await check(world, { ...call, rows }));
+      },
+    );
+    const numRuns = Math.ceil(total / CALLS_PER_WORLD / GRAPHS_PER_CALL);
+    await fc.assert(property, {
+      seed: Number(process.env.PROPERTY_SEED ?? 1),
+      numRuns,
+      endOnFailure: true,
+      unbiased: true,
+    });
+    expect(results).toBeGreaterThan(total / 4);
+  };
+  it(name, run, 60_000 + total * 50);
 }
 
 /** The result of a call, or its error, which must be one that the call's own options asked for. */
@@ -52,17 +56,22 @@ function outcomeOf(work) {
 }
 
 function faultOf(error) {
-  const isExpected = error instanceof SerializerError && /FIELDS|OPTION|CYCLE|OBJECTS|INPUT/.test(error.code);
+  const isExpected =
+    error instanceof SerializerError && /FIELDS|OPTION|CYCLE|OBJECTS|INPUT|ASYNC/.test(error.code);
   if (isExpected || error.message.startsWith('The view of'))
     return { code: error.code, message: error.message, path: error.path };
   throw error;
 }
 
+const schemas = new WeakMap();
+
 holds('no secret appears in any output, schema or error', async (world, call) => {
   const { value, how, roots } = world.prepare(call);
   const [compiled] = world.engines;
   const listed = { ...how, type: world.classes[0] };
-  const schema = outcomeOf(() => compiled.schema(world.classes[0], listed));
+  const schema = remember(schemas, call.options, () =>
+    outcomeOf(() => compiled.schema(world.classes[0], listed)),
+  );
   const outcomes = [
     ...world.engines.map((serializer) => outcomeOf(() => serializer.serialize(value, how))),
     outcomeOf(() => compiled.stringify(value, { ...how, format: 'xml' })),

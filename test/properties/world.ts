@@ -11,6 +11,7 @@ import {
   TableInheritance,
 } from 'typeorm';
 import * as ours from 'typeorm-serializer';
+import { remember } from '../../src/contract/memo';
 import { index } from '../../src/decorators/storage';
 import { deepFreeze } from '../support';
 
@@ -25,6 +26,7 @@ const isRelation = ({ kind }) => kind === 'one' || kind === 'many';
 export class World {
   /** How often the classes' callbacks were called. */
   calls = 0;
+  views = new Map();
 
   constructor({ entities, settings }) {
     forgetClasses();
@@ -106,7 +108,7 @@ export class World {
       fields: this.textOf(fields, 'key'),
       omit: this.textOf(omit, 'key'),
       expand: this.textOf(expand, 'name'),
-      view: view && this.viewOf(view),
+      view: view && remember(this.views, view, () => this.viewOf(view)),
     };
     const value = { one: roots[0], list: roots, page: { items: roots } }[wrap];
     return { roots, value, how: { ...how, type: wrap === 'page' ? { items: Root } : Root } };

@@ -14,12 +14,11 @@ import type {
 } from '@nestjs/common';
 import { catchError, concatMap, throwError } from 'rxjs';
 import type { Observable } from 'rxjs';
-import type { AsyncOptions, How } from '../../contract/context';
 import { isObject } from '../../contract/objects';
 import type { InputError } from '../../errors/input-error';
 import { invalidOption, isSerializerError } from '../../errors/serializer-error';
 import { Serializer } from '../../serializer';
-import { fromNestOptions, SERIALIZE_OPTIONS } from './nest-options';
+import { SERIALIZE_OPTIONS, writeAsNestDid } from './nest-options';
 import { SERIALIZE } from './serialize';
 import type { RouteHow } from './serialize';
 
@@ -50,26 +49,31 @@ export class SerializerInterceptor implements NestInterceptor {
 
   private async write(response: unknown, context: ExecutionContext): Promise<unknown> {
     if (!isObject(response) || isFileOrStream(response)) return response;
-    const how = await this.howOf(context);
-    if (Symbol.asyncIterator in response) return this.writeEach(response as AsyncIterable<unknown>, how);
-    return this.serializer.serializeAsync(response, how);
+    const write = await this.writerOf(context);
+    return Symbol.asyncIterator in response
+      ? writeEach(response as AsyncIterable<unknown>, write)
+      : write(response);
   }
 
-  /** Nest 12 sends an async iterable item by item. */
-  private async *writeEach(items: AsyncIterable<unknown>, how: How<AsyncOptions>): AsyncGenerator<unknown> {
-    for await (const item of items)
-      yield isFileOrStream(item) ? item : await this.serializer.serializeAsync(item, how);
-  }
-
-  private async howOf(context: ExecutionContext): Promise<How<AsyncOptions>> {
+  private async writerOf(context: ExecutionContext): Promise<Write> {
     const nearest = (key: string): unknown =>
       Reflect.getMetadata(key, context.getHandler()) ?? Reflect.getMetadata(key, context.getClass());
-    const how = nearest(SERIALIZE) as RouteHow | undefined;
-    if (typeof how === 'function') return how(context.switchToHttp().getRequest(), context);
-    return (
-      how ?? fromNestOptions({ ...this.defaults, ...(nearest(SERIALIZE_OPTIONS) as object | undefined) })
-    );
+    const given = nearest(SERIALIZE) as RouteHow | undefined;
+    if (given === undefined) {
+      const options = { ...this.defaults, ...(nearest(SERIALIZE_OPTIONS) as object | undefined) };
+      return (value) => writeAsNestDid(value, options, this.serializer);
+    }
+    const how =
+      typeof given === 'function' ? await given(context.switchToHttp().getRequest(), context) : given;
+    return (value) => this.serializer.serializeAsync(value, how);
   }
+}
+
+type Write = (value: unknown) => Promise<unknown>;
+
+/** Nest 12 sends an async iterable item by item. */
+async function* writeEach(items: AsyncIterable<unknown>, write: Write): AsyncGenerator<unknown> {
+  for await (const item of items) yield isFileOrStream(item) ? item : await write(item);
 }
 
 function isFileOrStream(value: unknown): boolean {
