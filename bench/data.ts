@@ -15,8 +15,8 @@ export const songRow = (id: number): Partial<Song> => ({
   albumId: Math.ceil(id / 10),
 });
 
-/** An in-memory database with this many songs, ten to an album. */
-export async function generate(songs: number): Promise<DataSource> {
+/** An in-memory database with this many songs. */
+export async function generate(songs: number, perAlbum: number): Promise<DataSource> {
   const dataSource = await new DataSource({
     type: 'sqljs',
     entities: ENTITIES,
@@ -24,12 +24,12 @@ export async function generate(songs: number): Promise<DataSource> {
   }).initialize();
   const dateOf = (hours: number): Date => new Date(Date.UTC(2020, 0, 1) + hours * 3_600_017);
   await insert(dataSource, Label, 50, (id) => ({ id, name: `Label ${id}`, bankAccount: 'secret' }));
-  await insert(dataSource, Album, songs / 10, (id) => ({
+  await insert(dataSource, Album, songs / perAlbum, (id) => ({
     id,
     title: `Album ${id}`,
     label: { id: 1 + (id % 50) },
   }));
-  await insert(dataSource, Song, songs, songRow);
+  await insert(dataSource, Song, songs, (id) => ({ ...songRow(id), albumId: Math.ceil(id / perAlbum) }));
   await insert(dataSource, Sale, ROWS, (id) => {
     return { id, city: `City ${id % 40}`, total: id / 8, orderedAt: dateOf(id), shippedAt: dateOf(id + 30) };
   });

@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import * as foreign from 'class-transformer';
 import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import type { Relation } from 'typeorm';
-import { Exclude, Groups, VirtualProperty } from 'typeorm-serializer';
+import { Exclude, Groups, VirtualProperty, Writable } from 'typeorm-serializer';
 
 @Entity()
 export class Label {
@@ -20,8 +20,9 @@ export class Album {
 }
 
 @Entity({ orderBy: { id: 'ASC' } })
+@Writable()
 export class Song {
-  @PrimaryColumn() id!: number;
+  @PrimaryColumn() @Writable() id!: number;
   @Column() name!: string;
   @Column('varchar', { nullable: true }) composer!: string | null;
   @Column() milliseconds!: number;

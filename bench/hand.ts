@@ -50,3 +50,14 @@ export const mapBuyer = (buyer: Buyer): object => ({
   lastName: buyer.lastName,
   fullName: buyer.fullName,
 });
+
+export const mapAlbumCard = (album: Album): object => ({
+  id: album.id,
+  name: album.title,
+  label: album.label.name,
+  songs: album.songs.map((song) => ({
+    id: song.id,
+    name: song.name,
+    seconds: Math.round(song.milliseconds / 1000),
+  })),
+});

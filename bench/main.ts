@@ -1,14 +1,27 @@
 import { cpus } from 'node:os';
+import type { DataSource } from 'typeorm';
+import { runChild } from './child';
 import { generate, ROWS } from './data';
+import { benchInput } from './input';
+import { benchLoading } from './loading';
 import { benchOutput } from './output';
 import { benchScale } from './scale';
 
-const PARTS = { output: benchOutput, scale: benchScale };
+const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
+  output: benchOutput,
+  scale: benchScale,
+  input: benchInput,
+  limits: () => console.log(`\n${runChild('limits.ts', 1024)}`),
+  loading: benchLoading,
+};
 
 /** Runs the parts that the arguments name, or all of them. */
 async function main(names: string[]): Promise<void> {
+  const unknown = names.find((name) => !(name in PARTS));
+  if (unknown)
+    throw new Error(`There is no part "${unknown}". Use one of: ${Object.keys(PARTS).join(', ')}.`);
   console.log(`Node ${process.version}, ${cpus().length} x ${String(cpus()[0]?.model)}`);
-  const dataSource = await generate(ROWS * 10);
+  const dataSource = await generate(ROWS * 10, 10);
   for (const [name, run] of Object.entries(PARTS)) {
     if (names.length === 0 || names.includes(name)) await run(dataSource);
   }

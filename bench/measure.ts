@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { GCProfiler } from 'node:v8';
 
 export type Contenders = Record<string, () => unknown>;
 
@@ -39,7 +40,7 @@ export async function compare(contenders: Contenders, rounds?: number): Promise<
 
 export function ratio(a: number | undefined, b: number | undefined): string {
   if (a === undefined || b === undefined) return '-';
-  return `${(a / b).toFixed(a / b < 10 ? 2 : 0)}x`;
+  return a / b < 0.005 ? 'under 0.01x' : `${(a / b).toFixed(a / b < 10 ? 2 : a / b < 20 ? 1 : 0)}x`;
 }
 
 export function printTable(title: string, rows: Record<string, string>[]): void {
@@ -71,4 +72,19 @@ async function time(run: () => unknown, calls: number): Promise<number> {
     if (sink.result instanceof Promise) await sink.result;
   }
   return performance.now() - start;
+}
+
+/** The heap is at its highest just before a collection, or at the end. */
+export function peakHeap(work: () => unknown): number {
+  sink.result = undefined;
+  gc?.();
+  const before = process.memoryUsage().heapUsed;
+  const profiler = new GCProfiler();
+  profiler.start();
+  sink.result = work();
+  const atEnd = process.memoryUsage().heapUsed;
+  const beforeCollections = profiler
+    .stop()
+    .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
+  return Math.max(atEnd, ...beforeCollections) - before;
 }

@@ -2,11 +2,11 @@ import { instanceToPlain } from 'class-transformer';
 import fastJson from 'fast-json-stringify';
 import type { Schema } from 'fast-json-stringify';
 import type { DataSource } from 'typeorm';
-import { Serializer } from 'typeorm-serializer';
+import { from, Serializer, view } from 'typeorm-serializer';
 import type { How } from 'typeorm-serializer';
 import { ROWS } from './data';
 import { Album, Buyer, Sale, Song } from './entities';
-import { mapAlbum, mapBuyer, mapCyclicAlbum, mapSale, mapSong } from './hand';
+import { mapAlbum, mapBuyer, mapCyclicAlbum, mapAlbumCard, mapSale, mapSong } from './hand';
 import { compare, printTable, ratio } from './measure';
 import * as schemas from './text-schemas';
 
@@ -19,6 +19,13 @@ interface Workload {
   readonly foreign?: () => unknown;
   readonly schema: Schema;
 }
+
+const albumCard = view(Album, {
+  id: true,
+  name: from('title'),
+  label: from('label.name'),
+  songs: { id: true, name: true, seconds: (song) => Math.round(song.milliseconds / 1000) },
+});
 
 export async function benchOutput(dataSource: DataSource): Promise<void> {
   const compiled = new Serializer({ dataSource });
@@ -97,6 +104,13 @@ async function workloadsOf({ manager }: DataSource): Promise<Workload[]> {
       value: cyclic,
       hand: () => cyclic.map(mapCyclicAlbum),
       schema: listOf(schemas.cyclicAlbum),
+    },
+    {
+      name: 'A view',
+      value: albums,
+      how: albumCard,
+      hand: () => albums.map(mapAlbumCard),
+      schema: listOf(schemas.albumCard),
     },
     { name: 'One entity', ...plain(song), hand: () => mapSong(song), schema: schemas.song },
   ];

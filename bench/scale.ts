@@ -1,10 +1,9 @@
-import { GCProfiler } from 'node:v8';
 import type { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { ROWS } from './data';
 import { Song } from './entities';
 import { mapSong } from './hand';
-import { median, medians, printTable, ratio, sink } from './measure';
+import { median, medians, peakHeap, printTable, ratio } from './measure';
 
 export async function benchScale(dataSource: DataSource): Promise<void> {
   const serializer = new Serializer({ dataSource });
@@ -42,19 +41,4 @@ export async function benchScale(dataSource: DataSource): Promise<void> {
       "Against the hand mapper's": ratio(median(peaks), 1),
     },
   ]);
-}
-
-/** The heap is at its highest just before a collection, or at the end. */
-function peakHeap(work: () => unknown): number {
-  sink.result = undefined;
-  gc?.();
-  const before = process.memoryUsage().heapUsed;
-  const profiler = new GCProfiler();
-  profiler.start();
-  sink.result = work();
-  const atEnd = process.memoryUsage().heapUsed;
-  const beforeCollections = profiler
-    .stop()
-    .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
-  return Math.max(atEnd, ...beforeCollections) - before;
 }

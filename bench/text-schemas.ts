@@ -33,3 +33,9 @@ export const cyclicAlbum = object({
 });
 export const sale = object({ id: integer, city: text, total: number, orderedAt: text, shippedAt: text });
 export const buyer = object({ id: integer, firstName: text, lastName: text, fullName: text });
+export const albumCard = object({
+  id: integer,
+  name: text,
+  label: text,
+  songs: listOf(object({ id: integer, name: text, seconds: integer })),
+});

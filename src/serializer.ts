@@ -79,7 +79,7 @@ export class Serializer {
   /** Gives what `serialize` does, after loading the shown relations in batches and awaiting promises. */
   serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
-    return walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
+    return await walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
   }
 
   /** Gives what `serializeAsync` does, as text. */

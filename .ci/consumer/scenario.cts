@@ -4,8 +4,16 @@ import type * as Library from 'typeorm-serializer';
 import { Player, Team } from './entities.cjs';
 
 /** Uses each part of the library once, on a real database. */
-export async function run({ Serializer, view }: Pick<typeof Library, 'Serializer' | 'view'>, settings = {}): Promise<void> {
-  const dataSource = new DataSource({ type: 'sqljs', driver: require('sql.js'), entities: [Team, Player], synchronize: true });
+export async function run(
+  { Serializer, view }: Pick<typeof Library, 'Serializer' | 'view'>,
+  settings = {},
+): Promise<void> {
+  const dataSource = new DataSource({
+    type: 'sqljs',
+    driver: require('sql.js'),
+    entities: [Team, Player],
+    synchronize: true,
+  });
   const serializer = new Serializer({ dataSource, ...settings });
   await dataSource.initialize();
   await dataSource.manager.insert(Team, { id: 1, budget: 'secret' });
@@ -16,10 +24,15 @@ export async function run({ Serializer, view }: Pick<typeof Library, 'Serializer
 
   const result: Library.Json = serializer.serialize(players);
   assert.deepEqual(result, [{ id: 1, name: 'n', initial: 'n' }]);
-  assert.deepEqual(await serializer.serializeAsync(players), [{ id: 1, name: 'n', team: { id: 1 }, initial: 'n' }]);
+  assert.deepEqual(await serializer.serializeAsync(players), [
+    { id: 1, name: 'n', team: { id: 1 }, initial: 'n' },
+  ]);
   const typed: { name: string }[] = serializer.serialize(players, view(Player, { name: 'upper' }));
   assert.deepEqual(typed, [{ name: 'N' }]);
-  const lines = serializer.stream(dataSource.createQueryBuilder(Player, 'p'), { fields: 'team', format: 'ndjson' });
+  const lines = serializer.stream(dataSource.createQueryBuilder(Player, 'p'), {
+    fields: 'team',
+    format: 'ndjson',
+  });
   assert.equal((await lines.toArray()).join(''), '{"team":{"id":1}}\n');
   // @ts-expect-error The types know the options.
   assert.throws(() => serializer.serialize(players, { relations: 'id' }), { code: 'INVALID_OPTION' });

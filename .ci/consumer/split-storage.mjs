@@ -11,4 +11,7 @@ class Account {
 Exclude()(Account.prototype, 'password');
 
 assert.throws(() => new Serializer().serialize(new Account()), /another copy of its metadata storage/);
-assert.deepEqual(new Serializer({ classTransformerStorage: defaultMetadataStorage }).serialize(new Account()), { id: 1 });
+assert.deepEqual(
+  new Serializer({ classTransformerStorage: defaultMetadataStorage }).serialize(new Account()),
+  { id: 1 },
+);

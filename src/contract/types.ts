@@ -18,6 +18,7 @@ export type Json = string | number | boolean | null | Json[] | JsonObject;
 
 /** A JSON object. */
 export interface JsonObject {
+  /** Any key. */
   [key: string]: Json;
 }
 

@@ -18,6 +18,7 @@ export type Batch<T = Untyped> = (
 
 type BatchValues<T> = readonly unknown[] | ReadonlyMap<T, unknown>;
 
+/** Assigns a member's value for input. */
 export type Setter<T = Untyped> = (object: T, value: Untyped, context: Context) => unknown;
 
 export interface ExcludeRule {

@@ -24,6 +24,7 @@ const BRAND = Symbol.for('typeorm-serializer:error');
 
 /** Every error of this library. Its message never holds a value from an entity. */
 export class SerializerError extends Error {
+  /** The name of the class, which minifiers leave alone. */
   override name = 'SerializerError';
   /** Why the call failed. */
   readonly code: ErrorCode;
@@ -52,6 +53,7 @@ export function isSerializerError(error: unknown): error is SerializerError {
 
 /** A mistake in a class's decorators or in a view. */
 export class DefinitionError extends SerializerError {
+  /** The name of the class, which minifiers leave alone. */
   override name = 'DefinitionError';
 
   constructor(message: string, path?: string) {

@@ -5,14 +5,19 @@ import { invalidOption } from '../errors/serializer-error';
 
 /** Hides the relations that lie more than `maxDepth` hops from the root. */
 export class DepthExclusionStrategy implements ExclusionStrategy {
+  /** Lets the strategy be asked once per plan. */
   readonly cacheKey: string;
 
-  constructor(readonly maxDepth: number) {
+  constructor(
+    /** The most relation hops from the root. */
+    readonly maxDepth: number,
+  ) {
     const [problem] = problemsOf('maxDepth', maxDepth, aCount);
     if (problem) throw invalidOption(problem);
     this.cacheKey = String(maxDepth);
   }
 
+  /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
     return property.relation !== undefined && !this.allowsHopFrom(context.depth);
   }

@@ -6,6 +6,7 @@ import { PathSet } from './path-set';
 
 /** Keeps only the named output paths, less those in `omit`. Unlike the options, it does not check the names. */
 export class FieldsExclusionStrategy implements ExclusionStrategy {
+  /** Lets the strategy be asked once per plan. */
   readonly cacheKey: string;
   /** @internal */
   readonly selection: FieldSelection;
@@ -16,6 +17,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
     this.cacheKey = this.selection.key;
   }
 
+  /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
     // An inlined member has no key. Its own members are judged under the keys that they get.
     if ((property as Partial<MemberModel>).rules?.inline) return false;

@@ -7,6 +7,7 @@ export const DEFAULT_GROUP = 'Default';
 
 /** Hides the members that are in none of the given groups. A member without groups is in `Default`. */
 export class GroupsExclusionStrategy implements ExclusionStrategy {
+  /** Lets the strategy be asked once per plan. */
   readonly cacheKey: string;
   /** The groups asked for: `['Default']` if none were given. */
   readonly groups: readonly string[];
@@ -24,7 +25,9 @@ export class GroupsExclusionStrategy implements ExclusionStrategy {
     this.cacheKey = JSON.stringify([this.groups, this.keepsUngrouped]);
   }
 
-  shouldSkipProperty({ groups }: PropertyMetadata): boolean {
+  /** Whether the member is hidden. */
+  shouldSkipProperty(property: PropertyMetadata): boolean {
+    const { groups } = property;
     return groups.length > 0 ? !this.asksFor(groups) : !this.keepsUngrouped && !this.asksFor([DEFAULT_GROUP]);
   }
 

@@ -7,15 +7,21 @@ import { invalidOption } from '../errors/serializer-error';
 
 /** Hides the members whose `@Since` and `@Until` leave out this version. Both are inclusive. */
 export class VersionExclusionStrategy implements ExclusionStrategy {
+  /** Lets the strategy be asked once per plan. */
   readonly cacheKey: string;
 
-  constructor(readonly version: Version) {
+  constructor(
+    /** The version to write. */
+    readonly version: Version,
+  ) {
     const [problem] = problemsOf('version', version, aVersion);
     if (problem) throw invalidOption(problem);
     this.cacheKey = String(version);
   }
 
-  shouldSkipProperty({ since, until }: PropertyMetadata): boolean {
+  /** Whether the member is hidden. */
+  shouldSkipProperty(property: PropertyMetadata): boolean {
+    const { since, until } = property;
     if (since !== undefined && compareVersions(this.version, since) < 0) return true;
     return until !== undefined && compareVersions(this.version, until) > 0;
   }

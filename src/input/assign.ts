@@ -11,7 +11,7 @@ import { snapshot } from './snapshot';
 export function assign(draft: Draft, field: Field, value: unknown, reading: Reading): void {
   const { member } = field;
   if (draft.isNew && !member.rules.setter && member.source.kind === 'property') write(draft, field, value);
-  else assignLater(draft, field, () => value, reading);
+  else assignLater(draft, field, constant(value), reading);
 }
 
 export function assignLater(draft: Draft, field: Field, valueOf: () => unknown, reading: Reading): void {
@@ -20,6 +20,7 @@ export function assignLater(draft: Draft, field: Field, valueOf: () => unknown, 
 
 /** Makes the changes and runs the hooks. If one of them fails, the objects are put back as they were. */
 export function commit(reading: Reading): void {
+  if (reading.changes.length + reading.hooks.length === 0) return;
   const undo = snapshot(reading);
   try {
     for (const change of [...reading.changes, ...reading.hooks]) refusePromise(applyChange(change), change);
@@ -54,6 +55,11 @@ function write({ object, frame }: Draft, { member }: Field, value: unknown): unk
   else if (name === '__proto__') defineKey(object, name, value);
   else object[name] = value;
   return undefined;
+}
+
+/** Made apart from `assign`, which would otherwise allocate a closure's context for every value. */
+function constant(value: unknown): () => unknown {
+  return () => value;
 }
 
 function applyChange({ draft, field, apply }: Change): unknown {

@@ -14,7 +14,7 @@ import type { Draft, Reading } from './reading';
  */
 export function isEcho(draft: Draft, field: Field, value: unknown, { answers }: Reading): boolean {
   const { shown } = field;
-  if (draft.isNew || !shown) return false;
+  if (!shown) return false;
   const written = answers.ask('echo', field, draft.object, () =>
     outputOf(shown, draft.frame, answers.isAsync),
   );

@@ -11,9 +11,10 @@ import type { At, Draft, Reading } from './reading';
 
 /** TypeORM saves a relation in place of its foreign key column, so a change to either must reach the other. */
 export function keepInStep(draft: Draft, relation: Field, reading: Reading): void {
-  const given = draft.given.get(relation.member.name) as { related: Related | null; at: At } | undefined;
+  const given = draft.given?.get(relation.member.name) as { related: Related | null; at: At } | undefined;
   if (given) followRelation(draft, relation, given, reading);
-  else followColumns(draft, relation, reading);
+  // A new object has no loaded relation to go stale, and only an async call checks references.
+  else if (!draft.isNew || reading.answers.isAsync) followColumns(draft, relation, reading);
 }
 
 function followRelation(
@@ -30,7 +31,7 @@ function followRelation(
     const differsFrom = (other: unknown): boolean =>
       valueOf() !== undefined && textOf([valueOf()]) !== textOf([other]);
 
-    if (given.has(name) && differsFrom(given.get(name))) {
+    if (given?.has(name) && differsFrom(given.get(name))) {
       reading.report(
         at,
         new Fault('CONFLICT', 'Names another row than its foreign key does. Send only one of the two.'),
@@ -62,11 +63,11 @@ function followColumns(draft: Draft, relation: Field, reading: Reading): void {
   const { object, given, plan, isNew } = draft;
   const { foreignKeys, referencesKey } = relation.member.mapped as RelationMapping;
   const changed = plan.writable.find(
-    ({ member }) => foreignKeys.includes(member.name) && given.has(member.name),
+    ({ member }) => foreignKeys.includes(member.name) && given?.has(member.name),
   );
   if (!changed) return;
 
-  const key = foreignKeys.map((name) => name && (given.has(name) ? given.get(name) : object[name]));
+  const key = foreignKeys.map((name) => name && (given?.has(name) ? given.get(name) : object[name]));
   let related: Related | null | undefined = key.includes(null) ? null : undefined;
   if (related === undefined && referencesKey && !key.includes(undefined)) {
     const model = relation.target();

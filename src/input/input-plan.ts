@@ -40,6 +40,7 @@ export interface Field {
   readonly required: boolean;
   /** Writing it would change the object's primary key. */
   readonly isKey: boolean;
+  readonly isForeignKey: boolean;
   readonly inlinePrefix: string | undefined;
   readonly ids: IdOptions | undefined;
   readonly target: () => ClassModel;
@@ -58,7 +59,7 @@ export function inputPlanOf(model: ClassModel, scope: Scope, inherited = false):
 function planInput(output: ObjectPlan, inherited: boolean): InputPlan {
   const { model, scope, decisions } = output;
   const all = decisions.map((decision) =>
-    fieldOf(decision, openingOf(decision, { model, scope, decisions, inherited }), scope),
+    fieldOf(decision, openingOf(decision, { model, scope, decisions, inherited }), output),
   );
   const known = all.filter(({ shown, opening }) => shown ?? opening);
   const fields = new Map<string, Field>();
@@ -78,7 +79,7 @@ function planInput(output: ObjectPlan, inherited: boolean): InputPlan {
   };
 }
 
-function fieldOf(decision: Decision, opening: Opening, scope: Scope): Field {
+function fieldOf(decision: Decision, opening: Opening, { model, scope }: ObjectPlan): Field {
   const { member, plan: shown } = decision;
   const { column, mapped, type, serializedName: key } = member;
   const { models } = scope.planner.world;
@@ -96,6 +97,8 @@ function fieldOf(decision: Decision, opening: Opening, scope: Scope): Field {
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,
     isKey: column?.primary === true,
+    isForeignKey:
+      model.mapping?.relations.some(({ foreignKeys }) => foreignKeys.includes(member.name)) ?? false,
     ids: idOptionsOf(member, scope),
     scope: once(() => scopeBelow(scope, { member, key, inlinePrefix, treatment: USUAL })),
     site: () => shown?.site ?? scope.looseSite(member.name),

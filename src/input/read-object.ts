@@ -5,8 +5,9 @@ import { assign } from './assign';
 import { isEcho } from './echo';
 import { Fault, wrongType } from './fault';
 import { keepInStep } from './foreign-keys';
-import type { Field } from './input-plan';
+import type { Field, InputPlan } from './input-plan';
 import { readRelation } from './read-relation';
+import type { ReadRow } from './read-relation';
 import { within } from './reading';
 import type { At, Draft, Reading } from './reading';
 import { requireIn, requireRest } from './required';
@@ -48,7 +49,7 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, reading: Reading):
     const value = body[key];
     if (value === undefined) continue;
     const field = plan.fields.get(key);
-    const inline = field ? undefined : plan.inlines.find((each) => inlineKnows(each, key, []));
+    const inline = field ? undefined : inlineOf(key, plan);
     if (field && isLetThrough(field, draft)) {
       sent.push(field);
       readField(field, value, draft, slot, within(at, key), reading);
@@ -70,18 +71,20 @@ function readField(field: Field, value: unknown, draft: Draft, slot: Slot, at: A
   const isFixed = (field.isKey && (slot.keepsKey ?? !draft.isNew)) || leadsBack(field, draft.plan, slot);
   if (!(field.opening ?? field.passable) || isFixed) return;
   const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
-  if (!isInPlace && isEcho(draft, field, value, reading)) return;
+  if (!draft.isNew && !isInPlace && isEcho(draft, field, value, reading)) return;
   if (field.kind === 'object') return readNested(field, value, draft, at, reading);
-  if (field.kind === 'relation') {
-    const readRow = (body: Dictionary, into: Dictionary | undefined, where: At): Dictionary | undefined =>
-      readObject(body, into, { ...slotOf(field, draft), back: field.member.mapped?.inverse }, where, reading);
-    return readRelation({ draft, field, reading, readRow }, value, at);
-  }
+  if (field.kind === 'relation')
+    return readRelation({ draft, field, reading, readRow: rowReader(field, draft, reading) }, value, at);
 
   const read = field.read(value);
   if (read instanceof Fault) return reading.report(at, read);
-  if (draft.plan.twinned.length > 0) draft.given.set(field.member.name, read);
+  if (field.isForeignKey) (draft.given ??= new Map()).set(field.member.name, read);
   assign(draft, field, read, reading);
+}
+
+function rowReader(field: Field, draft: Draft, reading: Reading): ReadRow {
+  const slot = { ...slotOf(field, draft), back: field.member.mapped?.inverse };
+  return (body, into, at) => readObject(body, into, slot, at, reading);
 }
 
 /** An embedded, or another member whose `@Type` has rules of its own. */
@@ -111,6 +114,10 @@ function readNested(field: Field, value: unknown, draft: Draft, at: At, reading:
   const object = readObject(value, into, slot, at, reading);
   if (into && draft.isNew) requireIn(into, value, slot, at, reading);
   if (object && object !== current) assign(draft, field, object, reading);
+}
+
+function inlineOf(key: string, { inlines }: InputPlan): Field | undefined {
+  return inlines.find((each) => inlineKnows(each, key, []));
 }
 
 function copyOf(object: Dictionary): Dictionary {

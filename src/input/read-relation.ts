@@ -63,7 +63,7 @@ class RelationInput {
     if (value === null && mapped?.nullable === false) return this.reading.report(at, wrongType('', null));
     const related = value === null ? null : this.readOne(value, at);
     if (related === undefined || (related?.row ?? null) === this.held) return;
-    this.draft.given.set(this.field.member.name, { related, at });
+    (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
     assignLater(this.draft, this.field, () => related?.row ?? null, this.reading);
   }
 

@@ -23,8 +23,8 @@ export interface Draft {
   readonly isNew: boolean;
   readonly frame: ObjectPlace;
   readonly at: At | undefined;
-  /** The members that the input gives, with their values. */
-  readonly given: Map<string, unknown>;
+  /** The relations and foreign key columns that the input gives, with their values. */
+  given: Map<string, unknown> | undefined;
 }
 
 /** A related row that the input names. `row` is a bare reference, until the real one has been found. */

@@ -12,20 +12,13 @@ export function requireRest(sent: readonly Field[], draft: Draft, slot: Slot, re
   const { plan, object, at } = draft;
   for (const field of plan.writable) {
     const { member } = field;
-    if (
-      (!field.required && member.kind !== 'embedded') ||
-      sent.includes(field) ||
-      !isLetThrough(field, draft)
-    )
-      continue;
-    if (member.kind === 'embedded') {
+    const isEmbedded = member.kind === 'embedded';
+    const isEmpty = isEmbedded || (field.required && (member.lazy ?? object[member.name] === undefined));
+    if (!isEmpty || sent.includes(field) || !isLetThrough(field, draft)) continue;
+    if (isEmbedded) {
       const inner = { ...slotOf(field, draft), inherited: field.opening !== undefined };
       requireIn(object[member.name], {}, inner, atOf(field, at), reading);
-    } else if (
-      (member.lazy ?? object[member.name] === undefined) &&
-      !leadsBack(field, plan, slot) &&
-      !hasTwin(field, sent, plan)
-    ) {
+    } else if (!leadsBack(field, plan, slot) && !hasTwin(field, sent, plan)) {
       reading.report(atOf(field, at), REQUIRED);
     }
   }

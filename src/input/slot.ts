@@ -32,7 +32,7 @@ export function draftOf(
   const plan = inputPlanOf(model, slot.scope, slot.inherited);
   const object = existing ?? (model.class ? new (model.class as new () => Dictionary)() : {});
   const frame = objectFrame(plan.output, object, object, slot.site, slot.parent, 0);
-  return { object, plan, frame, at, isNew: !existing, given: new Map() };
+  return { object, plan, frame, at, isNew: !existing, given: undefined };
 }
 
 export function slotOf(field: Field, { frame }: Draft): Slot {

@@ -25,7 +25,11 @@ export class ColumnValues {
     );
   }
 
-  stored(values: readonly unknown[]): unknown[] {
+  textOfRow(row: Record<string, unknown>, prefix: string): string {
+    return this.text(this.stored(this.hydrated(row, prefix)));
+  }
+
+  private stored(values: readonly unknown[]): unknown[] {
     const { driver } = this.dataSource;
     return this.columns.map((column, index): unknown => driver.preparePersistentValue(values[index], column));
   }

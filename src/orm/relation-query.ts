@@ -47,24 +47,31 @@ export class RelationQuery {
       ? { raw: await query.getRawMany<Dictionary>(), entities: [] }
       : await query.getRawAndEntities<Dictionary>();
 
-    const { ownerKey, targetKey } = this;
-    const byKey = new Map(
-      entities.map((entity) => [targetKey.text(targetKey.ofEntity(entity) ?? []), entity]),
-    );
-    // TypeORM builds entities in the order of their rows, which helps where a listener has changed a key.
-    const inOrder = new Map<string, object | undefined>();
-    // An eager to-many relation repeats its row.
+    const targets = this.idsOnly ? raw.map((row) => this.keyObject(row)) : this.entitiesByRow(entities, raw);
+    const owners = new Map<unknown, string>();
     const byOwner = new Map<string, Set<object>>();
-    for (const row of raw) {
-      const key = targetKey.hydrated(row, 't');
-      const text = targetKey.text(targetKey.stored(key));
-      const target = this.idsOnly
-        ? this.keyObject(key)
-        : remember(inOrder, text, () => byKey.get(text) ?? entities[inOrder.size]);
-      const owner = ownerKey.text(ownerKey.stored(ownerKey.hydrated(row, 'o')));
-      if (target) remember(byOwner, owner, () => new Set()).add(target);
-    }
+    raw.forEach((row, index) => {
+      const read = (): string => this.ownerKey.textOfRow(row, 'o');
+      const owner = this.ownerKey.columns.length === 1 ? remember(owners, row.o0, read) : read();
+      remember(byOwner, owner, () => new Set()).add(targets[index] as object);
+    });
     return { count: raw.length, byOwner };
+  }
+
+  /**
+   * Finds the entity of each row. TypeORM builds one per key, in the order of their first rows. A row repeats
+   * where owners share it, or where an eager to-many relation is joined.
+   */
+  private entitiesByRow(entities: readonly object[], raw: readonly Dictionary[]): readonly object[] {
+    if (entities.length === raw.length) return entities;
+    const positions = new Map<string, number>();
+    const found = raw.map(
+      (row) => entities[remember(positions, this.targetKey.textOfRow(row, 't'), () => positions.size)],
+    );
+    // Going on would give owners each other's rows.
+    if (positions.size !== entities.length)
+      throw new Error('TypeORM built one entity from rows with different keys.');
+    return found as object[];
   }
 
   private build(): Query {
@@ -128,7 +135,8 @@ export class RelationQuery {
       .join(' AND ');
   }
 
-  private keyObject(values: readonly unknown[]): object {
+  private keyObject(row: Dictionary): object {
+    const values = this.targetKey.hydrated(row, 't');
     const object: Dictionary = {};
     this.targetKey.columns.forEach(({ propertyPath }, index) =>
       setValueAt(object, propertyPath.split('.'), values[index]),

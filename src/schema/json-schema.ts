@@ -1,6 +1,6 @@
 import type { Json } from '../contract/types';
 
-/** The part of JSON Schema that this library writes. */
+/** The part of JSON Schema 2020-12 that this library writes. Its keywords mean what that standard says. */
 export interface JsonSchema {
   $schema?: string;
   $ref?: string;

@@ -8,6 +8,7 @@ import type { ShapeEntry, Treatment } from '../plan/shape';
 /** Marks what `from` gives. It is shared with a second installed copy. */
 export const FROM = Symbol.for('typeorm-serializer:from');
 
+/** The options of `from`. */
 export interface FromOptions {
   /** Written where the path leads nowhere. */
   default?: unknown;

@@ -1,0 +1,35 @@
+import { randomBytes } from 'node:crypto';
+import { DataSource } from 'typeorm';
+import { ENTITIES } from './entities';
+
+const SERVER = process.env.BENCH_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
+
+export function connect(url: string): Promise<DataSource> {
+  return new DataSource({ type: 'postgres', url, entities: ENTITIES }).initialize();
+}
+
+/** Runs `work` on a new database with 100,000 albums of ten songs each, and drops it afterwards. */
+export async function withPostgres(
+  work: (dataSource: DataSource, url: string) => Promise<void>,
+): Promise<void> {
+  const name = `typeorm_serializer_bench_${randomBytes(6).toString('hex')}`;
+  const url = Object.assign(new URL(SERVER), { pathname: `/${name}` }).href;
+  const server = await connect(SERVER);
+  await server.query(`CREATE DATABASE ${name}`);
+  try {
+    const dataSource = await connect(url);
+    await dataSource.synchronize();
+    await dataSource.query(`
+      INSERT INTO label SELECT n, 'Label ' || n, 'secret' FROM generate_series(1, 50) n;
+      INSERT INTO album (id, title, "labelId") SELECT n, 'Album ' || n, 1 + n % 50 FROM generate_series(1, 100000) n;
+      INSERT INTO song (id, name, composer, milliseconds, bytes, price, explicit, "albumId")
+        SELECT n, 'Song ' || n, 'Composer ' || n % 97, 120000 + n, 3000000 + n, 0.99, n % 5 = 0, (n + 9) / 10
+        FROM generate_series(1, 1000000) n;
+      ANALYZE`);
+    await work(dataSource, url);
+    await dataSource.destroy();
+  } finally {
+    await server.query(`DROP DATABASE ${name} WITH (FORCE)`);
+    await server.destroy();
+  }
+}
