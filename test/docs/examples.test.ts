@@ -1,0 +1,100 @@
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { NestFactory } from '@nestjs/core';
+
+const root = join(__dirname, '../..');
+const generated = join(__dirname, 'generated');
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(join(root, page), 'utf8');
+const codeOf = (page) =>
+  [...textOf(page).matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code).join('\n');
+const withExamples = pages.filter(codeOf);
+const moduleOf = (page) => join(generated, basename(page, '.md'));
+
+/** A page's examples as one function, in which a statement followed by `// => value` is an assertion. */
+function programOf(page) {
+  const imports = /^import .*;\n/gm;
+  const body = codeOf(page)
+    .replace(imports, '')
+    .replace(/^ *(.+);\n *\/\/ => (.+)$/gm, 'check($1, $2);');
+  const declared = [...body.matchAll(/^(?:const|class) (\w+)/gm)].map(([, name]) => name);
+  return `${codeOf(page).match(imports).join('')}
+    export async function run(check: (actual: unknown, expected: unknown) => void) {
+      ${body}
+      return { ${declared} };
+    }`;
+}
+
+const run = async (page) =>
+  (await import(moduleOf(page))).run((actual, expected) => expect(actual).toEqual(expected));
+
+beforeAll(() => {
+  rmSync(generated, { recursive: true, force: true });
+  mkdirSync(generated);
+  for (const page of withExamples) writeFileSync(`${moduleOf(page)}.ts`, programOf(page));
+  writeFileSync(
+    join(generated, 'tsconfig.json'),
+    '{ "extends": "../../../tsconfig.json", "include": ["*.ts"] }',
+  );
+});
+afterAll(() => rmSync(generated, { recursive: true }));
+
+it('compiles every example under strict', () => {
+  const { stdout, status } = spawnSync(
+    process.execPath,
+    [require.resolve('typescript/bin/tsc'), '-p', generated],
+    { encoding: 'utf8' },
+  );
+  expect({ stdout, status }).toEqual({ stdout: '', status: 0 });
+}, 120_000);
+
+it.each(withExamples.filter((page) => codeOf(page).includes('// =>')))(
+  'gets the results that %s shows',
+  async (page) => {
+    expect.assertions(codeOf(page).match(/\/\/ =>/g).length);
+    await run(page);
+  },
+);
+
+it('serves the recipes for Express, Fastify and NestJS', async () => {
+  const { expressApp, fastifyApp, AppModule } = await run('docs/frameworks.md');
+  const nestApp = await NestFactory.create(AppModule, { logger: false });
+  const server = expressApp.listen(0, '127.0.0.1');
+  try {
+    await Promise.all([
+      once(server, 'listening'),
+      fastifyApp.listen({ host: '127.0.0.1', port: 0 }),
+      nestApp.listen(0, '127.0.0.1'),
+    ]);
+    for (const each of [server, fastifyApp.server, nestApp.getHttpServer()]) {
+      const get = (fields) => fetch(`http://127.0.0.1:${each.address().port}/articles?fields=${fields}`);
+      expect([await (await get('title')).json(), (await get('nope')).status]).toEqual([
+        [{ title: 'First' }],
+        400,
+      ]);
+    }
+  } finally {
+    await Promise.all([server.close(), fastifyApp.close(), nestApp.close()]);
+  }
+});
+
+it.each(pages)('has no broken link in %s', (page) => {
+  const isBroken = ([, file, anchor]) => {
+    const target = file ? join(dirname(page), file) : page;
+    if (!existsSync(join(root, target))) return true;
+    const headings = anchor ? textOf(target).match(/(?<=^#+ ).+/gm) : [];
+    return (
+      Boolean(anchor) && !headings.some((heading) => heading.toLowerCase().replaceAll(' ', '-') === anchor)
+    );
+  };
+  expect(
+    [...textOf(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link),
+  ).toEqual([]);
+});
