@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { ResolvedCall } from './calls/calls';
-import { anEntityType, aView } from './calls/check-options';
+import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
 import { Formats } from './calls/formats';
 import { targetOfType } from './calls/plan-options';
+import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
 import { streamCall, walkLoading } from './calls/run-async';
 import { Setup } from './calls/setup';
 import type {
@@ -18,15 +19,11 @@ import type {
   StreamOptions,
   Transformer,
 } from './contract/context';
-import { remember } from './contract/memo';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
 import type { Class, EntityType, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
-import { ID_OPTIONS } from './decorators/values';
-import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from './errors/checks';
 import { invalidOption } from './errors/serializer-error';
-import { ByClass } from './handlers/registry';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync } from './input/deserialize';
 import type { Deserialized, InputCall } from './input/deserialize';
@@ -36,17 +33,11 @@ import { loaderFor } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
-import { shapeOf } from './plan/shape';
-import type { Shape } from './plan/shape';
 import type { Explanation } from './schema/explain';
 import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Typed } from './views/view-types';
 import type { Visitor } from './visitors/visitor';
-
-const aHandledClass = check('a class other than Object and Array', (value) => {
-  return typeof value === 'function' && value !== Object && value !== Array && value.prototype !== undefined;
-});
 
 /** Turns entities into API responses. Make one and share it: it keeps its plans between calls. */
 export class Serializer {
@@ -151,62 +142,30 @@ export class Serializer {
   /** Says how to write a class and its subclasses. Return the input for "as usual", or `SKIP` to drop it. */
   registerHandler<T>(type: Class<T>, handler: Compute<T>): this;
   registerHandler(type: { prototype: unknown }, handler: Compute): this {
-    demand(
-      'registerHandler',
-      problemsOf('The type', type, aHandledClass),
-      problemsOf('The handler', handler, aFunction),
-    );
-    this.setup.register(type, ({ registry }) => registry.handlers.set(type.prototype, handler));
+    addHandler(this.setup, type, handler);
     return this;
   }
 
   /** Writes every relation to a class as an id: its primary key, or what `toId` gives. A root stays an object. */
   registerRelationHandler<T = Untyped>(type: EntityType<T>, ids: Compute<T> | IdOptions<T> = {}): this {
-    const options = typeof ids === 'function' ? { toId: ids } : ids;
-    demand(
-      'registerRelationHandler',
-      problemsOf('The type', type, anEntityType),
-      problemsOfOptions(options, ID_OPTIONS),
-    );
-    this.setup.register(type, ({ registry, models }) => {
-      registry.relationHandlers.add(targetOfType(type, models.catalog), options);
-    });
+    addRelationHandler(this.setup, type, ids);
     return this;
   }
 
   /** Names a transformer, for `@Transform(name)` and for views. On a to-many relation it gets each item. */
   registerTransformer(name: string, transformer: Transformer): this {
-    demand(
-      'registerTransformer',
-      problemsOf('The name', name, aName),
-      problemsOf('The transformer', transformer, aFunction),
-    );
-    this.setup.register(undefined, ({ registry }) => registry.transformers.set(name, transformer));
+    addTransformer(this.setup, name, transformer);
     return this;
   }
 
   /** Names a view of a class. `{ view: name }` looks it up for each class met; `'default'` serves calls without groups. */
   registerView(name: string, view: AnyView): this {
-    demand('registerView', problemsOf('The name', name, aName), problemsOf('The view', view, aView));
-    const shape = shapeOf(view) as Shape;
-    for (const { target } of shape.cases) {
-      this.setup.register(target, ({ views, models }) => {
-        remember(views, name, () => new ByClass<Shape>()).add(
-          targetOfType(target as EntityType, models.catalog),
-          shape,
-        );
-      });
-    }
+    addView(this.setup, name, view);
     return this;
   }
 
   /** Adds a format for `stringify`. `makeVisitor` is called once per result. */
   registerFormat<Node = string>(name: string, makeVisitor: () => Visitor<Node>): this {
-    demand(
-      'registerFormat',
-      problemsOf('The name', name, aName),
-      problemsOf('The second argument', makeVisitor, aFunction),
-    );
     this.formats.register(name, makeVisitor);
     return this;
   }
@@ -220,18 +179,7 @@ export class Serializer {
     type: EntityType,
     listener: PreSerializeListener | PostSerializeListener,
   ): this {
-    demand(
-      'on',
-      problemsOf('The event', event, oneOf('preSerialize', 'postSerialize')),
-      problemsOf('The type', type, anEntityType),
-      problemsOf('The listener', listener, aFunction),
-    );
-    this.setup.register(type, ({ registry, models }) => {
-      registry[event].add(
-        targetOfType(type, models.catalog),
-        listener as PreSerializeListener & PostSerializeListener,
-      );
-    });
+    addListener(this.setup, event, type, listener);
     return this;
   }
 
@@ -262,8 +210,4 @@ export class Serializer {
     if (isPlainObject(how) && how.type !== undefined) this.setup.learn(how.type);
     return this.setup.calls.resolve(how, method);
   }
-}
-
-function demand(method: string, ...problems: string[][]): void {
-  if (problems.flat().length > 0) throw invalidOption(`${method}: ${problems.flat().join(' ')}`);
 }

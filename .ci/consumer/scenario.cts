@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+// @ts-expect-error sql.js has no typings. A bundle must be handed the driver.
+import sqlJs from 'sql.js';
 import { DataSource } from 'typeorm';
 import type * as Library from 'typeorm-serializer';
 import { Player, Team } from './entities.cjs';
@@ -10,7 +12,7 @@ export async function run(
 ): Promise<void> {
   const dataSource = new DataSource({
     type: 'sqljs',
-    driver: require('sql.js'),
+    driver: sqlJs,
     entities: [Team, Player],
     synchronize: true,
   });

@@ -1,6 +1,7 @@
 import type { Json } from '../contract/types';
+import { aFunction, aName, problemsOf } from '../errors/checks';
 import { callbackFailed } from '../errors/failures';
-import { invalidOption } from '../errors/serializer-error';
+import { demand, invalidOption } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import { navigator } from '../navigator/navigator';
 import { Run } from '../navigator/run';
@@ -15,7 +16,8 @@ export class Formats {
   private readonly visitors = new Map<string, () => Visitor<unknown>>([['xml', () => new XmlVisitor()]]);
 
   register(name: string, makeVisitor: () => Visitor<unknown>): void {
-    if (name === 'json') throw invalidOption('registerFormat: The format "json" cannot be replaced.');
+    demand(problemsOf('The name', name, aName), problemsOf('The second argument', makeVisitor, aFunction));
+    if (name === 'json') throw invalidOption('The format "json" cannot be replaced.');
     this.visitors.set(name, makeVisitor);
   }
 

@@ -4,7 +4,7 @@ import { PathSet } from '../exclusion/path-set';
 import type { ClassModel } from '../metadata/model';
 import type { Call } from '../navigator/walk-types';
 import { checkOutputPaths, checkPropertyPaths, rootPlansOf } from '../plan/check-paths';
-import type { TypeTree, World } from '../plan/plan';
+import type { TypeTree, World } from '../plan/inputs';
 import type { PlanCache, Planned } from './plan-cache';
 import type { Options } from './plan-options';
 

@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache';
 import type { ExclusionStrategy } from '../contract/context';
 import type { ClassModel } from '../metadata/model';
 import type { Engine } from '../navigator/walk-types';
-import type { Planner, PlanOptions, World } from '../plan/plan';
+import type { PlanOptions, World } from '../plan/inputs';
+import type { Planner } from '../plan/plan';
 import { LazyPlanner } from '../plan/planner';
 import { keyOfPlans } from './plan-options';
 

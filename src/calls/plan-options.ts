@@ -12,7 +12,7 @@ import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strateg
 import { nameOf } from '../orm/catalog';
 import type { Catalog } from '../orm/catalog';
 import type { Target } from '../orm/mapping';
-import type { ForeignOptions, PlanOptions, TypeTree, World } from '../plan/plan';
+import type { ForeignOptions, PlanOptions, TypeTree, World } from '../plan/inputs';
 import { shapeOf } from '../plan/shape';
 import { DEFAULT_VIEW } from '../plan/shape-lookup';
 

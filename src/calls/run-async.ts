@@ -5,6 +5,7 @@ import { streamOf } from '../loading/stream';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
 import { isQuery, managerOf } from '../orm/keyset-pager';
+import type { Target } from '../orm/mapping';
 import type { ResolvedCall } from './calls';
 
 export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
@@ -18,6 +19,7 @@ export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Pro
 
 /** Each batch is a call of its own, with its own limits. Only the first checks the paths in the options. */
 export function streamCall(source: unknown, first: ResolvedCall): Readable {
+  checkBeforeStart(source, first);
   // Relations are loaded in the transaction that the query runs in.
   const manager = first.options.manager ?? (isQuery(source) ? managerOf(source) : undefined);
   let call = { ...first, options: { ...first.options, manager } } as ResolvedCall;
@@ -31,4 +33,11 @@ export function streamCall(source: unknown, first: ResolvedCall): Readable {
       return walkLoading(run, batch, signal);
     },
   });
+}
+
+/** Once a response has been piped to, it is too late for a 400. So paths are checked now, if the class is known. */
+function checkBeforeStart(source: unknown, { checkPaths, planner }: ResolvedCall): void {
+  const alias = isQuery(source) ? source.expressionMap.mainAlias : undefined;
+  const roots = alias?.hasMetadata ? [planner.world.models.of(alias.metadata.target as Target)] : [];
+  checkPaths?.({ roots: new Set(roots), ownKeys: new Map(), addedKeys: new Map() });
 }

@@ -9,7 +9,7 @@ import { Models } from '../metadata/models';
 import { namingOf } from '../metadata/naming';
 import { TypeResolver } from '../metadata/type-resolver';
 import { Catalog, isEntitySchema, mappingRevision } from '../orm/catalog';
-import type { World } from '../plan/plan';
+import type { World } from '../plan/inputs';
 import type { Shape } from '../plan/shape';
 import { Calls } from './calls';
 import { checkSettings } from './check-options';

@@ -36,6 +36,6 @@ export function abandonInside(value: unknown, levels = 4): void {
   let inner: Iterable<unknown> = [];
   if (isList(value) || types.isSet(value) || types.isMap(value)) inner = value.values();
   else if (isPlainObject(value))
-    inner = Object.values(Object.getOwnPropertyDescriptors(value)).map((each) => each.value);
+    inner = Object.values(Object.getOwnPropertyDescriptors(value)).map((each): unknown => each.value);
   for (const each of inner) if (isObject(each)) abandonInside(each, levels - 1);
 }

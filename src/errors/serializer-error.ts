@@ -64,3 +64,8 @@ export class DefinitionError extends SerializerError {
 export function invalidOption(message: string): SerializerError {
   return new SerializerError('INVALID_OPTION', message);
 }
+
+/** Refuses a call whose arguments have any of these problems. */
+export function demand(...problems: (readonly string[])[]): void {
+  if (problems.some((some) => some.length > 0)) throw invalidOption(problems.flat().join(' '));
+}

@@ -1,7 +1,7 @@
 import type { Context, ExclusionStrategy } from '../contract/context';
 import type { PropertyMetadata } from '../contract/metadata';
 import { aCount, problemsOf } from '../errors/checks';
-import { invalidOption } from '../errors/serializer-error';
+import { demand } from '../errors/serializer-error';
 
 /** Hides the relations that lie more than `maxDepth` hops from the root. */
 export class DepthExclusionStrategy implements ExclusionStrategy {
@@ -12,8 +12,7 @@ export class DepthExclusionStrategy implements ExclusionStrategy {
     /** The most relation hops from the root. */
     readonly maxDepth: number,
   ) {
-    const [problem] = problemsOf('maxDepth', maxDepth, aCount);
-    if (problem) throw invalidOption(problem);
+    demand(problemsOf('maxDepth', maxDepth, aCount));
     this.cacheKey = String(maxDepth);
   }
 

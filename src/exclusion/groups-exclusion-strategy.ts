@@ -1,7 +1,7 @@
 import type { ExclusionStrategy } from '../contract/context';
 import type { PropertyMetadata } from '../contract/metadata';
 import { aName, either, names, problemsOf } from '../errors/checks';
-import { invalidOption } from '../errors/serializer-error';
+import { demand } from '../errors/serializer-error';
 
 export const DEFAULT_GROUP = 'Default';
 
@@ -18,8 +18,7 @@ export class GroupsExclusionStrategy implements ExclusionStrategy {
    * @param options `ungrouped: 'always'` keeps the members without groups.
    */
   constructor(groups: string | readonly string[], options: { ungrouped?: 'default' | 'always' } = {}) {
-    const [problem] = problemsOf('The groups', groups, either(aName, names));
-    if (problem) throw invalidOption(problem);
+    demand(problemsOf('The groups', groups, either(aName, names)));
     this.groups = Object.freeze(groups.length === 0 ? [DEFAULT_GROUP] : [groups].flat());
     this.keepsUngrouped = options.ungrouped === 'always';
     this.cacheKey = JSON.stringify([this.groups, this.keepsUngrouped]);

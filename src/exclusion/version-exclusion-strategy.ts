@@ -3,7 +3,7 @@ import type { PropertyMetadata } from '../contract/metadata';
 import type { Version } from '../contract/types';
 import { compareVersions } from '../contract/version';
 import { aVersion, problemsOf } from '../errors/checks';
-import { invalidOption } from '../errors/serializer-error';
+import { demand } from '../errors/serializer-error';
 
 /** Hides the members whose `@Since` and `@Until` leave out this version. Both are inclusive. */
 export class VersionExclusionStrategy implements ExclusionStrategy {
@@ -14,8 +14,7 @@ export class VersionExclusionStrategy implements ExclusionStrategy {
     /** The version to write. */
     readonly version: Version,
   ) {
-    const [problem] = problemsOf('version', version, aVersion);
-    if (problem) throw invalidOption(problem);
+    demand(problemsOf('version', version, aVersion));
     this.cacheKey = String(version);
   }
 

@@ -4,10 +4,10 @@ import { compareKeys } from '../metadata/class-builder';
 import { labelOf } from '../metadata/model';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 import { duplicateKey } from '../plan/plan-object';
+import { noteKeys } from './note-keys';
 import { mapOutput, put, rewrite } from './rewrite';
 import { attempt, pathTo } from './run';
 import type { ObjectPlace, Origin, Output, Written } from './walk-types';
-import { noteKeys } from './write-own-keys';
 
 /** Spreads inlined members and runs the hooks, once nothing in the output is pending. */
 export function finishObject(output: Output, frame: ObjectPlace): Written {

@@ -3,7 +3,7 @@ import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { peekLazy } from '../orm/lazy-relation';
-import type { World } from '../plan/plan';
+import type { World } from '../plan/inputs';
 import { ownerOf } from './related';
 import type { Place } from './walk-types';
 

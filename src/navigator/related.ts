@@ -6,7 +6,7 @@ import type { Path } from '../exclusion/path-set';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { isCopyOf } from '../metadata/type-resolver';
 import { peekLazy } from '../orm/lazy-relation';
-import type { World } from '../plan/plan';
+import type { World } from '../plan/inputs';
 import type { Run } from './run';
 import type { ObjectPlace, Place } from './walk-types';
 

@@ -1,8 +1,8 @@
-import { remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
 import type { MemberPlan } from '../plan/plan';
 import { duplicateKey } from '../plan/plan-object';
 import { shows } from './guards';
+import { noteKeys } from './note-keys';
 import { put } from './rewrite';
 import type { ObjectPlace, Output, Written } from './walk-types';
 import { writeShown } from './write-member';
@@ -45,14 +45,4 @@ export function writeKeys(
     put(output, plan.key, written);
   }
   return output;
-}
-
-/** Keys that no class declares may be named in `fields` once an object has been seen to have them. */
-export function noteKeys(
-  keys: readonly string[],
-  { run, plan }: ObjectPlace,
-  kind: 'ownKeys' | 'addedKeys' = 'ownKeys',
-): void {
-  const met = run.met && remember(run.met[kind], plan.model, () => new Set<string>());
-  if (met) for (const key of keys) met.add(key);
 }

@@ -1,7 +1,8 @@
 import { rememberSome } from '../contract/memo';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { declaredMember } from './find-member';
-import type { Guard, Layout, MemberPlan, Scope, World } from './plan';
+import type { World } from './inputs';
+import type { Guard, Layout, MemberPlan, Scope } from './plan';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
 

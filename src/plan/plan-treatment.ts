@@ -46,7 +46,9 @@ export function planTreatment(member: MemberModel, asked: Treatment, place: stri
       };
     }
     const known = [...PLANNED_TRANSFORMERS, ...VALUE_TRANSFORMERS.keys(), ...transformers.keys()];
-    throw fail(`There is no transformer ${quote(step as string)}.${suggest(step as string, known)}`);
+    const advice =
+      member.type && asked.kind === 'transformer' ? ` To pick a member, write { ${asked.name}: true }.` : '';
+    throw fail(`There is no transformer ${quote(step as string)}.${suggest(step as string, known)}${advice}`);
   };
 
   // Only a relation can give its id from a foreign key. Anything else has `id` read like `title`.

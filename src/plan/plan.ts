@@ -1,17 +1,14 @@
 import type { Compute, Condition, Context, ExclusionStrategy, Transformer } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
-import type { Version } from '../contract/types';
 import type { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
 import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
 import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
-import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
-import type { ByClass, PostSerializeListener, PreSerializeListener, Registry } from '../handlers/registry';
+import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import type { Models } from '../metadata/models';
-import type { TypeResolver } from '../metadata/type-resolver';
 import type { Target } from '../orm/mapping';
-import type { Fallback, PathTreatment, Shape, Treatment } from './shape';
+import type { PlanOptions, World } from './inputs';
+import type { Fallback, PathTreatment, Treatment } from './shape';
 
 /** How the objects of one class are written in one scope. Engines read plans and decide nothing. */
 export interface ObjectPlan {
@@ -178,7 +175,7 @@ export interface Site {
 /** All that decides what is shown at one place. Equal places share one scope, so recursion ends. */
 export interface ScopeState {
   readonly groups: GroupsExclusionStrategy;
-  readonly groupsAt: readonly (readonly [Path, readonly string[]])[];
+  readonly groupsAt: PlanOptions['groupsAt'];
   readonly fields: FieldSelection;
   readonly depth: DepthExclusionStrategy;
   readonly expand: PathSet | undefined;
@@ -219,45 +216,4 @@ export interface Planner {
   readonly size: number;
   /** The call's strategies, to be asked while planning. They may change for others with the same keys. */
   strategies: readonly ExclusionStrategy[];
-}
-
-/** What holds for every call, until something is declared or registered. */
-export interface World {
-  readonly models: Models;
-  readonly resolver: TypeResolver;
-  readonly registry: Registry;
-  readonly views: ReadonlyMap<string, ByClass<Shape>>;
-}
-
-/** The options that shape a plan, checked and complete. */
-export interface PlanOptions {
-  readonly groups: readonly string[];
-  readonly ungrouped: 'default' | 'always';
-  readonly groupsAt: ScopeState['groupsAt'];
-  readonly fields: FieldSelection;
-  readonly relations: 'objects' | 'ids';
-  readonly expand: PathSet | undefined;
-  readonly load: PathSet | undefined;
-  readonly maxDepth: number;
-  readonly onMaxDepth: 'omit' | 'id' | 'reference';
-  readonly onUnloaded: 'omit' | 'error';
-  readonly version: VersionExclusionStrategy | undefined;
-  readonly skipNull: boolean;
-  readonly type: TypeTree | undefined;
-  readonly shape: Shape | undefined;
-  /** The registered view to look up where no shape is given. */
-  readonly viewName: string | undefined;
-  /** The call is a `context.serialize`, so its root is somewhere inside another result. */
-  readonly nested: boolean;
-  readonly foreign: ForeignOptions | undefined;
-}
-
-export type TypeTree = Target | ReadonlyMap<string, TypeTree>;
-
-/** What class-transformer's options hide, for a NestJS route that was written for it. */
-export interface ForeignOptions {
-  readonly version: Version | undefined;
-  readonly excludeAll: boolean;
-  readonly excludeExtraneous: boolean;
-  readonly excludePrefixes: readonly string[];
 }

@@ -1,6 +1,7 @@
 import type { ClassModel } from '../metadata/model';
 import type { Target } from '../orm/mapping';
-import type { Scope, World } from './plan';
+import type { World } from './inputs';
+import type { Scope } from './plan';
 import type { Shape, ShapeCase } from './shape';
 
 export const DEFAULT_VIEW = 'default';

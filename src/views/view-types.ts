@@ -47,8 +47,11 @@ export type HasCondition<Options> = Options extends { if: unknown } ? true : fal
 
 /** Gives callbacks their argument types. `Checked` is what finds mistakes. */
 export type ShapeOf<T> = {
-  readonly [Key in keyof T & string]?: boolean | string | Compute<T> | From | AnyView | ShapeOf<Item<T[Key]>>;
-} & { readonly [key: string]: boolean | string | Compute<T> | object | undefined };
+  readonly [Key in keyof T & string]?: Compute<T> | ShapeOf<Item<T[Key]>> | Anything;
+} & { readonly [key: string]: Compute<T> | Anything };
+
+/** As wide as `unknown`, but it does not swallow the other types of a union. */
+type Anything = NonNullable<unknown> | null | undefined;
 
 /** Puts a message in the place of each wrong entry, which makes the compiler point at it. */
 export type Checked<T, S> =
@@ -60,14 +63,14 @@ type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
     ? Options extends { default: unknown }
       ? unknown
       : [Exclude<Follow<T, Path>, Nowhere>] extends [never]
-        ? `The path ${Path} leads nowhere`
+        ? Mistake<`The path ${Path} leads nowhere`>
         : unknown
     : [Step<T, Key>] extends [Nowhere]
-      ? `There is no member ${Key & string}`
+      ? Mistake<`There is no member ${Key & string}`>
       : Entry extends boolean | string | AnyView
         ? unknown
         : [Item<Step<T, Key>>] extends [Scalar]
-          ? `${Key & string} has no members to shape`
+          ? Mistake<`${Key & string} has no members to shape`>
           : Checked<Item<Step<T, Key>>, Entry>;
 
 /** What a shape writes for a `T`. A shape that is not known at compile time writes any JSON object. */
@@ -228,6 +231,7 @@ type Item<Value> =
       : NonNullable<Resolved>
     : never;
 
+type Mistake<Message> = { mistake: Message };
 type Nowhere = typeof TYPES;
 type Scalar = string | number | boolean | bigint | Date | Uint8Array;
 type Callback = (...args: never[]) => unknown;

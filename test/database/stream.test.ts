@@ -212,6 +212,10 @@ describe('from a query', () => {
     expect(queries).toHaveLength(1);
   });
 
+  it('refuses bad fields at once, while a route can still answer 400', () => {
+    expect(thrownBy(() => serializer.stream(query(), { fields: 'nope' })).statusCode).toBe(400);
+  });
+
   it('ends in an error when the query fails', async () => {
     expect((await rejectionOf(read(query().where('nope = 1')))).code).toBe('QUERY_FAILED');
   });

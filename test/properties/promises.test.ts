@@ -76,7 +76,7 @@ holds('no secret appears in any output, schema or error', async (world, call) =>
     ...world.engines.map((serializer) => outcomeOf(() => serializer.serialize(value, how))),
     outcomeOf(() => compiled.stringify(value, { ...how, format: 'xml' })),
     await compiled.stringifyAsync(value, { ...how, load: false }).catch(faultOf),
-    await textOf(compiled.stream(roots, { ...listed, load: false })).catch(faultOf),
+    await (async () => textOf(compiled.stream(roots, { ...listed, load: false })))().catch(faultOf),
     schema,
   ];
   expect(JSON.stringify(outcomes)).not.toMatch(new RegExp(SECRET, 'i'));

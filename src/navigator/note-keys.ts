@@ -1,0 +1,12 @@
+import { remember } from '../contract/memo';
+import type { ObjectPlace } from './walk-types';
+
+/** Keys that no class declares may be named in `fields` once an object has been seen to have them. */
+export function noteKeys(
+  keys: readonly string[],
+  { run, plan }: ObjectPlace,
+  kind: 'ownKeys' | 'addedKeys' = 'ownKeys',
+): void {
+  const met = run.met && remember(run.met[kind], plan.model, () => new Set<string>());
+  if (met) for (const key of keys) met.add(key);
+}

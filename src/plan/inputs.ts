@@ -1,0 +1,50 @@
+import type { Version } from '../contract/types';
+import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import type { Path, PathSet } from '../exclusion/path-set';
+import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
+import type { ByClass, Registry } from '../handlers/registry';
+import type { Models } from '../metadata/models';
+import type { TypeResolver } from '../metadata/type-resolver';
+import type { Target } from '../orm/mapping';
+import type { Shape } from './shape';
+
+/** What holds for every call, until something is declared or registered. */
+export interface World {
+  readonly models: Models;
+  readonly resolver: TypeResolver;
+  readonly registry: Registry;
+  readonly views: ReadonlyMap<string, ByClass<Shape>>;
+}
+
+/** The options that shape a plan, checked and complete. */
+export interface PlanOptions {
+  readonly groups: readonly string[];
+  readonly ungrouped: 'default' | 'always';
+  readonly groupsAt: readonly (readonly [Path, readonly string[]])[];
+  readonly fields: FieldSelection;
+  readonly relations: 'objects' | 'ids';
+  readonly expand: PathSet | undefined;
+  readonly load: PathSet | undefined;
+  readonly maxDepth: number;
+  readonly onMaxDepth: 'omit' | 'id' | 'reference';
+  readonly onUnloaded: 'omit' | 'error';
+  readonly version: VersionExclusionStrategy | undefined;
+  readonly skipNull: boolean;
+  readonly type: TypeTree | undefined;
+  readonly shape: Shape | undefined;
+  /** The registered view to look up where no shape is given. */
+  readonly viewName: string | undefined;
+  /** The call is a `context.serialize`, so its root is somewhere inside another result. */
+  readonly nested: boolean;
+  readonly foreign: ForeignOptions | undefined;
+}
+
+export type TypeTree = Target | ReadonlyMap<string, TypeTree>;
+
+/** What class-transformer's options hide, for a NestJS route that was written for it. */
+export interface ForeignOptions {
+  readonly version: Version | undefined;
+  readonly excludeAll: boolean;
+  readonly excludeExtraneous: boolean;
+  readonly excludePrefixes: readonly string[];
+}
