@@ -68,6 +68,7 @@ export const sink: { result?: unknown } = {};
 async function time(run: () => unknown, calls: number): Promise<number> {
   const start = performance.now();
   for (let call = 0; call < calls; call++) {
+    sink.result = undefined;
     sink.result = run();
     if (sink.result instanceof Promise) await sink.result;
   }

@@ -47,11 +47,8 @@ export type HasCondition<Options> = Options extends { if: unknown } ? true : fal
 
 /** Gives callbacks their argument types. `Checked` is what finds mistakes. */
 export type ShapeOf<T> = {
-  readonly [Key in keyof T & string]?: Compute<T> | ShapeOf<Item<T[Key]>> | Anything;
-} & { readonly [key: string]: Compute<T> | Anything };
-
-/** As wide as `unknown`, but it does not swallow the other types of a union. */
-type Anything = NonNullable<unknown> | null | undefined;
+  readonly [Key in keyof T & string]?: boolean | string | Compute<T> | From | AnyView | ShapeOf<Item<T[Key]>>;
+} & { readonly [key: string]: boolean | string | Compute<T> | object | undefined };
 
 /** Puts a message in the place of each wrong entry, which makes the compiler point at it. */
 export type Checked<T, S> =

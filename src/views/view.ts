@@ -44,6 +44,12 @@ export function view<T, const S extends ShapeOf<T>, O extends ViewOptions<T> = o
   shape: S & Checked<T, S>,
   options?: O & ViewOptions<T>,
 ): View<T, Shaped<T, S>, HasCondition<O>>;
+/** Makes a view of a shape that is only known at run time, such as one parsed from JSON. */
+export function view<T, const S extends Readonly<Record<string, unknown>>, O extends ViewOptions<T> = object>(
+  target: Class<T> | EntitySchema<T>,
+  shape: S & Checked<T, S>,
+  options?: O & ViewOptions<T>,
+): View<T, JsonObject, HasCondition<O>>;
 export function view(target: AnyView['target'], shape: unknown, options?: ViewOptions<unknown>): AnyView {
   demand('view', problemsOf('The first argument', target, aTarget));
   return new ParsedView({ cases: [{ target, entries: [], groups: [], conditions: [] }] }).extend(
