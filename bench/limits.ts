@@ -3,7 +3,7 @@ import { Column, Entity, ManyToMany, ManyToOne, PrimaryColumn } from 'typeorm';
 import { Serializer, SerializerError } from 'typeorm-serializer';
 import { songRow } from './data';
 import { Song } from './entities';
-import { peakHeap, printTable, ratio } from './measure';
+import { median, peakHeap, printTable, ratio } from './measure';
 
 // Run by `npm run bench -- limits` under a 1 GB heap. It fails on a wrong outcome, never on a time.
 
@@ -49,6 +49,14 @@ function serveFieldLists(from: number, to: number): number {
 const songs = range(1_000_000, (id) => Object.assign(new Song(), songRow(id)));
 const unit = timed(() => assert.equal((serializer.serialize(songs) as unknown[]).length, 1_000_000));
 const tenth = songs.slice(0, 100_000);
+const timeGrowth =
+  median(
+    range(
+      5,
+      () =>
+        timed(() => serializer.serialize(songs)) / timed(() => range(10, () => serializer.serialize(tenth))),
+    ),
+  ) * 10;
 const heapGrowth = peakHeap(() => serializer.serialize(songs)) / peakHeap(() => serializer.serialize(tenth));
 songs.length = tenth.length = 0;
 
@@ -98,6 +106,7 @@ const [afterFew, afterAll] = [serveFieldLists(1, 5000), serveFieldLists(5001, 50
 assert.equal(compilations, 0);
 assert.ok(afterAll < afterFew * 1.25);
 printTable('growth', [
+  { Work: 'Time for a million flat rows, against 100,000', Result: ratio(timeGrowth, 1) },
   { Work: 'Peak heap for a million flat rows, against 100,000', Result: ratio(heapGrowth, 1) },
   { Work: 'Heap kept after 50,000 distinct field lists, against 5,000', Result: ratio(afterAll, afterFew) },
   { Work: 'Compilations for those lists', Result: String(compilations) },

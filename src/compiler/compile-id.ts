@@ -3,7 +3,7 @@ import { failure } from '../navigator/run';
 import type { Form, KeyPlan, Site } from '../plan/plan';
 import { js, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
-import { evaluateWriter } from './writer';
+import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
 /** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
@@ -30,7 +30,7 @@ export function compileIdWriter(
         throw ${unit.ref(failure)}(error, parent, site.member);
       }
       ${branches(scalars, slowly)}
-      return id;`,
+      ${give(js`id`)}`,
     );
   }
 
@@ -42,6 +42,6 @@ export function compileIdWriter(
   return evaluateWriter(
     unit,
     js`${isOfClass} && (typeof ${id} === 'string' || Number.isFinite(${id}))`,
-    js`return typeof ${id} === 'string' ? ${id} : ${id} + 0;`,
+    give(js`typeof ${id} === 'string' ? ${id} : ${id} + 0`),
   );
 }

@@ -11,7 +11,7 @@ import type { Code } from './code';
 import { compileGuards, compileMember } from './compile-member';
 import type { Surroundings } from './compile-member';
 import type { FindWriter } from './link';
-import { evaluateWriter } from './writer';
+import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
 /** Writes a plan's members for an object that the navigator has made a frame for. */
@@ -20,7 +20,7 @@ export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame
   return around.unit.evaluate(js`function members(frame) {
     const { run, object, nesting: level } = frame;
     ${compileValues(around)}
-    ${compileOutput(around)}
+    return ${compileOutput(around)};
   }`);
 }
 
@@ -32,8 +32,8 @@ export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer 
   const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, site, parent, nesting)`;
   const isElaborate = plan.handler ?? plan.planKey ?? (plan.before.length > 0 || plan.needsFinish);
 
-  let body = js`return ${byNavigator};`;
-  if (plan.veto !== undefined) body = js`return undefined;`;
+  let body = give(byNavigator);
+  if (plan.veto !== undefined) body = give(js`undefined`);
   else if (plan.layout === 'step') body = compileStep(around);
   else if (!isElaborate) body = compileWhole(around, byNavigator);
   return evaluateWriter(unit, js`object.constructor === ${unit.ref(plan.model.class)}`, body);
@@ -43,27 +43,27 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
   const { unit, plan, frame } = around;
   const referenceWriter = once(() => compileReference(plan));
   const entry = js`
-    for (let above = parent; above !== undefined; above = above.parent) {
+    for (let above = ancestors; above !== undefined; above = above.parent) {
       if (above.source !== object) continue;
       const reference = run.call.onCycle === 'reference' ? ${unit.ref(referenceWriter)}()(object, site, parent, level) : undefined;
-      return reference ?? ${unit.ref(writeCycle)}(${frame});
+      ${give(js`reference ?? ${unit.ref(writeCycle)}(${frame})`)}
     }
     if (--run.objectsLeft < 0 || level > run.maxNesting) throw run.limitError(level, site, parent);`;
   return js`
     const run = parent.run, level = nesting + 1;
-    if (level > run.stackLimit || (${plan.refusesToJson} && typeof object.toJSON === 'function')) return ${byNavigator};
+    if (level > run.stackLimit || (${plan.refusesToJson} && typeof object.toJSON === 'function')) ${give(byNavigator)}
     let frame;
     ${compileClassGuards(around)}
     ${entry}
     ${compileValues(around)}
-    ${compileOutput(around)}`;
+    ${give(compileOutput(around))}`;
 }
 
 /** Writes the reference that ends a cycle, or gives `undefined` if the key is not just text or numbers. */
 function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
   const { reference, shown } = scope.keyPlanOf(model);
-  const isPlain = ({ member, guards, keepsPrimitives }: MemberPlan): boolean =>
-    keepsPrimitives && guards.length === 0 && member.source.kind === 'property';
+  const isPlain = ({ member, guards, keepsScalars }: MemberPlan): boolean =>
+    keepsScalars && guards.length === 0 && member.source.kind === 'property';
   if (!shown || !reference.members.every(isPlain)) return () => undefined;
 
   const unit = new Unit();
@@ -75,7 +75,7 @@ function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
   return unit.evaluate(js`function reference(object, site, parent, level) {
     ${reads}
     parent.run.enter(level, site, parent);
-    ${compileOutput({ unit, plan: reference })}
+    return ${compileOutput({ unit, plan: reference })};
   }`);
 }
 
@@ -85,14 +85,14 @@ function compileStep(around: Surroundings): Code {
     let frame;
     ${compileClassGuards(around)}
     ${compileValues(around)}
-    return ${around.plan.members.length > 0 ? valueOf(0) : js`undefined`};`;
+    ${give(around.plan.members.length > 0 ? valueOf(0) : js`undefined`)}`;
 }
 
 function compileClassGuards(around: Surroundings): Code {
   const { unit, plan, frame } = around;
   if (plan.guards.length === 0) return js``;
   return js`try {
-    if (!(${compileGuards(plan.guards, undefined, around)})) return undefined;
+    if (!(${compileGuards(plan.guards, undefined, around)})) ${give(js`undefined`)}
   } catch (error) {
     throw ${unit.ref(failure)}(error, ${frame}, undefined);
   }`;
@@ -132,7 +132,7 @@ function compileOutput({ unit, plan: { members } }: Pick<Surroundings, 'unit' | 
   unit.declare(
     js`const Output = (0, function (${values}) { ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
   );
-  return js`return new Output(${values});`;
+  return js`new Output(${values})`;
 }
 
 function valueOf(index: number): Code {

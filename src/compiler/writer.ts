@@ -15,9 +15,15 @@ export interface Writer {
   readonly list: (items: readonly unknown[], site: Site, parent: Place, nesting: number) => Written[];
 }
 
+/** Ends the writing of one object with this value. */
+export function give(value: Code): Code {
+  return js`{ result = ${value}; break writing; }`;
+}
+
 /**
  * @param accepts An expression over `object`, which is known to be an object.
- * @param one The body of `Writer.one`.
+ * @param one Writes `object`, and ends by `give`. It stands in the list's loop too, which saves a call per item.
+ * `ancestors` is where its search for a cycle starts: a list skips those of other classes once for all items.
  */
 export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
   return unit.evaluate<Writer>(js`(() => {
@@ -30,17 +36,22 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
       return true;
     }
     function one(object, site, parent, nesting) {
-      ${one}
+      const ancestors = parent;
+      let result;
+      writing: { ${one} }
+      return result;
     }
     function list(items, site, parent, nesting) {
+      let ancestors = parent;
+      while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
       const written = new Array(items.length);
       let length = 0;
       for (let index = 0; index < items.length; index++) {
-        const item = items[index];
-        const value = accepts(item)
-          ? one(item, site, parent, nesting)
-          : parent.run.engine.writeValue(item, site, parent, nesting);
-        if (value !== undefined) written[length++] = value;
+        const object = items[index];
+        let result;
+        if (accepts(object)) writing: { ${one} }
+        else result = parent.run.engine.writeValue(object, site, parent, nesting);
+        if (result !== undefined) written[length++] = result;
       }
       if (length < written.length) written.length = length;
       return written;

@@ -48,6 +48,10 @@ export class Registry {
     return [String, Number, Boolean, BigInt].some(({ prototype }) => this.handlers.has(prototype));
   }
 
+  get handlesScalars(): boolean {
+    return this.handlesPrimitives || this.handlers.has(Date.prototype);
+  }
+
   /** The handler of a value's class, or of its nearest ancestor that has one. */
   handlerOf(value: unknown): Compute | undefined {
     if (this.handlers.size === 0) return undefined;

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { writeDate } from './iso-date';
 
 /** The JSON form of a value that is not an object, or `undefined` where it has none. */
 export function writePrimitive(value: unknown): string | number | boolean | null | undefined {
@@ -13,6 +14,11 @@ export function writePrimitive(value: unknown): string | number | boolean | null
     default:
       return undefined;
   }
+}
+
+/** The same, and also of an ordinary date. */
+export function writeScalar(value: unknown): string | number | boolean | null | undefined {
+  return value instanceof Date && value.constructor === Date ? writeDate(value) : writePrimitive(value);
 }
 
 /** Adding 0 turns -0 into 0, as JSON text does. */

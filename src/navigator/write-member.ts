@@ -1,5 +1,5 @@
 import type { Dictionary } from '../contract/objects';
-import { writePrimitive } from '../handlers/scalars';
+import { writeScalar } from '../handlers/scalars';
 import type { Source } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
 import { joinBatch } from './defer-batch';
@@ -30,7 +30,7 @@ function readAndWrite(plan: MemberPlan, frame: Place): Written {
     const value =
       relation && member.lazy ? peek(holderOf(frame as ObjectPlace), member) : read(source, frame);
     if (relation) return writeRelation(plan, value, frame as ObjectPlace);
-    return (plan.keepsPrimitives ? writePrimitive(value) : undefined) ?? writeRead(plan, value, frame);
+    return (plan.keepsScalars ? writeScalar(value) : undefined) ?? writeRead(plan, value, frame);
   } catch (error) {
     throw failure(error, frame, member);
   }

@@ -102,8 +102,8 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
         ? planRelation(site, handling, scope, place !== undefined)
         : undefined,
     transforms: handling.transforms,
-    keepsPrimitives:
-      handling.transforms.length === 0 && !site.path && !scope.planner.world.registry.handlesPrimitives,
+    keepsScalars:
+      handling.transforms.length === 0 && !site.path && !scope.planner.world.registry.handlesScalars,
     finish: [...handling.finish, ...skips],
   };
 }

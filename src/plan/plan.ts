@@ -78,8 +78,8 @@ export interface MemberPlan {
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];
   readonly site: Site;
-  /** No transform, path or handler has a say in how text, numbers and booleans are written. */
-  readonly keepsPrimitives: boolean;
+  /** No transform, path or handler has a say in how text, numbers, booleans and dates are written. */
+  readonly keepsScalars: boolean;
   /** What stands for a value that is not there. */
   readonly fallback: Fallback | undefined;
   /** Steps on the written value, in order. */
