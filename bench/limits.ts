@@ -3,6 +3,7 @@ import { Column, Entity, ManyToMany, ManyToOne, PrimaryColumn } from 'typeorm';
 import { Serializer, SerializerError } from 'typeorm-serializer';
 import { songRow } from './data';
 import { Song } from './entities';
+import { mapSong } from './hand';
 import { median, peakHeap, printTable, ratio } from './measure';
 
 // Run by `npm run bench -- limits` under a 1 GB heap. It fails on a wrong outcome, never on a time.
@@ -48,17 +49,17 @@ function serveFieldLists(from: number, to: number): number {
 
 const songs = range(1_000_000, (id) => Object.assign(new Song(), songRow(id)));
 const unit = timed(() => assert.equal((serializer.serialize(songs) as unknown[]).length, 1_000_000));
-const tenth = songs.slice(0, 100_000);
-const timeGrowth =
-  median(
-    range(
-      5,
-      () =>
-        timed(() => serializer.serialize(songs)) / timed(() => range(10, () => serializer.serialize(tenth))),
-    ),
-  ) * 10;
-const heapGrowth = peakHeap(() => serializer.serialize(songs)) / peakHeap(() => serializer.serialize(tenth));
-songs.length = tenth.length = 0;
+// Ten different slices, so that the smaller calls do not find their rows in the processor's cache.
+const tenths = range(10, (n) => songs.slice((n - 1) * 100_000, n * 100_000));
+const growthOf = (write: (rows: Song[]) => unknown): number =>
+  (10 * timed(() => write(songs))) / timed(() => tenths.forEach((tenth) => write(tenth)));
+const growths = range(15, () => ({
+  ours: growthOf((rows) => serializer.serialize(rows)),
+  hand: growthOf((rows) => rows.map(mapSong)),
+}));
+const heapGrowth =
+  peakHeap(() => serializer.serialize(songs)) / peakHeap(() => serializer.serialize(tenths[0]));
+songs.length = tenths.length = 0;
 
 const graph = links(14);
 for (const link of graph) link.peers = graph;
@@ -106,7 +107,11 @@ const [afterFew, afterAll] = [serveFieldLists(1, 5000), serveFieldLists(5001, 50
 assert.equal(compilations, 0);
 assert.ok(afterAll < afterFew * 1.25);
 printTable('growth', [
-  { Work: 'Time for a million flat rows, against 100,000', Result: ratio(timeGrowth, 1) },
+  {
+    Work: 'Time for a million flat rows, against 100,000',
+    Result: ratio(median(growths.map(({ ours }) => ours)), 1),
+  },
+  { Work: 'The same for the hand mapper', Result: ratio(median(growths.map(({ hand }) => hand)), 1) },
   { Work: 'Peak heap for a million flat rows, against 100,000', Result: ratio(heapGrowth, 1) },
   { Work: 'Heap kept after 50,000 distinct field lists, against 5,000', Result: ratio(afterAll, afterFew) },
   { Work: 'Compilations for those lists', Result: String(compilations) },
