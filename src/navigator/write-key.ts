@@ -51,7 +51,7 @@ function idIn(reference: Written, { parts }: KeyPlan): Written {
 }
 
 /** One key column gives a scalar, and several an object of the parts. A missing part gives nothing. */
-export function idOf(object: Dictionary, { parts }: KeyPlan): unknown {
+function idOf(object: Dictionary, { parts }: KeyPlan): unknown {
   const values = parts.map(({ path }) => valueAt(object, path));
   if (values.length === 0 || values.some((value) => value === undefined || value === null)) return undefined;
   if (values.length === 1) return values[0];
