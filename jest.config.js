@@ -11,9 +11,7 @@ const swc = {
 };
 
 const common = {
-  transform: { '\\.ts$|@nestjs/.*\\.js$': ['@swc/jest', swc] },
-  // Nest 12 is only published as ES modules, which jest cannot load as they are.
-  transformIgnorePatterns: [process.env.TEST_NEST === '12' ? '/node_modules/(?!@nestjs/)' : '/node_modules/'],
+  transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
     '^typeorm-serializer$': '<rootDir>/src/index.ts',
     '^typeorm-serializer/nestjs$': '<rootDir>/src/integrations/nestjs/index.ts',
