@@ -191,7 +191,12 @@ describe('relations', () => {
     labels: true,
     hinges: true,
   };
-  const load = (id) => manager.findOne(Door, { where: { id }, relations, order: { hinges: { id: 'ASC' } } });
+  const load = (id) =>
+    manager.findOne(Door, {
+      where: { id },
+      relations,
+      order: { labels: { id: 'ASC' }, hinges: { id: 'ASC' } },
+    });
   const saved = async (door, how) =>
     serializer.serialize(await load((await manager.save(door)).id), { relations: 'ids', ...how });
   const created = async (body) => load((await manager.save(serializer.deserialize(Door, body))).id);
