@@ -1,5 +1,6 @@
 import { once } from '../contract/memo';
 import { defineKey } from '../contract/objects';
+import { isAncestor, SCANNED_NESTING } from '../navigator/ancestors';
 import { Frame } from '../navigator/frame';
 import { failure } from '../navigator/run';
 import type { ObjectPlace, Output } from '../navigator/walk-types';
@@ -43,8 +44,10 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
   const { unit, plan, frame } = around;
   const referenceWriter = once(() => compileReference(plan));
   const entry = js`
-    for (let above = ancestors; above !== undefined; above = above.parent) {
-      if (above.source !== object) continue;
+    let above = ancestors;
+    if (level <= ${SCANNED_NESTING}) while (above !== undefined && above.source !== object) above = above.parent;
+    else if (!${unit.ref(isAncestor)}(object, parent)) above = undefined;
+    if (above !== undefined) {
       const reference = run.call.onCycle === 'reference' ? ${unit.ref(referenceWriter)}()(object, site, parent, level) : undefined;
       ${give(js`reference ?? ${unit.ref(writeCycle)}(${frame})`)}
     }

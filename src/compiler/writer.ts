@@ -1,4 +1,5 @@
 import type { Dictionary } from '../contract/objects';
+import { SCANNED_NESTING } from '../navigator/ancestors';
 import type { Place, Written } from '../navigator/walk-types';
 import type { Site } from '../plan/plan';
 import { js } from './code';
@@ -43,7 +44,7 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
     }
     function list(items, site, parent, nesting) {
       let ancestors = parent;
-      while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
+      if (nesting < ${SCANNED_NESTING}) while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
       const written = new Array(items.length);
       let length = 0;
       for (let index = 0; index < items.length; index++) {

@@ -15,7 +15,7 @@ export function finishObject(output: Output, frame: ObjectPlace): Written {
   if (run.origins) run.origins.set(output, originOf(plan, output));
   if (!plan.needsFinish) return output;
   return run.afterwards(output, () => {
-    const flat = flatten(output, frame);
+    const flat = plan.inlined.size > 0 || plan.sortsKeys ? flatten(output, frame) : output;
     if (plan.after.length === 0) return flat;
     const before = { ...flat };
     return runHooks(
@@ -45,7 +45,7 @@ function flatten(output: Output, frame: ObjectPlace): Output {
   const { run, plan } = frame;
   const origin = run.origins?.get(output);
   const entries = Object.entries(output).flatMap(([key, value]): [string, Written][] => {
-    const member = plan.members.find((each) => each.key === key && isInlined(each));
+    const member = plan.inlined.get(key);
     return member ? inlinedEntries(member, value, origin, frame) : [[key, value]];
   });
   if (plan.sortsKeys) entries.sort(([a], [b]) => compareKeys(a, b));
@@ -79,12 +79,12 @@ function inlinedEntries(
 function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {
   const { run, plan, nesting } = frame;
   const written = new Set<unknown>(Object.values(before));
-  const added = Object.keys(output).filter((key) => !Object.hasOwn(before, key));
-  noteKeys(added, frame, 'addedKeys');
+  const isAdded = (key: string): boolean => !Object.hasOwn(before, key);
+  noteKeys(Object.keys(output).filter(isAdded), frame, 'addedKeys');
   return mapOutput(output, run, (value, key) => {
-    if (added.includes(key) && !plan.keepsAdded(key)) return undefined;
+    if (isAdded(key) && !plan.keepsAdded(key)) return undefined;
     const site = plan.scope.looseSite(key);
-    const isOurs = isObject(value) ? written.has(value) : Object.hasOwn(before, key) && before[key] === value;
+    const isOurs = isObject(value) ? written.has(value) : !isAdded(key) && before[key] === value;
     return isOurs ? rewrite(value, site, frame, nesting) : run.engine.writeValue(value, site, frame, nesting);
   });
 }
@@ -92,8 +92,4 @@ function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): 
 export function originOf({ model, members, planKey }: ObjectPlan, output: Output): Origin {
   const own = Object.keys(output).flatMap((key) => planKey?.(key) ?? []);
   return { model, members: new Map([...own, ...members].map(({ key, member }) => [key, member])) };
-}
-
-function isInlined({ inlinePrefix }: MemberPlan): boolean {
-  return inlinePrefix !== undefined;
 }

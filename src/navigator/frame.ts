@@ -76,12 +76,6 @@ export function markFrame(source: unknown, parent: Place, nesting: number): Plac
   return new Frame(parent.run, parent, parent.object, source, undefined, undefined, nesting);
 }
 
-export function isAncestor(source: unknown, parent: Place): boolean {
-  for (let place: Place | undefined = parent; place; place = place.parent)
-    if (place.source === source) return true;
-  return false;
-}
-
 /** The places from the root down to this one. */
 function lineOf(last: Place): Place[] {
   const line: Place[] = [];

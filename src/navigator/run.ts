@@ -5,6 +5,7 @@ import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
+import { HeldCopies } from './held-copies';
 import { SideTable } from './side-table';
 import { TransformInputs } from './transform-inputs';
 import type { Call, Engine, Loader, Met, Origin, Place, Written } from './walk-types';
@@ -29,6 +30,8 @@ export class Run {
   written: WeakSet<object> | undefined = undefined;
   /** Absent until an entity is given to a transformer or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
+  /** Absent until a callback gives a plain object that may be from a relation. */
+  heldCopies: HeldCopies | undefined = undefined;
   /** Absent until something is put off. */
   backlog: Backlog | undefined = undefined;
   /** Absent until something is loaded. */
@@ -48,6 +51,10 @@ export class Run {
 
   get handedOver(): TransformInputs {
     return (this.transformInputs ??= new TransformInputs());
+  }
+
+  get copies(): HeldCopies {
+    return (this.heldCopies ??= new HeldCopies(this.call.planner.world));
   }
 
   get loaded(): SideTable {

@@ -36,6 +36,7 @@ export function walkWithin(frame: Place, call: Call, value: unknown): Json {
   const run = new Run(call, outer.origins ? outer.engine : call.engine);
   run.objectsLeft = outer.objectsLeft;
   run.sideTable = outer.sideTable;
+  run.heldCopies = outer.copies;
   run.origins = outer.origins;
   const result = walk(run, value, frame);
   outer.objectsLeft = run.objectsLeft;

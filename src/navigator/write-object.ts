@@ -1,8 +1,9 @@
 import type { Dictionary } from '../contract/objects';
 import type { ObjectPlan, Site } from '../plan/plan';
 import { unheededToJson } from '../plan/plan-object';
+import { isAncestor } from './ancestors';
 import { finishObject, runHooks } from './finish-object';
-import { isAncestor, objectFrame } from './frame';
+import { objectFrame } from './frame';
 import { admits } from './guards';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';

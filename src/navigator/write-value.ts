@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isIterable, isList, isObject, isThenable } from '../contract/objects';
+import { isIterable, isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { writeDate } from '../handlers/iso-date';
@@ -7,10 +7,11 @@ import { writeBytes, writePrimitive } from '../handlers/scalars';
 import type { ClassModel } from '../metadata/model';
 import { adopt } from '../metadata/type-resolver';
 import type { ObjectPlan, Site } from '../plan/plan';
+import { isAncestor } from './ancestors';
 import { followPath } from './follow-path';
-import { isAncestor, markFrame } from './frame';
-import { modelOfHeldCopy } from './held-copies';
+import { markFrame } from './frame';
 import { itemsOf } from './items-of';
+import { ownerOf } from './related';
 import { put, rewrite } from './rewrite';
 import { attempt, culpritAt, pathTo } from './run';
 import type { Output, Place, Written } from './walk-types';
@@ -28,9 +29,7 @@ export function writeValue(value: unknown, site: Site, parent: Place, nesting: n
   if (isObject(value)) {
     if (run.written?.has(value)) return rewrite(value, site.untyped, parent, nesting);
     if (isList(value) && value.constructor === Array) return writeList(value, site, parent, nesting);
-    const model =
-      site.modelOf(value, parent.object) ??
-      (site.member?.column ? undefined : modelOfHeldCopy(value, parent));
+    const model = site.modelOf(value, parent.object) ?? modelOfHeldCopy(value, site, parent);
     if (model) return writeDescribed(value, model, site, parent, nesting);
   }
 
@@ -46,6 +45,13 @@ export function writeValue(value: unknown, site: Site, parent: Place, nesting: n
 export function planAt(value: Dictionary, model: ClassModel, site: Site, { run }: Place): ObjectPlan {
   if (run.met && !site.member) run.met.roots.add(model);
   return site.planOf(model, value, run.transformInputs?.hasRow(value));
+}
+
+/** The class of a plain object that a callback took out of a relation. */
+function modelOfHeldCopy(value: Dictionary, site: Site, parent: Place): ClassModel | undefined {
+  if (site.member?.column || parent.object === undefined || !isPlainObject(value)) return undefined;
+  const owner = ownerOf(parent);
+  return owner?.plan.model.mapping?.relations.length ? parent.run.copies.modelOf(value, owner) : undefined;
 }
 
 function writeDescribed(

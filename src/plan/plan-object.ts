@@ -34,10 +34,12 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   const isOpen = layout === 'members' ? model.open && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
   const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
-  const inlines = members.some(({ inlinePrefix }) => inlinePrefix !== undefined);
-  const sortsKeys = model.alphabetical && (isOpen || inlines);
+  const inlined = new Map(
+    members.flatMap((each) => (each.inlinePrefix === undefined ? [] : [[each.key, each]])),
+  );
+  const sortsKeys = model.alphabetical && (isOpen || inlined.size > 0);
   return Object.freeze({
-    ...{ index, model, scope, layout, decisions, members },
+    ...{ index, model, scope, layout, decisions, members, inlined },
     veto: classVeto(model, scope),
     guards: [...classGuards(model, scope), ...conditions(found?.case.conditions ?? [], true)],
     planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
@@ -46,7 +48,7 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     sortsKeys,
     keepsAdded: (key: string) => !scope.fields.hides(key),
     refusesToJson: isWhole && model.heedsToJson && !model.usesToJson,
-    needsFinish: inlines || sortsKeys || hooks.after.length > 0,
+    needsFinish: inlined.size > 0 || sortsKeys || hooks.after.length > 0,
   });
 }
 

@@ -23,6 +23,8 @@ export interface ObjectPlan {
   readonly layout: Layout;
   /** The shown members, in output order. */
   readonly members: readonly MemberPlan[];
+  /** Those of them whose own keys take their place, by the key that holds it meanwhile. */
+  readonly inlined: ReadonlyMap<string, MemberPlan>;
   /** What was decided for each member, shown or not. */
   readonly decisions: readonly Decision[];
   /** Plans a key that only the object itself reveals. Absent where such keys stay out. */

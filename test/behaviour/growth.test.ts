@@ -1,0 +1,91 @@
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import { Exclude, Serializer, Transform, VirtualProperty } from 'typeorm-serializer';
+import { make, range } from '../support';
+
+const serializer = new Serializer();
+
+describe('cycles far from the root', () => {
+  @Entity()
+  class Step {
+    @PrimaryColumn('int') id;
+    @Column('text') name = 'step';
+    @ManyToOne(() => Step) back;
+    @OneToMany(() => Step, 'back') next;
+  }
+  class LateStep extends Step {
+    @Transform(async (steps) => steps) next = undefined;
+  }
+
+  /** Two lines that part at step 100, on which each step points back at an ancestor. */
+  function forkOf(Class) {
+    const lineBelow = (above, count, firstId) => {
+      const line = [...above];
+      for (const id of range(count, (n) => firstId + n)) {
+        const step = make(Class, { id, next: [], back: line[(id * id * 7919 + 13) % line.length] });
+        line.at(-1)?.next.push(step);
+        line.push(step);
+      }
+      return line;
+    };
+    const trunk = lineBelow([], 100, 0);
+    const [left, right] = [lineBelow(trunk, 140, 1000), lineBelow(trunk, 140, 2000)];
+    // Seen from the end of one line, the steps of the other are no ancestors.
+    right.at(-1).back = left[100];
+    return trunk[0];
+  }
+
+  const expectedOf = (step, above = []) => {
+    if (above.includes(step)) return { id: step.id };
+    const below = (other) => expectedOf(other, [...above, step]);
+    return {
+      ...{ id: step.id, name: 'step' },
+      ...(step.back && { back: below(step.back) }),
+      next: step.next.map(below),
+    };
+  };
+  const deep = new Serializer({ limits: { depth: 2000 } });
+
+  it('ends them on each line, and takes no object of another line for an ancestor', () => {
+    const root = forkOf(Step);
+    expect(deep.stringify(root) === JSON.stringify(expectedOf(root))).toBe(true);
+  });
+
+  it('does so when the lines take turns', async () => {
+    const root = forkOf(LateStep);
+    expect((await deep.stringifyAsync(root)) === JSON.stringify(expectedOf(root))).toBe(true);
+  });
+});
+
+describe('plain copies that all lead to each other', () => {
+  @Entity()
+  class Thread {
+    @PrimaryColumn('int') id;
+    @Column('text') @Exclude() notes;
+    @OneToMany(() => Reply, 'thread') replies;
+  }
+  @Entity()
+  @VirtualProperty('about', (reply) => ({ thread: reply.thread }))
+  class Reply {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Thread) @Exclude() thread;
+  }
+
+  /** How often the replies are looked at while `count` of them are written. */
+  function looksAt(count) {
+    let looks = 0;
+    const counting = {
+      getOwnPropertyDescriptor: (reply, key) => (looks++, Reflect.getOwnPropertyDescriptor(reply, key)),
+    };
+    const thread = { id: 1, notes: 'secret' };
+    thread.replies = range(count, (id) => new Proxy({ id, thread }, counting));
+    expect(serializer.serialize(thread, { type: Thread })).toStrictEqual({
+      id: 1,
+      replies: range(count, (id) => ({ id, about: { thread: { id: 1 } } })),
+    });
+    return looks;
+  }
+
+  it('looks at ten times as many of them ten times as often', () => {
+    expect(looksAt(200)).toBe(10 * looksAt(20));
+  });
+});
