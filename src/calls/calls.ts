@@ -5,7 +5,7 @@ import type { Json } from '../contract/types';
 import { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
 import { checkGroups } from '../metadata/groups';
-import { ownerOf } from '../navigator/related';
+import { ownerOf } from '../navigator/holder';
 import { walkWithin } from '../navigator/walk';
 import type { Call, Engine, Place } from '../navigator/walk-types';
 import type { PlanOptions, World } from '../plan/inputs';

@@ -1,10 +1,24 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
-import { aBoolean, aCount, aFunction, aName, anything, aSize, aText, aVersion } from '../errors/checks';
-import { check, either, names, oneOf, optional, problemsOfOptions } from '../errors/checks';
+import {
+  aBoolean,
+  aCount,
+  aFunction,
+  aName,
+  anything,
+  aSize,
+  aText,
+  aVersion,
+  check,
+  either,
+  names,
+  oneOf,
+  optional,
+  problemsOfOptions,
+} from '../errors/checks';
 import type { Check } from '../errors/checks';
 import { invalidOption } from '../errors/serializer-error';
-import { isEntitySchema } from '../orm/catalog';
+import { isEntitySchema } from '../orm/target';
 import { shapeOf } from '../plan/shape';
 
 type Checks = Readonly<Record<string, Check>>;

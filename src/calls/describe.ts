@@ -1,4 +1,5 @@
 import type { ClassModel } from '../metadata/model';
+import { metAtStart } from '../navigator/met';
 import type { Scope } from '../plan/plan';
 import { fits } from '../plan/shape-lookup';
 import { asJsonSchema, asOpenApi } from '../schema/dialects';
@@ -24,6 +25,6 @@ export function explanationOf(model: ClassModel, call: ResolvedCall): Explanatio
 
 /** The call's paths are checked as if it had met such an object. */
 function rootScopeOf(model: ClassModel, call: ResolvedCall): Scope {
-  call.checkPaths?.({ roots: new Set([model]), ownKeys: new Map(), addedKeys: new Map() });
+  call.checkPaths?.(metAtStart([model]));
   return call.planner.root.scope;
 }

@@ -1,9 +1,10 @@
 import { remember } from '../contract/memo';
-import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import { ALL_FIELDS } from '../exclusion/field-selection';
 import { PathSet } from '../exclusion/path-set';
 import type { ClassModel } from '../metadata/model';
 import type { Call } from '../navigator/walk-types';
-import { checkOutputPaths, checkPropertyPaths, rootPlansOf } from '../plan/check-paths';
+import { checkOutputPaths, rootPlansOf } from '../plan/check-output-paths';
+import { checkPropertyPaths } from '../plan/check-property-paths';
 import type { TypeTree, World } from '../plan/inputs';
 import type { PlanCache, Planned } from './plan-cache';
 import type { Options } from './plan-options';

@@ -6,12 +6,12 @@ import type { EntityType } from '../contract/types';
 import { invalidOption } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
-import { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import { FieldSelection } from '../exclusion/field-selection';
 import { parsePaths } from '../exclusion/parse-paths';
 import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
-import { nameOf } from '../orm/catalog';
 import type { Catalog } from '../orm/catalog';
-import type { Target } from '../orm/mapping';
+import { nameOf } from '../orm/target';
+import type { Target } from '../orm/target';
 import type { ForeignOptions, PlanOptions, TypeTree, World } from '../plan/inputs';
 import { shapeOf } from '../plan/shape';
 import { DEFAULT_VIEW } from '../plan/shape-lookup';
@@ -59,33 +59,18 @@ export function strategiesOf({ exclusion = [] }: Options): readonly ExclusionStr
 
 /** Equal for calls that can share their plans. */
 export function keyOfPlans(options: PlanOptions, strategies: readonly ExclusionStrategy[]): string {
-  const { groups, ungrouped, groupsAt, fields, relations, expand, load, maxDepth, onMaxDepth, onUnloaded } =
-    options;
-  const { version, skipNull, type, shape, viewName, nested, foreign } = options;
-  return JSON.stringify([
-    [
-      groups,
-      ungrouped,
-      groupsAt,
-      fields.key,
-      relations,
-      expand?.key,
-      load?.key,
-      maxDepth,
-      onMaxDepth,
-      onUnloaded,
-    ],
-    [
-      version?.version,
-      skipNull,
-      type && keyOfType(type),
-      shape && identityOf(shape),
-      viewName,
-      nested,
-      foreign,
-    ],
-    strategies.map(keyOfStrategy),
-  ]);
+  const { fields, expand, load, version, type, shape } = options;
+  // The options that are not named here are plain data.
+  const plain = {
+    ...options,
+    fields: fields.key,
+    expand: expand?.key,
+    load: load?.key,
+    version: version?.version,
+    type: type && keyOfType(type),
+    shape: shape && identityOf(shape),
+  };
+  return JSON.stringify([Object.values(plain), strategies.map(keyOfStrategy)]);
 }
 
 export function targetOfType(type: EntityType, catalog: Catalog): Target {

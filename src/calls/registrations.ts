@@ -5,7 +5,7 @@ import type { IdOptions } from '../decorators/rules';
 import { ID_OPTIONS } from '../decorators/values';
 import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from '../errors/checks';
 import { demand } from '../errors/serializer-error';
-import { ByClass } from '../handlers/registry';
+import { ByClass } from '../handlers/by-class';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import { shapeOf } from '../plan/shape';
 import type { Shape } from '../plan/shape';

@@ -2,10 +2,11 @@ import type { Readable } from 'node:stream';
 import type { Json } from '../contract/types';
 import { loaderFor } from '../loading/relation-loader';
 import { streamOf } from '../loading/stream';
+import { metAtStart } from '../navigator/met';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
 import { isQuery, managerOf } from '../orm/keyset-pager';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { ResolvedCall } from './calls';
 
 export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
@@ -39,5 +40,5 @@ export function streamCall(source: unknown, first: ResolvedCall): Readable {
 function checkBeforeStart(source: unknown, { checkPaths, planner }: ResolvedCall): void {
   const alias = isQuery(source) ? source.expressionMap.mainAlias : undefined;
   const roots = alias?.hasMetadata ? [planner.world.models.of(alias.metadata.target as Target)] : [];
-  checkPaths?.({ roots: new Set(roots), ownKeys: new Map(), addedKeys: new Map() });
+  checkPaths?.(metAtStart(roots));
 }

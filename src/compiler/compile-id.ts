@@ -1,5 +1,5 @@
 import { isObject } from '../contract/objects';
-import { failure } from '../navigator/run';
+import { failure } from '../navigator/blame';
 import type { Form, KeyPlan, Site } from '../plan/plan';
 import { js, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
@@ -9,10 +9,10 @@ import type { Writer } from './writer';
 /** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
 export function compileIdWriter(
   form: Form,
-  { reference, shown, verbatim, parts }: KeyPlan,
+  { reference, alwaysShown, verbatim, parts }: KeyPlan,
   site: Site,
 ): Writer | undefined {
-  if (form.kind !== 'id' || reference.veto !== undefined || reference.guards.length > 0) return undefined;
+  if (form.kind !== 'id' || reference.mayDrop) return undefined;
   const { registry } = site.scope.planner.world;
   const unit = new Unit();
   const isOfClass = js`object.constructor === ${unit.ref(reference.model.class)}`;
@@ -35,8 +35,7 @@ export function compileIdWriter(
   }
 
   const [name, ...deeper] = parts.length === 1 ? (parts[0]?.path ?? []) : [];
-  const isOpen =
-    !form.automatic || (shown && verbatim && reference.members.every(({ guards }) => guards.length === 0));
+  const isOpen = !form.automatic || (alwaysShown && verbatim);
   if (name === undefined || deeper.length > 0 || !isOpen || registry.handlesPrimitives) return undefined;
   const id = js`object[${name}]`;
   return evaluateWriter(

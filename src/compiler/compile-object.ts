@@ -1,8 +1,8 @@
 import { once } from '../contract/memo';
 import { defineKey } from '../contract/objects';
 import { isAncestor, SCANNED_NESTING } from '../navigator/ancestors';
+import { failure } from '../navigator/blame';
 import { Frame } from '../navigator/frame';
-import { failure } from '../navigator/run';
 import type { ObjectPlace, Output } from '../navigator/walk-types';
 import { writeCycle } from '../navigator/write-cycle';
 import { writeObject } from '../navigator/write-object';
@@ -64,10 +64,10 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
 
 /** Writes the reference that ends a cycle, or gives `undefined` if the key is not just text or numbers. */
 function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
-  const { reference, shown } = scope.keyPlanOf(model);
-  const isPlain = ({ member, guards, keepsScalars }: MemberPlan): boolean =>
-    keepsScalars && guards.length === 0 && member.source.kind === 'property';
-  if (!shown || !reference.members.every(isPlain)) return () => undefined;
+  const { reference, alwaysShown } = scope.keyPlanOf(model);
+  const isPlain = ({ member, keepsScalars }: MemberPlan): boolean =>
+    keepsScalars && member.source.kind === 'property';
+  if (!alwaysShown || !reference.members.every(isPlain)) return () => undefined;
 
   const unit = new Unit();
   const reads = reference.members.map(({ member }, index) => {

@@ -69,3 +69,8 @@ export function invalidOption(message: string): SerializerError {
 export function demand(...problems: (readonly string[])[]): void {
   if (problems.some((some) => some.length > 0)) throw invalidOption(problems.flat().join(' '));
 }
+
+/** The same for a function that defines something, such as `view`. */
+export function demandOfDefinition(name: string, problems: readonly string[]): void {
+  if (problems.length > 0) throw new DefinitionError(`${name}: ${problems.join(' ')}`);
+}

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type { Compute, Context, Transformer } from '../contract/context';
 import type { Untyped } from '../contract/types';
 import type { IdOptions } from '../decorators/rules';
-import type { Target } from '../orm/mapping';
+import { ByClass } from './by-class';
 
 /** Called before an object is written. */
 export type PreSerializeListener<T = Untyped> = (object: T, context: Context) => unknown;
@@ -13,27 +13,6 @@ export type PostSerializeListener<T = Untyped> = (
   object: T,
   context: Context,
 ) => unknown;
-
-/** What was registered per class. What a class has serves its subclasses too. */
-export class ByClass<T> {
-  private readonly entries: (readonly [Target, T])[] = [];
-
-  add(target: Target, value: T): void {
-    this.entries.push([target, value]);
-  }
-
-  /** What applies to a class: its oldest ancestor's first, and each class's in the order of registration. */
-  all(lineage: readonly Target[]): T[] {
-    return lineage.flatMap((ancestor) =>
-      this.entries.flatMap(([target, value]) => (target === ancestor ? [value] : [])),
-    );
-  }
-
-  /** The latest registration of the nearest class. */
-  nearest(lineage: readonly Target[]): T | undefined {
-    return this.all(lineage).at(-1);
-  }
-}
 
 /** The extensions of one serializer. */
 export class Registry {

@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { writeDate } from './iso-date';
 
 /** The JSON form of a value that is not an object, or `undefined` where it has none. */
@@ -28,11 +27,4 @@ export function writeNumber(value: number): number | null {
 
 export function writeBytes({ buffer, byteOffset, byteLength }: Uint8Array): string {
   return Buffer.from(buffer, byteOffset, byteLength).toString('base64');
-}
-
-/** A text that is equal for equal key values, whether a driver gives a number, its text or a bigint. */
-export function textOfKey(value: unknown): string {
-  if (types.isDate(value)) return String(value.getTime());
-  if (types.isUint8Array(value)) return writeBytes(value);
-  return typeof value === 'object' ? JSON.stringify(value) : String(writePrimitive(value));
 }

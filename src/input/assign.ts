@@ -1,6 +1,6 @@
 import { defineKey, isThenable } from '../contract/objects';
 import { abandon } from '../errors/failures';
-import { attempt, culpritAt, failure } from '../navigator/run';
+import { attempt, culpritAt, failure } from '../navigator/blame';
 import { assignLazy } from '../orm/lazy-relation';
 import { asyncRequired } from './answers';
 import type { Field } from './input-plan';

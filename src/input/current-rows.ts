@@ -3,10 +3,13 @@ import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
 import { requestOf } from '../navigator/defer-load';
 import { withoutDropped } from '../navigator/guards';
-import { holderOf, isRaw, peek } from '../navigator/related';
+import { holderOf, peek } from '../navigator/holder';
+import { isRaw } from '../navigator/raw-ids';
+import { keyPlansOf } from '../plan/plan-key';
 import { asyncRequired } from './answers';
 import type { Field } from './input-plan';
 import type { Draft, Reading } from './reading';
+import { takesOnlyOwn } from './writability';
 
 /**
  * What a relation holds before the input. An async call loads it where that decides what the input may do:
@@ -20,15 +23,10 @@ export function currentRows(draft: Draft, field: Field, { answers }: Reading): u
   if (!mapped || (held !== undefined && !isRaw(held, member, world))) return held;
 
   const hidesRows =
-    mapped.many &&
-    world.models.familyOf(field.target()).some((model) => {
-      const { veto, guards } = field.scope().keyPlanOf(model).reference;
-      return veto !== undefined || guards.length > 0;
-    });
+    mapped.many && keyPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
   if (hidesRows && !answers.isAsync)
     throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
-  const takesOnlyOwn = !mapped.owning && mapped.kind !== 'many-to-many';
-  if (!answers.isAsync || !(hidesRows || takesOnlyOwn)) return held;
+  if (!answers.isAsync || !(hidesRows || takesOnlyOwn(member))) return held;
   return answers.load(field, requestOf(holderOf(draft.frame), member, false, draft.frame));
 }
 

@@ -4,7 +4,7 @@ import type { Dictionary } from '../contract/objects';
 import { callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
-import { Frame } from '../navigator/frame';
+import { rootFrame } from '../navigator/frame';
 import { Run } from '../navigator/run';
 import type { Call, Loader } from '../navigator/walk-types';
 import { Answers } from './answers';
@@ -66,7 +66,7 @@ function read(data: unknown, { call, model, into }: InputCall, reading: Reading)
     throw invalidOption(`The option "into" must be a ${model.name}.`);
   }
   const { root } = call.planner;
-  const parent = new Frame(new Run(call), undefined, undefined, undefined, undefined, undefined, 0);
+  const parent = rootFrame(new Run(call));
   const slot = { model, scope: root.scope, site: root, parent };
   if (into || !isList(data))
     return readObject(data, into as Dictionary | undefined, slot, undefined, reading);

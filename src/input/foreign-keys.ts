@@ -1,10 +1,11 @@
 import { valueAt } from '../contract/objects';
+import { textOfKey } from '../orm/key-text';
 import type { RelationMapping } from '../orm/mapping';
 import { assignLater } from './assign';
 import { heldBy } from './current-rows';
 import { Fault } from './fault';
 import type { Field, InputPlan } from './input-plan';
-import { referenceTo, textOf } from './keys';
+import { referenceTo } from './keys';
 import type { Related } from './read-relation';
 import { within } from './reading';
 import type { At, Draft, Reading } from './reading';
@@ -29,7 +30,7 @@ function followRelation(
     if (name === undefined) return;
     const valueOf = (): unknown => related && valueAt(related.row, (referenced[index] as string).split('.'));
     const differsFrom = (other: unknown): boolean =>
-      valueOf() !== undefined && textOf([valueOf()]) !== textOf([other]);
+      valueOf() !== undefined && textOfKey([valueOf()]) !== textOfKey([other]);
 
     if (given?.has(name) && differsFrom(given.get(name))) {
       reading.report(

@@ -1,6 +1,5 @@
 import { isObject, isPlainObject, setValueAt, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import { textOfKey } from '../handlers/scalars';
 import type { ClassModel } from '../metadata/model';
 import { dialectOf } from '../orm/dialect';
 import { Fault, wrongType } from './fault';
@@ -20,10 +19,6 @@ export function keyOf(row: unknown, model: ClassModel): Key | undefined {
   return values.length === 0 || values.some((value) => value === undefined || value === null)
     ? undefined
     : values;
-}
-
-export function textOf(key: Key): string {
-  return JSON.stringify(key.map(textOfKey));
 }
 
 /** The key that the input gives as an id, or in an object under output names. `undefined` if the object has none. */

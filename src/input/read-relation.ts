@@ -1,16 +1,18 @@
 import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
-import { attempt, failure } from '../navigator/run';
+import { attempt, failure } from '../navigator/blame';
+import { textOfKey } from '../orm/key-text';
 import { asyncRequired, LATER } from './answers';
 import { assignLater } from './assign';
 import { currentRows, isVisible } from './current-rows';
 import { Fault, wrongType } from './fault';
 import type { Field } from './input-plan';
-import { keyOf, readKey, referenceTo, textOf } from './keys';
+import { keyOf, readKey, referenceTo } from './keys';
 import type { Key } from './keys';
 import { within } from './reading';
 import type { At, Draft, Reading, Reference } from './reading';
+import { takesOnlyOwn } from './writability';
 
 /** Reads the object of a related row: a new one, or else `into`. */
 export type ReadRow = (body: Dictionary, into: Dictionary | undefined, at: At) => Dictionary | undefined;
@@ -53,7 +55,7 @@ class RelationInput {
       const key = keyOf(item, field.target());
       const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
       if (!isVisible(row, field, draft.frame)) this.unseen.push(row);
-      else if (key) this.current.set(textOf(key), row);
+      else if (key) this.current.set(textOfKey(key), row);
     }
   }
 
@@ -73,9 +75,9 @@ class RelationInput {
     const items = Array.from(value).flatMap((item, index) => {
       const related = this.readOne(item, within(at, index));
       const key = related && keyOf(related.row, this.field.target());
-      if (key && seen.has(textOf(key)))
+      if (key && seen.has(textOfKey(key)))
         this.reading.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
-      if (key) seen.add(textOf(key));
+      if (key) seen.add(textOfKey(key));
       return related ?? [];
     });
     assignLater(this.draft, this.field, () => [...items.map(({ row }) => row), ...this.unseen], this.reading);
@@ -84,7 +86,7 @@ class RelationInput {
   private readOne(value: unknown, at: At): Related | undefined {
     const { field, reading } = this;
     const named = readKey(value, field);
-    const own = isList(named) ? this.current.get(textOf(named)) : undefined;
+    const own = isList(named) ? this.current.get(textOfKey(named)) : undefined;
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
       if (field.member.rules.writable?.nested && isPlainObject(value)) this.readRow(value, own, at);
       return { row: own };
@@ -115,11 +117,9 @@ class RelationInput {
   private refer(row: Dictionary, at: At): Related | undefined {
     const { field, draft, reading } = this;
     const { mapped } = field.member;
-    const own = this.current.get(textOf(keyOf(row, field.target()) as Key));
+    const own = this.current.get(textOfKey(keyOf(row, field.target()) as Key));
     if (own) return { row: own };
-    // Saving would take the row from its owner.
-    if (mapped && !mapped.owning && mapped.kind !== 'many-to-many')
-      return void reading.report(at, NOT_RELATED);
+    if (takesOnlyOwn(field.member)) return void reading.report(at, NOT_RELATED);
     if (
       mapped?.referencesKey === false &&
       !reading.answers.isAsync &&
@@ -146,7 +146,7 @@ class RelationInput {
       reading,
       draft: { frame },
     } = this;
-    const answer = reading.answers.ask('fromId', field, textOf([typeof id, id]), () => {
+    const answer = reading.answers.ask('fromId', field, textOfKey([typeof id, id]), () => {
       const given = attempt(frame, field.member, () => field.ids?.fromId?.(id, frame));
       return isThenable(given)
         ? Promise.resolve(given).catch((error: unknown) =>

@@ -85,3 +85,8 @@ function twinsOf(member: MemberModel, decisions: readonly Decision[]): Decision[
       : member.column && other.mapped?.foreignKeys.includes(member.name),
   );
 }
+
+/** Whether a relation takes only the rows that it holds already. Saving another would take it from its owner. */
+export function takesOnlyOwn({ mapped }: MemberModel): boolean {
+  return mapped !== undefined && !mapped.owning && mapped.kind !== 'many-to-many';
+}

@@ -2,10 +2,10 @@ import type { DataSource, EntityManager } from 'typeorm';
 import { identityOf, remember } from '../contract/memo';
 import { SerializerError } from '../errors/serializer-error';
 import type { Loader, LoadRequest } from '../navigator/walk-types';
-import { nameOf } from '../orm/catalog';
 import { queryFailed, tableOf } from '../orm/database';
-import type { Target } from '../orm/mapping';
 import { RelationQuery } from '../orm/relation-query';
+import { nameOf } from '../orm/target';
+import type { Target } from '../orm/target';
 
 export interface LoadingOptions {
   readonly dataSource?: DataSource;

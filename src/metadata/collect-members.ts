@@ -1,7 +1,8 @@
 import type { Class } from '../contract/types';
 import type { DiscriminatorRule } from '../decorators/rules';
-import { nameOf } from '../orm/catalog';
-import type { Mapping, Target } from '../orm/mapping';
+import type { Mapping } from '../orm/mapping';
+import { nameOf } from '../orm/target';
+import type { Target } from '../orm/target';
 import type { ForeignClass } from './class-transformer';
 import { isClass } from './member-builder';
 import type { MemberParts } from './member-builder';

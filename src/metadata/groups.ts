@@ -1,7 +1,7 @@
 import { declarationsOf, index } from '../decorators/storage';
 import { SerializerError } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { ClassModel } from './model';
 import type { Models } from './models';
 

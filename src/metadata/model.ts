@@ -3,7 +3,8 @@ import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
 import type { Class } from '../contract/types';
 import type { Batch, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
 import type { LazyKeys } from '../orm/lazy-relation';
-import type { ColumnMapping, KeyPart, Mapping, RelationMapping, Target } from '../orm/mapping';
+import type { ColumnMapping, KeyPart, Mapping, RelationMapping } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { ForeignMember } from './class-transformer';
 
 /** All that was declared about a class, merged and checked. It says nothing yet of what a call shows. */

@@ -1,10 +1,10 @@
 import { once, remember } from '../contract/memo';
 import type { Class } from '../contract/types';
 import { index } from '../decorators/storage';
-import { lineageOf, nameOf } from '../orm/catalog';
 import type { Catalog } from '../orm/catalog';
 import { internalKeysOf } from '../orm/lazy-relation';
-import type { Target } from '../orm/mapping';
+import { lineageOf, nameOf } from '../orm/target';
+import type { Target } from '../orm/target';
 import { buildClass } from './class-builder';
 import type { Sources } from './class-builder';
 import { buildMember } from './member-builder';

@@ -1,11 +1,12 @@
 import { remember } from '../contract/memo';
-import { defineKey, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
+import { isPlainObject, isScalarObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
-import { nameOf } from '../orm/catalog';
 import { peekLazy } from '../orm/lazy-relation';
+import { nameOf } from '../orm/target';
 import type { ClassModel, Source } from './model';
 import type { Models } from './models';
+import { originalOf } from './stand-in';
 
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {
@@ -93,25 +94,4 @@ export function isCopyOf(object: Dictionary, model: ClassModel): boolean {
 
 export function sharesMember(object: object, model: ClassModel): boolean {
   return model.properties.some(({ name }) => Object.hasOwn(object, name));
-}
-
-/** A stand-in that has a copy's data and the methods of the model's class. The copy is left as it is. */
-export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
-  if (model.class === undefined || Object.getPrototypeOf(copy) === model.class.prototype) return copy;
-  const adopted = Object.create(model.class.prototype as object) as Dictionary;
-  for (const key of Object.keys(copy)) {
-    const descriptor = Object.getOwnPropertyDescriptor(copy, key);
-    // A getter stays unread until its member is shown.
-    if (descriptor?.get) Object.defineProperty(adopted, key, { get: () => copy[key], enumerable: true });
-    else defineKey(adopted, key, descriptor?.value);
-  }
-  originals.set(adopted, copy);
-  return adopted;
-}
-
-const originals = new WeakMap<object, object>();
-
-/** The object that a stand-in was adopted from, or else the object itself. */
-export function originalOf(object: object): object {
-  return originals.get(object) ?? object;
 }

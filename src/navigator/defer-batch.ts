@@ -7,7 +7,7 @@ import { DefinitionError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
 import type { Pending } from './backlog';
-import { attempt, pathTo } from './run';
+import { attempt, pathTo } from './blame';
 import type { Place, Written } from './walk-types';
 import { writeRead } from './write-read';
 

@@ -1,9 +1,10 @@
 import { isThenable } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
-import { followRelations, holderOf, ownerOf } from './related';
-import type { Holder } from './related';
-import { pathTo } from './run';
+import { pathTo } from './blame';
+import { holderOf, ownerOf } from './holder';
+import type { Holder } from './holder';
+import { followRelations } from './related';
 import type { Loader, LoadRequest, ObjectPlace, Place, Written } from './walk-types';
 
 interface Waiter {
@@ -13,8 +14,8 @@ interface Waiter {
 
 /** Whether the plan lets this call load a missing relation from here. */
 export function mayLoad({ relation, member }: MemberPlan, frame: ObjectPlace): boolean {
-  if (!frame.run.loader || !relation || relation.load === 'never' || relation.raw().pointless) return false;
-  if (frame.plan.layout === 'toJson' || frame.plan.layout === 'reshaped') return false;
+  if (!frame.run.loader || !frame.plan.loads) return false;
+  if (!relation || relation.load === 'never' || relation.raw().pointless) return false;
   return relation.load === 'always' || !(isOnPath(member, frame) || leadsBack(member, frame));
 }
 

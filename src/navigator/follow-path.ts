@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isIterable, isList, isObject, isScalarObject, isThenable } from '../contract/objects';
-import { adopt } from '../metadata/type-resolver';
+import { adopt } from '../metadata/stand-in';
 import type { Site } from '../plan/plan';
 import type { PathTreatment } from '../plan/shape';
 import { Frame, objectFrame } from './frame';

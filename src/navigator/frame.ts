@@ -2,7 +2,8 @@ import type { Context } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import type { Untyped, Version } from '../contract/types';
 import type { ObjectPlan, Site } from '../plan/plan';
-import { ownerOf, readRelated } from './related';
+import { ownerOf } from './holder';
+import { readRelated } from './related';
 import type { Run } from './run';
 import type { ObjectPlace, Place } from './walk-types';
 
@@ -32,7 +33,7 @@ export class Frame implements Place {
   }
 
   get depth(): number {
-    return lineOf(this).filter(({ site }) => site?.hop).length;
+    return hopsTo(this);
   }
 
   get path(): string[] {
@@ -60,6 +61,11 @@ export class Frame implements Place {
   }
 }
 
+/** The place above a call's roots. A call from inside a callback stands `within` that callback's place. */
+export function rootFrame(run: Run, within?: Place): Place {
+  return new Frame(run, within, within?.object, undefined, undefined, undefined, within?.nesting ?? 0);
+}
+
 export function objectFrame(
   plan: ObjectPlan,
   object: Dictionary,
@@ -74,6 +80,12 @@ export function objectFrame(
 /** A frame that adds nothing to the path: it only marks that `source` is being written. */
 export function markFrame(source: unknown, parent: Place, nesting: number): Place {
   return new Frame(parent.run, parent, parent.object, source, undefined, undefined, nesting);
+}
+
+function hopsTo(last: Place): number {
+  let hops = 0;
+  for (let place: Place | undefined = last; place; place = place.parent) if (place.site?.hop) hops++;
+  return hops;
 }
 
 /** The places from the root down to this one. */

@@ -1,11 +1,11 @@
 import type { ExclusionStrategy } from '../contract/context';
 import { isList, isObject } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
-import { adopt } from '../metadata/type-resolver';
+import { adopt } from '../metadata/stand-in';
 import type { Guard, MemberPlan, Site } from '../plan/plan';
-import { ask, truthOf } from '../plan/strategies';
+import { ask, truthOf } from '../plan/visibility/strategies';
+import { attempt, culpritAt } from './blame';
 import { objectFrame } from './frame';
-import { attempt, culpritAt } from './run';
 import type { ObjectPlace, Place } from './walk-types';
 
 /** Whether the object passes the guards of its class. */
@@ -20,21 +20,24 @@ export function shows({ guards, member }: MemberPlan, frame: Place): boolean {
 }
 
 export function holds(guard: Guard, frame: Place, member: MemberModel | undefined): boolean {
-  if (guard.kind === 'condition') {
-    const answer = attempt(frame, member, () => guard.test(frame.object, frame));
-    return answerOf(answer, frame, member) === guard.showsIf;
+  const { run, object, site, plan } = frame as ObjectPlace;
+  switch (guard.kind) {
+    case 'condition': {
+      const answer = attempt(frame, member, () => guard.test(object, frame));
+      return answerOf(answer, frame, member) === guard.showsIf;
+    }
+    case 'madeUp':
+      return !run.transformInputs?.hasValue(guard.key, object[guard.key], site);
+    case 'notWithheld':
+      return !run.transformInputs?.isWithheld(guard.key, site);
+    case 'strategy': {
+      const strategy = run.call.strategies[guard.index] as ExclusionStrategy;
+      if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
+      return ![plan.model, ...plan.model.rivals].some((each) =>
+        ask(strategy, 'shouldSkipClass', each, frame),
+      );
+    }
   }
-  if (guard.kind !== 'strategy') {
-    const { run, object, site } = frame as ObjectPlace;
-    const key = member?.serializedName ?? '';
-    return !(guard.kind === 'madeUp'
-      ? run.transformInputs?.hasValue(key, object[key], site)
-      : run.transformInputs?.isWithheld(key, site));
-  }
-  const strategy = frame.run.call.strategies[guard.index] as ExclusionStrategy;
-  if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
-  const { model } = (frame as ObjectPlace).plan;
-  return ![model, ...model.rivals].some((each) => ask(strategy, 'shouldSkipClass', each, frame));
 }
 
 export function answerOf(answer: unknown, frame: Place, member: MemberModel | undefined): boolean {
@@ -49,18 +52,11 @@ export function answerOf(answer: unknown, frame: Place, member: MemberModel | un
 /** A value without the objects that their class's rules drop, for code that must not see those. */
 export function withoutDropped(value: unknown, site: Site, parent: Place): unknown {
   const isKept = (item: unknown): boolean => {
-    const model = isObject(item) ? site.modelOf(item, parent.object) : undefined;
-    if (!model || !isObject(item)) return true;
-    return admits(
-      objectFrame(
-        site.scope.keyPlanOf(model).reference,
-        adopt(item, model),
-        item,
-        site,
-        parent,
-        parent.nesting,
-      ),
-    );
+    if (!isObject(item)) return true;
+    const model = site.modelOf(item, parent.object);
+    if (!model) return true;
+    const { reference } = site.scope.keyPlanOf(model);
+    return admits(objectFrame(reference, adopt(item, model), item, site, parent, parent.nesting));
   };
   if (isList(value)) return value.filter(isKept);
   return isKept(value) ? value : undefined;

@@ -1,6 +1,6 @@
 import { isList } from '../contract/objects';
 import type { Site } from '../plan/plan';
-import { attempt } from './run';
+import { attempt } from './blame';
 import type { Place } from './walk-types';
 
 /** The items of an iterable, which may have no end. */

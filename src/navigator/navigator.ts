@@ -1,4 +1,4 @@
-import { put } from './rewrite';
+import { put } from './output';
 import type { Engine, Output, Written } from './walk-types';
 import { writeMember } from './write-member';
 import { writeObject } from './write-object';

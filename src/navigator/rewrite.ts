@@ -1,7 +1,8 @@
-import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
+import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Site } from '../plan/plan';
+import { mapOutput } from './output';
 import type { Run } from './run';
-import type { Output, Place, Written } from './walk-types';
+import type { Place, Written } from './walk-types';
 
 /** Notes that a value is already output, so that its keys are not judged a second time. */
 export function markWritten(value: unknown, run: Run): void {
@@ -24,21 +25,4 @@ export function rewrite(value: unknown, site: Site, parent: Place, nesting: numb
   const again = (inner: unknown): Written => rewrite(inner, site, parent, nesting + 1);
   if (isList(value)) return value.map(again).filter((item) => item !== undefined);
   return mapOutput(value, run, again);
-}
-
-/** A new object of the same origin, without the keys that are dropped. */
-export function mapOutput(
-  from: Record<string, unknown>,
-  run: Run,
-  write: (value: unknown, key: string) => Written,
-): Output {
-  const output: Output = {};
-  for (const key of Object.keys(from)) put(output, key, write(from[key], key));
-  const origin = run.origins?.get(from);
-  if (origin) run.origins?.set(output, origin);
-  return output;
-}
-
-export function put(output: Output, key: string, value: Written): void {
-  if (value !== undefined) setKey(output, key, value);
 }

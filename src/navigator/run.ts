@@ -1,10 +1,11 @@
 import { isObject, isThenable } from '../contract/objects';
-import { abandon, abandonInside, callbackFailed } from '../errors/failures';
-import { isSerializerError, SerializerError } from '../errors/serializer-error';
+import { abandon, abandonInside } from '../errors/failures';
+import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
+import { culpritAt, failure, pathTo } from './blame';
 import { HeldCopies } from './held-copies';
 import { SideTable } from './side-table';
 import { TransformInputs } from './transform-inputs';
@@ -127,27 +128,4 @@ export class Run {
   afterwards(value: Written, finish: (value: Written) => Written): Written {
     return this.backlog && isObject(value) ? this.backlog.afterwards(value, finish) : finish(value);
   }
-}
-
-/** Runs a user's code, and gives its error a place. */
-export function attempt<T>(place: Place, member: MemberModel | undefined, callback: () => T): T {
-  try {
-    return callback();
-  } catch (error) {
-    throw failure(error, place, member);
-  }
-}
-
-export function failure(error: unknown, place: Place, member: MemberModel | undefined): SerializerError {
-  if (isSerializerError(error)) return error;
-  return callbackFailed(error, culpritAt(place, member), pathTo(place, member));
-}
-
-export function pathTo(place: Place, member: MemberModel | undefined): string {
-  return (member ? [...place.path, member.name] : place.path).join('.');
-}
-
-export function culpritAt({ plan }: Place, member: MemberModel | undefined): string {
-  if (member) return labelOf(member);
-  return plan ? `A callback of ${plan.model.name}` : 'A value at the root';
 }

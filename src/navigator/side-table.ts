@@ -1,5 +1,5 @@
 import { remember } from '../contract/memo';
-import { originalOf } from '../metadata/type-resolver';
+import { originalOf } from '../metadata/stand-in';
 
 /** What one call has loaded. It is kept here so that entities are never changed. */
 export class SideTable {

@@ -1,6 +1,7 @@
 import type { Json } from '../contract/types';
 import { callbackFailed } from '../errors/failures';
-import { Frame } from './frame';
+import { rootFrame } from './frame';
+import { metAtStart } from './met';
 import { markWritten } from './rewrite';
 import { Run } from './run';
 import type { Call, Loader, Place, Written } from './walk-types';
@@ -46,13 +47,13 @@ export function walkWithin(frame: Place, call: Call, value: unknown): Json {
 
 function start(run: Run, value: unknown, within?: Place): Written {
   const { planner, checkPaths } = run.call;
-  const nesting = within?.nesting ?? 0;
-  const root = new Frame(run, within, within?.object, undefined, undefined, undefined, nesting);
+  const root = rootFrame(run, within);
+  const { nesting } = root;
   if (!checkPaths) return run.engine.writeValue(value, planner.root, root, nesting);
 
   // The paths are checked as soon as the roots are known, and so before anything is loaded.
   // They are checked again at the end, when all the keys that only objects and hooks reveal have been met.
-  const met = (run.met = { roots: new Set(), ownKeys: new Map(), addedKeys: new Map() });
+  const met = (run.met = metAtStart());
   const written = run.engine.writeValue(value, planner.root, root, nesting);
   const check = (result: Written): Written => (checkPaths(met), result);
   if (met.roots.size > 0 && run.backlog) check(written);

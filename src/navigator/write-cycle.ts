@@ -1,8 +1,8 @@
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { Site } from '../plan/plan';
+import { attempt, pathTo } from './blame';
 import { objectFrame } from './frame';
-import { attempt, pathTo } from './run';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeAdmitted } from './write-key';
 

@@ -1,8 +1,8 @@
 import type { Compute } from '../contract/context';
 import { isObject } from '../contract/objects';
 import type { Site } from '../plan/plan';
+import { attempt } from './blame';
 import { markFrame } from './frame';
-import { attempt } from './run';
 import type { Place, Written } from './walk-types';
 
 /** Marks the places inside a handler and its result. */

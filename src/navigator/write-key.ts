@@ -1,12 +1,12 @@
 import { isObject, setValueAt, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/type-resolver';
+import { adopt } from '../metadata/stand-in';
 import type { Form, KeyPlan, Site } from '../plan/plan';
-import { originOf } from './finish-object';
+import { attempt } from './blame';
 import { objectFrame } from './frame';
 import { admits, shows } from './guards';
-import { attempt } from './run';
+import { originOf } from './output';
 import type { ObjectPlace, Place, Written } from './walk-types';
 
 /** Writes an object as an id or a reference, unless its class drops it. */

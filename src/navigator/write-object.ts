@@ -1,10 +1,11 @@
 import type { Dictionary } from '../contract/objects';
+import { unheededToJson } from '../plan/mistakes';
 import type { ObjectPlan, Site } from '../plan/plan';
-import { unheededToJson } from '../plan/plan-object';
 import { isAncestor } from './ancestors';
-import { finishObject, runHooks } from './finish-object';
+import { finishObject } from './finish-object';
 import { objectFrame } from './frame';
 import { admits } from './guards';
+import { runPreHooks } from './hooks';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
@@ -42,14 +43,7 @@ function writeAsUsual(frame: ObjectPlace, parent: Place): Written {
 }
 
 function writeWithHooks(frame: ObjectPlace): Written {
-  const { plan, object } = frame;
-  if (plan.before.length === 0) return writeBody(frame);
-  return runHooks(
-    plan.before,
-    frame,
-    (hook) => hook(object, frame),
-    () => writeBody(frame),
-  );
+  return frame.plan.before.length === 0 ? writeBody(frame) : runPreHooks(frame, writeBody);
 }
 
 function writeBody(frame: ObjectPlace): Written {

@@ -1,9 +1,9 @@
 import type { Dictionary } from '../contract/objects';
+import { duplicateKey } from '../plan/mistakes';
 import type { MemberPlan } from '../plan/plan';
-import { duplicateKey } from '../plan/plan-object';
 import { shows } from './guards';
-import { noteKeys } from './note-keys';
-import { put } from './rewrite';
+import { noteKeys } from './met';
+import { put } from './output';
 import type { ObjectPlace, Output, Written } from './walk-types';
 import { writeShown } from './write-member';
 import { writeRead } from './write-read';

@@ -4,8 +4,8 @@ import { abandonInside } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
 import type { Finish, MemberPlan, Site, TransformStep } from '../plan/plan';
 import type { Fallback } from '../plan/shape';
+import { attempt, pathTo } from './blame';
 import { withoutDropped } from './guards';
-import { attempt, pathTo } from './run';
 import type { Place, Written } from './walk-types';
 
 const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {

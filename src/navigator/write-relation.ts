@@ -1,12 +1,12 @@
-import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from '../contract/objects';
+import { isList, isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
 import type { MemberPlan, RelationPlan } from '../plan/plan';
+import { pathTo } from './blame';
 import { loadRelation, mayLoad } from './defer-load';
-import { isRaw } from './related';
-import { pathTo } from './run';
+import { foreignKeyOf, isNullKey, isRaw, keyObjectsOf, lacksKey } from './raw-ids';
 import type { ObjectPlace, Written } from './walk-types';
 import { writeByKey } from './write-key';
 import { finish, writeAbsent, writeRead } from './write-read';
@@ -76,51 +76,4 @@ function writeUnloaded(plan: MemberPlan, frame: ObjectPlace): Written {
   return transforms[0]?.takesUndefined && !member.lazy
     ? writeRead(plan, undefined, frame)
     : writeAbsent(plan, frame);
-}
-
-/** A partial select can leave a row without its key, which the foreign key may still give. */
-function lacksKey({ site, member, transforms }: MemberPlan, held: unknown, frame: ObjectPlace): boolean {
-  const { form, declared } = site;
-  if (form.kind !== 'id' || form.toId || transforms.length > 0 || !declared || !isObject(held)) return false;
-  const rows = isList(held) ? held : [held];
-  const isKeyless = (row: unknown): boolean =>
-    isObject(row) && declared.key.some(({ path }) => valueAt(row, path) === undefined);
-  return member.mapped !== undefined && frame.plan.layout === 'members' && rows.some(isKeyless);
-}
-
-/** The raw id that the object holds outside the relation: in foreign key columns or a `@RelationId`. */
-function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Dictionary): unknown {
-  if (!mapped?.referencesKey) return undefined;
-  const values = mapped.foreignKeys.map((name) => (name === undefined ? undefined : object[name]));
-  if (values.length === 0 || values.includes(undefined)) {
-    return mapped.idProperty === undefined ? undefined : object[mapped.idProperty];
-  }
-  if (values.includes(null)) return null;
-  const key: Dictionary = {};
-  mapped.referenced.forEach((path, index) => setValueAt(key, path.split('.'), values[index]));
-  return key;
-}
-
-/** Raw ids as objects that hold the target's key, or `undefined` unless all of them can be. */
-function keyObjectsOf(raw: unknown, plan: MemberPlan): unknown {
-  if (raw === undefined || raw === null) return raw;
-  if (isList(raw)) {
-    const objects = raw.map((item) => keyObjectsOf(item, plan));
-    return objects.includes(undefined) ? undefined : objects;
-  }
-  if (isNullKey(raw)) return null;
-  const { site, member } = plan;
-  const key = site.declared?.key ?? [];
-  if (isPlainObject(raw) || !isRaw(raw, member, site.scope.planner.world)) {
-    return key.every(({ path }) => valueAt(raw, path) !== undefined) ? raw : undefined;
-  }
-  if (key.length !== 1 || member.mapped?.referencesKey === false) return undefined;
-  const object: Dictionary = {};
-  setValueAt(object, key[0]?.path ?? [], raw);
-  return object;
-}
-
-/** TypeORM gives an empty relation as `{ id: null }` when it loads ids as objects. */
-function isNullKey(raw: unknown): boolean {
-  return isPlainObject(raw) && Object.values(raw).every((value) => value === null || isNullKey(value));
 }

@@ -1,15 +1,16 @@
 import { isIterable, isList, isObject, isPlainObject, isScalarObject, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/type-resolver';
+import { adopt } from '../metadata/stand-in';
+import { textOfKey } from '../orm/key-text';
 import type { MemberPlan, Site } from '../plan/plan';
 import { isAncestor } from './ancestors';
+import { attempt } from './blame';
 import { finishObject } from './finish-object';
 import { objectFrame } from './frame';
 import { admits } from './guards';
-import { holderOf, peek } from './related';
-import { mapOutput } from './rewrite';
-import { attempt } from './run';
+import { holderOf, peek } from './holder';
+import { mapOutput } from './output';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';
 import { writeKeys } from './write-own-keys';
@@ -104,5 +105,5 @@ function writeOverRow(data: unknown, row: unknown, site: Site, parent: Place, ne
 
 function keyText(object: unknown, { key }: ClassModel): string | undefined {
   const parts = key.map(({ path }) => valueAt(object, path));
-  return parts.length === 0 || parts.includes(undefined) ? undefined : parts.map(String).join('\0');
+  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfKey(parts);
 }

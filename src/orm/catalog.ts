@@ -1,41 +1,16 @@
 import { DefaultNamingStrategy, getMetadataArgsStorage } from 'typeorm';
 import type { DataSource, EntitySchema, NamingStrategyInterface } from 'typeorm';
-import { isObject } from '../contract/objects';
 import type { Class } from '../contract/types';
-import type { Target } from './mapping';
 import { argsOfMetadata, argsOfSchema } from './mapping-args';
 import type { Args, MappingArgs } from './mapping-args';
+import { isEntitySchema, nameOf } from './target';
+import type { Target } from './target';
 
 const decorated = getMetadataArgsStorage();
 
 /** Grows whenever a TypeORM decorator maps something. */
 export function mappingRevision(): number {
   return decorated.tables.length + decorated.columns.length + decorated.relations.length;
-}
-
-/** A class and its ancestors, the oldest first. */
-export function lineageOf(target: Target): Target[] {
-  if (typeof target === 'string') return [target];
-  const lineage = new Set<Target>([target]);
-  for (
-    let prototype: unknown = target.prototype;
-    isObject(prototype);
-    prototype = Object.getPrototypeOf(prototype)
-  ) {
-    const isBase = Object.getPrototypeOf(prototype) === null;
-    if (!isBase && Object.hasOwn(prototype, 'constructor') && typeof prototype.constructor === 'function') {
-      lineage.add(prototype.constructor as Class);
-    }
-  }
-  return [...lineage].reverse();
-}
-
-export function nameOf(target: Target): string {
-  return typeof target === 'string' ? target : target.name || 'an anonymous class';
-}
-
-export function isEntitySchema(value: unknown): value is EntitySchema {
-  return isObject(value) && value['@instanceof'] === Symbol.for('EntitySchema');
 }
 
 /** Everything that is mapped, from decorators, schemas and a `DataSource` that may not be initialised. */

@@ -1,6 +1,6 @@
-import { types } from 'node:util';
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { valueAt } from '../contract/objects';
+import { textOfKey } from './key-text';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
 
@@ -34,16 +34,9 @@ export class ColumnValues {
     return this.columns.map((column, index): unknown => driver.preparePersistentValue(values[index], column));
   }
 
-  /** Equal for equal stored values, whether a driver gives a number, its text or a bigint. */
+  /** Equal for the stored values that the database takes for equal. */
   text(stored: readonly unknown[]): string {
-    const texts = stored.map((value, index) => {
-      if (types.isDate(value)) return String(value.getTime());
-      if (types.isUint8Array(value)) return Buffer.from(value).toString('hex');
-      const type = this.columns[index]?.type;
-      if (type === 'char' || type === 'character') return String(value).trimEnd();
-      return type === 'uuid' ? String(value).toLowerCase() : String(value);
-    });
-    return texts.length === 1 ? (texts[0] as string) : JSON.stringify(texts);
+    return textOfKey(stored.map((value, index) => comparable(value, this.columns[index]?.type)));
   }
 
   /** The columns as SQL, under a table's alias. */
@@ -76,4 +69,10 @@ export class ColumnValues {
 
 export function columnSql({ driver }: DataSource, alias: string, column: ColumnMetadata): string {
   return `${driver.escape(alias)}.${driver.escape(column.databaseName)}`;
+}
+
+function comparable(value: unknown, type: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  if (type === 'char' || type === 'character') return value.trimEnd();
+  return type === 'uuid' ? value.toLowerCase() : value;
 }

@@ -1,7 +1,7 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { isSerializerError, SerializerError } from '../errors/serializer-error';
-import { nameOf } from './catalog';
-import type { Target } from './mapping';
+import { nameOf } from './target';
+import type { Target } from './target';
 
 /** Where a call sends its queries, and what it knows of an entity there. */
 export interface Table {

@@ -1,6 +1,6 @@
 import type { EntityMetadata, EntitySchema, getMetadataArgsStorage } from 'typeorm';
 import { EntitySchemaTransformer } from 'typeorm/entity-schema/EntitySchemaTransformer';
-import type { Target } from './mapping';
+import type { Target } from './target';
 
 type Storage = ReturnType<typeof getMetadataArgsStorage>;
 

@@ -1,8 +1,5 @@
 import type { RelationMetadata } from '../contract/metadata';
-import type { Class } from '../contract/types';
-
-/** A class, or the name of an `EntitySchema` that has none. */
-export type Target = Class | string;
+import type { Target } from './target';
 
 /** What TypeORM maps on one class, inherited members first. */
 export interface Mapping {

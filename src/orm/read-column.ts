@@ -1,6 +1,7 @@
 import type { ColumnOptions } from 'typeorm';
-import type { ColumnMapping, Target, ValueKind } from './mapping';
+import type { ColumnMapping, ValueKind } from './mapping';
 import type { Args } from './mapping-args';
+import type { Target } from './target';
 
 const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
   [/^(uuid|uniqueidentifier)$/, 'uuid'],

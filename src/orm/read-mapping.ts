@@ -1,10 +1,11 @@
 import { remember, rememberSome } from '../contract/memo';
 import type { Class } from '../contract/types';
-import { lineageOf, nameOf } from './catalog';
 import type { Catalog } from './catalog';
-import type { ColumnMapping, EmbeddedMapping, KeyPart, Mapping, Target } from './mapping';
+import type { ColumnMapping, EmbeddedMapping, KeyPart, Mapping } from './mapping';
 import { readColumn } from './read-column';
 import { pathOf, RelationReader } from './read-relation';
+import { lineageOf, nameOf } from './target';
+import type { Target } from './target';
 
 /** The mapping of a class with what it inherits, or `undefined` if TypeORM maps nothing on it. */
 export function readMapping(catalog: Catalog, target: Target): Mapping | undefined {

@@ -1,10 +1,11 @@
 import type { EntitySchema } from 'typeorm';
 import type { Class } from '../contract/types';
 import { DefinitionError } from '../errors/serializer-error';
-import { lineageOf, nameOf } from './catalog';
 import type { Catalog } from './catalog';
-import type { KeyPart, RelationMapping, Target } from './mapping';
+import type { KeyPart, RelationMapping } from './mapping';
 import type { Args } from './mapping-args';
+import { lineageOf, nameOf } from './target';
+import type { Target } from './target';
 
 type JoinColumn = Pick<Args<'joinColumns'>, 'name' | 'referencedColumnName'>;
 

@@ -1,11 +1,12 @@
 import type { Version } from '../contract/types';
-import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import type { FieldSelection } from '../exclusion/field-selection';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
-import type { ByClass, Registry } from '../handlers/registry';
+import type { ByClass } from '../handlers/by-class';
+import type { Registry } from '../handlers/registry';
 import type { Models } from '../metadata/models';
 import type { TypeResolver } from '../metadata/type-resolver';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { Shape } from './shape';
 
 /** What holds for every call, until something is declared or registered. */

@@ -1,21 +1,22 @@
 import type { Condition } from '../contract/context';
-import { DefinitionError } from '../errors/serializer-error';
-import { quote, suggest } from '../errors/wording';
-import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
-import type { Path } from '../exclusion/path-set';
+import { ALL_FIELDS } from '../exclusion/field-selection';
 import { stepInto } from '../handlers/step-into';
 import { isStored, labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import { shownAsOf, typeOf } from './foreign-values';
 import type { Decision, Form, MemberPlan, Scope, Site } from './plan';
+import { checkedNeed } from './plan-needs';
 import { isHop, planForm, planRelation } from './plan-relation';
 import { planTreatment } from './plan-treatment';
 import type { Handling } from './plan-treatment';
 import { scopeBelow } from './scope-below';
 import { RESHAPED, USUAL } from './shape';
 import type { Fallback, PathTreatment, Treatment } from './shape';
-import { PlannedSite, shownAsOf, typeOf } from './site';
-import { conditions, counterpartsIn, memberGuards, memberStrategyVeto, memberVeto } from './visibility';
-import type { Request } from './visibility';
+import { PlannedSite } from './site';
+import { fieldsVeto, formVeto } from './visibility/narrowing';
+import { counterpartsIn } from './visibility/rivals';
+import type { Request } from './visibility/rules';
+import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/verdicts';
 
 /** A member to be planned, with what a view asks of it. Its key is its `serializedName`. */
 export interface Candidate {
@@ -42,19 +43,10 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   if (veto) return hidden(veto);
   const guards = [
     ...memberGuards(subject),
-    ...conditions(candidate.condition ? [candidate.condition] : [], true),
+    ...showIfGuards(candidate.condition ? [candidate.condition] : []),
   ];
   const needs = candidate.member.needs.map((path) => checkedNeed(path, candidate.member, model, scope));
   return { member: candidate.member, plan: Object.freeze({ ...plan, guards, needs }), veto: undefined };
-}
-
-/** Whether `fields` paths can lead into a member: never, into its class's members, or into who knows what. */
-export function reachOf({ member, site, transforms, finish }: MemberPlan): 'none' | 'class' | 'unknown' {
-  if (site.path || (member.column && site.scope.treatment.kind === 'shape')) return 'unknown';
-  if (member.column || member.kind === 'relationId' || member.kind === 'discriminator') return 'none';
-  if (member.relation && site.form.kind === 'id') return 'none';
-  const isKnown = site.form.kind === 'object' && transforms.length === 0 && !finish.includes('values');
-  return isKnown && site.declared ? 'class' : 'unknown';
 }
 
 /** What follows the first step of a path. */
@@ -134,30 +126,6 @@ function planStep(site: Site, isCollection: boolean): MemberPlan {
   );
 }
 
-function formVeto({ member, site, transforms }: MemberPlan): string | undefined {
-  const { form } = site;
-  if (form.kind === 'object' || !site.declared) return undefined;
-  if (form.kind === 'omit') return 'it lies beyond the depth limit';
-  if ((form.kind === 'id' && !form.automatic) || transforms.length > 0 || !isStored(member)) return undefined;
-  return site.scope.keyPlanOf(site.declared).shown
-    ? undefined
-    : `${site.declared.name} shows no key to write for it`;
-}
-
-function fieldsVeto(plan: MemberPlan, { fields, planner }: Scope): string | undefined {
-  const { site, inlinePrefix } = plan;
-  if (!fields.narrows) return undefined;
-  let hidden = site.key !== undefined && fields.hides(site.key, reachOf(plan) !== 'none');
-  if (inlinePrefix !== undefined) {
-    const inner = fields.within(inlinePrefix);
-    const family = site.declared ? planner.world.models.familyOf(site.declared) : undefined;
-    const mayShow = ({ open, properties }: ClassModel): boolean =>
-      open || properties.some(({ rules, serializedName }) => rules.inline ?? !inner.hides(serializedName));
-    hidden = inner.fields === 'none' || (family !== undefined && !family.some(mayShow));
-  }
-  return hidden ? 'fields or omit leaves it out' : undefined;
-}
-
 /** A class that stands in for an entity may not say what its members hold, but the entity does. */
 function withRivalType(member: MemberModel, model: ClassModel): MemberModel {
   if (member.type !== undefined) return member;
@@ -165,24 +133,4 @@ function withRivalType(member: MemberModel, model: ClassModel): MemberModel {
     .flatMap((rival) => counterpartsIn(rival, member))
     .find((other) => other.type)?.type;
   return type === undefined ? member : { ...member, type };
-}
-
-function checkedNeed(path: string, member: MemberModel, model: ClassModel, scope: Scope): Path {
-  const { models } = scope.planner.world;
-  const names = path.split('.');
-  names.reduce((current, name) => {
-    const leads = models
-      .familyOf(current)
-      .flatMap(({ mapping }) => [...(mapping?.relations ?? []), ...(mapping?.embeddeds ?? [])]);
-    const next = leads.find((each) => each.name === name);
-    if (next) return models.of(next.target);
-    const advice = suggest(
-      name,
-      leads.map((each) => each.name),
-    );
-    throw new DefinitionError(
-      `${labelOf(member)} needs ${quote(path)}, but ${current.name} has no relation ${quote(name)}.${advice}`,
-    );
-  }, model);
-  return names;
 }

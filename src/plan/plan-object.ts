@@ -1,9 +1,8 @@
-import type { Context } from '../contract/context';
-import type { Dictionary } from '../contract/objects';
 import { DefinitionError } from '../errors/serializer-error';
-import { quote } from '../errors/wording';
 import type { ClassModel } from '../metadata/model';
+import { duplicateKey } from './mistakes';
 import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
+import { hooksOf } from './plan-hooks';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
 import { ownKeyPlanner } from './plan-own-keys';
@@ -11,9 +10,7 @@ import { candidateOfStep, candidatesOfCase, checkBelow } from './plan-shape';
 import { groupsOf } from './scope-below';
 import type { ShapeCase } from './shape';
 import { caseOf, fits } from './shape-lookup';
-import { classGuards, classVeto, conditions } from './visibility';
-
-type Method = (...args: unknown[]) => unknown;
+import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
   if (!fits(model, given)) {
@@ -40,8 +37,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   const sortsKeys = model.alphabetical && (isOpen || inlined.size > 0);
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members, inlined },
-    veto: classVeto(model, scope),
-    guards: [...classGuards(model, scope), ...conditions(found?.case.conditions ?? [], true)],
+    ...admissionOf(model, scope, found?.case),
+    loads: layout === 'members' || layout === 'step',
     planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
     ...hooks,
@@ -52,17 +49,14 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   });
 }
 
-export function duplicateKey(model: ClassModel, key: string): DefinitionError {
-  return new DefinitionError(
-    `${model.name} shows two members under the key ${quote(key)}. Hide one, or give it a @SerializedName or a prefix.`,
-  );
-}
-
-export function unheededToJson({ name }: ClassModel): DefinitionError {
-  return new DefinitionError(
-    `An object of ${name} has toJSON as a field, which may be what hides its secrets. Make it a method, or move ` +
-      "what it hides to @Exclude and add @ExclusionPolicy('none').",
-  );
+function admissionOf(
+  model: ClassModel,
+  scope: Scope,
+  shapeCase: ShapeCase | undefined,
+): Pick<ObjectPlan, 'veto' | 'guards' | 'mayDrop'> {
+  const veto = classVeto(model, scope);
+  const guards = [...classGuards(model, scope), ...showIfGuards(shapeCase?.conditions ?? [])];
+  return { veto, guards, mayDrop: veto !== undefined || guards.length > 0 };
 }
 
 function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scope {
@@ -116,25 +110,4 @@ function checkKeys(members: readonly MemberPlan[], model: ClassModel): void {
   const keys = members.filter(({ inlinePrefix }) => inlinePrefix === undefined).map(({ key }) => key);
   const twice = keys.find((key, position) => keys.indexOf(key) < position);
   if (twice !== undefined) throw duplicateKey(model, twice);
-}
-
-function hooksOf({ hooks, lineage }: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
-  const { registry } = scope.planner.world;
-  const call = (object: Dictionary, name: string, ...args: unknown[]): unknown =>
-    (object[name] as Method)(...args);
-  return {
-    before: [
-      ...hooks.preSerialize.map(
-        (name) => (object: Dictionary, context: Context) => call(object, name, context),
-      ),
-      ...registry.preSerialize.all(lineage),
-    ],
-    after: [
-      ...hooks.postSerialize.map(
-        (name) => (output: unknown, object: Dictionary, context: Context) =>
-          call(object, name, output, context),
-      ),
-      ...registry.postSerialize.all(lineage),
-    ],
-  };
 }

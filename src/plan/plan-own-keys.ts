@@ -1,10 +1,10 @@
 import { rememberSome } from '../contract/memo';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { declaredMember } from './find-member';
-import type { World } from './inputs';
-import type { Guard, Layout, MemberPlan, Scope } from './plan';
+import type { Layout, MemberPlan, Scope } from './plan';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
+import { guardsOfReshaped, hidesRendered, isInternal, judgeOfReshaped } from './visibility/own-keys';
 
 /** Plans the keys that only an object reveals: undeclared properties, and those of a `toJSON` or transformer result. */
 export function ownKeyPlanner(
@@ -13,27 +13,13 @@ export function ownKeyPlanner(
   layout: Layout,
 ): (key: string) => MemberPlan | undefined {
   return rememberSome((key) => {
-    const candidate = isInternal(key, scope.planner.world)
-      ? undefined
-      : candidateOf(key, model, scope, layout);
-    if (!candidate) return undefined;
-    const isUndeclared = candidate.member.kind === 'undeclared';
-    if (scope.treatment.kind === 'rendered' && isUndeclared && !model.open) return undefined;
+    if (isInternal(key, scope.planner.world)) return undefined;
+    const candidate = candidateOf(key, model, scope, layout);
+    if (!candidate || hidesRendered(candidate.member, model, scope)) return undefined;
     if (layout !== 'reshaped') return decide(candidate, model, scope).plan;
-    const { plan } = decide(candidate, isUndeclared ? anyKey(model) : model, scope);
-    return plan && { ...plan, guards: [...guardsOfReshaped(isUndeclared, model), ...plan.guards] };
+    const { plan } = decide(candidate, judgeOfReshaped(candidate.member, model), scope);
+    return plan && { ...plan, guards: [...guardsOfReshaped(candidate.member, model), ...plan.guards] };
   });
-}
-
-function guardsOfReshaped(isUndeclared: boolean, model: ClassModel): Guard[] {
-  if (model.usesToJson) return [{ kind: 'notWithheld' }];
-  const showsUndeclared = [model, ...model.rivals].every(({ open, policy }) => open && policy === 'none');
-  return isUndeclared && !showsUndeclared ? [{ kind: 'madeUp' }] : [];
-}
-
-/** Any class may have been filled from an entity, and so have TypeORM's keys. */
-function isInternal(key: string, { models }: World): boolean {
-  return models.lazyKeys().has(key) || key === models.catalog.dataSource?.options.typename;
 }
 
 function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layout): Candidate | undefined {
@@ -71,10 +57,4 @@ function storedMember(model: ClassModel, key: string): MemberModel | undefined {
     model.properties.find(({ name, kind }) => name === key && kind !== 'virtual') ??
     declaredMember(model, key)
   );
-}
-
-/** The policy speaks of a class's members, not of keys that a transformer made up. */
-function anyKey(model: ClassModel): ClassModel {
-  const rivals = model.rivals.map((rival) => ({ ...rival, open: true }));
-  return { ...model, policy: 'none', rivals };
 }

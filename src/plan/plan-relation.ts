@@ -1,8 +1,9 @@
 import { once } from '../contract/memo';
 import type { IdOptions } from '../decorators/rules';
 import type { MemberModel } from '../metadata/model';
-import { lineageOf } from '../orm/catalog';
+import { lineageOf } from '../orm/target';
 import type { Form, RawUse, RelationPlan, Scope, Site } from './plan';
+import { keyPlansOf } from './plan-key';
 import type { Handling } from './plan-treatment';
 
 const OBJECT: Form = { kind: 'object' };
@@ -61,13 +62,10 @@ function planLoad(site: Site, { treatment }: Handling, scope: Scope, named: bool
 }
 
 function planRawUse({ form, declared, scope }: Site, { transforms, treatment }: Handling): RawUse {
-  const family = declared ? scope.planner.world.models.familyOf(declared) : [];
-  const keys = family.map((model) => scope.keyPlanOf(model));
+  const keys = declared ? keyPlansOf(declared, scope) : [];
   const explicit = form.kind === 'id' && !form.automatic;
-  const judged = keys.some(({ reference }) => reference.veto !== undefined || reference.guards.length > 0);
-  const keyShown = keys.every(
-    ({ shown, reference }) => shown && reference.members.every(({ guards }) => guards.length === 0),
-  );
+  const judged = keys.some(({ reference }) => reference.mayDrop);
+  const keyShown = keys.every(({ alwaysShown }) => alwaysShown);
 
   const keyObjects = !judged && !(form.kind === 'id' && form.toId);
   const untouched = keyObjects && transforms.length === 0 && (explicit || keyShown);

@@ -7,7 +7,7 @@ import { afterFirstStep } from './plan-member';
 import type { Candidate } from './plan-member';
 import type { PathTreatment, ShapeCase, ShapeEntry, Treatment } from './shape';
 import { targetOfCase } from './shape-lookup';
-import { permanentVeto } from './visibility';
+import { permanentVeto } from './visibility/rules';
 
 /** The members that a view's case names in one class. They are judged like any others. */
 export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope: Scope): Candidate[] {

@@ -4,7 +4,7 @@ import { quote, suggest } from '../errors/wording';
 import { PLANNED_TRANSFORMERS, VALUE_TRANSFORMERS } from '../handlers/named-transformers';
 import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
-import { foreignTransforms } from './foreign';
+import { foreignTransforms } from './foreign-values';
 import type { Finish, Scope, TransformStep } from './plan';
 import { USUAL } from './shape';
 import type { Treatment } from './shape';

@@ -1,12 +1,12 @@
 import type { Compute, Condition, Context, ExclusionStrategy, Transformer } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import type { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
-import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import type { FieldSelection } from '../exclusion/field-selection';
 import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { PlanOptions, World } from './inputs';
 import type { Fallback, PathTreatment, Treatment } from './shape';
 
@@ -20,7 +20,11 @@ export interface ObjectPlan {
   readonly veto: string | undefined;
   /** Each can drop one object. */
   readonly guards: readonly Guard[];
+  /** Whether there is a veto or a guard. If not, an object can be written without a look at it. */
+  readonly mayDrop: boolean;
   readonly layout: Layout;
+  /** Whether missing relations may be loaded. What `toJSON` or a transformer gave is taken as it is. */
+  readonly loads: boolean;
   /** The shown members, in output order. */
   readonly members: readonly MemberPlan[];
   /** Those of them whose own keys take their place, by the key that holds it meanwhile. */
@@ -56,9 +60,9 @@ export type Layout =
 export type Guard =
   | { readonly kind: 'condition'; readonly test: Condition; readonly showsIf: boolean }
   /** A transformer made the key up, and did not just spread it from an entity that keeps it undeclared. */
-  | { readonly kind: 'madeUp' }
+  | { readonly kind: 'madeUp'; readonly key: string }
   /** The entity that a transformer was given has the key in its `toJSON` too. */
-  | { readonly kind: 'notWithheld' }
+  | { readonly kind: 'notWithheld'; readonly key: string }
   /** The call's strategy at this index. */
   | { readonly kind: 'strategy'; readonly index: number };
 
@@ -132,6 +136,8 @@ export interface KeyPlan {
   readonly reference: ObjectPlan;
   /** Whether the automatic forms may show the key. */
   readonly shown: boolean;
+  /** Whether they may show it for every object, with no guard to ask. */
+  readonly alwaysShown: boolean;
   /** Whether its members are written as they are stored. If not, the automatic forms must not bypass them. */
   readonly verbatim: boolean;
   readonly parts: readonly { readonly path: Path; readonly outputPath: Path }[];

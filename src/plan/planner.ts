@@ -74,16 +74,20 @@ export class LazyPlanner implements Planner {
 }
 
 function keyOf(state: ScopeState): string {
-  const { groups, groupsAt, fields, depth, expand, load, atRoot, trail, treatment, base, byName, tag } =
-    state;
-  return JSON.stringify([
-    ...[groups.cacheKey, groupsAt, fields.key, depth.cacheKey, expand?.key, load?.key, atRoot, trail, byName],
-    ...[
-      keyOfTreatment(treatment),
-      typeof base === 'function' ? identityOf(base) : base,
-      tag && identityOf(tag),
-    ],
-  ]);
+  const { groups, fields, depth, expand, load, treatment, base, tag } = state;
+  // The parts that are not named here are plain data.
+  const plain = {
+    ...state,
+    groups: groups.cacheKey,
+    fields: fields.key,
+    depth: depth.cacheKey,
+    expand: expand?.key,
+    load: load?.key,
+    treatment: keyOfTreatment(treatment),
+    base: typeof base === 'function' ? identityOf(base) : base,
+    tag: tag && identityOf(tag),
+  };
+  return JSON.stringify(Object.values(plain));
 }
 
 function keyOfTreatment(treatment: Treatment): unknown {

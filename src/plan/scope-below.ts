@@ -1,5 +1,5 @@
-import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
-import type { FieldSelection } from '../exclusion/fields-exclusion-strategy';
+import { ALL_FIELDS } from '../exclusion/field-selection';
+import type { FieldSelection } from '../exclusion/field-selection';
 import { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { MemberModel } from '../metadata/model';
 import type { Scope, ScopeState } from './plan';

@@ -1,5 +1,5 @@
 import type { ClassModel } from '../metadata/model';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { World } from './inputs';
 import type { Scope } from './plan';
 import type { Shape, ShapeCase } from './shape';

@@ -7,13 +7,12 @@ import { DefinitionError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { isCopyOf, sharesMember } from '../metadata/type-resolver';
-import type { Target } from '../orm/mapping';
-import { foreignHidesKey, foreignType } from './foreign';
 import type { TypeTree, World } from './inputs';
 import type { Form, MemberPlan, ObjectPlan, Scope, Site } from './plan';
 import { RENDERED, RESHAPED, USUAL } from './shape';
 import type { PathTreatment } from './shape';
 import { caseOf, fits } from './shape-lookup';
+import { hidesEnvelopeKey } from './visibility/own-keys';
 
 export interface SiteParts {
   readonly world: World;
@@ -108,10 +107,8 @@ export class PlannedSite implements Site {
   }
 
   inside(key: string, envelope: object): Site | undefined {
-    const { type, world } = this.parts;
-    // A spread entity still has TypeORM's keys, but a JSON column's keys are data.
-    if (key.startsWith('__') && !this.member?.column && world.models.lazyKeys().has(key)) return undefined;
-    if (foreignHidesKey(key, envelope, this.scope)) return undefined;
+    const { type } = this.parts;
+    if (hidesEnvelopeKey(key, envelope, this.member, this.scope)) return undefined;
     if (types.isMap(envelope) && (this.declared ?? this.parts.shownAs)) return this;
     const inner = typeof type === 'object' ? type.get(key) : undefined;
     if (inner === undefined) return this.untyped;
@@ -189,17 +186,6 @@ export class PlannedSite implements Site {
         'applied to a plain object. Give the serializer a dataSource that lists it.',
     );
   }
-}
-
-/** What class-transformer's `@Type` shows a member's objects as. With a discriminator, their own class counts. */
-export function shownAsOf(member: MemberModel): SiteParts['shownAs'] {
-  const type = member.foreign?.type;
-  return type && !type.options.discriminator ? (owner): unknown => foreignType(member, owner) : undefined;
-}
-
-export function typeOf(member: MemberModel): Target | undefined {
-  const base = member.foreign?.type?.options.discriminator ? foreignType(member) : undefined;
-  return member.type ?? (typeof base === 'function' ? (base as Class) : undefined);
 }
 
 function isRecord(value: Dictionary): boolean {

@@ -1,5 +1,6 @@
 import type { Registry } from '../handlers/registry';
-import type { ColumnMapping, Target, ValueKind } from '../orm/mapping';
+import type { ColumnMapping, ValueKind } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
 

@@ -1,6 +1,6 @@
 import type { MemberModel } from '../metadata/model';
-import type { Decision, MemberPlan, ObjectPlan } from '../plan/plan';
-import { permanentVeto } from '../plan/visibility';
+import type { Decision, MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
+import { permanentVeto } from '../plan/visibility/rules';
 
 /** Why one member is shown or hidden. A list of these prints well with `console.table`. */
 export interface Explanation {
@@ -13,6 +13,12 @@ export interface Explanation {
   /** Why, in words. They are for people, and may change. */
   reason: string;
 }
+
+const WAYS_TO_BE_LOADED: Readonly<Record<RelationPlan['load'], string>> = {
+  never: 'it is joined or named in load',
+  once: 'it is joined or an async call loads it',
+  always: 'it is joined or an async call loads it',
+};
 
 /** Puts a plan's own decisions into words. */
 export function explainPlan(plan: ObjectPlan): Explanation[] {
@@ -39,18 +45,15 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
 }
 
 function reasonToShow(
-  { guards, relation, site: { form } }: MemberPlan,
-  { layout, handler }: ObjectPlan,
+  { guards, relation, member, site: { form } }: MemberPlan,
+  { layout, handler, loads }: ObjectPlan,
 ): string {
   const ifs = [
     handler && 'the handler of its class gives the object back',
     layout === 'toJson' && 'toJSON gives it',
     guards.some(({ kind }) => kind === 'condition') && 'its condition holds',
     guards.some(({ kind }) => kind === 'strategy') && 'no strategy skips it',
-    relation &&
-      (relation.load === 'never'
-        ? 'it is joined or named in load'
-        : 'it is joined or an async call loads it'),
+    relation && (loads && member.mapped ? WAYS_TO_BE_LOADED[relation.load] : 'the object holds it'),
   ].filter((each) => typeof each === 'string');
   const how =
     relation && (form.kind === 'id' || form.kind === 'reference') ? `shown by ${form.kind}` : 'shown';

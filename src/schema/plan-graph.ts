@@ -1,5 +1,5 @@
 import { remember } from '../contract/memo';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 
 /** For each plan that the roots reach, the classes of the objects that may stand above its own, or be it. */

@@ -4,12 +4,13 @@ import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
 import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
-import type { Target } from '../orm/mapping';
+import type { Target } from '../orm/target';
 import type { Form, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { columnSchema, constantSchema, typeSchema } from './column-schema';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
 import { ancestorsByPlan, plansOf } from './plan-graph';
+import { isAlwaysWritten } from './required';
 
 interface Keys {
   readonly properties: Record<string, JsonSchema>;
@@ -30,7 +31,7 @@ export class SchemaBuilder {
     private readonly onCycle: SerializeOptions['onCycle'],
   ) {
     this.ancestors = ancestorsByPlan(roots);
-    const mayDrop = roots.some(({ veto, guards }) => veto !== undefined || guards.length > 0);
+    const mayDrop = roots.some((plan) => plan.mayDrop);
     this.root = union(...this.objectsOf(roots), ...(mayDrop ? [NULL] : []));
     // Describing one plan names others, and a map's iterator visits those too.
     for (const [plan, name] of this.names) this.definitions.set(name, this.objectSchema(plan));
@@ -79,7 +80,7 @@ export class SchemaBuilder {
     const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
     keys.open ||= isHooked || plan.planKey !== undefined;
     for (const member of plan.members) {
-      const isRequired = isCertain && !isHooked && this.isRequired(member) && isInCopies(member, plan);
+      const isRequired = isCertain && !isHooked && isAlwaysWritten(member, plan);
       if (member.inlinePrefix === undefined) {
         const key = prefix + member.key;
         const schema = union(
@@ -102,25 +103,6 @@ export class SchemaBuilder {
           plan,
         ]);
     }
-  }
-
-  private isRequired(plan: MemberPlan): boolean {
-    const { member, guards, transforms, finish, site } = plan;
-    if (guards.length > 0 || transforms.length > 0 || site.path || finish.includes('skipEmpty')) return false;
-    if (member.kind === 'discriminator') return true;
-    if (!isStored(member)) return false;
-    if (member.kind === 'embedded') {
-      const isAlwaysThere = (inner: ObjectPlan): boolean =>
-        inner.veto === undefined &&
-        inner.guards.length === 0 &&
-        !inner.handler &&
-        inner.model.properties.some(({ column }) => column?.selected);
-      return plansOf(plan).every(isAlwaysThere);
-    }
-    const { column } = member;
-    if (!column?.selected || column.computed || member.type !== undefined) return false;
-    const mayBeSkipped = this.registry.handlers.size > 0 && columnSchema(column, this.registry) === ANY;
-    return !mayBeSkipped && !((column.nullable || column.kind === 'json') && finish.includes('skipNull'));
   }
 
   private memberSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
@@ -193,10 +175,4 @@ export class SchemaBuilder {
     const properties = Object.fromEntries(required.map((key, index) => [key, schemas[index] as JsonSchema]));
     return [{ type: 'object', required, additionalProperties: false, properties }];
   }
-}
-
-/** A plain copy whose subclass cannot be told lacks what any subclass hides. */
-function isInCopies({ key }: MemberPlan, { model, scope }: ObjectPlan): boolean {
-  const copy = scope.planOf(scope.planner.world.resolver.uncertainModel(model));
-  return copy.members.some((member) => member.key === key && member.guards.length === 0);
 }

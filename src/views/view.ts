@@ -11,8 +11,8 @@ import {
   problemsOfOptions,
   someNames,
 } from '../errors/checks';
-import { DefinitionError } from '../errors/serializer-error';
-import { isEntitySchema, nameOf } from '../orm/catalog';
+import { DefinitionError, demandOfDefinition } from '../errors/serializer-error';
+import { isEntitySchema, nameOf } from '../orm/target';
 import { SHAPE, shapeOf } from '../plan/shape';
 import type { Shape, ShapeCase } from '../plan/shape';
 import { entriesOf, FROM, parseShape } from './parse-shape';
@@ -51,7 +51,7 @@ export function view<T, const S extends Readonly<Record<string, unknown>>, O ext
   options?: O & ViewOptions<T>,
 ): View<T, JsonObject, HasCondition<O>>;
 export function view(target: AnyView['target'], shape: unknown, options?: ViewOptions<unknown>): AnyView {
-  demand('view', problemsOf('The first argument', target, aTarget));
+  demandOfDefinition('view', problemsOf('The first argument', target, aTarget));
   return new ParsedView({ cases: [{ target, entries: [], groups: [], conditions: [] }] }).extend(
     shape,
     options,
@@ -64,7 +64,10 @@ export function from<const Path extends string, const Options extends FromOption
   options?: Options,
 ): From<Path, Options> {
   const checks = { default: anything, as: anything, if: aFunction };
-  demand('from', [...problemsOf('The path', path, aPath), ...problemsOfOptions(options ?? {}, checks)]);
+  demandOfDefinition('from', [
+    ...problemsOf('The path', path, aPath),
+    ...problemsOfOptions(options ?? {}, checks),
+  ]);
   return Object.freeze({ [FROM]: true, path, options: { ...options } }) as unknown as From<Path, Options>;
 }
 
@@ -97,7 +100,10 @@ class ParsedView implements AnyView {
   }
 
   extend(shape: unknown, options: ViewOptions<unknown> = {}): ParsedView {
-    demand('view', problemsOfOptions(options, { groups: either(aName, someNames), if: aFunction }));
+    demandOfDefinition(
+      'view',
+      problemsOfOptions(options, { groups: either(aName, someNames), if: aFunction }),
+    );
     const cases = this[SHAPE].cases.map((base): ShapeCase => {
       const changes = parseShape(shape, { className: classNameOf(base), keys: [] });
       return {
@@ -115,8 +121,4 @@ class ParsedView implements AnyView {
 
 function classNameOf({ target }: ShapeCase): string {
   return isEntitySchema(target) ? target.options.name : nameOf(target as Class);
-}
-
-function demand(name: string, problems: readonly string[]): void {
-  if (problems.length > 0) throw new DefinitionError(`${name}: ${problems.join(' ')}`);
 }

@@ -416,6 +416,27 @@ describe("a class's own toJSON", () => {
     });
   });
 
+  it('has each part of a list judged by its own row, however alike their keys look as text', () => {
+    @Entity()
+    class Reading {
+      @PrimaryColumn('datetime') at;
+      @Column('int') @Exclude({ if: (reading) => reading.isPrivate }) pulse;
+    }
+    @Entity()
+    class Chart {
+      @OneToMany(() => Reading, 'chart') readings = [
+        make(Reading, { at: new Date(1), pulse: 60, isPrivate: true }),
+        make(Reading, { at: new Date(2), pulse: 70, isPrivate: false }),
+      ];
+      toJSON() {
+        return { readings: this.readings.map(({ at, pulse }) => ({ at, pulse })) };
+      }
+    }
+    expect(serializer.serialize(new Chart())).toStrictEqual({
+      readings: [{ at: '1970-01-01T00:00:00.001Z' }, { at: '1970-01-01T00:00:00.002Z', pulse: 70 }],
+    });
+  });
+
   it('never recurses when it calls the serializer', () => {
     const snake = new Serializer({ naming: 'snakeCase' });
     @Entity()

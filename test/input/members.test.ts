@@ -3,6 +3,7 @@ import {
   Column,
   Entity,
   JoinColumn,
+  ManyToMany,
   ManyToOne,
   OneToOne,
   PrimaryColumn,
@@ -238,6 +239,34 @@ describe('in reverse', () => {
       make(Dog, { tricks: 3 }),
     );
     expect(issuesOf(() => serializer.deserialize(Dog, { type: 'Animal' }))).toEqual(['type ENUM']);
+  });
+
+  it('tell keys apart that a value transformer keeps in a private field', () => {
+    class Sku {
+      #text;
+      constructor(text) {
+        this.#text = text;
+      }
+      toString() {
+        return this.#text;
+      }
+    }
+    @Entity()
+    class Ware {
+      @PrimaryColumn('text', { transformer: { to: String, from: (text) => new Sku(text) } }) sku;
+    }
+    @Entity()
+    class Crate {
+      @ManyToMany(() => Ware) @Writable() @AsId({ toId: ({ sku }) => String(sku), fromId: wareOf }) wares;
+    }
+    function wareOf(text) {
+      return make(Ware, { sku: new Sku(text) });
+    }
+    const crate = serializer.deserialize(Crate, { wares: ['a', 'b'] });
+    expect(serializer.serialize(crate)).toStrictEqual({ wares: ['a', 'b'] });
+    expect(issuesOf(() => serializer.deserialize(Crate, { wares: ['a', 'a'] }))).toEqual([
+      'wares.1 DUPLICATE',
+    ]);
   });
 
   it('turn ids back by fromId, which a raw key cannot get round', async () => {

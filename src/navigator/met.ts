@@ -1,5 +1,11 @@
 import { remember } from '../contract/memo';
-import type { ObjectPlace } from './walk-types';
+import type { ClassModel } from '../metadata/model';
+import type { Met, ObjectPlace } from './walk-types';
+
+/** A record with no keys in it yet. */
+export function metAtStart(roots: readonly ClassModel[] = []): Met {
+  return { roots: new Set(roots), ownKeys: new Map(), addedKeys: new Map() };
+}
 
 /** Keys that no class declares may be named in `fields` once an object has been seen to have them. */
 export function noteKeys(

@@ -1,10 +1,11 @@
-import type { Context, ExclusionStrategy } from '../contract/context';
-import { isThenable } from '../contract/objects';
-import { abandon, callbackFailed } from '../errors/failures';
-import { DefinitionError } from '../errors/serializer-error';
-import type { Guard, Scope } from './plan';
+import type { Context, ExclusionStrategy } from '../../contract/context';
+import { isThenable } from '../../contract/objects';
+import { abandon, callbackFailed } from '../../errors/failures';
+import { DefinitionError } from '../../errors/serializer-error';
+import type { Guard, Scope } from '../plan';
 
 type Question = 'shouldSkipClass' | 'shouldSkipProperty';
+
 type Subject<Asked extends Question> = Parameters<NonNullable<ExclusionStrategy[Asked]>>[0];
 
 /** Asks the users' strategies that can answer without an object. */

@@ -1,0 +1,24 @@
+import { defineKey } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { ClassModel } from './model';
+
+const originals = new WeakMap<object, object>();
+
+/** A stand-in that has a copy's data and the methods of the model's class. The copy is left as it is. */
+export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
+  if (model.class === undefined || Object.getPrototypeOf(copy) === model.class.prototype) return copy;
+  const adopted = Object.create(model.class.prototype as object) as Dictionary;
+  for (const key of Object.keys(copy)) {
+    const descriptor = Object.getOwnPropertyDescriptor(copy, key);
+    // A getter stays unread until its member is shown.
+    if (descriptor?.get) Object.defineProperty(adopted, key, { get: () => copy[key], enumerable: true });
+    else defineKey(adopted, key, descriptor?.value);
+  }
+  originals.set(adopted, copy);
+  return adopted;
+}
+
+/** The object that a stand-in was adopted from, or else the object itself. */
+export function originalOf(object: object): object {
+  return originals.get(object) ?? object;
+}

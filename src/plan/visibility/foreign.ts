@@ -1,0 +1,66 @@
+import { types } from 'node:util';
+import { isPlainObject } from '../../contract/objects';
+import type { Version } from '../../contract/types';
+import { compareVersions } from '../../contract/version';
+import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
+import type { ForeignLimits } from '../../metadata/class-transformer';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { Scope } from '../plan';
+
+/** Why class-transformer would hide a member here. Its groups and versions keep their own meaning. */
+export function foreignVeto(member: MemberModel, scope: Scope): string | undefined {
+  const limits = member.foreign?.limits ?? {};
+  if (!inGroups(limits, scope)) return "class-transformer's @Expose gives it other groups";
+  return inVersion(limits, scope) ? undefined : "class-transformer's @Expose gives it other versions";
+}
+
+/** Why the options of a NestJS route would make class-transformer hide a member. */
+export function foreignOptionsVeto(member: MemberModel, model: ClassModel, scope: Scope): string | undefined {
+  const options = scope.planner.options.foreign;
+  if (!options) return undefined;
+  const excludesAll = options.excludeExtraneous || (options.excludeAll && !model.foreignExposeAll);
+  if (!member.exposed && (excludesAll || member.source.kind === 'getter')) {
+    return '@SerializeOptions shows only exposed members';
+  }
+  // class-transformer knows a lazy relation by TypeORM's internal key.
+  const names = [member.name, ...(member.lazy && !member.exposed ? [member.lazy.value] : [])];
+  return names.some((name) => hasExcludedPrefix(name, scope))
+    ? '@SerializeOptions excludes its prefix'
+    : undefined;
+}
+
+/** Whether class-transformer would leave out this key of an object that has no decorators. */
+export function foreignHidesKey(key: string, envelope: object, scope: Scope): boolean {
+  const options = scope.planner.options.foreign;
+  if (!options || types.isMap(envelope)) return false;
+  return (
+    options.excludeAll ||
+    (options.excludeExtraneous && !isPlainObject(envelope)) ||
+    hasExcludedPrefix(key, scope)
+  );
+}
+
+/** To class-transformer, our default is a call without groups. */
+export function askedGroups({ groups: { groups } }: Scope): string[] {
+  return groups.length === 1 && groups[0] === DEFAULT_GROUP ? [] : [...groups];
+}
+
+export function inGroups({ groups }: ForeignLimits = {}, scope: Scope): boolean {
+  if (!groups) return true;
+  return askedGroups(scope).length === 0 ? groups.length === 0 : scope.groups.asksFor(groups);
+}
+
+export function inVersion({ since, until }: ForeignLimits = {}, { planner: { options } }: Scope): boolean {
+  const version = options.foreign?.version ?? options.version?.version;
+  if (version === undefined) return true;
+  return (!since || compare(version, since) >= 0) && (!until || compare(version, until) < 0);
+}
+
+/** Its versions are numbers, so 1.5 is later than 1.10. */
+function compare(version: Version, bound: number): number {
+  return Number.isNaN(Number(version)) ? compareVersions(version, bound) : Number(version) - bound;
+}
+
+function hasExcludedPrefix(key: string, scope: Scope): boolean {
+  return scope.planner.options.foreign?.excludePrefixes.some((prefix) => key.startsWith(prefix)) ?? false;
+}

@@ -1,0 +1,37 @@
+import { isStored } from '../metadata/model';
+import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import { columnSchema } from './column-schema';
+import { ANY } from './json-schema';
+import { plansOf } from './plan-graph';
+
+/** Whether the output of every whole row has the member's key. */
+export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
+  const { guards, transforms, finish, site } = plan;
+  if (guards.length > 0 || transforms.length > 0 || site.path || finish.includes('skipEmpty')) return false;
+  return alwaysHasValue(plan, owner) && isInCopies(plan, owner);
+}
+
+function alwaysHasValue(plan: MemberPlan, { scope }: ObjectPlan): boolean {
+  const { member, finish } = plan;
+  if (member.kind === 'discriminator') return true;
+  if (!isStored(member)) return false;
+  if (member.kind === 'embedded') return plansOf(plan).every(isAlwaysBuilt);
+
+  const { column } = member;
+  if (!column?.selected || column.computed || member.type !== undefined) return false;
+  const { registry } = scope.planner.world;
+  const handlerMaySkip = registry.handlers.size > 0 && columnSchema(column, registry) === ANY;
+  const mayBeNull = column.nullable || column.kind === 'json';
+  return !handlerMaySkip && !(mayBeNull && finish.includes('skipNull'));
+}
+
+/** TypeORM builds an embedded only if one of its columns is selected. */
+function isAlwaysBuilt({ mayDrop, handler, model }: ObjectPlan): boolean {
+  return !mayDrop && !handler && model.properties.some(({ column }) => column?.selected);
+}
+
+/** A plain copy whose subclass cannot be told lacks what any subclass hides. */
+function isInCopies({ key }: MemberPlan, { model, scope }: ObjectPlan): boolean {
+  const copy = scope.planOf(scope.planner.world.resolver.uncertainModel(model));
+  return copy.members.some((member) => member.key === key && member.guards.length === 0);
+}
