@@ -31,20 +31,34 @@ export { DefinitionError, SerializerError } from './errors/serializer-error';
 export { kebabCase, snakeCase } from './metadata/naming';
 
 export type {
+  AnyView,
   AsyncOptions,
+  Compute,
+  Condition,
   Context,
   DeserializeOptions,
   ExclusionStrategy,
+  FormatOptions,
   How,
+  Paths,
+  RootType,
   SerializeOptions,
   StreamOptions,
+  Transformer,
 } from './contract/context';
-export type { ClassMetadata, PropertyMetadata } from './contract/metadata';
-export type { Limits, SerializerSettings } from './contract/settings';
-export type { Json, JsonObject } from './contract/types';
+export type { ClassMetadata, PropertyMetadata, RelationMetadata, XmlMetadata } from './contract/metadata';
+export type { Limits, Naming, SerializerSettings } from './contract/settings';
+export type { Class, EntityType, Json, JsonObject, Version } from './contract/types';
+export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';
+export type { Batch, IdOptions, Setter } from './decorators/rules';
 export type { InputIssue, IssueCode } from './errors/input-error';
 export type { ErrorCode } from './errors/serializer-error';
+export type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
+export type { Deserialized } from './input/deserialize';
+export type { StreamSource } from './loading/stream';
 export type { Explanation } from './schema/explain';
 export type { JsonSchema, OpenApiSchema } from './schema/json-schema';
-export type { From, Output, View } from './views/view-types';
+export type { FromOptions } from './views/parse-shape';
+export type { Viewed } from './views/result-types';
+export type { From, Output, View, ViewOptions } from './views/view-types';
 export type { Position, Visitor } from './visitors/visitor';

@@ -14,9 +14,7 @@ export interface IdOptions<T = Untyped> {
 export type Batch<T = Untyped> = (
   objects: T[],
   context: Context,
-) => BatchValues<T> | PromiseLike<BatchValues<T>>;
-
-type BatchValues<T> = readonly unknown[] | ReadonlyMap<T, unknown>;
+) => readonly unknown[] | ReadonlyMap<T, unknown> | PromiseLike<readonly unknown[] | ReadonlyMap<T, unknown>>;
 
 /** Assigns a member's value for input. */
 export type Setter<T = Untyped> = (object: T, value: Untyped, context: Context) => unknown;

@@ -1,20 +1,34 @@
 import type { Json } from '../contract/types';
 
-/** The part of JSON Schema 2020-12 that this library writes. Its keywords mean what that standard says. */
+/** The part of JSON Schema 2020-12 that this library writes. */
 export interface JsonSchema {
+  /** The dialect. Only the root has it. */
   $schema?: string;
+  /** Points into the root's `$defs`. */
   $ref?: string;
+  /** The objects that are used more than once. Only the root has them. */
   $defs?: Record<string, JsonSchema>;
+  /** The name of the class. */
   title?: string;
+  /** A JSON type, or a list of one and `'null'`. */
   type?: string | string[];
+  /** The shown members, by output key. */
   properties?: Record<string, JsonSchema>;
+  /** The keys that every whole row has. */
   required?: string[];
+  /** True where the object or a hook may add keys. */
   additionalProperties?: boolean;
+  /** The items of a list. */
   items?: JsonSchema;
+  /** The forms that the value may take. */
   anyOf?: JsonSchema[];
+  /** The values of an enum column or of a discriminator. */
   enum?: Json[];
+  /** Such as `'date-time'` or `'uuid'`. */
   format?: string;
+  /** The digits of a bigint. */
   pattern?: string;
+  /** `'base64'` for bytes. */
   contentEncoding?: string;
 }
 
@@ -23,10 +37,15 @@ export interface OpenApiSchema extends Pick<
   JsonSchema,
   'title' | 'required' | 'additionalProperties' | 'enum' | 'format' | 'pattern'
 > {
+  /** A JSON type other than `'null'`. */
   type?: string;
+  /** The value may also be `null`. */
   nullable?: boolean;
+  /** The shown members, by output key. */
   properties?: Record<string, OpenApiSchema>;
+  /** The items of a list. */
   items?: OpenApiSchema;
+  /** The forms that the value may take. */
   anyOf?: OpenApiSchema[];
 }
 

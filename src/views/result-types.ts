@@ -14,9 +14,12 @@ export type Viewing<V, Options> =
 
 /** What a view writes for a value: an object, a list of them, or an envelope around those. */
 export type Viewed<Value, V> =
-  V extends Typed<infer T, infer Result, infer MayDrop>
-    ? Root<Written<Value, T, Result | (true extends MayDrop ? undefined : never)>>
-    : never;
+  // Naming `V` here keeps the type folded, as `Viewed`, while either argument is generic.
+  unknown extends Value | Extract<V, never>
+    ? Json
+    : V extends Typed<infer T, infer Result, infer MayDrop>
+      ? Root<Written<Value, T, Result | (true extends MayDrop ? undefined : never)>>
+      : never;
 
 type Root<Result> = Result extends undefined ? null : Result;
 
