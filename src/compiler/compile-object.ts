@@ -28,7 +28,8 @@ export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame
 /** Writes the instances of a plan's own class. */
 export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer {
   const unit = new Unit();
-  const frame = js`(frame ??= new ${unit.ref(Frame)}(run, parent, object, object, site, ${unit.ref(plan)}, level))`;
+  const source = plan.layout === 'step' ? js`undefined` : js`object`;
+  const frame = js`(frame ??= new ${unit.ref(Frame)}(run, parent, object, ${source}, site, ${unit.ref(plan)}, level))`;
   const around = { unit, plan, frame, findWriter };
   const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, site, parent, nesting)`;
   const isElaborate = plan.handler ?? plan.planKey ?? (plan.before.length > 0 || plan.needsFinish);

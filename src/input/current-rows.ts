@@ -2,7 +2,7 @@ import { isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
 import { requestOf } from '../navigator/defer-load';
-import { withoutDropped } from '../navigator/guards';
+import { isKept } from '../navigator/guards';
 import { holderOf, peek } from '../navigator/holder';
 import { isRaw } from '../navigator/raw-ids';
 import { keyPlansOf } from '../plan/plan-key';
@@ -19,8 +19,7 @@ export function currentRows(draft: Draft, field: Field, { answers }: Reading): u
   const held = heldBy(draft, field);
   const { member } = field;
   const { mapped } = member;
-  const { world } = field.scope().planner;
-  if (!mapped || (held !== undefined && !isRaw(held, member, world))) return held;
+  if (!mapped || (held !== undefined && !isRaw(held, member, draft.frame.run))) return held;
 
   const hidesRows =
     mapped.many && keyPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
@@ -38,5 +37,5 @@ export function heldBy({ frame }: Draft, { member }: Field): unknown {
 
 /** Whether the rules of a row's class let this call see it. */
 export function isVisible(row: Dictionary, field: Field, owner: Draft['frame']): boolean {
-  return withoutDropped(row, field.site(), owner) !== undefined;
+  return isKept(row, field.site(), owner);
 }

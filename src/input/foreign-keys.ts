@@ -1,4 +1,5 @@
 import { valueAt } from '../contract/objects';
+import type { ClassModel } from '../metadata/model';
 import { textOfKey } from '../orm/key-text';
 import type { RelationMapping } from '../orm/mapping';
 import { assignLater } from './assign';
@@ -30,7 +31,8 @@ function followRelation(
     if (name === undefined) return;
     const valueOf = (): unknown => related && valueAt(related.row, (referenced[index] as string).split('.'));
     const differsFrom = (other: unknown): boolean =>
-      valueOf() !== undefined && textOfKey([valueOf()]) !== textOfKey([other]);
+      valueOf() !== undefined &&
+      textOfColumn(valueOf(), referenced[index], relation.target()) !== textOfColumn(other, name, plan.model);
 
     if (given?.has(name) && differsFrom(given.get(name))) {
       reading.report(
@@ -47,6 +49,10 @@ function followRelation(
       reading.changes.push({ draft, field: relation, apply: () => void (object[name] = valueOf()) });
     }
   });
+}
+
+function textOfColumn(value: unknown, name: string | undefined, { properties }: ClassModel): string {
+  return textOfKey([value], [properties.find(({ column }) => column?.name === name)]);
 }
 
 /** A foreign key column is the relation's to set, unless it also stands for something else, such as a tenant. */

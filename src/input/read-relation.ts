@@ -55,7 +55,7 @@ class RelationInput {
       const key = keyOf(item, field.target());
       const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
       if (!isVisible(row, field, draft.frame)) this.unseen.push(row);
-      else if (key) this.current.set(textOfKey(key), row);
+      else if (key) this.current.set(this.textOf(key), row);
     }
   }
 
@@ -75,9 +75,9 @@ class RelationInput {
     const items = Array.from(value).flatMap((item, index) => {
       const related = this.readOne(item, within(at, index));
       const key = related && keyOf(related.row, this.field.target());
-      if (key && seen.has(textOfKey(key)))
+      if (key && seen.has(this.textOf(key)))
         this.reading.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
-      if (key) seen.add(textOfKey(key));
+      if (key) seen.add(this.textOf(key));
       return related ?? [];
     });
     assignLater(this.draft, this.field, () => [...items.map(({ row }) => row), ...this.unseen], this.reading);
@@ -86,7 +86,7 @@ class RelationInput {
   private readOne(value: unknown, at: At): Related | undefined {
     const { field, reading } = this;
     const named = readKey(value, field);
-    const own = isList(named) ? this.current.get(textOfKey(named)) : undefined;
+    const own = isList(named) ? this.current.get(this.textOf(named)) : undefined;
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
       if (field.member.rules.writable?.nested && isPlainObject(value)) this.readRow(value, own, at);
       return { row: own };
@@ -117,7 +117,7 @@ class RelationInput {
   private refer(row: Dictionary, at: At): Related | undefined {
     const { field, draft, reading } = this;
     const { mapped } = field.member;
-    const own = this.current.get(textOfKey(keyOf(row, field.target()) as Key));
+    const own = this.current.get(this.textOf(keyOf(row, field.target()) as Key));
     if (own) return { row: own };
     if (takesOnlyOwn(field.member)) return void reading.report(at, NOT_RELATED);
     if (
@@ -133,6 +133,10 @@ class RelationInput {
     const reference = { row, model: field.target(), at, field, owner: draft.frame };
     reading.references.push(reference);
     return reference;
+  }
+
+  private textOf(key: Key): string {
+    return textOfKey(key, this.field.target().key);
   }
 
   private rowOf(key: Key): Dictionary {

@@ -60,6 +60,14 @@ export class Models {
     return new Set(lazy.flatMap(({ propertyName }) => internalKeysOf(propertyName)));
   });
 
+  /** The name of every mapped member. An object that has none of them is no entity's copy. */
+  readonly mappedNames = once((): ReadonlySet<string> => {
+    const members = (['columns', 'embeddeds', 'relations'] as const).flatMap((list) =>
+      this.catalog.all(list),
+    );
+    return new Set(members.map(({ propertyName }) => propertyName));
+  });
+
   /** A member that the class did not declare: an own property, or a step of a path. */
   adHocMember(model: ClassModel, parts: MemberParts): MemberModel {
     return buildMember(parts, {

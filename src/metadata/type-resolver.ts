@@ -12,6 +12,7 @@ import { originalOf } from './stand-in';
 export class TypeResolver {
   private readonly byPrototype = new WeakMap<object, ClassModel>();
   private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
+  private readonly eithers = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
   private readonly typename: string | undefined;
@@ -54,6 +55,12 @@ export class TypeResolver {
     return rivals.length === 0
       ? declared
       : remember(this.uncertain, declared, () => ({ ...declared, rivals }));
+  }
+
+  /** The model of an object that is written as `first`, but may be a `second` too. */
+  eitherModel(first: ClassModel, second: ClassModel): ClassModel {
+    const pairs = remember(this.eithers, first, () => new WeakMap<ClassModel, ClassModel>());
+    return remember(pairs, second, () => ({ ...first, rivals: [...first.rivals, second, ...second.rivals] }));
   }
 
   /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */

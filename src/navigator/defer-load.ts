@@ -1,10 +1,12 @@
 import { isThenable } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
+import type { Target } from '../orm/target';
 import type { MemberPlan } from '../plan/plan';
 import { pathTo } from './blame';
 import { holderOf, ownerOf } from './holder';
 import type { Holder } from './holder';
 import { followRelations } from './related';
+import type { Run } from './run';
 import type { Loader, LoadRequest, ObjectPlace, Place, Written } from './walk-types';
 
 interface Waiter {
@@ -48,8 +50,7 @@ export function loadNeeds(
   for (const path of plan.needs) {
     followRelations(holderOf(frame), path, run, (holder, member, step, held) => {
       const request = requestOf(holder, member, false, frame, plan.member);
-      const keep = (rows: unknown): void => run.loaded.set(request.entity, request.relation, false, rows);
-      if (isThenable(held)) promises.push(Promise.resolve(held).then(keep));
+      if (isThenable(held)) promises.push(Promise.resolve(held).then((rows) => keep(rows, request, run)));
       else if (run.loader) (requests[step] ??= []).push(request);
     });
   }
@@ -70,7 +71,7 @@ export function requestOf(
   asker = member,
 ): LoadRequest {
   const { entity, entityModel: model, prefix } = holder;
-  return new Request(entity, model, prefix + member.name, idsOnly, frame, asker);
+  return new Request(entity, model, prefix + member.name, member.type as Target, idsOnly, frame, asker);
 }
 
 class Request implements LoadRequest {
@@ -78,6 +79,7 @@ class Request implements LoadRequest {
     readonly entity: LoadRequest['entity'],
     readonly model: LoadRequest['model'],
     readonly relation: string,
+    readonly target: Target,
     readonly idsOnly: boolean,
     private readonly frame: Place,
     private readonly asker: MemberModel,
@@ -99,12 +101,15 @@ function defer(
   run.later.gather(`load ${level}`, level, waiter, async (waiters) => {
     const all = waiters.flatMap((each) => each.requests);
     const values = await (run.loader as Loader)(all);
-    all.forEach(({ entity, relation, idsOnly }, index) =>
-      run.loaded.set(entity, relation, idsOnly, values[index]),
-    );
+    all.forEach((request, index) => keep(values[index], request, run));
     for (const { resume } of waiters) resume();
   });
   return pending;
+}
+
+function keep(rows: unknown, { entity, relation, target, idsOnly }: LoadRequest, run: Run): void {
+  run.loaded.set(entity, relation, idsOnly, rows);
+  if (!idsOnly) run.copies.addLoaded(rows, target);
 }
 
 function isOnPath({ mapped }: MemberModel, frame: Place): boolean {

@@ -4,7 +4,7 @@ import { adopt } from '../metadata/stand-in';
 import type { Site } from '../plan/plan';
 import type { PathTreatment } from '../plan/shape';
 import { Frame, objectFrame } from './frame';
-import { admits, withoutDropped } from './guards';
+import { admits, keptItems } from './guards';
 import { itemsOf } from './items-of';
 import type { Place, Written } from './walk-types';
 import { writeMember } from './write-member';
@@ -29,7 +29,14 @@ export function followPath(
   const model = isObject(value) ? site.modelOf(value, parent.object) : undefined;
   if (model && isObject(value)) {
     if (site.form.kind !== 'object') return undefined;
-    const frame = objectFrame(site.planOf(model, value), adopt(value, model), value, site, parent, nesting);
+    const frame = objectFrame(
+      site.planOf(model, value),
+      adopt(value, model),
+      undefined,
+      site,
+      parent,
+      nesting,
+    );
     if (!admits(frame)) return undefined;
     const [decision] = frame.plan.decisions;
     if (decision) return decision.plan && writeMember(decision.plan, frame);
@@ -42,14 +49,11 @@ export function followPath(
     run.checkNesting(nesting + 1, site, parent);
     return run.engine.writeItems(data, site, parent, nesting + 1);
   }
-  const frame = new Frame(
-    run,
-    parent,
-    isList(data) ? withoutDropped(data, site, parent) : data,
-    undefined,
-    site,
-    undefined,
-    nesting,
-  );
+
+  const [step = ''] = path.steps;
+  const visible = isList(data)
+    ? keptItems(data, site, parent, /^\d+$/.test(step) ? Number(step) + 1 : Infinity)
+    : data;
+  const frame = new Frame(run, parent, visible, undefined, site, undefined, nesting);
   return writeMember(site.dataStep(isIterable(value)), frame);
 }

@@ -1,8 +1,9 @@
 import type { ExclusionStrategy } from '../contract/context';
-import { isList, isObject } from '../contract/objects';
+import { isObject } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { adopt } from '../metadata/stand-in';
-import type { Guard, MemberPlan, Site } from '../plan/plan';
+import type { Guard, MemberPlan, ObjectPlan, Site } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { attempt, culpritAt } from './blame';
 import { objectFrame } from './frame';
@@ -49,15 +50,33 @@ export function answerOf(answer: unknown, frame: Place, member: MemberModel | un
       );
 }
 
-/** A value without the objects that their class's rules drop, for code that must not see those. */
-export function withoutDropped(value: unknown, site: Site, parent: Place): unknown {
-  const isKept = (item: unknown): boolean => {
-    if (!isObject(item)) return true;
-    const model = site.modelOf(item, parent.object);
-    if (!model) return true;
-    const { reference } = site.scope.keyPlanOf(model);
-    return admits(objectFrame(reference, adopt(item, model), item, site, parent, parent.nesting));
-  };
-  if (isList(value)) return value.filter(isKept);
-  return isKept(value) ? value : undefined;
+/** Whether a value is anything but an object that its class's rules drop. */
+export function isKept(value: unknown, site: Site, parent: Place): boolean {
+  const plan = judgeOf(value, site, parent);
+  if (!plan?.mayDrop) return true;
+  return admits(
+    objectFrame(plan, adopt(value as Dictionary, plan.model), value, site, parent, parent.nesting),
+  );
+}
+
+/**
+ * A list without the objects that their class's rules drop, for code that must not see those.
+ * @param enough How many items that code will look at.
+ */
+export function keptItems(
+  items: readonly unknown[],
+  site: Site,
+  parent: Place,
+  enough = Infinity,
+): readonly unknown[] {
+  const mayDrop = (item: unknown): boolean => judgeOf(item, site, parent)?.mayDrop === true;
+  if (!site.dependsOnOwner && !parent.run.lists.some(items, site, mayDrop)) return items;
+  const kept: unknown[] = [];
+  for (const item of items) if (isKept(item, site, parent) && kept.push(item) >= enough) break;
+  return kept;
+}
+
+function judgeOf(value: unknown, site: Site, parent: Place): ObjectPlan | undefined {
+  const model = isObject(value) ? site.modelOf(value, parent.object) : undefined;
+  return model && site.scope.keyPlanOf(model).reference;
 }

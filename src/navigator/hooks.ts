@@ -3,7 +3,7 @@ import { writePrimitive } from '../handlers/scalars';
 import { attempt } from './blame';
 import { noteKeys } from './met';
 import { mapOutput } from './output';
-import { rewrite } from './rewrite';
+import { markWritten, rewrite } from './rewrite';
 import type { ObjectPlace, Output, Written } from './walk-types';
 
 export function runPreHooks(frame: ObjectPlace, next: (frame: ObjectPlace) => Written): Written {
@@ -18,6 +18,7 @@ export function runPreHooks(frame: ObjectPlace, next: (frame: ObjectPlace) => Wr
 /** The hooks may have put anything anywhere, so all of the output is gone through once more. */
 export function runPostHooks(output: Output, frame: ObjectPlace): Written {
   const before = { ...output };
+  for (const value of Object.values(output)) markWritten(value, frame.run);
   return runHooks(
     frame.plan.after,
     frame,
@@ -42,15 +43,15 @@ function runHooks<Hook>(
 
 function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {
   const { run, plan, nesting } = frame;
-  const written = new Set<unknown>(Object.values(before));
+  const { scope } = plan;
   const isAdded = (key: string): boolean => !Object.hasOwn(before, key);
   noteKeys(Object.keys(output).filter(isAdded), frame, 'addedKeys');
-  const { handlesScalars } = plan.scope.planner.world.registry;
+  const { handlesScalars } = scope.planner.world.registry;
   return mapOutput(output, run, (value, key) => {
     if (isAdded(key) && !plan.keepsAdded(key)) return undefined;
+    if (!isAdded(key) && before[key] === value)
+      return isObject(value) ? rewrite(value, scope.looseSite(key), frame, nesting) : before[key];
     if (!isObject(value) && !handlesScalars) return value === null ? null : writePrimitive(value);
-    const site = plan.scope.looseSite(key);
-    const isOurs = isObject(value) ? written.has(value) : !isAdded(key) && before[key] === value;
-    return isOurs ? rewrite(value, site, frame, nesting) : run.engine.writeValue(value, site, frame, nesting);
+    return run.engine.writeValue(value, scope.addedSite(key), frame, nesting);
   });
 }

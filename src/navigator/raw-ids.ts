@@ -2,13 +2,14 @@ import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from
 import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { isCopyOf } from '../metadata/type-resolver';
-import type { World } from '../plan/inputs';
 import type { MemberPlan } from '../plan/plan';
+import type { Run } from './run';
 import type { ObjectPlace } from './walk-types';
 
 /** Whether a relation's value, or an item of it, is an id or a plain object that holds nothing but one. */
-export function isRaw(value: unknown, member: MemberModel, world: World): boolean {
-  if (isList(value)) return value.some((item) => isRaw(item, member, world));
+export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
+  if (isList(value)) return run.lists.some(value, member, (item) => isRaw(item, member, run));
+  const { world } = run.call.planner;
   if (!isObject(value)) return value !== null && value !== undefined;
   if (member.type === undefined || world.resolver.ownModel(value).described) return false;
   const target = world.models.of(member.type);
@@ -46,16 +47,16 @@ export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Diction
 }
 
 /** Raw ids as objects that hold the target's key, or `undefined` unless all of them can be. */
-export function keyObjectsOf(raw: unknown, plan: MemberPlan): unknown {
+export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown {
   if (raw === undefined || raw === null) return raw;
   if (isList(raw)) {
-    const objects = raw.map((item) => keyObjectsOf(item, plan));
+    const objects = raw.map((item) => keyObjectsOf(item, plan, run));
     return objects.includes(undefined) ? undefined : objects;
   }
   if (isNullKey(raw)) return null;
   const { site, member } = plan;
   const key = site.declared?.key ?? [];
-  if (isPlainObject(raw) || !isRaw(raw, member, site.scope.planner.world)) {
+  if (isPlainObject(raw) || !isRaw(raw, member, run)) {
     return key.every(({ path }) => valueAt(raw, path) !== undefined) ? raw : undefined;
   }
   if (key.length !== 1 || member.mapped?.referencesKey === false) return undefined;

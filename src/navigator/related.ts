@@ -36,7 +36,7 @@ export function followRelations(
   const member = memberOf(holder.model, path[step] as string, world);
   if (!member) return undefined;
   let value = peek(holder, member);
-  if (member.mapped && (value === undefined || isThenable(value) || isRaw(value, member, world))) {
+  if (member.mapped && (value === undefined || isThenable(value) || isRaw(value, member, run))) {
     const relation = holder.prefix + member.name;
     if (!run.sideTable?.has(holder.entity, relation, false)) onMissing?.(holder, member, step, value);
     value = run.sideTable?.get(holder.entity, relation, false);

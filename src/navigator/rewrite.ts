@@ -1,4 +1,4 @@
-import { isList, isObject, isPlainObject } from '../contract/objects';
+import { isList, isObject } from '../contract/objects';
 import type { Site } from '../plan/plan';
 import { mapOutput } from './output';
 import type { Run } from './run';
@@ -16,10 +16,8 @@ export function rewrite(value: unknown, site: Site, parent: Place, nesting: numb
   const { run } = parent;
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
   if (Number.isFinite(value)) return (value as number) + 0;
-  const isData =
-    isList(value) ||
-    (isPlainObject(value) && typeof value.toJSON !== 'function' && typeof value.then !== 'function');
-  if (!isData) return run.engine.writeValue(value, site, parent, nesting);
+  if (!isObject(value) || !run.written?.has(value))
+    return run.engine.writeValue(value, site, parent, nesting);
 
   run.checkNesting(nesting + 1, site, parent);
   const again = (inner: unknown): Written => rewrite(inner, site, parent, nesting + 1);

@@ -7,6 +7,7 @@ import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
 import { culpritAt, failure, pathTo } from './blame';
 import { HeldCopies } from './held-copies';
+import { ListFacts } from './list-facts';
 import { SideTable } from './side-table';
 import { TransformInputs } from './transform-inputs';
 import type { Call, Engine, Loader, Met, Origin, Place, Written } from './walk-types';
@@ -31,8 +32,9 @@ export class Run {
   written: WeakSet<object> | undefined = undefined;
   /** Absent until an entity is given to a transformer or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
-  /** Absent until a callback gives a plain object that may be from a relation. */
+  /** Absent until something is loaded, or a callback gives a plain object. */
   heldCopies: HeldCopies | undefined = undefined;
+  private listFacts: ListFacts | undefined = undefined;
   /** Absent until something is put off. */
   backlog: Backlog | undefined = undefined;
   /** Absent until something is loaded. */
@@ -56,6 +58,10 @@ export class Run {
 
   get copies(): HeldCopies {
     return (this.heldCopies ??= new HeldCopies(this.call.planner.world));
+  }
+
+  get lists(): ListFacts {
+    return (this.listFacts ??= new ListFacts());
   }
 
   get loaded(): SideTable {

@@ -3,6 +3,7 @@ import type { Dictionary } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import type { Json } from '../contract/types';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import type { Target } from '../orm/target';
 import type { ObjectPlan, Planner, Site } from '../plan/plan';
 import type { Pending } from './backlog';
 import type { Run } from './run';
@@ -40,7 +41,10 @@ export interface Met {
 export interface Place extends Context {
   readonly run: Run;
   readonly parent: Place | undefined;
-  /** The very object that was met, which cycles are found by. `object` may be a stand-in for it. */
+  /**
+   * The very object that was met, which cycles are found by. `object` may be a stand-in for it. Absent where a
+   * path only passes through the object.
+   */
   readonly source: unknown;
   /** Absent for the root, an envelope and a handler, none of which add to the path. */
   readonly site: Site | undefined;
@@ -73,6 +77,7 @@ export interface LoadRequest {
   readonly model: ClassModel;
   /** The relation's property path in the entity. */
   readonly relation: string;
+  readonly target: Target;
   readonly idsOnly: boolean;
   /** Where the walk met it, for messages. */
   readonly path: string;

@@ -1,6 +1,7 @@
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { Site } from '../plan/plan';
+import { AUTOMATIC_ID, REFERENCE } from '../plan/plan-relation';
 import { attempt, pathTo } from './blame';
 import { objectFrame } from './frame';
 import type { ObjectPlace, Place, Written } from './walk-types';
@@ -14,8 +15,7 @@ export function writeCycle(frame: ObjectPlace): Written {
   if (onCycle !== 'reference' && onCycle !== 'id')
     return writeKeylessCycle(object, site, parent, nesting - 1, frame);
   const key = plan.scope.keyPlanOf(plan.model);
-  const form =
-    onCycle === 'id' ? ({ kind: 'id', automatic: true } as const) : ({ kind: 'reference' } as const);
+  const form = onCycle === 'id' ? AUTOMATIC_ID : REFERENCE;
   return writeAdmitted(form, key, objectFrame(key.reference, object, source, site, parent, nesting));
 }
 

@@ -5,7 +5,7 @@ import { SerializerError } from '../errors/serializer-error';
 import type { Finish, MemberPlan, Site, TransformStep } from '../plan/plan';
 import type { Fallback } from '../plan/shape';
 import { attempt, pathTo } from './blame';
-import { withoutDropped } from './guards';
+import { isKept, keptItems } from './guards';
 import type { Place, Written } from './walk-types';
 
 const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
@@ -70,9 +70,9 @@ function transform(
 ): unknown {
   const one = (item: unknown): unknown => attempt(frame, plan.member, () => apply(item, frame.object, frame));
   if (!perRow) return one(value);
-  const rows = withoutDropped(value, plan.site, frame);
-  if (rows === undefined) return SKIP;
-  return isList(rows) ? rows.map(one) : rows === null ? null : one(rows);
+  if (isList(value)) return keptItems(value, plan.site, frame).map(one);
+  if (value === null) return null;
+  return isKept(value, plan.site, frame) ? one(value) : SKIP;
 }
 
 function valuesOf(value: Written): Written {

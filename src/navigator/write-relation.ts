@@ -4,6 +4,7 @@ import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
 import type { MemberPlan, RelationPlan } from '../plan/plan';
+import { AUTOMATIC_ID } from '../plan/plan-relation';
 import { pathTo } from './blame';
 import { loadRelation, mayLoad } from './defer-load';
 import { foreignKeyOf, isNullKey, isRaw, keyObjectsOf, lacksKey } from './raw-ids';
@@ -19,8 +20,7 @@ export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectPlac
     if (member.lazy && !run.awaits) return writeMissing(plan, undefined, frame);
     return run.when(held, frame, member, (resolved) => writeRelation(plan, resolved, frame));
   }
-  if (held === undefined || isRaw(held, member, run.call.planner.world))
-    return writeMissing(plan, held, frame);
+  if (held === undefined || isRaw(held, member, run)) return writeMissing(plan, held, frame);
   if (lacksKey(plan, held, frame)) return writeMissing(plan, undefined, frame);
   return writeRead(plan, held, frame);
 }
@@ -31,7 +31,7 @@ function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectPlace): Writt
   if (isNullKey(raw)) return writeRead(plan, null, frame);
 
   const suffices = plan.site.form.kind !== 'object' && relation.raw().suffices;
-  const keys = suffices ? keyObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan) : undefined;
+  const keys = suffices ? keyObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run) : undefined;
   if (keys !== undefined) return writeRead(plan, keys, frame);
 
   if (!mayLoad(plan, frame)) return writeRaw(plan, raw, frame);
@@ -40,30 +40,25 @@ function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectPlace): Writt
   );
 }
 
+/** Raw ids where rows were wanted. */
 function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectPlace): Written {
-  if (raw === undefined) return writeUnloaded(plan, frame);
+  const { run } = frame;
   const { site, member } = plan;
+  if (raw === undefined || site.form.kind !== 'object') return writeUnloaded(plan, frame);
   const { keyObjects, bareIds } = (plan.relation as RelationPlan).raw();
+  if (!keyObjects) return writeUnloaded(plan, frame);
+
   const items = isList(raw) ? raw : [raw];
-  const isBare = (item: unknown): boolean =>
-    !isPlainObject(item) && isRaw(item, member, frame.run.call.planner.world);
-  if (!keyObjects || site.form.kind !== 'object') return writeUnloaded(plan, frame);
+  const isBare = (item: unknown): boolean => !isPlainObject(item) && isRaw(item, member, run);
   if (!items.some(isBare)) return writeRead(plan, raw, frame);
-  if (!bareIds || keyObjectsOf(raw, plan) === undefined) return writeUnloaded(plan, frame);
+  if (!bareIds || keyObjectsOf(raw, plan, run) === undefined) return writeUnloaded(plan, frame);
 
   const nesting = frame.nesting + Number(isList(raw));
-  const written = items.map((item) =>
-    isBare(item)
-      ? writeByKey(
-          { kind: 'id', automatic: true },
-          keyObjectsOf(item, plan) as Dictionary,
-          site.declared as ClassModel,
-          site,
-          frame,
-          nesting,
-        )
-      : frame.run.engine.writeValue(item, site, frame, nesting),
-  );
+  const written = items.map((item) => {
+    if (!isBare(item)) return run.engine.writeValue(item, site, frame, nesting);
+    const key = keyObjectsOf(item, plan, run) as Dictionary;
+    return writeByKey(AUTOMATIC_ID, key, site.declared as ClassModel, site, frame, nesting);
+  });
   return finish(plan, isList(raw) ? written.filter((item) => item !== undefined) : written[0], frame);
 }
 

@@ -105,5 +105,5 @@ function writeOverRow(data: unknown, row: unknown, site: Site, parent: Place, ne
 
 function keyText(object: unknown, { key }: ClassModel): string | undefined {
   const parts = key.map(({ path }) => valueAt(object, path));
-  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfKey(parts);
+  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfKey(parts, key);
 }

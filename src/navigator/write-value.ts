@@ -52,7 +52,7 @@ export function planAt(value: Dictionary, model: ClassModel, site: Site, { run }
 function modelOfHeldCopy(value: Dictionary, site: Site, parent: Place): ClassModel | undefined {
   if (site.member?.column || parent.object === undefined || !isPlainObject(value)) return undefined;
   const owner = ownerOf(parent);
-  return owner?.plan.model.mapping?.relations.length ? parent.run.copies.modelOf(value, owner) : undefined;
+  return owner && parent.run.copies.modelOf(value, owner.object, owner.plan.model);
 }
 
 function writeDescribed(

@@ -1,5 +1,4 @@
 import type { Condition } from '../contract/context';
-import { ALL_FIELDS } from '../exclusion/field-selection';
 import { stepInto } from '../handlers/step-into';
 import { isStored, labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
@@ -59,7 +58,7 @@ export function afterFirstStep(path: PathTreatment): Pick<Candidate, 'treatment'
 export function planLooseSite(name: string, scope: Scope): Site {
   const { models } = scope.planner.world;
   const member = models.adHocMember(models.of(Object), { name, kind: 'virtual' });
-  return planMember({ member, request: 'named' }, scope.with({ fields: ALL_FIELDS })).site;
+  return planMember({ member: { ...member, serializedName: name }, request: 'named' }, scope).site;
 }
 
 function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): MemberPlan {

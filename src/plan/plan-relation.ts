@@ -7,7 +7,8 @@ import { keyPlansOf } from './plan-key';
 import type { Handling } from './plan-treatment';
 
 const OBJECT: Form = { kind: 'object' };
-const AUTOMATIC_ID: Form = { kind: 'id', automatic: true };
+export const AUTOMATIC_ID: Form = { kind: 'id', automatic: true };
+export const REFERENCE: Form = { kind: 'reference' };
 
 /** Whether reaching an object through this member counts towards depth. */
 export function isHop({ kind }: MemberModel): boolean {

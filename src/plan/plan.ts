@@ -211,8 +211,10 @@ export interface Scope extends ScopeState {
   with(changes: Partial<ScopeState>): Scope;
   planOf(model: ClassModel): ObjectPlan;
   keyPlanOf(model: ClassModel): KeyPlan;
-  /** The site of a value that belongs to no member: a default, or what a hook added. */
+  /** The site of a value that belongs to no member, such as a default or an id. `fields` does not lead into it. */
   looseSite(name: string): Site;
+  /** The site of what a hook put under this key. */
+  addedSite(key: string): Site;
 }
 
 /** Makes the plans for one set of options, each on first use. */

@@ -1,6 +1,7 @@
 import type { ExclusionStrategy } from '../contract/context';
 import { identityOf, remember, rememberSome } from '../contract/memo';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
+import { ALL_FIELDS } from '../exclusion/field-selection';
 import type { ClassModel } from '../metadata/model';
 import type { PlanOptions, World } from './inputs';
 import type { KeyPlan, ObjectPlan, Planner, Scope, ScopeState, Site } from './plan';
@@ -66,7 +67,8 @@ export class LazyPlanner implements Planner {
         planOf: (model) =>
           plans.get(model) ?? remember(plans, model, () => planObject(model, scope, this.plans++)),
         keyPlanOf: (model) => keyPlans.get(model) ?? remember(keyPlans, model, () => planKey(model, scope)),
-        looseSite: rememberSome((name) => planLooseSite(name, scope)),
+        looseSite: rememberSome((name) => planLooseSite(name, scope.with({ fields: ALL_FIELDS }))),
+        addedSite: rememberSome((key) => planLooseSite(key, scope)),
       } satisfies Scope);
       return scope;
     });

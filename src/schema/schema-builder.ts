@@ -6,6 +6,7 @@ import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
 import type { Target } from '../orm/target';
 import type { Form, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
+import { AUTOMATIC_ID, REFERENCE } from '../plan/plan-relation';
 import { columnSchema, constantSchema, typeSchema } from './column-schema';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
@@ -158,8 +159,8 @@ export class SchemaBuilder {
   }
 
   private cycleSchemas(model: ClassModel, scope: Scope): JsonSchema[] {
-    if (this.onCycle === 'reference') return this.keySchemas({ kind: 'reference' }, model, scope);
-    if (this.onCycle === 'id') return this.keySchemas({ kind: 'id', automatic: true }, model, scope);
+    if (this.onCycle === 'reference') return this.keySchemas(REFERENCE, model, scope);
+    if (this.onCycle === 'id') return this.keySchemas(AUTOMATIC_ID, model, scope);
     return typeof this.onCycle === 'function' ? [ANY] : [];
   }
 

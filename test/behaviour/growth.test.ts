@@ -1,5 +1,5 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
-import { Exclude, Serializer, Transform, VirtualProperty } from 'typeorm-serializer';
+import { Exclude, from, Serializer, Transform, view, VirtualProperty } from 'typeorm-serializer';
 import { make, range } from '../support';
 
 const serializer = new Serializer();
@@ -87,5 +87,48 @@ describe('plain copies that all lead to each other', () => {
 
   it('looks at ten times as many of them ten times as often', () => {
     expect(looksAt(200)).toBe(10 * looksAt(20));
+  });
+});
+
+describe('a long list that many rows share', () => {
+  @Entity()
+  @Exclude({ if: (photo) => photo.id === 1 })
+  class Photo {
+    @PrimaryColumn('int') id;
+  }
+  @Entity()
+  class Tag {
+    @PrimaryColumn('int') id;
+  }
+  @Entity()
+  class Gallery {
+    @OneToMany(() => Photo, 'gallery') photos;
+    @OneToMany(() => Tag, 'gallery') tags;
+  }
+  @Entity()
+  class Visit {
+    @ManyToOne(() => Gallery) gallery;
+  }
+  const summary = view(Visit, {
+    cover: from('gallery.photos.0.id'),
+    tags: from('gallery.tags.length'),
+    photos: (_, context) => context.get('gallery.photos').length,
+  });
+
+  /** How often the items are looked at while `count` rows are written, with `count` items in each list. */
+  function looksAt(count) {
+    let looks = 0;
+    const counting = { getPrototypeOf: (item) => (looks++, Reflect.getPrototypeOf(item)) };
+    const itemsOf = (Class) => range(count, (id) => new Proxy(make(Class, { id }), counting));
+    const gallery = make(Gallery, { photos: itemsOf(Photo), tags: itemsOf(Tag) });
+    const visits = range(count, () => make(Visit, { gallery }));
+    expect(serializer.serialize(visits, summary)).toStrictEqual(
+      range(count, () => ({ cover: 2, tags: count, photos: count })),
+    );
+    return looks;
+  }
+
+  it('is gone through once, not once per row', () => {
+    expect(looksAt(400)).toBeLessThanOrEqual(10 * looksAt(40));
   });
 });

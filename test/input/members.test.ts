@@ -247,23 +247,25 @@ describe('in reverse', () => {
       constructor(text) {
         this.#text = text;
       }
-      toString() {
+      get text() {
         return this.#text;
       }
     }
     @Entity()
     class Ware {
-      @PrimaryColumn('text', { transformer: { to: String, from: (text) => new Sku(text) } }) sku;
+      @PrimaryColumn('text', { transformer: { to: (sku) => sku.text, from: (text) => new Sku(text) } }) sku;
     }
     @Entity()
     class Crate {
-      @ManyToMany(() => Ware) @Writable() @AsId({ toId: ({ sku }) => String(sku), fromId: wareOf }) wares;
+      @ManyToMany(() => Ware) @Writable() @AsId({ toId: ({ sku }) => sku.text, fromId: wareOf }) wares;
     }
     function wareOf(text) {
       return make(Ware, { sku: new Sku(text) });
     }
     const crate = serializer.deserialize(Crate, { wares: ['a', 'b'] });
     expect(serializer.serialize(crate)).toStrictEqual({ wares: ['a', 'b'] });
+    serializer.deserialize(Crate, { wares: ['c'] }, { into: crate });
+    expect(serializer.serialize(crate)).toStrictEqual({ wares: ['c'] });
     expect(issuesOf(() => serializer.deserialize(Crate, { wares: ['a', 'a'] }))).toEqual([
       'wares.1 DUPLICATE',
     ]);
