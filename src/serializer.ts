@@ -6,7 +6,7 @@ import { explanationOf, schemaOf } from './calls/describe';
 import { Formats } from './calls/formats';
 import { targetOfType } from './calls/plan-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
-import { streamCall, walkLoading } from './calls/run-async';
+import { streamCall, walkLoading, withTypeOf } from './calls/run-async';
 import { Setup } from './calls/setup';
 import type {
   AnyView,
@@ -27,10 +27,10 @@ import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync } from './input/deserialize';
 import type { Deserialized, InputCall } from './input/deserialize';
-import { groupsReachedFrom } from './metadata/groups';
-import type { ClassModel } from './metadata/model';
 import { loaderFor } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
+import { groupsReachedFrom } from './metadata/groups';
+import type { ClassModel } from './metadata/model';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
 import type { Explanation } from './schema/explain';
@@ -81,7 +81,7 @@ export class Serializer {
 
   /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
-    return streamCall(source, this.resolve(how, 'stream'));
+    return streamCall(source, this.resolve(withTypeOf(source, how), 'stream'));
   }
 
   /**

@@ -4,18 +4,16 @@ import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
 import { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
-import { checkGroups } from '../metadata/groups';
 import { ownerOf } from '../navigator/holder';
 import { walkWithin } from '../navigator/walk';
 import type { Call, Engine, Place } from '../navigator/walk-types';
 import type { PlanOptions, World } from '../plan/inputs';
 import type { Planner } from '../plan/plan';
-import { shapeOf } from '../plan/shape';
 import { checkOptions, withDefaults } from './check-options';
 import type { Method } from './check-options';
 import { pathCheckerOf } from './path-checker';
 import { LARGEST_PLANNER, PlanCache } from './plan-cache';
-import { FOREIGN, planOptionsOf, strategiesOf } from './plan-options';
+import { FOREIGN, optionsOf, planOptionsOf, strategiesOf } from './plan-options';
 import type { Options } from './plan-options';
 import { Shortcuts } from './shortcuts';
 
@@ -65,9 +63,9 @@ export class Calls {
     let call = shortcuts?.get(groups);
     if (!call) {
       // Naming a group keeps default views out: input has the keys that decorators give.
-      const { exclusion, ungrouped, relations } = this.settings;
+      const { exclusion, ungrouped, relations, fields, omit } = this.settings;
       const given = { groups: groups.length > 0 ? groups : [DEFAULT_GROUP], version };
-      call = this.resolveFully(given, 'serialize', { exclusion, ungrouped, relations });
+      call = this.resolveFully(given, 'serialize', { exclusion, ungrouped, relations, fields, omit });
       shortcuts?.set(groups, call);
     }
     return data === undefined ? call : { ...call, data };
@@ -108,8 +106,7 @@ export class Calls {
   }
 
   private checkGroups({ groups, groupsAt }: PlanOptions): void {
-    if (this.settings.strictGroups)
-      checkGroups([...groups, ...groupsAt.flatMap(([, named]) => named)], this.world.models);
+    this.world.checkGroups([...groups, ...groupsAt.flatMap(([, named]) => named)]);
   }
 
   /** The options that name paths or roots belong to the outer value, and the rest carry over. */
@@ -136,11 +133,6 @@ function replacedLists(given: Options, defaults: Options): ExclusionStrategy[] {
     given[name] === undefined ? undefined : (defaults[name] as Paths | undefined),
   );
   return (fields ?? omit) === undefined ? [] : [new FieldsExclusionStrategy(fields ?? [], { omit })];
-}
-
-function optionsOf(how: unknown): Options {
-  if (typeof how === 'string' || isList(how)) return { groups: how as string | string[] };
-  return (how === undefined ? {} : shapeOf(how) ? { view: how } : how) as Options;
 }
 
 function hasOnlyGroupsAndData(options: Record<string | symbol, unknown>): boolean {

@@ -1,6 +1,6 @@
 import type { ExclusionStrategy, RootType } from '../contract/context';
 import { identityOf } from '../contract/memo';
-import { isPlainObject } from '../contract/objects';
+import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { EntityType } from '../contract/types';
 import { invalidOption } from '../errors/serializer-error';
@@ -8,6 +8,7 @@ import { quote, suggest } from '../errors/wording';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
 import { FieldSelection } from '../exclusion/field-selection';
 import { parsePaths } from '../exclusion/parse-paths';
+import type { Path } from '../exclusion/path-set';
 import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
 import type { Catalog } from '../orm/catalog';
 import { nameOf } from '../orm/target';
@@ -29,10 +30,7 @@ export function planOptionsOf(options: Options, world: World, limits: Limits, ne
     groups,
     nested,
     ungrouped: options[FOREIGN] ? 'always' : (options.ungrouped ?? 'default'),
-    groupsAt: Object.entries(options.groupsAt ?? {}).map(([path, named]) => [
-      path.split('.'),
-      [named].flat(),
-    ]),
+    groupsAt: groupsAtOf(options),
     fields: new FieldSelection(
       parsePaths('fields', options.fields, limits.fields),
       parsePaths('omit', options.omit, limits.fields),
@@ -82,6 +80,14 @@ export function targetOfType(type: EntityType, catalog: Catalog): Target {
   );
 }
 
+/** The first path that fits counts, so those with fewer wildcards come first. */
+function groupsAtOf({ groupsAt = {} }: Options): PlanOptions['groupsAt'] {
+  const wildcardsIn = (path: Path): number => path.filter((name) => name === '*').length;
+  return Object.entries(groupsAt)
+    .map(([path, named]) => [path.split('.'), [named].flat()] as const)
+    .sort(([a], [b]) => wildcardsIn(a) - wildcardsIn(b));
+}
+
 function typeTreeOf(type: RootType, catalog: Catalog): TypeTree {
   if (!isPlainObject(type)) return targetOfType(type, catalog);
   return new Map(Object.entries(type).map(([key, inner]) => [key, typeTreeOf(inner, catalog)]));
@@ -108,4 +114,10 @@ function keyOfStrategy(strategy: ExclusionStrategy): unknown {
 
 function isDepthStrategy(strategy: ExclusionStrategy): strategy is DepthExclusionStrategy {
   return strategy.constructor === DepthExclusionStrategy;
+}
+
+/** What is neither a group, a list nor a view is given back as it is, for the check of the options to judge. */
+export function optionsOf(how: unknown): Options {
+  if (typeof how === 'string' || isList(how)) return { groups: how as string | string[] };
+  return (how === undefined ? {} : shapeOf(how) ? { view: how } : how) as Options;
 }

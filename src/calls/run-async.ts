@@ -1,13 +1,15 @@
 import type { Readable } from 'node:stream';
+import { isPlainObject } from '../contract/objects';
 import type { Json } from '../contract/types';
 import { loaderFor } from '../loading/relation-loader';
 import { streamOf } from '../loading/stream';
 import { metAtStart } from '../navigator/met';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
-import { isQuery, managerOf } from '../orm/keyset-pager';
+import { isQuery, managerOf, schemaOfQuery } from '../orm/query-builder';
 import type { Target } from '../orm/target';
 import type { ResolvedCall } from './calls';
+import { optionsOf } from './plan-options';
 
 export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
   const { options, limits } = run.call as ResolvedCall;
@@ -16,6 +18,13 @@ export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Pro
     value,
     options.load === false ? undefined : loaderFor(options, limits.loadedRows, signal),
   );
+}
+
+/** A query says what its rows are, which those of an `EntitySchema` cannot. */
+export function withTypeOf(source: unknown, how: unknown): unknown {
+  const schema = isQuery(source) ? schemaOfQuery(source) : undefined;
+  const options = optionsOf(how);
+  return schema !== undefined && isPlainObject(options) ? { ...options, type: options.type ?? schema } : how;
 }
 
 /** Each batch is a call of its own, with its own limits. Only the first checks the paths in the options. */

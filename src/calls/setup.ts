@@ -5,6 +5,7 @@ import { index } from '../decorators/storage';
 import type { ByClass } from '../handlers/by-class';
 import { Registry } from '../handlers/registry';
 import { ForeignRules } from '../metadata/class-transformer';
+import { checkGroups } from '../metadata/groups';
 import { Models } from '../metadata/models';
 import { namingOf } from '../metadata/naming';
 import { TypeResolver } from '../metadata/type-resolver';
@@ -66,7 +67,13 @@ export class Setup {
       policy: settings.exclusionPolicy ?? 'none',
       includeUndeclared: settings.undeclared === 'include',
     });
-    const world = { models, resolver: new TypeResolver(models), registry: new Registry(), views: new Map() };
+    const world = {
+      models,
+      resolver: new TypeResolver(models),
+      registry: new Registry(),
+      views: new Map(),
+      checkGroups: (groups: readonly string[]) => settings.strictGroups && checkGroups(groups, models),
+    };
     for (const registration of this.registrations) registration(world);
     return new Calls(world, settings, this.limits, (planner) => engineFor(planner, settings.compile ?? true));
   }

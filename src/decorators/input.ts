@@ -1,4 +1,4 @@
-import { aBoolean, problemsOfOptions, someNames } from '../errors/checks';
+import { aBoolean, ownGroups, problemsOfOptions } from '../errors/checks';
 import { decorator } from './decorator';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 
@@ -9,7 +9,7 @@ import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 export function Writable(
   options: { groups?: readonly string[]; nested?: boolean } = {},
 ): ClassOrMemberDecorator {
-  const problems = problemsOfOptions(options, { groups: someNames, nested: aBoolean });
+  const problems = problemsOfOptions(options, { groups: ownGroups, nested: aBoolean });
   return decorator({ name: 'Writable', on: 'both', given: options, problems, rules: { writable: options } });
 }
 

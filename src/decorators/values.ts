@@ -1,8 +1,18 @@
 import type { Compute, Transformer } from '../contract/context';
 import { isPlainObject } from '../contract/objects';
 import type { EntityType, Untyped } from '../contract/types';
-import { aFunction, aName, check, either, names, optional, someNames } from '../errors/checks';
-import { problemsOf, problemsOfOptions } from '../errors/checks';
+import {
+  aFunction,
+  aName,
+  check,
+  either,
+  names,
+  optional,
+  ownGroups,
+  problemsOf,
+  problemsOfOptions,
+  someNames,
+} from '../errors/checks';
 import { decorator } from './decorator';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 import type { Batch, IdOptions, Setter } from './rules';
@@ -33,7 +43,7 @@ export function VirtualProperty(
   const problems = [
     ...problemsOf('The first argument', name, aName),
     ...problemsOf('The second argument', compute, either(aFunction, aBatch)),
-    ...problemsOfOptions(options, { groups: someNames, needs: names }),
+    ...problemsOfOptions(options, { groups: ownGroups, needs: names }),
   ];
   const classVirtual = { ...options, name: name as string, compute };
   return decorator({ ...common, on: 'class', problems, rules: { classVirtual } });

@@ -5,6 +5,7 @@ import {
   aFunction,
   aVersion,
   oneOf,
+  ownGroups,
   problemsOf,
   problemsOfOptions,
   someNames,
@@ -27,7 +28,7 @@ export function Exclude<T = Untyped>(
   options: { if?: Condition<T>; groups?: readonly string[] } = {},
 ): ClassOrMemberDecorator {
   if (typeof options === 'function') throw missingParentheses('Exclude');
-  const problems = problemsOfOptions(options, { if: aFunction, groups: someNames });
+  const problems = problemsOfOptions(options, { if: aFunction, groups: ownGroups });
   return decorator({ name: 'Exclude', on: 'both', given: options, problems, rules: { exclude: options } });
 }
 
@@ -40,7 +41,7 @@ export function ExclusionPolicy(policy: 'all' | 'none'): ClassDecorator {
 /** Shows a member only when one of these groups is asked for. On a class, the default for its members. */
 export function Groups(...names: string[] | [readonly string[]]): ClassOrMemberDecorator {
   const groups = names.flat();
-  const problems = problemsOf('The groups', groups, someNames);
+  const problems = problemsOf('The groups', groups, ownGroups);
   return decorator({ name: 'Groups', on: 'both', given: names[0], problems, rules: { groups } });
 }
 

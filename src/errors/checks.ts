@@ -22,6 +22,12 @@ export const aSize = check('a whole number from 1', (value) => isWhole(value) &&
 export const names = check('a list of names', (value) => isList(value) && value.every(aName.accepts));
 export const someNames = check('one or more names', (value) => names.accepts(value) && String(value) !== '');
 
+/** Only a call can ask for every group. In a rule, `'*'` would be a name that no other group matches. */
+export const ownGroups = check(
+  "one or more names other than '*'",
+  (value) => someNames.accepts(value) && !(value as string[]).includes('*'),
+);
+
 export function oneOf(...choices: string[]): Check {
   return check(choices.map((choice) => `'${choice}'`).join(' or '), (value) =>
     choices.includes(value as string),

@@ -7,7 +7,7 @@ import { ByClass } from './by-class';
 /** Called before an object is written. */
 export type PreSerializeListener<T = Untyped> = (object: T, context: Context) => unknown;
 
-/** Called once an object is written. It may add, change and remove keys of `output`. */
+/** Called once an object is written. It may add, change and remove keys of `output`. Its result is only awaited. */
 export type PostSerializeListener<T = Untyped> = (
   output: Record<string, Untyped>,
   object: T,

@@ -8,12 +8,13 @@ import { isRaw } from '../navigator/raw-ids';
 import { keyPlansOf } from '../plan/plan-key';
 import { asyncRequired } from './answers';
 import type { Field } from './input-plan';
+import { updatesRows } from './nested-rows';
 import type { Draft, Reading } from './reading';
 import { takesOnlyOwn } from './writability';
 
 /**
  * What a relation holds before the input. An async call loads it where that decides what the input may do:
- * where only its own rows may be named, or where it may hold rows that the client cannot see and must not remove.
+ * where its rows may be updated, where only they may be named, or where it may hold rows that the client cannot see and must not remove.
  */
 export function currentRows(draft: Draft, field: Field, { answers }: Reading): unknown {
   const held = heldBy(draft, field);
@@ -25,7 +26,8 @@ export function currentRows(draft: Draft, field: Field, { answers }: Reading): u
     mapped.many && keyPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
   if (hidesRows && !answers.isAsync)
     throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
-  if (!answers.isAsync || !(hidesRows || takesOnlyOwn(member))) return held;
+  const needsRows = hidesRows || takesOnlyOwn(member) || updatesRows(field);
+  if (!answers.isAsync || !needsRows) return held;
   return answers.load(field, requestOf(holderOf(draft.frame), member, false, draft.frame));
 }
 

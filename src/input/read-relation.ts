@@ -5,11 +5,12 @@ import { attempt, failure } from '../navigator/blame';
 import { textOfKey } from '../orm/key-text';
 import { asyncRequired, LATER } from './answers';
 import { assignLater } from './assign';
-import { currentRows, isVisible } from './current-rows';
+import { currentRows, heldBy, isVisible } from './current-rows';
 import { Fault, wrongType } from './fault';
 import type { Field } from './input-plan';
 import { keyOf, readKey, referenceTo } from './keys';
 import type { Key } from './keys';
+import { meansCurrentRow, refuseBlindUpdate, showsKey, updatesRows } from './nested-rows';
 import { within } from './reading';
 import type { At, Draft, Reading, Reference } from './reading';
 import { takesOnlyOwn } from './writability';
@@ -64,7 +65,7 @@ class RelationInput {
     if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
     if (value === null && mapped?.nullable === false) return this.reading.report(at, wrongType('', null));
     const related = value === null ? null : this.readOne(value, at);
-    if (related === undefined || (related?.row ?? null) === this.held) return;
+    if (related === undefined || (related?.row ?? null) === heldBy(this.draft, this.field)) return;
     (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
     assignLater(this.draft, this.field, () => related?.row ?? null, this.reading);
   }
@@ -86,23 +87,29 @@ class RelationInput {
   private readOne(value: unknown, at: At): Related | undefined {
     const { field, reading } = this;
     const named = readKey(value, field);
-    const own = isList(named) ? this.current.get(this.textOf(named)) : undefined;
+    const own = named instanceof Fault ? undefined : this.ownRow(named, value);
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
-      if (field.member.rules.writable?.nested && isPlainObject(value)) this.readRow(value, own, at);
+      if (updatesRows(field) && isPlainObject(value)) this.readRow(value, own, at);
       return { row: own };
     }
     if (named === undefined && (field.member.mapped?.cascadesInsert || !field.ids?.fromId))
       return this.readKeyless(value as Dictionary, at);
 
     // With a `fromId`, no spelling of a raw key gets round it.
-    const related =
-      field.ids?.fromId && value !== null
-        ? this.askFromId(value)
-        : named instanceof Fault
-          ? named
-          : this.rowOf(named as Key);
+    const asksFromId = field.ids?.fromId !== undefined && value !== null;
+    if (!asksFromId && named instanceof Fault) return void reading.report(at, named);
+    const related = asksFromId ? this.askFromId(value) : this.rowOf(named as Key);
     if (related instanceof Fault) return void reading.report(at, related);
     return related && this.refer(related, at);
+  }
+
+  /** The row that the value stands for, if the relation holds it already. */
+  private ownRow(key: Key | undefined, value: unknown): Dictionary | undefined {
+    const { field, draft, reading, current } = this;
+    if (this.held === undefined && !reading.answers.isAsync && isPlainObject(value))
+      refuseBlindUpdate(value, key, field, draft);
+    if (key) return current.get(this.textOf(key));
+    return meansCurrentRow(field) ? [...current.values()][0] : undefined;
   }
 
   private readKeyless(body: Dictionary, at: At): Related | undefined {
@@ -166,12 +173,4 @@ class RelationInput {
     if (!key) return NOT_FOUND;
     return model.class && answer instanceof model.class ? (answer as Dictionary) : this.rowOf(key);
   }
-}
-
-function showsKey({ shown, target, scope }: Field): boolean {
-  if (shown?.site.form.kind !== 'object') return true;
-  const { members } = scope().planOf(target());
-  return target().key.every(({ path }) =>
-    members.some(({ member, guards }) => member.name === path[0] && guards.length === 0),
-  );
 }

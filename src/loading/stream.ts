@@ -5,7 +5,8 @@ import type { Json } from '../contract/types';
 import { abandon, callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import { queryFailed } from '../orm/database';
-import { isQuery, KeysetPager } from '../orm/keyset-pager';
+import { KeysetPager } from '../orm/keyset-pager';
+import { isQuery } from '../orm/query-builder';
 
 /** What can be streamed. */
 export type StreamSource<T = unknown> =

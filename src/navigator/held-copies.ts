@@ -60,7 +60,7 @@ export class HeldCopies {
   private noteOne(item: unknown, type: Target, unsearched: Unsearched): void {
     if (!isObject(item) || this.instances.has(item)) return;
     const { models, resolver } = this.world;
-    if (!isPlainObject(item as object)) {
+    if (!isPlainObject(item)) {
       this.instances.add(item);
       unsearched.push([item, resolver.ownModel(item)]);
       return;

@@ -1,5 +1,7 @@
 import { isObject } from '../contract/objects';
+import { SKIP } from '../contract/types';
 import { writePrimitive } from '../handlers/scalars';
+import { skipFromHook } from '../plan/mistakes';
 import { attempt } from './blame';
 import { noteKeys } from './met';
 import { mapOutput } from './output';
@@ -38,7 +40,10 @@ function runHooks<Hook>(
   const hook = hooks[index];
   if (hook === undefined) return next();
   const result = attempt(frame, undefined, () => call(hook));
-  return frame.run.when(result, frame, undefined, () => runHooks(hooks, frame, call, next, index + 1));
+  return frame.run.when(result, frame, undefined, (resolved) => {
+    if (resolved === SKIP) throw skipFromHook(frame.plan.model);
+    return runHooks(hooks, frame, call, next, index + 1);
+  });
 }
 
 function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {

@@ -11,8 +11,17 @@ export function markWritten(value: unknown, run: Run): void {
   for (const inner of Object.values(value)) markWritten(inner, run);
 }
 
-/** Copies output that a callback has had in its hands, and writes whatever the callback put into it. */
-export function rewrite(value: unknown, site: Site, parent: Place, nesting: number): Written {
+/**
+ * Copies output that a callback has had in its hands, and writes whatever the callback put into it.
+ * @param fields What is still to be narrowed: `context.serialize` cannot know where its result will go.
+ */
+export function rewrite(
+  value: unknown,
+  site: Site,
+  parent: Place,
+  nesting: number,
+  fields = site.scope.fields,
+): Written {
   const { run } = parent;
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
   if (Number.isFinite(value)) return (value as number) + 0;
@@ -20,7 +29,13 @@ export function rewrite(value: unknown, site: Site, parent: Place, nesting: numb
     return run.engine.writeValue(value, site, parent, nesting);
 
   run.checkNesting(nesting + 1, site, parent);
-  const again = (inner: unknown): Written => rewrite(inner, site, parent, nesting + 1);
-  if (isList(value)) return value.map(again).filter((item) => item !== undefined);
-  return mapOutput(value, run, again);
+
+  if (isList(value)) {
+    const items = value.map((item) => rewrite(item, site, parent, nesting + 1, fields));
+    return items.filter((item) => item !== undefined);
+  }
+  return mapOutput(value, run, (inner, key) => {
+    if (fields.hides(key, isObject(inner))) return undefined;
+    return rewrite(inner, site, parent, nesting + 1, isObject(inner) ? fields.below(key) : fields);
+  });
 }

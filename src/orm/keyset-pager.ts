@@ -1,26 +1,9 @@
-import type { EntityManager, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
-import { isObject } from '../contract/objects';
+import type { EntityManager } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
+import { loadsByQueries } from './query-builder';
+import type { Query } from './query-builder';
 import { refusal, sortKeysOf } from './sort-keys';
 import type { SortKey } from './sort-keys';
-
-export type Query = SelectQueryBuilder<ObjectLiteral>;
-
-export function isQuery(value: unknown): value is Query {
-  return isObject(value) && value['@instanceof'] === Symbol.for('SelectQueryBuilder');
-}
-
-/** What TypeORM keeps to itself in a query builder. */
-interface Internals {
-  readonly queryRunner?: QueryRunner;
-  /** The relations that it loads by queries of their own. */
-  readonly relationMetadatas?: readonly unknown[];
-}
-
-/** The manager of the transaction that a query was made in, if any. */
-export function managerOf(query: Query): EntityManager | undefined {
-  return (query as unknown as Internals).queryRunner?.manager;
-}
 
 /** Pages a query by its sort keys, so that rows that come or go meanwhile never shift the others. */
 export class KeysetPager {
@@ -49,7 +32,7 @@ export class KeysetPager {
     if (mainAlias.metadata.primaryColumns.length === 0) throw refusal('Its entity has no primary key.');
     if (groupBys.length + havings.length + selectDistinctOn.length > 0) throw refusal('It groups rows.');
 
-    if ((query as unknown as Internals).relationMetadatas?.length) {
+    if (loadsByQueries(query)) {
       throw refusal("It has relationLoadStrategy: 'query'. Name those relations in the load option instead.");
     }
 

@@ -1,4 +1,4 @@
-import type { EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import { remember } from '../contract/memo';
 import { setValueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
@@ -6,9 +6,9 @@ import { columnSql, ColumnValues } from './column-values';
 import type { ColumnMetadata } from './column-values';
 import type { Table } from './database';
 import { joinEager } from './join-eager';
+import type { Query } from './query-builder';
 
 type RelationMetadata = EntityMetadata['relations'][number];
-type Query = SelectQueryBuilder<ObjectLiteral>;
 
 const [TARGET, OWNER, JUNCTION] = ['target', 'owner', 'junction'];
 

@@ -15,6 +15,8 @@ export interface World {
   readonly resolver: TypeResolver;
   readonly registry: Registry;
   readonly views: ReadonlyMap<string, ByClass<Shape>>;
+  /** Refuses a group that no class uses, if the settings ask for that. */
+  readonly checkGroups: (groups: readonly string[]) => void;
 }
 
 /** The options that shape a plan, checked and complete. */

@@ -14,3 +14,9 @@ export function unheededToJson({ name }: ClassModel): DefinitionError {
       "what it hides to @Exclude and add @ExclusionPolicy('none').",
   );
 }
+
+export function skipFromHook({ name }: ClassModel): DefinitionError {
+  return new DefinitionError(
+    `A hook of ${name} gave SKIP, but what a hook gives is not used. To drop an object, put @Exclude({ if }) on its class.`,
+  );
+}

@@ -70,7 +70,7 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
     rules.inline && place === undefined && candidate.request === 'listed' && form.kind === 'object';
   const inlinePrefix = inlines ? (rules.inline?.prefix ?? '') : undefined;
   const key = keyless || inlines ? undefined : member.serializedName;
-  const treatment = treatmentBelow(member, handling);
+  const treatment = treatmentBelow(member, handling, scope);
 
   const site = new PlannedSite({
     ...{ member, key, form, planStep },
@@ -99,11 +99,15 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
   };
 }
 
-/** A transformer may give a relation any shape, so its plain results are not taken for whole entities. */
-function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling): Treatment {
-  const reshapes =
-    treatment.kind === 'usual' && transforms.length > 0 && !member.rules.type && !member.foreign?.type;
-  return reshapes && (member.mapped || member.kind === 'embedded') ? RESHAPED : treatment;
+function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling, scope: Scope): Treatment {
+  if (treatment.kind !== 'usual') return treatment;
+  const isEmbedded = member.kind === 'embedded';
+  // An embedded's relations are its entity's.
+  if (transforms.length === 0)
+    return isEmbedded && scope.treatment.kind === 'all' ? scope.treatment : treatment;
+  // A transformer may give a relation any shape, so its plain results are not taken for whole entities.
+  const isTyped = member.rules.type !== undefined || member.foreign?.type !== undefined;
+  return !isTyped && (member.mapped || isEmbedded) ? RESHAPED : treatment;
 }
 
 /** Plans a step into a list, a map or other plain data. The items of a relation's list keep its class. */

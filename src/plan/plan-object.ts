@@ -60,6 +60,7 @@ function admissionOf(
 }
 
 function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scope {
+  scope.planner.world.checkGroups(groups);
   return scope.with({
     groups: groupsOf([...new Set([...scope.groups.groups, ...groups])], scope),
     byName: scope.byName || byName,

@@ -23,7 +23,7 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
   const { name } = member;
   const hops = isHop(member) ? 1 : 0;
   const groupsAt = scope.groupsAt.flatMap(([[first, ...rest], groups]) =>
-    first === name ? [[rest, groups] as const] : [],
+    first === name || first === '*' ? [[rest, groups] as const] : [],
   );
   const groups = groupsAt.find(([rest]) => rest.length === 0)?.[1] ?? member.rules.nestedGroups;
 

@@ -66,9 +66,11 @@ type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
       ? Mistake<`There is no member ${Key & string}`>
       : Entry extends boolean | string | AnyView
         ? unknown
-        : [Item<Step<T, Key>>] extends [Scalar]
-          ? Mistake<`${Key & string} has no members to shape`>
-          : Checked<Item<Step<T, Key>>, Entry>;
+        : unknown extends Step<T, Key>
+          ? unknown
+          : [Item<Step<T, Key>>] extends [Scalar]
+            ? Mistake<`${Key & string} has no members to shape`>
+            : Checked<Item<Step<T, Key>>, Entry>;
 
 /** What a shape writes for a `T`. A shape that is not known at compile time writes any JSON object. */
 export type Shaped<T, S> =
@@ -193,7 +195,10 @@ type Follow<T, Path> = string extends Path
       : never
     : Step<T, Path>;
 
-type Step<T, Key> = unknown extends T
+/** `any` becomes `unknown`, since it would pass for `Nowhere`. */
+type Step<T, Key> = unknown extends Reached<T, Key> ? unknown : Reached<T, Key>;
+
+type Reached<T, Key> = unknown extends T
   ? unknown
   : T extends ReadonlyMap<unknown, infer Value>
     ? Key extends 'size'

@@ -42,7 +42,7 @@ describe('declarations', () => {
     expect(error.message.split('\n- ').sort()).toEqual([
       'Wrong is declared wrongly:',
       'a: @AsId belongs on a relation. Add @Type(() => Entity).',
-      'b: @Groups: The groups must be one or more names.',
+      "b: @Groups: The groups must be one or more names other than '*'.",
       'b: @MaxDepth: The depth must be a whole number from 0.',
       'c: @Accessor names "nope", which is no method of the class.',
       'd: @Since is later than @Until, so no version has it.',

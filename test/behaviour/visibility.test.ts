@@ -458,3 +458,30 @@ describe("a class's own toJSON", () => {
     expect(JSON.parse(JSON.stringify(make(Loop, { loopId: 3 })))).toStrictEqual({ loop_id: 3 });
   });
 });
+
+describe("'*'", () => {
+  @Entity()
+  class Clerk {
+    @PrimaryColumn('int') id = 1;
+    @Column('int') @Groups('payroll') wage = 9;
+  }
+  @Entity()
+  class Desk {
+    @ManyToOne(() => Clerk) day = new Clerk();
+    @ManyToOne(() => Clerk) night = new Clerk();
+  }
+
+  it('is any property in groupsAt, where a name beats it', () => {
+    const how = { groups: ['Default', 'payroll'], groupsAt: { '*': 'Default', night: 'payroll' } };
+    expect(serializer.serialize(new Desk(), how)).toStrictEqual({ day: { id: 1 }, night: { wage: 9 } });
+  });
+
+  it('is refused in a rule, where it would match no other group', () => {
+    class Starred {
+      @Groups('*') a;
+      @Exclude({ groups: ['*'] }) b;
+    }
+    const { message } = thrownBy(() => serializer.serialize(new Starred()));
+    expect(message.match(/other than '\*'/g)).toHaveLength(2);
+  });
+});

@@ -101,6 +101,17 @@ describe('what is writable', () => {
     expect(issuesOf(() => guarded.deserialize(Note, { text: 't' }))).toEqual(['text UNKNOWN_KEY']);
   });
 
+  it.each([{ omit: 'role' }, { fields: 'name' }])('is not what the settings leave out by %p', (settings) => {
+    @Entity()
+    @Writable()
+    class Seat {
+      @Column('text') name = 'n';
+      @Column('text') role = 'guest';
+    }
+    const body = { name: 'new', role: 'owner' };
+    expect(issuesOf(() => new Serializer(settings).deserialize(Seat, body))).toEqual(['role UNKNOWN_KEY']);
+  });
+
   it('can be closed again by a subclass', () => {
     class Open {
       @Writable() a;

@@ -171,6 +171,18 @@ is<{ author: Json; tags: Json[]; title?: Json; any: Json }>()(
   output(view(Article, { author: true, tags: true, title: 'custom', any: from('x' as string) })),
 );
 
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Loose = any;
+declare class Settings {
+  extra: Loose;
+  options: Record<string, Loose>;
+  getViewer(): Loose;
+}
+is<{ extra: Json; viewer: Json; theme: Json; options: { theme: Json } }>()(
+  output(view(Settings, { extra: true, viewer: true, theme: from('extra.theme'), options: { theme: true } })),
+);
+is<{ extra: Json }>()(output(view(Settings, { extra: { theme: true } })));
+
 // @ts-expect-error A misspelt member.
 view(Article, { titel: true });
 // @ts-expect-error A misspelt member of a nested shape.

@@ -1,0 +1,35 @@
+import type { EntityManager, EntitySchema, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import { isObject } from '../contract/objects';
+import { dataSourceOf } from './database';
+import { isEntitySchema } from './target';
+
+export type Query = SelectQueryBuilder<ObjectLiteral>;
+
+/** What TypeORM keeps to itself in a query builder. */
+interface Internals {
+  readonly queryRunner?: QueryRunner;
+  /** The relations that it loads by queries of their own. */
+  readonly relationMetadatas?: readonly unknown[];
+}
+
+export function isQuery(value: unknown): value is Query {
+  return isObject(value) && value['@instanceof'] === Symbol.for('SelectQueryBuilder');
+}
+
+/** The manager of the transaction that a query was made in, if any. */
+export function managerOf(query: Query): EntityManager | undefined {
+  return (query as unknown as Internals).queryRunner?.manager;
+}
+
+/** The `EntitySchema`, or its name, of a query whose rows are plain objects. */
+export function schemaOfQuery(query: Query): EntitySchema | string | undefined {
+  const { mainAlias } = query.expressionMap;
+  const name = mainAlias?.hasMetadata ? mainAlias.metadata.target : undefined;
+  if (typeof name !== 'string') return undefined;
+  const listed: unknown[] = Object.values(dataSourceOf(query).options.entities ?? []);
+  return listed.filter(isEntitySchema).find(({ options }) => options.name === name) ?? name;
+}
+
+export function loadsByQueries(query: Query): boolean {
+  return Boolean((query as unknown as Internals).relationMetadatas?.length);
+}
