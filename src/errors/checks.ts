@@ -50,11 +50,14 @@ export function problemsOf(label: string, value: unknown, { expected, accepts }:
 /** The mistakes in an options object. A key that is present is checked even if it is `undefined`. */
 export function problemsOfOptions(options: unknown, checks: Readonly<Record<string, Check>>): string[] {
   if (!isPlainObject(options)) return ['The options must be a plain object.'];
-  return Object.entries(options).flatMap(([key, value]) =>
-    Object.hasOwn(checks, key)
-      ? problemsOf(`The option ${quote(key)}`, value, checks[key] as Check)
-      : [`There is no option ${quote(key)}.${suggest(key, Object.keys(checks))}`],
-  );
+  const problems: string[] = [];
+  for (const key of Object.keys(options)) {
+    const known = Object.hasOwn(checks, key) ? checks[key] : undefined;
+    if (!known) problems.push(`There is no option ${quote(key)}.${suggest(key, Object.keys(checks))}`);
+    else if (!known.accepts(options[key]))
+      problems.push(`The option ${quote(key)} must be ${known.expected}.`);
+  }
+  return problems;
 }
 
 function isWhole(value: unknown): value is number {

@@ -15,7 +15,7 @@ type Question = 'fromId' | 'echo' | 'rows';
  * without a late answer and is simply made again once that is in. Nothing is asked twice.
  */
 export class Answers {
-  private readonly known = new Map<Question, Map<Field, Map<unknown, unknown>>>();
+  private readonly known: Partial<Record<Question, Map<Field, Map<unknown, unknown>>>> = {};
   private waiting: Promise<unknown>[] = [];
   private loads: { readonly request: LoadRequest; readonly keep: (rows: unknown) => void }[] = [];
 
@@ -58,7 +58,7 @@ export class Answers {
 
   private answersTo(question: Question, field: Field): Map<unknown, unknown> {
     return remember(
-      remember(this.known, question, () => new Map<Field, Map<unknown, unknown>>()),
+      (this.known[question] ??= new Map<Field, Map<unknown, unknown>>()),
       field,
       () => new Map(),
     );

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isList, isObject } from '../contract/objects';
+import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import { InputError } from '../errors/input-error';
 
@@ -7,11 +7,15 @@ const [QUOTE, BACKSLASH] = [34, 92];
 
 /** The data of an input that is parsed already, or is JSON as text or bytes. */
 export function dataOf(input: unknown, limits: Limits): unknown {
-  const bytes = types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input;
-  if (typeof bytes !== 'string' && !types.isUint8Array(bytes)) {
-    if (nestsDeeper(input, limits.depth)) throw tooDeep(limits);
-    return input;
+  if (!isList(input) && !isPlainObject(input)) {
+    const bytes = types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input;
+    if (typeof bytes === 'string' || types.isUint8Array(bytes)) return parseWithin(bytes, limits);
   }
+  if (nestsDeeper(input, limits.depth)) throw tooDeep(limits);
+  return input;
+}
+
+function parseWithin(bytes: string | Uint8Array, limits: Limits): unknown {
   if (bytes.length > limits.inputBytes || Buffer.byteLength(bytes) > limits.inputBytes) {
     throw new InputError(
       [{ path: '', code: 'LIMIT', message: `It is larger than ${limits.inputBytes} bytes.` }],

@@ -10,7 +10,13 @@ const REQUIRED = new Fault('REQUIRED', 'Is required.');
 /** Reports what a new object still lacks, besides the members that were `sent`. */
 export function requireRest(sent: readonly Field[], draft: Draft, slot: Slot, reading: Reading): void {
   const { plan, object, at } = draft;
+  let inOrder = 0;
   for (const field of plan.writable) {
+    // Bodies mostly have their keys in the order of the output, which spares those a look at the object.
+    if (sent[inOrder] === field) {
+      inOrder++;
+      continue;
+    }
     const { member } = field;
     const isEmbedded = member.kind === 'embedded';
     const isEmpty = isEmbedded || (field.required && (member.lazy ?? object[member.name] === undefined));
