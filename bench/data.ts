@@ -1,6 +1,6 @@
 import { DataSource } from 'typeorm';
 import type { EntityTarget, ObjectLiteral } from 'typeorm';
-import { Album, Buyer, ENTITIES, Label, Sale, Song } from './entities';
+import { Album, Buyer, ENTITIES, Label, Link, Sale, Song } from './entities';
 
 export const ROWS = 3500;
 
@@ -14,6 +14,17 @@ export const songRow = (id: number): Partial<Song> => ({
   explicit: id % 5 === 0,
   albumId: Math.ceil(id / 10),
 });
+
+export const range = <T>(length: number, item: (id: number) => T): T[] =>
+  Array.from({ length }, (_, index) => item(index + 1));
+
+export const songsOf = (count: number): Song[] =>
+  range(count, (id) => Object.assign(new Song(), songRow(id)));
+
+export const linksOf = (count: number): Link[] => range(count, (id) => Object.assign(new Link(), { id }));
+
+export const chainOf = (length: number): Link =>
+  linksOf(length).reduce((next, link) => Object.assign(link, { next }));
 
 /** An in-memory database with this many songs. */
 export async function generate(songs: number, perAlbum: number): Promise<DataSource> {

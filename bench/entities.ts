@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import * as foreign from 'class-transformer';
-import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import { Column, Entity, Index, ManyToMany, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import type { Relation } from 'typeorm';
 import { Exclude, Groups, VirtualProperty, Writable } from 'typeorm-serializer';
 
@@ -56,6 +56,14 @@ export class Buyer {
   get fullName(): string {
     return `${this.firstName} ${this.lastName}`;
   }
+}
+
+/** Only ever made in memory. */
+@Entity()
+export class Link {
+  @PrimaryColumn() id!: number;
+  @ManyToOne(() => Link) next?: Link;
+  @ManyToMany(() => Link) peers?: Link[];
 }
 
 export const ENTITIES = [Label, Album, Song, Sale, Buyer];

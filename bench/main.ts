@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
 import type { DataSource } from 'typeorm';
-import { runChild } from './child';
+import { runChild, runCounted } from './child';
 import { generate, ROWS } from './data';
 import { benchInput } from './input';
 import { benchLoading } from './loading';
@@ -12,10 +12,12 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   scale: benchScale,
   input: benchInput,
   limits: () => console.log(`\n${runChild('limits.ts', 1024)}`),
+  growth: () => console.log(`\n${runChild('growth.ts', 1024)}`),
   loading: benchLoading,
+  instructions: () => console.log(`\n${runCounted('instructions.ts')}`),
 };
 
-/** Runs the parts that the arguments name, or all of them. */
+/** Runs the parts that the arguments name, or else all but `instructions`, which needs Valgrind. */
 async function main(names: string[]): Promise<void> {
   const unknown = names.find((name) => !(name in PARTS));
   if (unknown)
@@ -23,7 +25,7 @@ async function main(names: string[]): Promise<void> {
   console.log(`Node ${process.version}, ${cpus().length} x ${String(cpus()[0]?.model)}`);
   const dataSource = await generate(ROWS * 10, 10);
   for (const [name, run] of Object.entries(PARTS)) {
-    if (names.length === 0 || names.includes(name)) await run(dataSource);
+    if (names.length === 0 ? name !== 'instructions' : names.includes(name)) await run(dataSource);
   }
 }
 

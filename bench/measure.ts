@@ -75,17 +75,29 @@ async function time(run: () => unknown, calls: number): Promise<number> {
   return performance.now() - start;
 }
 
-/** The heap is at its highest just before a collection, or at the end. */
-export function peakHeap(work: () => unknown): number {
+/** What one call cost. */
+export interface Profile {
+  readonly ms: number;
+  /** The part of `ms` in which the garbage collector held the call up. */
+  readonly collectorMs: number;
+  /** The most bytes that it added to the heap, which is at its highest just before a collection or at the end. */
+  readonly peakHeap: number;
+}
+
+/** Starts from a collected heap, so that a call pays for no garbage but its own. */
+export async function profile(work: () => unknown): Promise<Profile> {
   sink.result = undefined;
   gc?.();
   const before = process.memoryUsage().heapUsed;
   const profiler = new GCProfiler();
   profiler.start();
-  sink.result = work();
+  const ms = await time(work, 1);
   const atEnd = process.memoryUsage().heapUsed;
-  const beforeCollections = profiler
-    .stop()
-    .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize);
-  return Math.max(atEnd, ...beforeCollections) - before;
+  const { statistics } = profiler.stop();
+  return {
+    ms,
+    collectorMs: statistics.reduce((sum, { cost }) => sum + cost / 1000, 0),
+    peakHeap:
+      Math.max(atEnd, ...statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize)) - before,
+  };
 }

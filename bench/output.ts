@@ -20,7 +20,7 @@ interface Workload {
   readonly schema: Schema;
 }
 
-const albumCard = view(Album, {
+export const albumCard = view(Album, {
   id: true,
   name: from('title'),
   label: from('label.name'),

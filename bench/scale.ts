@@ -3,7 +3,7 @@ import { Serializer } from 'typeorm-serializer';
 import { ROWS } from './data';
 import { Song } from './entities';
 import { mapSong } from './hand';
-import { median, medians, peakHeap, printTable, ratio } from './measure';
+import { median, medians, printTable, profile, ratio } from './measure';
 
 export async function benchScale(dataSource: DataSource): Promise<void> {
   const serializer = new Serializer({ dataSource });
@@ -27,10 +27,12 @@ export async function benchScale(dataSource: DataSource): Promise<void> {
   );
 
   const large = Array.from({ length: 15 }, () => many).flat();
-  const peaks = Array.from(
-    { length: 5 },
-    () => peakHeap(() => serializer.serialize(large)) / peakHeap(() => large.map(mapSong)),
-  );
+  const peaks: number[] = [];
+  while (peaks.length < 5) {
+    const ours = await profile(() => serializer.serialize(large));
+    const hand = await profile(() => large.map(mapSong));
+    peaks.push(ours.peakHeap / hand.peakHeap);
+  }
   printTable('scale', [
     {
       Work: 'Growth in time for ten times the rows',
