@@ -83,6 +83,10 @@ export class World {
           select: hiding !== 'unselected',
         })(Class.prototype, name);
       ours.annotate(Class, { [name]: decoratorsOf(member, policy, counted) });
+      if (member.extra === 'takenOut') {
+        const takeOut = counted((_, context) => ({ inside: [context.get(name)] }));
+        ours.annotate(Class, {}, [ours.VirtualProperty(`${name}TakenOut`, takeOut)]);
+      }
       if (hiding === 'subclass') ours.annotate(Subclass, { [name]: [ours.Exclude()] });
     }
   }
@@ -185,6 +189,7 @@ function describe(member, at, { policy }, { naming }) {
     id: isRelation(member),
     toId: isRelation(member),
     nested: !isColumn,
+    takenOut: (isRelation(member) || member.kind === 'embedded') && !hiding,
     inline: member.kind === 'embedded',
   };
   const extra = fits[member.extra] === false || (member.extra === 'odd' && hiding) ? undefined : member.extra;
