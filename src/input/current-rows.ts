@@ -1,4 +1,4 @@
-import { isThenable } from '../contract/objects';
+import { isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
 import { requestOf } from '../navigator/defer-load';
@@ -6,17 +6,20 @@ import { isKept } from '../navigator/guards';
 import { holderOf, peek } from '../navigator/holder';
 import { isRaw } from '../navigator/raw-ids';
 import { keyPlansOf } from '../plan/plan-key';
-import { asyncRequired } from './answers';
+import { asyncRequired, LATER } from './answers';
+import type { Answers } from './answers';
 import type { Field } from './input-plan';
-import { updatesRows } from './nested-rows';
+import { keyOf, referenceTo } from './keys';
+import { isSameKey, pointedKey, updatesRows } from './nested-rows';
 import type { Draft, Reading } from './reading';
 import { takesOnlyOwn } from './writability';
 
 /**
- * What a relation holds before the input. An async call loads it where that decides what the input may do:
- * where its rows may be updated, where only they may be named, or where it may hold rows that the client cannot see and must not remove.
+ * What a relation holds before the input. An async call loads it where that decides what the input may do: where
+ * only its own rows may be named, where it may hold rows that the client cannot see and must not remove, and where
+ * `value` may update its rows.
  */
-export function currentRows(draft: Draft, field: Field, { answers }: Reading): unknown {
+export function currentRows(draft: Draft, field: Field, value: unknown, { answers }: Reading): unknown {
   const held = heldBy(draft, field);
   const { member } = field;
   const { mapped } = member;
@@ -26,9 +29,23 @@ export function currentRows(draft: Draft, field: Field, { answers }: Reading): u
     mapped.many && keyPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
   if (hidesRows && !answers.isAsync)
     throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
-  const needsRows = hidesRows || takesOnlyOwn(member) || updatesRows(field);
-  if (!answers.isAsync || !needsRows) return held;
-  return answers.load(field, requestOf(holderOf(draft.frame), member, false, draft.frame));
+  if (hidesRows || takesOnlyOwn(member)) return answers.isAsync ? storedRows(draft, field, answers) : held;
+  const mayUpdate = held === undefined && updatesRows(field) && [value].flat().some(isPlainObject);
+  return mayUpdate ? rowsToUpdate(draft, field, answers) : held;
+}
+
+/** What is stored counts only if the object's foreign key still points there. */
+function rowsToUpdate(draft: Draft, field: Field, answers: Answers): unknown {
+  const pointed = pointedKey(field, draft);
+  if (pointed === null) return null;
+  if (!answers.isAsync) return undefined;
+  const stored = storedRows(draft, field, answers);
+  if (!pointed || stored === LATER || isSameKey(pointed, keyOf(stored, field.target()), field)) return stored;
+  return referenceTo(field.target(), pointed);
+}
+
+function storedRows({ frame }: Draft, field: Field, answers: Answers): unknown {
+  return answers.load(field, requestOf(holderOf(frame), field.member, false, frame));
 }
 
 /** What the relation holds now, if it is loaded. */

@@ -2,6 +2,7 @@ import { once, remember } from '../contract/memo';
 import type { IdOptions } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
+import { ALL_FIELDS } from '../exclusion/field-selection';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { dialectOf } from '../orm/dialect';
 import type { Decision, MemberPlan, ObjectPlan, Scope, Site } from '../plan/plan';
@@ -100,7 +101,15 @@ function fieldOf(decision: Decision, opening: Opening, { model, scope }: ObjectP
     isForeignKey:
       model.mapping?.relations.some(({ foreignKeys }) => foreignKeys.includes(member.name)) ?? false,
     ids: idOptionsOf(member, scope),
-    scope: once(() => scopeBelow(scope, { member, key, inlinePrefix, treatment: USUAL })),
+    // `fields` says nothing of the inside of a member that it leaves out.
+    scope: once(() =>
+      scopeBelow(shown ? scope : scope.with({ fields: ALL_FIELDS }), {
+        member,
+        key,
+        inlinePrefix,
+        treatment: USUAL,
+      }),
+    ),
     site: () => shown?.site ?? scope.looseSite(member.name),
   };
 }

@@ -1,6 +1,8 @@
 import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
 import { holderOf } from '../navigator/holder';
+import { keyInColumns } from '../navigator/raw-ids';
+import { textOfKey } from '../orm/key-text';
 import { asyncRequired } from './answers';
 import type { Field } from './input-plan';
 import { keyOf } from './keys';
@@ -21,13 +23,28 @@ export function meansCurrentRow(field: Field): boolean {
 
 /** Refuses what may be an update of a row that a synchronous call does not have. It would be lost, or make a new row. */
 export function refuseBlindUpdate(body: Dictionary, key: Key | undefined, field: Field, draft: Draft): void {
-  const mayUpdate = key
-    ? updatesRows(field) && Object.keys(body).length > key.length
-    : meansCurrentRow(field);
-  if (!mayUpdate || draft.isNew || takesOnlyOwn(field.member)) return;
+  if (draft.isNew || !(key ? mayUpdateByKey(body, key, field, draft) : meansCurrentRow(field))) return;
   const { entity, entityModel } = holderOf(draft.frame);
   if (keyOf(entity, entityModel))
     throw asyncRequired(labelOf(field.member), 'is not loaded, so its rows cannot be updated');
+}
+
+/** The key that the foreign key columns hold now, which may not be the stored one. */
+export function pointedKey(field: Field, { object }: Draft): Key | null | undefined {
+  const held = keyInColumns(field.member.mapped, object);
+  return held && keyOf(held, field.target());
+}
+
+export function isSameKey(a: Key, b: Key | undefined, field: Field): boolean {
+  const { key } = field.target();
+  return b !== undefined && textOfKey(a, key) === textOfKey(b, key);
+}
+
+function mayUpdateByKey(body: Dictionary, key: Key, field: Field, draft: Draft): boolean {
+  if (!updatesRows(field) || takesOnlyOwn(field.member) || Object.keys(body).length <= key.length)
+    return false;
+  const pointed = pointedKey(field, draft);
+  return !pointed || isSameKey(key, pointed, field);
 }
 
 export function showsKey({ shown, target, scope }: Field): boolean {

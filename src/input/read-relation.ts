@@ -34,7 +34,7 @@ export interface RelationTask {
 }
 
 export function readRelation(task: RelationTask, value: unknown, at: At): void {
-  const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, task.reading);
+  const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.reading);
   if (held !== LATER)
     new RelationInput(task.draft, task.field, task.reading, task.readRow, held).read(value, at);
 }

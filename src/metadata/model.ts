@@ -37,6 +37,8 @@ export interface ClassModel extends ClassMetadata {
   readonly writable: WritableRule | undefined;
   /** Classes that the object may really be of. What one of them hides stays hidden. */
   readonly rivals: readonly ClassModel[];
+  /** The object is held as its rivals too, so their masks count as those of a subclass would. */
+  readonly isAlsoRivals?: boolean;
 }
 
 export interface MemberModel extends PropertyMetadata {

@@ -60,7 +60,11 @@ export class TypeResolver {
   /** The model of an object that is written as `first`, but may be a `second` too. */
   eitherModel(first: ClassModel, second: ClassModel): ClassModel {
     const pairs = remember(this.eithers, first, () => new WeakMap<ClassModel, ClassModel>());
-    return remember(pairs, second, () => ({ ...first, rivals: [...first.rivals, second, ...second.rivals] }));
+    return remember(pairs, second, () => ({
+      ...first,
+      rivals: [...first.rivals, second, ...second.rivals],
+      isAlsoRivals: true,
+    }));
   }
 
   /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */

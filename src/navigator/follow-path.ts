@@ -50,10 +50,19 @@ export function followPath(
     return run.engine.writeItems(data, site, parent, nesting + 1);
   }
 
-  const [step = ''] = path.steps;
-  const visible = isList(data)
-    ? keptItems(data, site, parent, /^\d+$/.test(step) ? Number(step) + 1 : Infinity)
-    : data;
+  const visible = isList(data) ? itemsForStep(data, path.steps[0] ?? '', site, parent) : data;
   const frame = new Frame(run, parent, visible, undefined, site, undefined, nesting);
   return writeMember(site.dataStep(isIterable(value)), frame);
+}
+
+/** The items that a step may see. A method, such as `reverse()`, gets a list of its own. */
+function itemsForStep(
+  items: readonly unknown[],
+  step: string,
+  site: Site,
+  parent: Place,
+): readonly unknown[] {
+  if (/^\d+$/.test(step)) return keptItems(items, site, parent, Number(step) + 1);
+  const kept = keptItems(items, site, parent);
+  return step === 'length' ? kept : kept.slice();
 }

@@ -2,6 +2,7 @@ import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from
 import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { isCopyOf } from '../metadata/type-resolver';
+import type { RelationMapping } from '../orm/mapping';
 import type { MemberPlan } from '../plan/plan';
 import type { Run } from './run';
 import type { ObjectPlace } from './walk-types';
@@ -35,11 +36,20 @@ export function isNullKey(raw: unknown): boolean {
 
 /** The raw id that the object holds outside the relation: in foreign key columns or a `@RelationId`. */
 export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Dictionary): unknown {
+  const key = keyInColumns(mapped, object);
+  return key === undefined && mapped?.referencesKey && mapped.idProperty !== undefined
+    ? object[mapped.idProperty]
+    : key;
+}
+
+/** The target's key as the foreign key columns give it, or `undefined` if they do not. */
+export function keyInColumns(
+  mapped: RelationMapping | undefined,
+  object: Dictionary,
+): Dictionary | null | undefined {
   if (!mapped?.referencesKey) return undefined;
   const values = mapped.foreignKeys.map((name) => (name === undefined ? undefined : object[name]));
-  if (values.length === 0 || values.includes(undefined)) {
-    return mapped.idProperty === undefined ? undefined : object[mapped.idProperty];
-  }
+  if (values.length === 0 || values.includes(undefined)) return undefined;
   if (values.includes(null)) return null;
   const key: Dictionary = {};
   mapped.referenced.forEach((path, index) => setValueAt(key, path.split('.'), values[index]));

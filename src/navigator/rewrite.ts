@@ -1,4 +1,5 @@
 import { isList, isObject } from '../contract/objects';
+import { ALL_FIELDS } from '../exclusion/field-selection';
 import type { Site } from '../plan/plan';
 import { mapOutput } from './output';
 import type { Run } from './run';
@@ -7,8 +8,15 @@ import type { Place, Written } from './walk-types';
 /** Notes that a value is already output, so that its keys are not judged a second time. */
 export function markWritten(value: unknown, run: Run): void {
   if (!isObject(value)) return;
-  (run.written ??= new WeakSet()).add(value);
+  (run.written ??= new WeakMap()).set(value, 'part');
   for (const inner of Object.values(value)) markWritten(inner, run);
+}
+
+/** Does so for a result of `context.serialize`. `fields` and `omit` start at it, or at its items. */
+export function markResult(result: unknown, run: Run): void {
+  markWritten(result, run);
+  for (const root of [result, ...(isList(result) ? result : [])])
+    if (isObject(root)) run.written?.set(root, 'root');
 }
 
 /**
@@ -20,7 +28,7 @@ export function rewrite(
   site: Site,
   parent: Place,
   nesting: number,
-  fields = site.scope.fields,
+  fields = ALL_FIELDS,
 ): Written {
   const { run } = parent;
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;

@@ -29,7 +29,7 @@ export class Run {
   /** Kept only for a visitor. */
   origins: Map<object, Origin> | undefined = undefined;
   /** The objects that a callback got from us already written. */
-  written: WeakSet<object> | undefined = undefined;
+  written: WeakMap<object, 'root' | 'part'> | undefined = undefined;
   /** Absent until an entity is given to a transformer or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
   /** Absent until something is loaded, or a callback gives a plain object. */

@@ -2,7 +2,7 @@ import type { Json } from '../contract/types';
 import { callbackFailed } from '../errors/failures';
 import { rootFrame } from './frame';
 import { metAtStart } from './met';
-import { markWritten } from './rewrite';
+import { markResult } from './rewrite';
 import { Run } from './run';
 import type { Call, Loader, Place, Written } from './walk-types';
 
@@ -41,7 +41,7 @@ export function walkWithin(frame: Place, call: Call, value: unknown): Json {
   run.origins = outer.origins;
   const result = walk(run, value, frame);
   outer.objectsLeft = run.objectsLeft;
-  markWritten(result, outer);
+  markResult(result, outer);
   return result;
 }
 

@@ -28,7 +28,15 @@ export function writeValue(value: unknown, site: Site, parent: Place, nesting: n
   if (value === null || value === undefined) return value;
 
   if (isObject(value)) {
-    if (run.written?.has(value)) return rewrite(value, site.untyped, parent, nesting);
+    const written = run.written?.get(value);
+    if (written)
+      return rewrite(
+        value,
+        site.untyped,
+        parent,
+        nesting,
+        written === 'root' ? site.scope.fields : undefined,
+      );
     if (isList(value) && value.constructor === Array) return writeList(value, site, parent, nesting);
     const model = site.modelOf(value, parent.object) ?? modelOfHeldCopy(value, site, parent);
     if (model) return writeDescribed(value, model, site, parent, nesting);

@@ -24,7 +24,8 @@ export function managerOf(query: Query): EntityManager | undefined {
 /** The `EntitySchema`, or its name, of a query whose rows are plain objects. */
 export function schemaOfQuery(query: Query): EntitySchema | string | undefined {
   const { mainAlias } = query.expressionMap;
-  const name = mainAlias?.hasMetadata ? mainAlias.metadata.target : undefined;
+  const name =
+    mainAlias?.hasMetadata && !mainAlias.metadata.isJunction ? mainAlias.metadata.target : undefined;
   if (typeof name !== 'string') return undefined;
   const listed: unknown[] = Object.values(dataSourceOf(query).options.entities ?? []);
   return listed.filter(isEntitySchema).find(({ options }) => options.name === name) ?? name;

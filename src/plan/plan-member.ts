@@ -9,7 +9,7 @@ import { isHop, planForm, planRelation } from './plan-relation';
 import { planTreatment } from './plan-treatment';
 import type { Handling } from './plan-treatment';
 import { scopeBelow } from './scope-below';
-import { RESHAPED, USUAL } from './shape';
+import { ALL_OF_EMBEDDED, RESHAPED, USUAL } from './shape';
 import type { Fallback, PathTreatment, Treatment } from './shape';
 import { PlannedSite } from './site';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
@@ -104,7 +104,7 @@ function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling
   const isEmbedded = member.kind === 'embedded';
   // An embedded's relations are its entity's.
   if (transforms.length === 0)
-    return isEmbedded && scope.treatment.kind === 'all' ? scope.treatment : treatment;
+    return isEmbedded && scope.treatment.kind === 'all' ? ALL_OF_EMBEDDED : treatment;
   // A transformer may give a relation any shape, so its plain results are not taken for whole entities.
   const isTyped = member.rules.type !== undefined || member.foreign?.type !== undefined;
   return !isTyped && (member.mapped || isEmbedded) ? RESHAPED : treatment;

@@ -8,6 +8,7 @@ import type { Candidate } from './plan-member';
 import { ownKeyPlanner } from './plan-own-keys';
 import { candidateOfStep, candidatesOfCase, checkBelow } from './plan-shape';
 import { groupsOf } from './scope-below';
+import { USUAL } from './shape';
 import type { ShapeCase } from './shape';
 import { caseOf, fits } from './shape-lookup';
 import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
@@ -64,6 +65,7 @@ function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scop
   return scope.with({
     groups: groupsOf([...new Set([...scope.groups.groups, ...groups])], scope),
     byName: scope.byName || byName,
+    treatment: scope.treatment.kind === 'all' ? USUAL : scope.treatment,
   });
 }
 

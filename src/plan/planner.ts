@@ -94,5 +94,6 @@ function keyOf(state: ScopeState): string {
 
 function keyOfTreatment(treatment: Treatment): unknown {
   if (treatment.kind === 'shape') return [identityOf(treatment.shape), treatment.lenient];
+  if (treatment.kind === 'all') return [treatment.kind, treatment.lenient];
   return treatment.kind === 'path' ? identityOf(treatment) : treatment.kind;
 }

@@ -18,7 +18,7 @@ export function caseOf(model: ClassModel, scope: Scope): FoundCase | undefined {
   if (given) return { case: given, byName: false };
 
   const { viewName } = planner.options;
-  const looksUp = treatment.kind === 'usual' || (treatment.kind === 'shape' && treatment.lenient);
+  const looksUp = treatment.kind === 'usual' || ('lenient' in treatment && treatment.lenient);
   if (viewName === undefined || !looksUp) return undefined;
   const registered = (name: string): Shape | undefined =>
     planner.world.views.get(name)?.nearest(model.lineage);

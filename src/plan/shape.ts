@@ -29,8 +29,8 @@ export interface ShapeEntry {
 /** What to make of a value. */
 export type Treatment =
   | { readonly kind: 'usual' }
-  /** All visible members, with relations as ids. */
-  | { readonly kind: 'all' }
+  /** All visible members, with relations as ids. If `lenient`, a registered view of the class comes first. */
+  | { readonly kind: 'all'; readonly lenient?: boolean }
   /** Only the members of the primary key. */
   | { readonly kind: 'key' }
   /** The own keys of a transformer's result, less those that its class hides. */
@@ -58,6 +58,7 @@ export interface Fallback {
 }
 
 export const USUAL: Treatment = { kind: 'usual' };
+export const ALL_OF_EMBEDDED: Treatment = { kind: 'all', lenient: true };
 export const RESHAPED: Treatment = { kind: 'reshaped' };
 export const RENDERED: Treatment = { kind: 'rendered' };
 

@@ -1,5 +1,5 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
-import { Exclude, PreSerialize, Serializer, VirtualProperty } from 'typeorm-serializer';
+import { Exclude, PreSerialize, Serializer, Transform, VirtualProperty } from 'typeorm-serializer';
 import { make, range } from '../support';
 
 // A plain object keeps the class of the relation that holds it, also when a callback takes it out.
@@ -82,6 +82,25 @@ it('hides what either hides, if it is held as two classes', () => {
     { of: { id: 0 } },
     { by: { id: 7 } },
   ]);
+});
+
+it('shows no value that either of two classes masks', () => {
+  @Entity()
+  class Plain {
+    @Column('text') email;
+  }
+  @Entity()
+  class Masked {
+    @Column('text') @Transform(() => '***') email;
+  }
+  const row = { email: 'secret' };
+  @Entity()
+  @VirtualProperty('to', ({ masked }) => masked)
+  class Letter {
+    @ManyToOne(() => Plain) @Exclude() plain = row;
+    @ManyToOne(() => Masked) masked = row;
+  }
+  expect(serializer.serialize(new Letter())).toStrictEqual({ masked: { email: '***' }, to: {} });
 });
 
 it('is found at any depth of what a post hook adds', () => {

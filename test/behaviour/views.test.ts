@@ -42,6 +42,20 @@ it("writes the relations of an embedded as ids under 'all'", () => {
   });
 });
 
+it("keeps an embedded's registered view under 'all'", () => {
+  const viewing = new Serializer().registerView('default', view(Berth, { crew: from('watch') }));
+  const log = make(Log, { keeper: make(Sailor, { berth: new Berth() }) });
+  expect(viewing.serialize(log, view(Log, { keeper: 'all' })).keeper.berth).toStrictEqual({
+    crew: { id: 5 },
+  });
+});
+
+it("calls a list's method on a copy", () => {
+  const crew = make(Crew, { sailors: Object.freeze([new Sailor(), make(Sailor, { id: 2 })]) });
+  const ends = view(Crew, { last: from('sailors.pop().id'), count: from('sailors.length') });
+  expect(serializer.serialize(crew, ends)).toStrictEqual({ last: 2, count: 2 });
+});
+
 it("checks a view's groups under strictGroups", () => {
   const strict = new Serializer({ strictGroups: true });
   const wageUnder = (groups) => strict.serialize(new Sailor(), view(Sailor, { wage: true }, { groups }));

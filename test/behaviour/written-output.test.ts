@@ -1,4 +1,4 @@
-import { Column, Entity, OneToMany, PrimaryColumn } from 'typeorm';
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Serializer, SKIP, VirtualProperty, XmlAttribute, XmlValue } from 'typeorm-serializer';
 import { make, thrownBy } from '../support';
 
@@ -37,6 +37,27 @@ describe.each([
     expect(serializer.serialize(talk, { fields: 'main.id' })).toStrictEqual({ main: { id: 2 } });
     expect(serializer.serialize(talk, { omit: 'topics,main.name' })).toStrictEqual({ main: { id: 2 } });
     expect(serializer.serialize(talk, { fields: 'main' })).toStrictEqual({ main: { id: 2, name: 'R&D' } });
+  });
+});
+
+describe('output that a callback spreads', () => {
+  @Entity()
+  @VirtualProperty('copy', ({ talk }, context) => ({ ...context.serialize(talk) }))
+  class Slot {
+    @ManyToOne(() => Talk) talk = make(Talk, { topics: [new Topic()] });
+  }
+  const topics = [{ id: 2, name: 'R&D' }];
+
+  it('is not narrowed at the wrong depth', () => {
+    const spreading = new Serializer().on(
+      'postSerialize',
+      Slot,
+      (output) => (output.talk = { ...output.talk }),
+    );
+    expect(spreading.serialize(new Slot(), { fields: 'talk.topics,copy.topics' })).toStrictEqual({
+      talk: { topics },
+      copy: { topics },
+    });
   });
 });
 

@@ -1,6 +1,7 @@
 import {
   Column,
   Entity,
+  In,
   JoinColumn,
   JoinTable,
   ManyToMany,
@@ -24,6 +25,8 @@ class Card {
 @Entity()
 class Holder {
   @PrimaryColumn('int') id;
+  @Column('int', { nullable: true }) pointedId;
+  @OneToOne(() => Card, { cascade: true }) @JoinColumn() @Writable({ nested: true }) pointed;
   @OneToOne(() => Card, { cascade: true }) @JoinColumn() @Writable({ nested: true }) owned;
   @OneToOne(() => Card, 'giver', { cascade: true }) @Writable({ nested: true }) given;
   @ManyToMany(() => Card, { cascade: true }) @JoinTable() @Writable({ nested: true }) shared;
@@ -40,6 +43,7 @@ let lastId = 0;
 
 describe.each([
   ['owned', (id) => ({ owned: { id, nick: 'new' } })],
+  ['pointed', (id) => ({ pointed: { id, nick: 'new' } })],
   ['given', (id) => ({ given: { id, nick: 'new' } })],
   ['shared', (id) => ({ shared: [{ id, nick: 'new' }] })],
   ['inlined', () => ({ my_nick: 'new' })],
@@ -77,4 +81,50 @@ it('still takes an id, or an object with nothing but its key, without the row', 
   const into = manager.create(Holder, { id: 1 });
   serializer.deserialize(Holder, { owned: 5, shared: [{ id: 6 }] }, { into });
   expect(serializer.serialize(into)).toStrictEqual({ id: 1, owned: { id: 5 }, shared: [{ id: 6 }] });
+});
+
+describe('what `into` says of a relation that is not loaded', () => {
+  /** A holder that is stored with the first of two cards. */
+  async function stored() {
+    const cards = await manager.save(['first', 'second'].map((nick) => manager.create(Card, { nick })));
+    await manager.save(manager.create(Holder, { id: ++lastId, pointed: cards[0] }));
+    return { ids: cards.map(({ id }) => id), into: await manager.findOneBy(Holder, { id: lastId }) };
+  }
+
+  it.each([
+    ['foreign key', (id) => ({ pointedId: id })],
+    ['raw id', (id) => ({ pointed: { id } })],
+  ])('beats what is stored, as a %s', async (_, changeTo) => {
+    const { ids, into } = await stored();
+    Object.assign(into, changeTo(ids[1]));
+    await manager.save(
+      await serializer.deserializeAsync(Holder, { pointed: { id: ids[1], nick: 'new' } }, { into }),
+    );
+    const cards = await manager.find(Card, { where: { id: In(ids) }, order: { id: 'ASC' } });
+    expect(cards.map(({ nick }) => nick)).toEqual(['first', 'new']);
+  });
+
+  it('lets a synchronous call see that an object is no update', async () => {
+    const { ids, into } = await stored();
+    serializer.deserialize(Holder, { pointed: { id: ids[1], nick: 'ignored' } }, { into });
+    expect({ ...into.pointed }).toStrictEqual({ id: ids[1] });
+  });
+
+  it('needs no database for a value that updates nothing', async () => {
+    const into = manager.create(Holder, { id: 1 });
+    expect((await new Serializer().deserializeAsync(Holder, { owned: null }, { into })).owned).toBeNull();
+  });
+});
+
+it('makes no second row for an inlined inverse side that a synchronous call does not have', () => {
+  @Entity()
+  class Bearer {
+    @PrimaryColumn('int') id = 1;
+    @OneToOne(() => Card, 'giver', { cascade: true })
+    @Inline({ prefix: 'my_' })
+    @Writable({ nested: true })
+    card;
+  }
+  const error = thrownBy(() => serializer.deserialize(Bearer, { my_nick: 'new' }, { into: new Bearer() }));
+  expect(error.code).toBe('ASYNC_REQUIRED');
 });

@@ -112,6 +112,18 @@ describe('what is writable', () => {
     expect(issuesOf(() => new Serializer(settings).deserialize(Seat, body))).toEqual(['role UNKNOWN_KEY']);
   });
 
+  it('is all of a member that is open by its own rule, even if the settings leave it out', () => {
+    class Spot {
+      @Column('int') row;
+    }
+    @Entity()
+    class Ticket {
+      @PrimaryColumn('int') id;
+      @Column(() => Spot) @Writable() spot;
+    }
+    expect(new Serializer({ fields: 'id' }).deserialize(Ticket, { spot: { row: 3 } }).spot.row).toBe(3);
+  });
+
   it('can be closed again by a subclass', () => {
     class Open {
       @Writable() a;

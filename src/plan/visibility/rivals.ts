@@ -10,11 +10,11 @@ export function rivalVeto({ member, model, scope }: Case): string | undefined {
     const counterparts = counterpartsIn(rival, member);
     if (counterparts.length === 0)
       return member.kind === 'undeclared' && (!rival.open || rival.policy === 'all');
-    const isSubclass = rival.lineage.includes(model.target);
+    const mayMask = model.isAlsoRivals ?? rival.lineage.includes(model.target);
     return counterparts.some(
       (other) =>
         ownVeto({ member: other, model: rival, scope, request: 'named' }) !== undefined ||
-        (isSubclass && (!writesAlike(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
+        (mayMask && (!writesAlike(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
     );
   };
   const rival = model.rivals.find(hides);
