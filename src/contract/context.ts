@@ -51,7 +51,7 @@ export interface ExclusionStrategy {
   shouldSkipProperty?(property: PropertyMetadata, context: Context): boolean;
   /**
    * Set this when the answers depend only on the metadata, the path and this key. The strategy is then asked
-   * once per plan instead of once per object, and its context has no `object`, `stack` or `data`.
+   * once per plan instead of once per object, and reading `object`, `stack` or `data` is an error.
    */
   readonly cacheKey?: string;
 }
@@ -88,7 +88,7 @@ export interface SerializeOptions {
   onCycle?: 'reference' | 'id' | 'omit' | 'error' | Compute;
   /** What stands for a relation beyond the depth limit. By default `'omit'`. */
   onMaxDepth?: 'omit' | 'id' | 'reference';
-  /** `'error'` catches a shown relation that nobody loaded. By default `'omit'`. */
+  /** `'error'` catches a shown or needed relation that nobody loaded. By default `'omit'`. */
   onUnloaded?: 'omit' | 'error';
   /** Applies `@Since` and `@Until`. */
   version?: Version;

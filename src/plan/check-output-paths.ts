@@ -9,8 +9,15 @@ import { reachOf } from './visibility/narrowing';
 /** The keys that a call met and that no class declares: the objects' own, and those that hooks added. */
 export type MetKeys = Readonly<Record<'ownKeys' | 'addedKeys', ReadonlyMap<ClassModel, ReadonlySet<string>>>>;
 
-/** An output key with its member, if it has one, or `undefined` for keys that cannot be known. */
-type Keyed = { readonly key: string; readonly member?: MemberPlan } | undefined;
+interface OutputKey {
+  readonly key: string;
+  readonly member?: MemberPlan;
+  /** A condition, a strategy or a rule of its class may hide it from this very client, so no error offers it. */
+  readonly guarded?: boolean;
+}
+
+/** `undefined` stands for keys that cannot be known. */
+type Keyed = OutputKey | undefined;
 
 /** The plans that a root of this class stands for. A page of cars may just as well have held vans. */
 export function rootPlansOf(model: ClassModel, root: Site): ObjectPlan[] {
@@ -44,11 +51,13 @@ export function checkOutputPaths(
     // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.
     const declared = plan.members.filter(({ relation }) => plan.layout !== 'toJson' || relation);
     const known = [...declared, ...revealed].flatMap((member): Keyed[] => {
-      if (member.inlinePrefix === undefined) return [{ key: prefix + member.key, member }];
+      const guarded = member.guards.length > 0 || plan.veto !== undefined;
+      if (member.inlinePrefix === undefined) return [{ key: prefix + member.key, member, guarded }];
       if (reachOf(member) !== 'class') return [undefined];
       return member.site
         .plans()
-        .flatMap((inner) => keysOf(inner, prefix + member.inlinePrefix, [...inlining, plan]));
+        .flatMap((inner) => keysOf(inner, prefix + member.inlinePrefix, [...inlining, plan]))
+        .map((inner) => (inner && guarded ? { ...inner, guarded } : inner));
     });
     const isUnseen = (plan.planKey && !own) || (isHooked && !added);
     return [
@@ -69,30 +78,26 @@ function followOutputPath(
   keysOf: (plan: ObjectPlan) => Keyed[],
 ): void {
   let plans = roots;
+  let isBelowGuard = false;
   for (const name of path) {
     const keyed = plans.flatMap((plan) => keysOf(plan));
     const known = keyed.filter((each) => each !== undefined);
-    const matches = known.filter(({ key }) => name === '*' || key === name).map(({ member }) => member);
-    if (known.length < keyed.length || matches.some((member) => !member || reachOf(member) === 'unknown'))
+    const matches = known.filter(({ key }) => name === '*' || key === name);
+    if (known.length < keyed.length || matches.some(({ member }) => !member || reachOf(member) === 'unknown'))
       return;
     if (matches.length === 0 && (name !== '*' || plans.length === 0)) {
-      const advice =
-        plans.length > 0
-          ? suggest(
-              name,
-              known.map(({ key }) => key),
-            )
-          : ' It leads into a value that has no fields.';
+      const offers = isBelowGuard ? [] : known.filter(({ guarded }) => !guarded).map(({ key }) => key);
+      const advice = plans.length > 0 ? suggest(name, offers) : ' It leads into a value that has no fields.';
       throw badPaths(
         option,
         `${option} has an unknown name in ${quote(path.join('.'))}.${advice}`,
         path.join('.'),
       );
     }
-    plans = [
-      ...new Set(
-        matches.flatMap((member) => (member && reachOf(member) === 'class' ? member.site.plans() : [])),
-      ),
-    ];
+    const sites = matches.flatMap(({ member, guarded }) =>
+      member && reachOf(member) === 'class' ? [{ site: member.site, guarded }] : [],
+    );
+    isBelowGuard ||= sites.some(({ guarded }) => guarded);
+    plans = [...new Set(sites.flatMap(({ site }) => site.plans()))];
   }
 }

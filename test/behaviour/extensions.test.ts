@@ -93,6 +93,33 @@ describe('exclusion strategies', () => {
     expect(shouldSkipProperty).toHaveBeenCalledTimes(16);
   });
 
+  it.each([
+    ['data', ({ data }) => data?.role === 'guest'],
+    ['data', (context) => ({ ...context }).data?.role === 'guest'],
+    ['object', ({ object }) => object?.id === 1],
+    ['stack', ({ stack }) => stack.length > 0],
+    ['get', ({ get }) => get('parent')],
+    ['serialize', ({ serialize }) => serialize(1)],
+  ])('refuses one with a cacheKey that uses context.%s, rather than hiding nothing', (name, test) => {
+    for (const question of ['shouldSkipClass', 'shouldSkipProperty']) {
+      const custom = new Serializer({
+        exclusion: [{ cacheKey: 'k', [question]: (_, context) => test(context) }],
+        data: { role: 'guest' },
+      });
+      const calls = [
+        () => custom.serialize(nested()),
+        () => custom.deserialize(Team, { motto: 'new' }),
+        () => custom.schema(Team),
+      ];
+      for (const call of [...calls, ...calls]) {
+        expect(thrownBy(call)).toMatchObject({
+          name: 'DefinitionError',
+          message: expect.stringContaining(`uses context.${name}, but its cacheKey`),
+        });
+      }
+    }
+  });
+
   it('still gives it the right path deep inside a recursive relation', () => {
     const chain = range(9).reduce((parent) => make(Team, { parent }), undefined);
     const exclusion = [

@@ -1,5 +1,13 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
-import { AsId, Exclude, Groups, SerializedName, Serializer, VirtualProperty } from 'typeorm-serializer';
+import {
+  AsId,
+  Exclude,
+  Groups,
+  Inline,
+  SerializedName,
+  Serializer,
+  VirtualProperty,
+} from 'typeorm-serializer';
 import { make, range, thrownBy } from '../support';
 
 const serializer = new Serializer();
@@ -59,6 +67,37 @@ it.each(['fields', 'omit'])('gives a hidden name and an unknown name in %s the s
   });
   const message = `${option} has an unknown name in "author.…". Use one of: id, login.`;
   expect(errors).toEqual(range(4, () => ({ code: 'INVALID_FIELDS', statusCode: 400, message })));
+});
+
+it('offers no name that a condition or a strategy may hide, nor one below it', () => {
+  class Dose {
+    @Column('text') drug = 'd';
+  }
+  const forGuests = { if: () => true };
+  @Entity()
+  class Patient {
+    @PrimaryColumn('int') id = 1;
+    @Column('text') @Exclude(forGuests) diagnosis = 'd';
+    @Column(() => Dose) @Inline() @Exclude(forGuests) dose = new Dose();
+    @ManyToOne(() => User) @Exclude(forGuests) therapist = new User();
+  }
+  const adviceOn = (fields, more) =>
+    failure({ fields, ...more }, new Patient()).message.replace(
+      `fields has an unknown name in "${fields}".`,
+      '',
+    );
+  expect(['diagnos', 'drugs', 'therapis'].map((name) => adviceOn(name))).toEqual(
+    range(3, () => ' Use one of: id.'),
+  );
+  expect(['therapist.logn', '*.logn'].map((path) => adviceOn(path))).toEqual(['', '']);
+  expect(adviceOn('idd', { exclusion: [{ shouldSkipProperty: () => true }] })).toBe('');
+});
+
+it('offers no name of a class that the call drops', () => {
+  const exclusion = [{ cacheKey: '', shouldSkipClass: ({ target }) => target === User }];
+  expect(failure({ fields: 'author.logn', exclusion }).message).toBe(
+    'fields has an unknown name in "author.logn".',
+  );
 });
 
 it('checks names in relations that are not loaded, and in an empty list of a known type', () => {

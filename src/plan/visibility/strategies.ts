@@ -17,7 +17,7 @@ export function strategyVeto<Asked extends Question>(
   const { trail } = scope;
   const vetoing = scope.planner.strategies.find((strategy) => {
     if (!trail || !strategy[question] || strategy.cacheKey === undefined) return false;
-    return ask(strategy, question, subject, contextWithoutObject(scope, trail));
+    return ask(strategy, question, subject, contextWithoutObject(strategy, scope, trail));
   });
   return vetoing && `${nameOfStrategy(vetoing)} skips it`;
 }
@@ -62,18 +62,31 @@ function nameOfStrategy(strategy: ExclusionStrategy): string {
   return name === 'Object' || name === '' ? 'ExclusionStrategy' : name;
 }
 
-function contextWithoutObject(scope: Scope, trail: NonNullable<Scope['trail']>): Context {
-  const unavailable = (): never => {
-    throw new DefinitionError('A strategy with a cacheKey is asked without an object. Remove its cacheKey.');
+/** What differs between objects or calls is an error to read. Were it `undefined`, a test of it would hide nothing. */
+function contextWithoutObject(
+  strategy: ExclusionStrategy,
+  scope: Scope,
+  trail: NonNullable<Scope['trail']>,
+): Context {
+  const refuse = (name: keyof Context): never => {
+    throw new DefinitionError(
+      `${nameOfStrategy(strategy)} uses context.${name}, but its cacheKey has it asked once for all objects and calls. Remove the cacheKey.`,
+    );
   };
   return {
     ...trail,
     groups: scope.groups.groups,
     version: scope.planner.options.version?.version,
-    data: undefined,
-    object: undefined,
-    stack: [],
-    get: unavailable,
-    serialize: unavailable,
+    get data(): never {
+      return refuse('data');
+    },
+    get object(): never {
+      return refuse('object');
+    },
+    get stack(): never {
+      return refuse('stack');
+    },
+    get: () => refuse('get'),
+    serialize: () => refuse('serialize'),
   };
 }
