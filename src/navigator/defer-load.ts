@@ -50,6 +50,7 @@ export function loadNeeds(
   for (const path of plan.needs) {
     followRelations(holderOf(frame), path, run, (holder, member, step, held) => {
       const request = requestOf(holder, member, false, frame, plan.member);
+      if (run.loaded.has(request.entity, request.relation, false)) return;
       if (isThenable(held)) promises.push(Promise.resolve(held).then((rows) => keep(rows, request, run)));
       else if (run.loader) (requests[step] ??= []).push(request);
     });

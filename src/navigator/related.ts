@@ -1,15 +1,18 @@
 import { isList, isObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import { DefinitionError } from '../errors/serializer-error';
+import { DefinitionError, SerializerError } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import type { Path } from '../exclusion/path-set';
+import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { World } from '../plan/inputs';
+import type { MemberPlan } from '../plan/plan';
+import { pathTo } from './blame';
 import { embeddedIn, entityHolder, holderOf, ownerOf, peek } from './holder';
 import type { Holder } from './holder';
 import { isRaw } from './raw-ids';
 import type { Run } from './run';
-import type { Place } from './walk-types';
+import type { ObjectPlace, Place } from './walk-types';
 
 /** Told of each relation on a path that is not there, with its promise if it is on its way. */
 export type OnMissing = (holder: Holder, member: MemberModel, step: number, promise: unknown) => void;
@@ -22,6 +25,16 @@ export function readRelated(place: Place, path: string, object: object | undefin
   const own = resolver.ownModel(object);
   const model = own.described ? own : (owner?.plan.model ?? own);
   return followRelations(entityHolder(object as Dictionary, model), path.split('.'), place.run);
+}
+
+/** Fails unless all that a member `@Needs` is there. */
+export function requireNeeds({ needs, member }: MemberPlan, frame: ObjectPlace): void {
+  for (const path of needs) {
+    followRelations(holderOf(frame), path, frame.run, (_holder, missing) => {
+      const message = `${labelOf(member)} needs ${labelOf(missing)}, which is not loaded. Join it, or call serializeAsync on entities that have their keys.`;
+      throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
+    });
+  }
 }
 
 /** The value at the end of a path of relations. Lists on the way are flattened. */
@@ -37,9 +50,9 @@ export function followRelations(
   if (!member) return undefined;
   let value = peek(holder, member);
   if (member.mapped && (value === undefined || isThenable(value) || isRaw(value, member, run))) {
-    const relation = holder.prefix + member.name;
-    if (!run.sideTable?.has(holder.entity, relation, false)) onMissing?.(holder, member, step, value);
-    value = run.sideTable?.get(holder.entity, relation, false);
+    const loaded = run.sideTable?.get(holder.entity, holder.prefix + member.name, false);
+    if (loaded === undefined) onMissing?.(holder, member, step, value);
+    value = loaded;
   }
   if (step === path.length - 1 || !isObject(value)) return value;
 

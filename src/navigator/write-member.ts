@@ -7,6 +7,7 @@ import { joinBatch } from './defer-batch';
 import { loadNeeds } from './defer-load';
 import { shows } from './guards';
 import { holderOf, peek } from './holder';
+import { requireNeeds } from './related';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeRead } from './write-read';
 import { writeRelation } from './write-relation';
@@ -17,9 +18,14 @@ export function writeMember(plan: MemberPlan, frame: Place): Written {
 }
 
 export function writeShown(plan: MemberPlan, frame: Place): Written {
-  return plan.needs.length > 0 && frame.run.awaits
-    ? loadNeeds(plan, frame as ObjectPlace, readAndWrite)
-    : readAndWrite(plan, frame);
+  if (plan.needs.length === 0) return readAndWrite(plan, frame);
+  return frame.run.awaits ? loadNeeds(plan, frame as ObjectPlace, writeNeedy) : writeNeedy(plan, frame);
+}
+
+/** A member that is computed without a relation that it `@Needs` may be wrong, so that is a forgotten join too. */
+function writeNeedy(plan: MemberPlan, frame: Place): Written {
+  if (frame.run.call.planner.options.onUnloaded === 'error') requireNeeds(plan, frame as ObjectPlace);
+  return readAndWrite(plan, frame);
 }
 
 function readAndWrite(plan: MemberPlan, frame: Place): Written {

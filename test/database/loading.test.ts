@@ -26,7 +26,7 @@ import {
   VirtualProperty,
   Writable,
 } from 'typeorm-serializer';
-import { deepFreeze, make, range, rejectionOf } from '../support';
+import { deepFreeze, make, range, rejectionOf, thrownBy } from '../support';
 import { driver, useDatabase } from '../support/database';
 
 const byId = { order: { id: 'ASC' } };
@@ -84,6 +84,29 @@ describe('what is loaded', () => {
     const rows = deepFreeze(await books());
     expect(await load(rows)).toStrictEqual([range(20, (id) => ({ id, publisher: publisher(id) })), 1]);
     expect(await serializer.stringifyAsync(rows[0])).toBe('{"id":1,"publisher":{"id":2,"name":"p"}}');
+  });
+
+  it("counts a missing need as a forgotten join under onUnloaded: 'error'", async () => {
+    const how = { groups: 'needy', onUnloaded: 'error' };
+    const unloaded = (relation) => ({
+      code: 'UNLOADED_RELATION',
+      message: expect.stringContaining(`needs ${relation}, which is not loaded`),
+    });
+    const [bare] = await books();
+    const withTown = (town) => make(Book, { __warehouse__: null, __publisher__: make(Publisher, { town }) });
+
+    expect(thrownBy(() => serializer.serialize(bare, how))).toMatchObject(unloaded('Book.warehouse'));
+    expect(thrownBy(() => serializer.serialize(withTown(), how))).toMatchObject(unloaded('Publisher.town'));
+    expect(await rejectionOf(serializer.serializeAsync(new Book(), how))).toMatchObject(
+      unloaded('Book.warehouse'),
+    );
+    expect(await rejectionOf(serializer.serializeAsync(bare, { ...how, load: false }))).toMatchObject(
+      unloaded('Book.warehouse'),
+    );
+
+    expect(await serializer.serializeAsync(bare, how)).toStrictEqual({ route: "oslo>d'or" });
+    expect(serializer.serialize(withTown(null), how)).toStrictEqual({ route: 'undefined>undefined' });
+    expect(serializer.serialize(bare, 'needy')).toStrictEqual({ route: 'undefined>undefined' });
   });
 
   it('follows marked relations at any depth, but not straight back', async () => {
