@@ -45,7 +45,7 @@ export function Groups(...names: string[] | [readonly string[]]): ClassOrMemberD
   return decorator({ name: 'Groups', on: 'both', given: names[0], problems, rules: { groups } });
 }
 
-/** The groups that replace the call's below this relation. The `groupsAt` option beats it. */
+/** The groups that replace the call's below this relation or embedded. The `groupsAt` option beats it. */
 export function NestedGroups(...names: string[] | [readonly string[]]): MemberDecorator {
   const nestedGroups = names.flat();
   const problems = problemsOf('The groups', nestedGroups, someNames);

@@ -30,7 +30,10 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
   ({ rules }) => rules.asId && rules.inline && '@Inline needs an object, but @AsId gives an id. Drop one.',
   ({ rules, mapped }) => rules.inline && mapped?.many && '@Inline needs one object, but this is a list.',
   ({ rules, column }) =>
-    rules.nestedGroups && column && column.kind !== 'json' && '@NestedGroups belongs on a relation.',
+    rules.nestedGroups &&
+    column &&
+    column.kind !== 'json' &&
+    '@NestedGroups belongs on a relation or an embedded.',
   ({ since, until }) =>
     since !== undefined &&
     until !== undefined &&

@@ -1,5 +1,6 @@
 import type { MemberModel } from '../metadata/model';
 import type { Decision, MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
+import { reachOf } from '../plan/visibility/narrowing';
 import { permanentVeto } from '../plan/visibility/rules';
 
 /** Why one member is shown or hidden. A list of these prints well with `console.table`. */
@@ -39,7 +40,7 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
       property: member.name,
       key: shown?.inlinePrefix === undefined ? member.serializedName : `${shown.inlinePrefix}*`,
       shown: hidden === undefined,
-      reason: hidden ?? reasonToShow(shown as MemberPlan, plan),
+      reason: hidden ?? reasonToShow(shown as MemberPlan, plan) + remarkOn(shown as MemberPlan),
     };
   });
 }
@@ -58,4 +59,14 @@ function reasonToShow(
   const how =
     relation && (form.kind === 'id' || form.kind === 'reference') ? `shown by ${form.kind}` : 'shown';
   return ifs.length > 0 ? `${how} if ${ifs.join(', and ')}` : 'no rule hides it';
+}
+
+/** Groups apply at every depth, so a shown relation or embedded can turn out empty. */
+function remarkOn(plan: MemberPlan): string {
+  const isEmpty = ({ veto, members, planKey, handler, layout }: ObjectPlan): boolean =>
+    veto !== undefined || (members.length === 0 && !planKey && !handler && layout !== 'toJson');
+  const below = reachOf(plan) === 'class' ? plan.site.plans() : [];
+  return below.length > 0 && below.every(isEmpty)
+    ? `, but no member of ${String(plan.site.declared?.name)} is shown`
+    : '';
 }

@@ -8,6 +8,7 @@ import {
   from,
   Groups,
   Inline,
+  NestedGroups,
   SerializedName,
   Serializer,
   Since,
@@ -174,6 +175,23 @@ describe('explain', () => {
       'seller | seller | true | shown by id if it is joined or an async call loads it',
       'label | label | false | @Since or @Until leaves out this version',
       'type | type | true | no rule hides it',
+    ]);
+  });
+
+  it('says where the groups leave an embedded or a relation empty', () => {
+    class Address {
+      @Column('text') city;
+    }
+    @Entity()
+    class Shop {
+      @Column(() => Address) @Groups('list') front;
+      @Column(() => Address) @Groups('list') @NestedGroups('Default') back;
+      @ManyToOne(() => Maker) @Groups('list') supplier;
+    }
+    expect(serializer.explain(Shop, 'list').map(({ reason }) => reason)).toEqual([
+      'no rule hides it, but no member of Address is shown',
+      'no rule hides it',
+      'shown if it is joined or an async call loads it, but no member of Maker is shown',
     ]);
   });
 
