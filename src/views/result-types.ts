@@ -1,6 +1,7 @@
 import type { AsyncOptions } from '../contract/context';
 import type { Json } from '../contract/types';
-import type { JsonOf, Typed } from './view-types';
+import type { JsonOf } from './json-types';
+import type { Typed } from './view-types';
 
 /** These leave a view's result as its type says. Any other option may take keys away. */
 type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded';

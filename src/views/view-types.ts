@@ -1,5 +1,7 @@
 import type { AnyView, Compute, Condition } from '../contract/context';
-import type { Json, JsonObject, SKIP } from '../contract/types';
+import type { Json, JsonObject } from '../contract/types';
+import type { Callback, Flat, JsonOf, WithOptional } from './json-types';
+import type { Follow, Nowhere, Step } from './path-types';
 
 declare const TYPES: unique symbol;
 
@@ -148,84 +150,6 @@ type ValuesOf<Value> =
           : Written
     : never;
 
-/** What a value is written as. The rules of a class cannot be seen from its type, so its instances are just JSON. */
-export type JsonOf<Value> = unknown extends Value
-  ? Json
-  : Value extends PromiseLike<infer Resolved>
-    ? JsonOf<Resolved>
-    : Value extends string | number | boolean | null | undefined
-      ? Value
-      : Value extends Date | bigint | Uint8Array
-        ? string
-        : Value extends typeof SKIP | symbol | void | Callback
-          ? undefined
-          : [Json] extends [Value]
-            ? Json
-            : ObjectJson<Value>;
-
-type ObjectJson<Value> =
-  Value extends ReadonlyMap<unknown, infer Inner>
-    ? Record<string, Exclude<JsonOf<Inner>, undefined>>
-    : Value extends readonly (infer Inner)[] | ReadonlySet<infer Inner>
-      ? [Json] extends [Inner]
-        ? Json[]
-        : Exclude<JsonOf<Inner>, undefined>[]
-      : Value extends { toJSON(): infer Result extends string | number }
-        ? Result
-        : Value extends Record<string, unknown>
-          ? string extends keyof Value
-            ? [Json] extends [Value[string]]
-              ? JsonObject
-              : Record<string, Exclude<JsonOf<Value[string]>, undefined>>
-            : WithOptional<{ [Key in keyof Value & (string | number)]: JsonOf<Value[Key]> }>
-          : Json;
-
-/** The value at the end of a path, with `Nowhere` among its types if the path may lead nowhere. */
-type Follow<T, Path> = string extends Path
-  ? unknown
-  : Path extends `${infer First}.${infer Rest}`
-    ? Step<T, First> extends infer Next
-      ? unknown extends Next
-        ? unknown
-        : Next extends undefined
-          ? undefined
-          : Next extends null | Nowhere
-            ? Nowhere
-            : Follow<Next, Rest>
-      : never
-    : Step<T, Path>;
-
-/** `any` becomes `unknown`, since it would pass for `Nowhere`. */
-type Step<T, Key> = unknown extends Reached<T, Key> ? unknown : Reached<T, Key>;
-
-type Reached<T, Key> = unknown extends T
-  ? unknown
-  : T extends ReadonlyMap<unknown, infer Value>
-    ? Key extends 'size'
-      ? number
-      : Value | Nowhere
-    : T extends readonly (infer Value)[]
-      ? Key extends 'length'
-        ? number
-        : Key extends `${number}`
-          ? Value | Nowhere
-          : Member<T, Key>
-      : Member<T, Key>;
-
-type Member<T, Key> = Key extends `${infer Method}()`
-  ? Called<T, Method>
-  : Key extends keyof T
-    ? T[Key] extends Callback
-      ? Called<T, Key>
-      : Awaited<T[Key]> | (string extends keyof T ? Nowhere : never)
-    : Called<T, `${'get' | 'is' | 'has'}${Capitalize<Key & string>}`>;
-
-type Called<T, Names> = [Names & keyof T] extends [never]
-  ? Nowhere
-  : T[Names & keyof T] extends (...args: never[]) => infer Result
-    ? Awaited<Result>
-    : Nowhere;
-
 type Item<Value> =
   Awaited<Value> extends infer Resolved
     ? Resolved extends readonly (infer Inner)[] | ReadonlySet<infer Inner>
@@ -234,9 +158,7 @@ type Item<Value> =
     : never;
 
 type Mistake<Message> = { mistake: Message };
-type Nowhere = typeof TYPES;
 type Scalar = string | number | boolean | bigint | Date | Uint8Array;
-type Callback = (...args: never[]) => unknown;
 type IsKnown<S> = string extends keyof S
   ? false
   : [keyof S] extends [never]
@@ -244,9 +166,3 @@ type IsKnown<S> = string extends keyof S
       ? false
       : true
     : true;
-type Flat<T> = { [Key in keyof T]: T[Key] } & {};
-type WithOptional<T> = Flat<
-  { [Key in keyof T as undefined extends T[Key] ? never : Key]: T[Key] } & {
-    [Key in keyof T as undefined extends T[Key] ? Key : never]?: Exclude<T[Key], undefined>;
-  }
->;
