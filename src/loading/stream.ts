@@ -20,11 +20,20 @@ export interface Streaming {
   readonly write: (batch: unknown[], signal: AbortSignal) => Promise<Json>;
 }
 
+const MEDIA_TYPES = { json: 'application/json', ndjson: 'application/x-ndjson' } as const;
+/** A registered symbol, so that a second installed copy of the library knows the stream too. */
+const MEDIA_TYPE = Symbol.for('typeorm-serializer.mediaType');
+
+/** The content type of a stream that `Serializer.stream` made, or `undefined` for any other value. */
+export function mediaTypeOf(stream: unknown): string | undefined {
+  return isObject(stream) ? (stream as { [MEDIA_TYPE]?: string })[MEDIA_TYPE] : undefined;
+}
+
 /** Reads from the source only as fast as the stream is read. */
 export function streamOf(source: unknown, streaming: Streaming): Readable {
   const abort = new AbortController();
   const chunks = chunksOf(batchesOf(source, streaming, abort.signal), streaming, abort.signal);
-  return new Readable({
+  const stream = new Readable({
     read(): void {
       chunks.next().then(
         ({ done, value }) => this.push(done ? null : value),
@@ -38,6 +47,7 @@ export function streamOf(source: unknown, streaming: Streaming): Readable {
       callback(error);
     },
   });
+  return Object.defineProperty(stream, MEDIA_TYPE, { value: MEDIA_TYPES[streaming.format] });
 }
 
 /** Nothing is sent before the first batch is written, and the closing bracket only after the last. */
