@@ -1,8 +1,8 @@
-import type { DeserializeOptions, ExclusionStrategy, How, Paths } from '../contract/context';
+import type { DeserializeOptions, How } from '../contract/context';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
-import { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
+import { fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
 import { ownerOf } from '../navigator/holder';
 import { walkWithin } from '../navigator/walk';
@@ -38,8 +38,7 @@ export class Calls {
     engineFor: (planner: Planner) => () => Engine,
   ) {
     this.plans = new PlanCache(world, engineFor);
-    const varies =
-      settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined) || settings.fields || settings.omit;
+    const varies = settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined);
     this.shortcuts = varies ? undefined : new Shortcuts();
     this.inputShortcuts = varies ? undefined : new Shortcuts();
   }
@@ -81,14 +80,10 @@ export class Calls {
 
   private resolveFully(given: Options, method: Method, defaults: Options, nested = false): ResolvedCall {
     checkOptions(given, method);
-    const options = withDefaults(defaults, given);
-    options.exclusion = [
-      ...(defaults.exclusion ?? []),
-      ...replacedLists(given, defaults),
-      ...(given.exclusion ?? []),
-    ];
-
-    const planOptions = planOptionsOf(options, this.world, this.limits, nested);
+    const options = withDefaults<Options>({ ...defaults, fields: undefined, omit: undefined }, given);
+    options.exclusion = [...(defaults.exclusion ?? []), ...(given.exclusion ?? [])];
+    const serverFields = fieldsStrategyOf(defaults, this.limits.fields);
+    const planOptions = planOptionsOf(options, serverFields, this.world, this.limits, nested);
     const strategies = strategiesOf(options);
     const planned = this.plans.get(planOptions, strategies, () => this.checkGroups(planOptions));
     return {
@@ -125,14 +120,6 @@ export class Calls {
     };
     return walkWithin(frame, this.resolveFully(optionsOf(how), 'serialize', inherited, true), value);
   };
-}
-
-/** A call's `fields` and `omit` may be a client's, so they narrow those of the settings rather than replace them. */
-function replacedLists(given: Options, defaults: Options): ExclusionStrategy[] {
-  const [fields, omit] = (['fields', 'omit'] as const).map((name) =>
-    given[name] === undefined ? undefined : (defaults[name] as Paths | undefined),
-  );
-  return (fields ?? omit) === undefined ? [] : [new FieldsExclusionStrategy(fields ?? [], { omit })];
 }
 
 function hasOnlyGroupsAndData(options: Record<string | symbol, unknown>): boolean {

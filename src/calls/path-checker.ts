@@ -1,5 +1,5 @@
 import { remember } from '../contract/memo';
-import { ALL_FIELDS } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import { PathSet } from '../exclusion/path-set';
 import type { ClassModel } from '../metadata/model';
 import type { Call } from '../navigator/walk-types';
@@ -17,7 +17,7 @@ const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'groupsAt'] as const;
  */
 export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache): Call['checkPaths'] {
   const { options, world, root } = planned.planner;
-  const { fields, omit } = options.fields;
+  const { fields, omit } = options.fields.lists[0] ?? {};
   const paths = {
     fields: fields instanceof PathSet ? fields.paths : [],
     omit: omit?.paths ?? [],

@@ -6,7 +6,7 @@ import type { EntityType } from '../contract/types';
 import { invalidOption } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
-import { FieldSelection } from '../exclusion/field-selection';
+import { FieldsExclusionStrategy, fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
 import { parsePaths } from '../exclusion/parse-paths';
 import type { Path } from '../exclusion/path-set';
 import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
@@ -23,18 +23,25 @@ export const FOREIGN: unique symbol = Symbol.for('typeorm-serializer:class-trans
 /** A call's options laid over the settings. */
 export type Options = SerializerSettings & { [FOREIGN]?: ForeignOptions | undefined };
 
-export function planOptionsOf(options: Options, world: World, limits: Limits, nested: boolean): PlanOptions {
+/** @param serverFields The `fields` and `omit` of the settings. Those in `options` are the call's own. */
+export function planOptionsOf(
+  options: Options,
+  serverFields: FieldsExclusionStrategy,
+  world: World,
+  limits: Limits,
+  nested: boolean,
+): PlanOptions {
   const groups = [options.groups ?? []].flat();
   const depths = (options.exclusion ?? []).filter(isDepthStrategy).map(({ maxDepth }) => maxDepth);
+  // Their paths start at the outermost root, which the plans of a nested call do not.
+  const strategies = nested ? [] : (options.exclusion ?? []).filter(isFieldsStrategy);
   return {
     groups,
     nested,
     ungrouped: options[FOREIGN] ? 'always' : (options.ungrouped ?? 'default'),
     groupsAt: groupsAtOf(options),
-    fields: new FieldSelection(
-      parsePaths('fields', options.fields, limits.fields),
-      parsePaths('omit', options.omit, limits.fields),
-    ),
+    fields: fieldsStrategyOf(options, limits.fields),
+    serverFields: strategies.reduce((all, each) => all.and(each), serverFields),
     relations: options.relations ?? 'objects',
     expand: parsePaths('expand', options.expand),
     load: typeof options.load === 'boolean' ? undefined : parsePaths('load', options.load),
@@ -57,11 +64,12 @@ export function strategiesOf({ exclusion = [] }: Options): readonly ExclusionStr
 
 /** Equal for calls that can share their plans. */
 export function keyOfPlans(options: PlanOptions, strategies: readonly ExclusionStrategy[]): string {
-  const { fields, expand, load, version, type, shape } = options;
+  const { fields, serverFields, expand, load, version, type, shape } = options;
   // The options that are not named here are plain data.
   const plain = {
     ...options,
-    fields: fields.key,
+    fields: fields.cacheKey,
+    serverFields: serverFields.cacheKey,
     expand: expand?.key,
     load: load?.key,
     version: version?.version,
@@ -110,6 +118,14 @@ function keyOfStrategy(strategy: ExclusionStrategy): unknown {
   const kind =
     cacheKey === undefined ? 0 : identityOf((Object.getPrototypeOf(strategy) as object | null) ?? Object);
   return [typeof strategy.shouldSkipClass, typeof strategy.shouldSkipProperty, kind, cacheKey];
+}
+
+/** A subclass that answers in its own way is asked like any other strategy. */
+function isFieldsStrategy(strategy: ExclusionStrategy): strategy is FieldsExclusionStrategy {
+  return (
+    strategy.shouldSkipProperty === FieldsExclusionStrategy.prototype.shouldSkipProperty &&
+    strategy instanceof FieldsExclusionStrategy
+  );
 }
 
 function isDepthStrategy(strategy: ExclusionStrategy): strategy is DepthExclusionStrategy {

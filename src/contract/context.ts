@@ -18,6 +18,11 @@ export interface Context<Data = Untyped> {
   readonly path: readonly string[];
   /** The same path in output keys. */
   readonly outputPath: readonly string[];
+  /**
+   * What `@Inline({ prefix })` puts before the keys of `object`.
+   * @internal
+   */
+  readonly keyPrefix?: string;
   /** The ancestors of `object`, root first. */
   readonly stack: readonly Untyped[];
   /**

@@ -1,27 +1,131 @@
 import type { Context, ExclusionStrategy, Paths } from '../contract/context';
 import type { PropertyMetadata } from '../contract/metadata';
 import type { MemberModel } from '../metadata/model';
-import { FieldSelection } from './field-selection';
 import { parsePaths } from './parse-paths';
+import { PathSet } from './path-set';
+
+/** One `fields` list and one `omit` list. No `fields` keeps every key, and `'none'` keeps no key. */
+interface Lists {
+  readonly fields: PathSet | 'none' | undefined;
+  readonly omit: PathSet | undefined;
+}
 
 /** Keeps only the named output paths, less those in `omit`. Unlike the options, it does not check the names. */
 export class FieldsExclusionStrategy implements ExclusionStrategy {
   /** Lets the strategy be asked once per plan. */
   readonly cacheKey: string;
-  /** @internal */
-  readonly selection: FieldSelection;
+  /**
+   * A key is shown only if all of these keep it, so a call's lists cannot widen those of the settings.
+   * @internal
+   */
+  readonly lists: readonly Lists[];
 
   /** @param fields Dot paths of output names. `*` is any key, and none means no narrowing. */
-  constructor(fields: Paths, options: { omit?: Paths } = {}) {
-    this.selection = new FieldSelection(parsePaths('fields', fields), parsePaths('omit', options.omit));
-    this.cacheKey = this.selection.key;
+  constructor(fields: Paths, options?: { omit?: Paths });
+  /** @internal */
+  constructor(fields: undefined, parsed: { lists: readonly Lists[] });
+  constructor(fields: Paths | undefined, options: { omit?: Paths; lists?: readonly Lists[] } = {}) {
+    const lists = options.lists ?? [
+      { fields: parsePaths('fields', fields), omit: parsePaths('omit', options.omit) },
+    ];
+    this.lists = lists.filter((each) => each.fields ?? each.omit);
+    this.cacheKey = this.lists.map(keyOfLists).join('&');
   }
 
   /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
     // An inlined member has no key. Its own members are judged under the keys that they get.
     if ((property as Partial<MemberModel>).rules?.inline) return false;
-    const here = context.outputPath.reduce((selection, key) => selection.below(key), this.selection);
-    return here.hides(property.serializedName);
+    const here = context.outputPath.reduce<FieldsExclusionStrategy>(
+      (strategy, key) => strategy.below(key),
+      this,
+    );
+    return here.hides((context.keyPrefix ?? '') + property.serializedName);
   }
+
+  /**
+   * Whether it can hide anything.
+   * @internal
+   */
+  get narrows(): boolean {
+    return this.lists.length > 0;
+  }
+
+  /**
+   * Whether it hides every key, whatever its name.
+   * @internal
+   */
+  get hidesAll(): boolean {
+    return this.lists.some(({ fields }) => fields === 'none');
+  }
+
+  /**
+   * @param hasKeys Whether the value has keys of its own. If not, `key.more` in `fields` does not keep it.
+   * @internal
+   */
+  hides(key: string, hasKeys = true): boolean {
+    return this.lists.some(({ fields, omit }) => {
+      if (fields === 'none' || omit?.names(key)) return true;
+      return fields !== undefined && !(hasKeys ? fields.touches(key) : fields.names(key));
+    });
+  }
+
+  /**
+   * The same rule for the value of a key: below `author`, the path `author.name` is `name`.
+   * @internal
+   */
+  below(key: string): FieldsExclusionStrategy {
+    return this.move(
+      (paths) => paths.below(key),
+      (fields) => fields.names(key),
+    );
+  }
+
+  /**
+   * The same rule for an inlined object: within `bank_`, the path `bank_iban` is `iban`.
+   * @internal
+   */
+  within(prefix: string): FieldsExclusionStrategy {
+    return this.move(
+      (paths) => paths.within(prefix),
+      () => false,
+    );
+  }
+
+  /**
+   * Hides what either of the two hides.
+   * @internal
+   */
+  and(other: FieldsExclusionStrategy): FieldsExclusionStrategy {
+    return new FieldsExclusionStrategy(undefined, { lists: [...this.lists, ...other.lists] });
+  }
+
+  private move(
+    step: (paths: PathSet) => PathSet | undefined,
+    keepsAll: (fields: PathSet) => boolean,
+  ): FieldsExclusionStrategy {
+    if (!this.narrows) return this;
+    const lists = this.lists.map(({ fields, omit }): Lists => ({
+      fields: fields instanceof PathSet ? (keepsAll(fields) ? undefined : (step(fields) ?? 'none')) : fields,
+      omit: omit && step(omit),
+    }));
+    return new FieldsExclusionStrategy(undefined, { lists });
+  }
+}
+
+export const ALL_FIELDS = new FieldsExclusionStrategy([]);
+
+/** The strategy for the options `fields` and `omit`, which may hold anything that a client sent. */
+export function fieldsStrategyOf(
+  { fields, omit }: { fields?: unknown; omit?: unknown },
+  mostPaths: number,
+): FieldsExclusionStrategy {
+  const lists = [
+    { fields: parsePaths('fields', fields, mostPaths), omit: parsePaths('omit', omit, mostPaths) },
+  ];
+  return new FieldsExclusionStrategy(undefined, { lists });
+}
+
+function keyOfLists({ fields, omit }: Lists): string {
+  return `${fields instanceof PathSet ? fields.key : (fields ?? '')}-${omit?.key ?? ''}`;
 }

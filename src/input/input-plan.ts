@@ -2,7 +2,7 @@ import { once, remember } from '../contract/memo';
 import type { IdOptions } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
-import { ALL_FIELDS } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { dialectOf } from '../orm/dialect';
 import type { Decision, MemberPlan, ObjectPlan, Scope, Site } from '../plan/plan';

@@ -1,6 +1,8 @@
 import type { Context } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import type { Untyped, Version } from '../contract/types';
+import { outputPlaceBelow } from '../plan/output-place';
+import type { OutputPlace } from '../plan/output-place';
 import type { ObjectPlan, Site } from '../plan/plan';
 import { ownerOf } from './holder';
 import { readRelated } from './related';
@@ -41,7 +43,11 @@ export class Frame implements Place {
   }
 
   get outputPath(): string[] {
-    return lineOf(this).flatMap(({ site }) => site?.key ?? []);
+    return outputPlaceOf(this).outputPath as string[];
+  }
+
+  get keyPrefix(): string {
+    return outputPlaceOf(this).keyPrefix;
   }
 
   get stack(): unknown[] {
@@ -80,6 +86,13 @@ export function objectFrame(
 /** A frame that adds nothing to the path: it only marks that `source` is being written. */
 export function markFrame(source: unknown, parent: Place, nesting: number): Place {
   return new Frame(parent.run, parent, parent.object, source, undefined, undefined, nesting);
+}
+
+function outputPlaceOf(last: Place): OutputPlace {
+  return lineOf(last).reduce((above, { site }) => (site ? outputPlaceBelow(above, site) : above), {
+    outputPath: [],
+    keyPrefix: '',
+  } as OutputPlace);
 }
 
 function hopsTo(last: Place): number {

@@ -1,5 +1,5 @@
 import { isList, isObject } from '../contract/objects';
-import { ALL_FIELDS } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { Site } from '../plan/plan';
 import { mapOutput } from './output';
 import type { Run } from './run';

@@ -1,5 +1,5 @@
 import type { Version } from '../contract/types';
-import type { FieldSelection } from '../exclusion/field-selection';
+import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
 import type { ByClass } from '../handlers/by-class';
@@ -24,7 +24,10 @@ export interface PlanOptions {
   readonly groups: readonly string[];
   readonly ungrouped: 'default' | 'always';
   readonly groupsAt: readonly (readonly [Path, readonly string[]])[];
-  readonly fields: FieldSelection;
+  /** The call's own `fields` and `omit`, which may be a client's. */
+  readonly fields: FieldsExclusionStrategy;
+  /** Those of the settings, and those given as strategies. The call's can only narrow them. */
+  readonly serverFields: FieldsExclusionStrategy;
   readonly relations: 'objects' | 'ids';
   readonly expand: PathSet | undefined;
   readonly load: PathSet | undefined;

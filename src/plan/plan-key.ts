@@ -1,4 +1,4 @@
-import { ALL_FIELDS } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { Path } from '../exclusion/path-set';
 import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';

@@ -73,7 +73,7 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
   const treatment = treatmentBelow(member, handling, scope);
 
   const site = new PlannedSite({
-    ...{ member, key, form, planStep },
+    ...{ member, key, inlinePrefix, form, planStep },
     world: scope.planner.world,
     hop: isHop(member),
     path: treatment.kind === 'path' ? treatment : undefined,

@@ -1,13 +1,14 @@
 import type { Compute, Condition, Context, ExclusionStrategy, Transformer } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import type { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
-import type { FieldSelection } from '../exclusion/field-selection';
+import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Target } from '../orm/target';
 import type { PlanOptions, World } from './inputs';
+import type { OutputPlace } from './output-place';
 import type { Fallback, PathTreatment, Treatment } from './shape';
 
 /** How the objects of one class are written in one scope. Engines read plans and decide nothing. */
@@ -149,6 +150,8 @@ export interface Site {
   readonly member: MemberModel | undefined;
   /** The output key that leads here, if any. */
   readonly key: string | undefined;
+  /** Set in place of `key` for an inlined member. */
+  readonly inlinePrefix: string | undefined;
   /** Whether reaching an object here is a relation hop. */
   readonly hop: boolean;
   readonly form: Form;
@@ -184,14 +187,14 @@ export interface Site {
 export interface ScopeState {
   readonly groups: GroupsExclusionStrategy;
   readonly groupsAt: PlanOptions['groupsAt'];
-  readonly fields: FieldSelection;
+  readonly fields: FieldsExclusionStrategy;
   readonly depth: DepthExclusionStrategy;
   readonly expand: PathSet | undefined;
   readonly load: PathSet | undefined;
   /** No relation has been followed yet. */
   readonly atRoot: boolean;
   /** The way here, kept for strategies with a `cacheKey`. Without it they are asked per object. */
-  readonly trail: Pick<Context, 'path' | 'outputPath' | 'depth'> | undefined;
+  readonly trail: (OutputPlace & Pick<Context, 'path' | 'depth'>) | undefined;
   readonly treatment: Treatment;
   /** The class that the treatment was written for. */
   readonly base: Target | undefined;

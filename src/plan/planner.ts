@@ -1,7 +1,7 @@
 import type { ExclusionStrategy } from '../contract/context';
 import { identityOf, remember, rememberSome } from '../contract/memo';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
-import { ALL_FIELDS } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel } from '../metadata/model';
 import type { PlanOptions, World } from './inputs';
 import type { KeyPlan, ObjectPlan, Planner, Scope, ScopeState, Site } from './plan';
@@ -41,14 +41,15 @@ export class LazyPlanner implements Planner {
   }
 
   private rootState(): ScopeState {
-    const { groups, groupsAt, fields, expand, load, maxDepth, shape, nested } = this.options;
+    const { groups, groupsAt, serverFields, fields, expand, load, maxDepth, shape, nested } = this.options;
     const needsTrail = !nested && this.strategies.some(({ cacheKey }) => cacheKey !== undefined);
     return {
-      ...{ groupsAt, fields, expand, load },
+      ...{ groupsAt, expand, load },
+      fields: serverFields.and(fields),
       groups: groupsOf(groups, { planner: this }),
       depth: new DepthExclusionStrategy(maxDepth),
       atRoot: true,
-      trail: needsTrail ? { path: [], outputPath: [], depth: 0 } : undefined,
+      trail: needsTrail ? { path: [], outputPath: [], keyPrefix: '', depth: 0 } : undefined,
       treatment: shape ? { kind: 'shape', shape } : USUAL,
       base: undefined,
       byName: false,
@@ -81,7 +82,7 @@ function keyOf(state: ScopeState): string {
   const plain = {
     ...state,
     groups: groups.cacheKey,
-    fields: fields.key,
+    fields: fields.cacheKey,
     depth: depth.cacheKey,
     expand: expand?.key,
     load: load?.key,

@@ -1,7 +1,8 @@
-import { ALL_FIELDS } from '../exclusion/field-selection';
-import type { FieldSelection } from '../exclusion/field-selection';
+import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
+import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { MemberModel } from '../metadata/model';
+import { outputPlaceBelow } from './output-place';
 import type { Scope, ScopeState } from './plan';
 import { isHop } from './plan-relation';
 import type { Treatment } from './shape';
@@ -50,22 +51,25 @@ export function groupsOf(
 }
 
 function fieldsBelow(
-  fields: FieldSelection,
+  fields: FieldsExclusionStrategy,
   { member, key, inlinePrefix, treatment }: Descent,
-): FieldSelection {
+): FieldsExclusionStrategy {
   if (inlinePrefix !== undefined) return fields.within(inlinePrefix);
   if (member.column && treatment.kind === 'usual') return ALL_FIELDS;
   return key === undefined ? fields : fields.below(key);
 }
 
-function trailBelow({ trail, planner }: Scope, { member, key }: Descent, hops: number): ScopeState['trail'] {
+function trailBelow({ trail, planner }: Scope, descent: Descent, hops: number): ScopeState['trail'] {
+  const { member } = descent;
   // A name that comes a third time is taken for recursion, which would need a plan per level.
   if (!trail || planner.size > MOST_TRAILS || trail.path.filter((name) => name === member.name).length > 1) {
     return undefined;
   }
+  const { outputPath, keyPrefix } = outputPlaceBelow(trail, descent);
   return {
     path: Object.freeze([...trail.path, member.name]),
-    outputPath: key === undefined ? trail.outputPath : Object.freeze([...trail.outputPath, key]),
+    outputPath: Object.freeze(outputPath),
+    keyPrefix,
     depth: trail.depth + hops,
   };
 }

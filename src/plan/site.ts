@@ -18,6 +18,7 @@ export interface SiteParts {
   readonly world: World;
   readonly member?: MemberModel;
   readonly key?: string;
+  readonly inlinePrefix?: string;
   readonly hop: boolean;
   readonly form: Form;
   readonly path?: PathTreatment;
@@ -34,6 +35,7 @@ export interface SiteParts {
 export class PlannedSite implements Site {
   readonly member: MemberModel | undefined;
   readonly key: string | undefined;
+  readonly inlinePrefix: string | undefined;
   readonly hop: boolean;
   readonly form: Form;
   readonly path: PathTreatment | undefined;
@@ -46,6 +48,7 @@ export class PlannedSite implements Site {
   constructor(private readonly parts: SiteParts) {
     this.member = parts.member;
     this.key = parts.key;
+    this.inlinePrefix = parts.inlinePrefix;
     this.hop = parts.hop;
     this.form = parts.form;
     this.path = parts.path;

@@ -2,6 +2,7 @@ import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import {
   AsId,
   Exclude,
+  FieldsExclusionStrategy,
   Groups,
   Inline,
   SerializedName,
@@ -172,5 +173,47 @@ it.each([{ expand: 'autor' }, { groupsAt: { autor: 'admin' } }])('refuses the mi
   expect(failure(how)).toMatchObject({
     code: 'INVALID_OPTION',
     message: expect.stringContaining('Did you mean "author"?'),
+  });
+});
+
+describe('lists that the server sets', () => {
+  class Bank {
+    @Column('text') iban = 'i';
+    @Column('text') name = 'b';
+    @ManyToOne(() => User) clerk = new User();
+  }
+  @Entity()
+  class Payee {
+    @PrimaryColumn('int') id = 1;
+    @Column(() => Bank) @Inline({ prefix: 'bank_' }) bank = new Bank();
+  }
+  const omit = 'bank_iban,bank_clerk.login,stamp';
+  const strategy = new FieldsExclusionStrategy([], { omit });
+  const stamping = (settings) =>
+    new Serializer(settings).on('postSerialize', Payee, (output) => (output.stamp = 1));
+  const expected = { id: 1, bank_name: 'b', bank_clerk: { id: 7 } };
+
+  it.each([{}, { omit: '' }, { omit: [] }, { omit: null }, { fields: '*' }, { fields: '', omit: '' }])(
+    "hide inlined keys and a hook's keys from a call with %j",
+    (how) => {
+      expect(stamping({ omit }).serialize(new Payee(), how)).toStrictEqual(expected);
+      expect(stamping({ exclusion: [strategy] }).serialize(new Payee(), how)).toStrictEqual(expected);
+    },
+  );
+
+  it('keep inlined keys that they name', () => {
+    const narrow = new Serializer({ fields: 'bank_name' });
+    expect(narrow.serialize(new Payee(), { fields: '*' })).toStrictEqual({ bank_name: 'b' });
+  });
+
+  it.each([undefined, 'key'])('hide inlined keys from inside a strategy whose cacheKey is %s', (cacheKey) => {
+    const exclusion = [{ cacheKey, shouldSkipProperty: (...args) => strategy.shouldSkipProperty(...args) }];
+    expect(serializer.serialize(new Payee(), { exclusion })).toStrictEqual(expected);
+  });
+
+  it('make what they hide an unknown name', () => {
+    expect(
+      thrownBy(() => new Serializer({ omit }).serialize(new Payee(), { fields: 'bank_iban' })).message,
+    ).toBe('fields has an unknown name in "bank_iban". Did you mean "bank_name"?');
   });
 });

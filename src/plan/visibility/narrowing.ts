@@ -36,5 +36,5 @@ function isLeftOut(plan: MemberPlan, { fields, planner }: Scope): boolean {
   const mayShow = ({ open, properties }: ClassModel): boolean =>
     open || properties.some(({ rules, serializedName }) => rules.inline ?? !inner.hides(serializedName));
   const family = site.declared && planner.world.models.familyOf(site.declared);
-  return inner.fields === 'none' || (family !== undefined && !family.some(mayShow));
+  return inner.hidesAll || (family !== undefined && !family.some(mayShow));
 }
