@@ -64,7 +64,7 @@ export class ForeignRules {
   }
 
   has(target: Class): boolean {
-    return this.records().some((records) => records.has(target));
+    return this.records().some((records) => records.has(target)) || this.isSubType(target);
   }
 
   of(lineage: readonly Class[]): ForeignClass {
@@ -77,6 +77,8 @@ export class ForeignRules {
       const excludesAll = this.storage._excludeMetadatas.get(owner)?.has(undefined);
       const exposesAll = this.storage._exposeMetadatas.get(owner)?.has(undefined);
       if (excludesAll || exposesAll) strategy = excludesAll ? 'excludeAll' : 'exposeAll';
+      // A subclass inherits only the strategy that hides.
+      else if (strategy === 'exposeAll') strategy = undefined;
     }
     return { strategy, members };
   }
@@ -88,7 +90,7 @@ export class ForeignRules {
     };
     each(this.storage._exposeMetadatas, (member, { options }) => {
       member.exposed ||= touchesOutput(options);
-      member.name = touchesOutput(options) ? options.name : undefined;
+      member.name = touchesOutput(options) && options.name ? options.name : undefined;
       member.limits = options;
     });
     each(
@@ -99,6 +101,14 @@ export class ForeignRules {
       member.transforms.push(...transforms.filter(({ options }) => touchesOutput(options)).reverse());
     });
     each(this.storage._typeMetadatas, (member, type) => (member.type = type));
+  }
+
+  /** A class that a discriminator names has a key to show, even if it has no decorator of its own. */
+  private isSubType(target: Class): boolean {
+    for (const members of this.storage._typeMetadatas.values())
+      for (const { options } of members.values())
+        if (options.discriminator?.subTypes.some(({ value }) => value === target)) return true;
+    return false;
   }
 
   private records(): Records<unknown>[] {

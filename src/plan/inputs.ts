@@ -53,4 +53,8 @@ export interface ForeignOptions {
   readonly excludeAll: boolean;
   readonly excludeExtraneous: boolean;
   readonly excludePrefixes: readonly string[];
+  /** All that the route gave, for its `@Transform`s. As a function, it stays out of the key of cached plans. */
+  readonly given: () => object;
+  /** Stands for `given` in that key. */
+  readonly givenKey: string;
 }

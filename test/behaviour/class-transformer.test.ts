@@ -1,10 +1,24 @@
+import { ClassSerializerInterceptor } from '@nestjs/common';
+import * as classTransformer from 'class-transformer';
 import { Exclude, Expose, instanceToPlain, Transform, Type } from 'class-transformer';
 import { Column, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
 import * as ours from 'typeorm-serializer';
+import { writeAsNestDid } from '../../src/integrations/nestjs/nest-options';
 import { make } from '../support';
 
 const serializer = new ours.Serializer({ ungrouped: 'always', undeclared: 'include' });
 const theirs = (value, options) => JSON.parse(JSON.stringify(instanceToPlain(value, options)));
+const differs = (value, options = undefined) => [
+  theirs(value, options),
+  serializer.serialize(value, options),
+];
+const twice = (result) => [result, result];
+
+/** What a route answers with Nest's interceptor, and with ours. */
+const onRoute = async (value, options) => [
+  JSON.parse(JSON.stringify(new ClassSerializerInterceptor(undefined).serialize(value, options))),
+  await writeAsNestDid(value, options, serializer),
+];
 
 @Exclude()
 class PublicUser {
@@ -115,8 +129,282 @@ it('takes in its decorators when they are applied late', () => {
   expect(serializer.serialize(new Late())).toEqual({ a: 1 });
 });
 
+it.each([
+  [String, 1, '1'],
+  [Number, '1', 1],
+  [Boolean, 1, true],
+  [Date, 0, '1970-01-01T00:00:00.000Z'],
+])('converts each value in maps, sets and lists under a @Type of %p', (type, given, written) => {
+  class Holder {
+    @Type(() => type) map = new Map(Object.entries({ a: given, b: null, c: undefined, d: [given] }));
+    @Type(() => type) set = new Set([given]);
+    @Type(() => type) nested = [[given, null], new Set([given]), new Map([['a', given]])];
+    @Type(({ object }) => object.set && type) chosen = given;
+  }
+  expect(differs(new Holder())).toEqual(
+    twice({
+      map: { a: written, b: null, d: [written] },
+      set: [written],
+      nested: [[written, null], [written], { a: written }],
+      chosen: written,
+    }),
+  );
+});
+
+it('applies a @Type to the values of a plain object that stands for a Map', () => {
+  class Album {
+    @Type(() => Photo) declared: Map<string, Photo> = { small: { exif: 'x', width: 2 } };
+    @Type(() => Photo)
+    @Transform(({ value }) => Object.fromEntries(value))
+    made = new Map([['small', { exif: 'x', width: 2 }]]);
+  }
+  expect(differs(new Album())).toEqual(
+    twice({ declared: { small: { width: 2 } }, made: { small: { width: 2 } } }),
+  );
+});
+
+it('hands the undefined of one @Transform to the next', () => {
+  class Chained {
+    @Transform(() => undefined) @Transform(({ value }) => value ?? 'none') note = 'n';
+  }
+  expect(differs(new Chained())).toEqual(twice({ note: 'none' }));
+});
+
+it('awaits one @Transform before the next', async () => {
+  class Chained {
+    @Transform(async ({ value }) => value + 1) @Transform(({ value }) => value * 10) count = 1;
+  }
+  expect(await serializer.serializeAsync(new Chained())).toEqual({ count: 20 });
+});
+
+it('gives a @Transform the instance itself, when it is shown as another class', () => {
+  @Exclude()
+  class Card {
+    @Expose() @Transform(({ obj }) => obj.shout()) label;
+  }
+  class Holder {
+    @Type(() => Card) user = new User();
+  }
+  expect(differs(new Holder())).toEqual(twice({ user: { label: 'N' } }));
+});
+
+it('names a subtype that has no decorators', () => {
+  class Clip {
+    seconds = 1;
+  }
+  class Holder {
+    @Type(() => Object, { discriminator: { property: 'kind', subTypes: [{ value: Clip, name: 'clip' }] } })
+    media = new Clip();
+  }
+  expect(serializer.serialize(new Holder())).toEqual({ media: { seconds: 1, kind: 'clip' } });
+});
+
+describe('on a route with @SerializeOptions', () => {
+  it("does not hand a class's @Expose down", async () => {
+    @Expose()
+    class Open {
+      a = 1;
+    }
+    class Child extends Open {}
+    expect(await onRoute([new Open(), new Child()], { strategy: 'excludeAll' })).toEqual(
+      twice([{ a: 1 }, {}]),
+    );
+  });
+
+  it('hides the keys of a Map that is the response', async () => {
+    const map = new Map(Object.entries({ a: 1, _b: 2 }));
+    expect(await onRoute(map, { excludePrefixes: ['_'] })).toEqual(twice({ a: 1 }));
+    expect(await onRoute(map, { excludeExtraneousValues: true })).toEqual(twice({}));
+  });
+
+  it('leaves a cycle out under enableCircularCheck', async () => {
+    @Entity()
+    class Ring {
+      @PrimaryColumn('int') id = 1;
+      @ManyToOne(() => Ring) next = this;
+      all = [this];
+    }
+    expect(await onRoute(new Ring(), { enableCircularCheck: true })).toEqual(twice({ id: 1, all: [] }));
+  });
+
+  it("gives each route's own options to a @Transform", async () => {
+    class Price {
+      @Transform(({ value, options }) => options.format(value)) amount = 1;
+    }
+    for (const unit of ['EUR', 'NOK']) {
+      const format = (amount) => `${amount} ${unit}`;
+      expect(await onRoute(new Price(), { format })).toEqual(twice({ amount: `1 ${unit}` }));
+    }
+  });
+
+  it('takes a null version for 0', async () => {
+    class Versioned {
+      @Expose({ since: 1 }) added = 1;
+      @Expose({ until: 1 }) removed = 1;
+    }
+    expect(await onRoute(new Versioned(), { version: null })).toEqual(twice({ removed: 1 }));
+  });
+
+  it.each([
+    ['ignoreDecorators', true],
+    ['targetMaps', [{ target: Post, properties: { author: PublicUser } }]],
+    ['transformerPackage', { classToPlain: () => ({}) }],
+  ])('refuses %s', async (name, value) => {
+    await expect(async () => writeAsNestDid(new Photo(), { [name]: value }, serializer)).rejects.toThrow(
+      name,
+    );
+  });
+
+  it('accepts those options where they ask for nothing', async () => {
+    const options = { ignoreDecorators: false, targetMaps: [], transformerPackage: classTransformer };
+    expect(await onRoute(new Photo(), options)).toEqual(twice({ width: 1 }));
+  });
+});
+
 describe('differs on purpose', () => {
-  const differs = (value) => [theirs(value), serializer.serialize(value)];
+  it('in the order of keys', () => {
+    @Entity()
+    class Ordered {
+      loose = 1;
+      @Expose() exposed = 1;
+      @ManyToOne(() => Ordered) parent = null;
+      @Column('int') column = 1;
+    }
+    expect(differs(new Ordered()).map(Object.keys)).toEqual([
+      ['loose', 'exposed', 'parent', 'column'],
+      ['column', 'parent', 'exposed', 'loose'],
+    ]);
+  });
+
+  it('in keeping __proto__ and constructor as data', () => {
+    const text = '{"data":{"__proto__":{"a":1}},"more":{"constructor":{"b":1}}}';
+    class Holder {
+      @Type(() => Object) data = JSON.parse(text).data;
+      @Type(() => Object) more = JSON.parse(text).more;
+    }
+    expect(differs(new Holder()).map((each) => JSON.stringify(each))).toEqual([
+      '{"data":{},"more":{}}',
+      text,
+    ]);
+  });
+
+  it('in a column that is a getter', async () => {
+    @Entity()
+    class Computed {
+      @Column('int') get total() {
+        return 1;
+      }
+    }
+    expect(differs(new Computed())).toEqual([{}, { total: 1 }]);
+    expect(await onRoute(new Computed(), {})).toEqual(twice({}));
+  });
+
+  it('in a class that has both @Exclude and @Expose', () => {
+    @Exclude()
+    @Expose()
+    class Both {
+      a = 1;
+    }
+    expect(differs(new Both())).toEqual([{ a: 1 }, {}]);
+  });
+
+  it('in the subclasses of a @Type', () => {
+    class Animal {
+      @Expose() name = 'n';
+    }
+    class Dog extends Animal {
+      @Exclude() chip = 'c';
+    }
+    class Home {
+      @Type(() => Animal) pets = [new Dog(), { ...new Dog() }];
+    }
+    expect(differs(new Home())).toEqual([
+      { pets: twice({ name: 'n', chip: 'c' }) },
+      { pets: twice({ name: 'n' }) },
+    ]);
+  });
+
+  it('in a plain object under a discriminator', () => {
+    class Holder {
+      @Type(() => Photo, { discriminator: { property: 'kind', subTypes: [] } }) media = {
+        exif: 'x',
+        width: 1,
+      };
+    }
+    expect(() => theirs(new Holder())).toThrow(TypeError);
+    expect(serializer.serialize(new Holder())).toEqual({ media: { width: 1 } });
+  });
+
+  it('in the groups Default and *', () => {
+    class Grouped {
+      @Expose({ groups: ['Default'] }) a = 1;
+      @Expose({ groups: ['admin'] }) b = 1;
+    }
+    expect(differs(new Grouped(), { groups: ['Default'] })).toEqual([{ a: 1 }, {}]);
+    expect(differs(new Grouped(), { groups: ['*'] })).toEqual([{}, { a: 1, b: 1 }]);
+  });
+
+  it('in two members of one name', () => {
+    class Clash {
+      a = 1;
+      @Expose({ name: 'a' }) b = 2;
+    }
+    expect(theirs(new Clash())).toEqual({ a: 2 });
+    expect(() => serializer.serialize(new Clash())).toThrow(ours.DefinitionError);
+  });
+
+  it('in the keys and the class of a Map', () => {
+    class Contact {
+      @Expose({ name: 'mail' }) email;
+      @Exclude() phone;
+    }
+    class Book {
+      @Type(() => Contact) held = new Map([['email', null]]);
+      @Type(() => Contact) @Transform(() => new Map([['phone', { phone: 1 }]])) made = 1;
+      @Type(() => Contact) declared: Map<string, Contact> = new Date(0);
+    }
+    expect(differs(new Book())).toEqual([
+      { held: { mail: null }, made: {}, declared: {} },
+      { held: { email: null }, made: { phone: {} }, declared: '1970-01-01T00:00:00.000Z' },
+    ]);
+  });
+
+  it('in the keys of an object that was made from a Map', async () => {
+    class Counts {
+      @Transform(({ value }) => Object.fromEntries(value)) byName = new Map([['_a', 1]]);
+    }
+    expect(await onRoute(new Counts(), { excludePrefixes: ['_'] })).toEqual([
+      { byName: { _a: 1 } },
+      { byName: {} },
+    ]);
+  });
+
+  it('in undefined items, functions and a @Type of Buffer', () => {
+    class Odd {
+      list = [1, undefined];
+      compute = () => 1;
+      @Type(() => Buffer) bytes = 'a';
+    }
+    expect(differs(new Odd())).toEqual([
+      { list: [1, null], compute: 1, bytes: { type: 'Buffer', data: [97] } },
+      { list: [1], bytes: 'a' },
+    ]);
+  });
+
+  it('in what callbacks are given', () => {
+    class Given {
+      @Transform(() => 'called') unset = undefined;
+      @Transform(({ options }) => options.groups ?? 'none') groups = 1;
+      @Type(({ newObject }) => ('groups' in newObject ? String : Number)) late = true;
+      @Expose() @Transform(({ value }) => typeof value) method() {
+        return 1;
+      }
+    }
+    expect(differs(new Given())).toEqual([
+      { unset: 'called', groups: 'none', late: 'true', method: 'function' },
+      { groups: [], late: 1, method: 'number' },
+    ]);
+  });
 
   it("in handing a class's @Exclude down", () => {
     class Child extends PublicUser {

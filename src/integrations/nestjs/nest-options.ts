@@ -1,12 +1,14 @@
-import type { ClassSerializerContextOptions } from '@nestjs/common';
-import { plainToInstance } from 'class-transformer';
+import type { ClassSerializerContextOptions, ClassSerializerInterceptorOptions } from '@nestjs/common';
+import { classToPlain, plainToInstance } from 'class-transformer';
 import { FOREIGN } from '../../calls/plan-options';
 import type { Options } from '../../calls/plan-options';
+import { identityOf } from '../../contract/memo';
 import { isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Class } from '../../contract/types';
 import { isVersion } from '../../contract/version';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
+import { withoutHiddenKeys } from '../../plan/visibility/foreign';
 import type { Serializer } from '../../serializer';
 
 /** Where Nest's `@SerializeOptions` keeps its argument. */
@@ -18,32 +20,62 @@ export function writeAsNestDid(
   options: ClassSerializerContextOptions,
   serializer: Serializer,
 ): Promise<unknown> {
-  const convert = (item: unknown): unknown => asType(item, options, serializer);
-  return serializer.serializeAsync(
-    isList(response) ? response.map(convert) : convert(response),
-    optionsOf(options),
-  );
+  refuseUnsupported(options);
+  const ours = optionsOf(options);
+  const convert = (item: unknown): unknown =>
+    withoutHiddenKeys(asType(item, options, serializer), ours[FOREIGN]);
+  return serializer.serializeAsync(isList(response) ? response.map(convert) : convert(response), {
+    ...ours,
+    ...(options.enableCircularCheck && { onCycle: 'omit' }),
+  });
 }
 
-function optionsOf(options: ClassSerializerContextOptions): Options {
-  const { groups, version, strategy, excludeExtraneousValues, excludePrefixes = [], targetMaps } = options;
+function refuseUnsupported(options: ClassSerializerInterceptorOptions): void {
+  const { targetMaps, ignoreDecorators, transformerPackage } = options;
   if (targetMaps?.length) {
     throw invalidOption(
       'The targetMaps of @SerializeOptions may hide members, and are not supported. Use @Type.',
     );
   }
+  if (ignoreDecorators) {
+    throw invalidOption(
+      'The ignoreDecorators of @SerializeOptions would show what @Exclude hides, and is not supported. ' +
+        'Give those members a group, and ask for it.',
+    );
+  }
+  if (transformerPackage && transformerPackage.classToPlain !== classToPlain) {
+    throw invalidOption(
+      "The transformerPackage may hide members, and is not supported. Use class-transformer's own decorators, " +
+        'and remove the option.',
+    );
+  }
+}
+
+function optionsOf(options: ClassSerializerContextOptions): Options {
+  const { groups, version, strategy, excludeExtraneousValues, excludePrefixes = [] } = options;
   return {
     // Naming a group keeps the settings' groups and default views out.
     groups: groups?.length ? groups : [DEFAULT_GROUP],
     version: isVersion(version) ? version : undefined,
     load: false,
     [FOREIGN]: {
-      version,
+      // class-transformer compares a null as version 0.
+      version: version === null ? 0 : version,
       excludePrefixes,
       excludeAll: strategy === 'excludeAll',
-      excludeExtraneous: excludeExtraneousValues === true,
+      excludeExtraneous: Boolean(excludeExtraneousValues),
+      given: () => options,
+      givenKey: JSON.stringify(Object.entries(options).map(keyOf)),
     },
   };
+}
+
+/** Tells options apart. An application may add its own, of any type, so objects count by identity. */
+function keyOf(value: unknown): unknown {
+  if (isList(value)) return value.map(keyOf);
+  return isObject(value) || typeof value === 'function'
+    ? identityOf(value)
+    : `${typeof value} ${String(value)}`;
 }
 
 /** Nest first makes an instance of `type`, and that step can hide and mask too. What the source's class hides stays out. */

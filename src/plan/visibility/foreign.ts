@@ -5,6 +5,7 @@ import { compareVersions } from '../../contract/version';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
 import type { ForeignLimits } from '../../metadata/class-transformer';
 import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { ForeignOptions } from '../inputs';
 import type { Scope } from '../plan';
 
 /** Why class-transformer would hide a member here. Its groups and versions keep their own meaning. */
@@ -24,7 +25,7 @@ export function foreignOptionsVeto(member: MemberModel, model: ClassModel, scope
   }
   // class-transformer knows a lazy relation by TypeORM's internal key.
   const names = [member.name, ...(member.lazy && !member.exposed ? [member.lazy.value] : [])];
-  return names.some((name) => hasExcludedPrefix(name, scope))
+  return names.some((name) => hasExcludedPrefix(name, options))
     ? '@SerializeOptions excludes its prefix'
     : undefined;
 }
@@ -36,8 +37,15 @@ export function foreignHidesKey(key: string, envelope: object, scope: Scope): bo
   return (
     options.excludeAll ||
     (options.excludeExtraneous && !isPlainObject(envelope)) ||
-    hasExcludedPrefix(key, scope)
+    hasExcludedPrefix(key, options)
   );
+}
+
+/** Only a `Map` that a member holds is a map to class-transformer. The options hide the keys of any other. */
+export function withoutHiddenKeys(value: unknown, options: ForeignOptions | undefined): unknown {
+  if (!options || !types.isMap(value)) return value;
+  if (options.excludeAll || options.excludeExtraneous) return new Map();
+  return new Map([...value].filter(([key]) => !hasExcludedPrefix(String(key), options)));
 }
 
 /** To class-transformer, our default is a call without groups. */
@@ -61,6 +69,6 @@ function compare(version: Version, bound: number): number {
   return Number.isNaN(Number(version)) ? compareVersions(version, bound) : Number(version) - bound;
 }
 
-function hasExcludedPrefix(key: string, scope: Scope): boolean {
-  return scope.planner.options.foreign?.excludePrefixes.some((prefix) => key.startsWith(prefix)) ?? false;
+function hasExcludedPrefix(key: string, { excludePrefixes }: ForeignOptions): boolean {
+  return excludePrefixes.some((prefix) => key.startsWith(prefix));
 }
