@@ -110,15 +110,15 @@ export class RelationQuery {
     const [toOwner, toTarget] = relation.isOwning
       ? [owning.joinColumns, owning.inverseJoinColumns]
       : [owning.inverseJoinColumns, owning.joinColumns];
-    query.innerJoin(
-      (owning.junctionEntityMetadata as EntityMetadata).tablePath,
-      JUNCTION,
-      this.pointing(JUNCTION, toTarget, TARGET),
-    );
+    const junction = this.asPlainTable(owning.junctionEntityMetadata as EntityMetadata);
+    query.innerJoin(junction, JUNCTION, this.pointing(JUNCTION, toTarget, TARGET));
     query.innerJoin(owner, OWNER, this.pointing(JUNCTION, toOwner, OWNER));
   }
 
-  /** Joined as an entity, an owner would be left out if it is soft-deleted, and its `@RelationId`s would be queried. */
+  /**
+   * Joined as an entity, an owner would be left out if it is soft-deleted, and its `@RelationId`s would be queried.
+   * Joined by name, a table such as `public.post_tags` would be taken for a relation of the alias `public`.
+   */
   private asPlainTable({ tablePath }: EntityMetadata): string {
     const { driver } = this.table.dataSource;
     return `(SELECT * FROM ${tablePath

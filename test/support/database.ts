@@ -18,18 +18,23 @@ class QueryLog extends AbstractLogger {
   writeLog() {}
 }
 
-/** A database of its own for the surrounding `describe`: sql.js, or one made on the TEST_DATABASE_URL server. */
-export function useDatabase(entities, options = {}) {
+/**
+ * A database of its own for the surrounding `describe`: sql.js, or one made on the TEST_DATABASE_URL server.
+ * `statements` run before its tables are made.
+ */
+export function useDatabase(entities, options = {}, statements = []) {
   const logger = new QueryLog();
   const name = `typeorm_serializer_${randomBytes(6).toString('hex')}`;
   const connection = url
     ? { type: driver, url: Object.assign(new URL(url), { pathname: `/${name}` }).href }
     : { type: driver };
-  const dataSource = new DataSource({ ...connection, entities, logger, synchronize: true, ...options });
+  const dataSource = new DataSource({ ...connection, entities, logger, ...options });
 
   beforeAll(async () => {
     await onServer(`CREATE DATABASE ${name}`);
     await dataSource.initialize();
+    for (const statement of statements) await dataSource.query(statement);
+    await dataSource.synchronize();
   });
   afterAll(async () => {
     if (dataSource.isInitialized) await dataSource.destroy();
@@ -61,7 +66,10 @@ export function useDatabase(entities, options = {}) {
   };
 }
 
-async function onServer(statement) {
+/** A `describe` that is skipped on the other drivers. */
+export const describeOn = (name) => (driver === name ? describe : describe.skip);
+
+export async function onServer(statement) {
   if (!url) return;
   const admin = await new DataSource({ type: driver, url }).initialize();
   try {
