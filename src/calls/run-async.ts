@@ -6,7 +6,7 @@ import { streamOf } from '../loading/stream';
 import { metAtStart } from '../navigator/met';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
-import { isQuery, managerOf, schemaOfQuery } from '../orm/query-builder';
+import { databaseOfQuery, isQuery, managerOf, schemaOfQuery } from '../orm/query-builder';
 import type { Target } from '../orm/target';
 import type { ResolvedCall } from './calls';
 import { optionsOf } from './plan-options';
@@ -20,21 +20,27 @@ export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Pro
   );
 }
 
-/** A query says what its rows are, which those of an `EntitySchema` cannot. */
+/**
+ * Adds what a query knows better than the settings do: the `EntitySchema` of its rows, which are plain objects,
+ * and the transaction that it was made in. The call's own options still come first.
+ */
 export function withTypeOf(source: unknown, how: unknown): unknown {
-  const schema = isQuery(source) ? schemaOfQuery(source) : undefined;
   const options = optionsOf(how);
-  return schema !== undefined && isPlainObject(options) ? { ...options, type: options.type ?? schema } : how;
+  if (!isQuery(source) || !isPlainObject(options)) return how;
+  return {
+    ...options,
+    type: options.type ?? schemaOfQuery(source),
+    manager: options.manager ?? managerOf(source),
+  };
 }
 
 /** Each batch is a call of its own, with its own limits. Only the first checks the paths in the options. */
 export function streamCall(source: unknown, first: ResolvedCall): Readable {
   checkBeforeStart(source, first);
-  // Relations are loaded in the transaction that the query runs in.
-  const manager = first.options.manager ?? (isQuery(source) ? managerOf(source) : undefined);
-  let call = { ...first, options: { ...first.options, manager } } as ResolvedCall;
+  const database = isQuery(source) ? databaseOfQuery(source, first.options.manager) : undefined;
+  let call = { ...first, options: { ...first.options, ...database } } as ResolvedCall;
   return streamOf(source, {
-    manager,
+    manager: database?.manager,
     format: first.options.format === 'ndjson' ? 'ndjson' : 'json',
     batchSize: first.options.batchSize ?? 500,
     write: (batch, signal) => {

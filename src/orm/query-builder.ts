@@ -1,5 +1,13 @@
-import type { EntityManager, EntitySchema, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import type {
+  DataSource,
+  EntityManager,
+  EntitySchema,
+  ObjectLiteral,
+  QueryRunner,
+  SelectQueryBuilder,
+} from 'typeorm';
 import { isObject } from '../contract/objects';
+import { invalidOption } from '../errors/serializer-error';
 import { dataSourceOf } from './database';
 import { isEntitySchema } from './target';
 
@@ -19,6 +27,23 @@ export function isQuery(value: unknown): value is Query {
 /** The manager of the transaction that a query was made in, if any. */
 export function managerOf(query: Query): EntityManager | undefined {
   return (query as unknown as Internals).queryRunner?.manager;
+}
+
+/**
+ * Where a query's pages and their relations are read. That is always the query's own `DataSource`: in another,
+ * such as another tenant's, the same keys stand for other rows. `given` can only pick a connection of it.
+ */
+export function databaseOfQuery(
+  query: Query,
+  given: EntityManager | undefined,
+): { dataSource: DataSource; manager: EntityManager | undefined } {
+  const dataSource = dataSourceOf(query);
+  const isOwn = given !== undefined && dataSourceOf(given) === dataSource;
+  if (!given?.queryRunner) return { dataSource, manager: managerOf(query) ?? (isOwn ? given : undefined) };
+  if (isOwn) return { dataSource, manager: given };
+  throw invalidOption(
+    'The manager holds a connection of another DataSource than that of the streamed query. Make the query with that manager.',
+  );
 }
 
 /** The `EntitySchema`, or its name, of a query whose rows are plain objects. */

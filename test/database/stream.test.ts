@@ -1,8 +1,10 @@
 import { once } from 'node:events';
+import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Groups, Serializer, VirtualProperty } from 'typeorm-serializer';
+import { mediaTypeOf } from '../../src/loading/stream';
 import { make, range, rejectionOf, thrownBy } from '../support';
 import { DATETIME, driver, useDatabase } from '../support/database';
 
@@ -60,6 +62,21 @@ describe('from iterables', () => {
     expect(await text(serializer.stream(source(), { format: 'ndjson', batchSize: 2 }))).toBe(
       '{"id":4}\n{"id":10}\n',
     );
+  });
+
+  it('knows its content type', () => {
+    const values = [
+      serializer.stream([]),
+      serializer.stream([], { format: 'ndjson' }),
+      Readable.from([]),
+      null,
+    ];
+    expect(values.map(mediaTypeOf)).toEqual([
+      'application/json',
+      'application/x-ndjson',
+      undefined,
+      undefined,
+    ]);
   });
 
   it('loads per batch, with limits per batch', async () => {
