@@ -83,19 +83,14 @@ export class KeysetPager {
     if (cursors.length === 0) return { entities: [], cursors };
 
     const rows = this.query.clone();
-    if (after) rows.andWhere(...this.beyond(after, 'after'));
-    else this.exclude(rows, this.beyond(this.cursorOf(cursors[0]), 'first', true));
-    this.exclude(rows, this.beyond(this.cursorOf(cursors.at(-1)), 'last'));
+    rows.andWhere(...(after ? this.range('after', after) : this.range('from', this.cursorOf(cursors[0]))));
+    rows.andWhere(...this.range('through', this.cursorOf(cursors.at(-1))));
     return { entities: await rows.getMany(), cursors };
-  }
-
-  private exclude(query: Query, [condition, parameters]: [string, Dictionary]): void {
-    query.andWhere(`NOT ${condition}`, parameters);
   }
 
   private withCursors(query: Query, after: unknown[] | undefined, limit: number): Query {
     this.keys.forEach(({ exact }, index) => query.addSelect(exact, `cursor${index}`));
-    if (after) query.andWhere(...this.beyond(after, 'after'));
+    if (after) query.andWhere(...this.range('after', after));
     else if (this.skip > 0) query.offset(this.skip);
     return query.limit(limit);
   }
@@ -104,15 +99,17 @@ export class KeysetPager {
     return this.keys.map((_, index) => row?.[`cursor${index}`]);
   }
 
-  /** Holds for the rows that sort after a cursor, or before it if `backwards`. */
-  private beyond(cursor: readonly unknown[], name: string, backwards = false): [string, Dictionary] {
-    const parameter = (index: number): string => `serializer_${name}${index}`;
-    const condition = this.keys.reduceRight((rest, { sql, descending }, index) => {
-      const [sign, value] = [descending === backwards ? '>' : '<', `:${parameter(index)}`];
+  /** A condition for the rows that sort after a cursor, from it on, or up to and including it. */
+  private range(end: 'after' | 'from' | 'through', cursor: readonly unknown[]): [string, Dictionary] {
+    const parameter = (index: number): string => `serializer_${end}${index}`;
+    const condition = this.keys.reduceRight((rest, { compare, descending }, index) => {
+      const sign = descending === (end === 'through') ? '>' : '<';
+      const beyond = compare(sign, `:${parameter(index)}`, cursor[index]);
+      const atOrBeyond = compare(`${sign}=`, `:${parameter(index)}`, cursor[index]);
       // The first comparison is implied by the others, but lets the database use an index.
       return rest
-        ? `(${sql} ${sign}= ${value} AND (${sql} ${sign} ${value} OR ${rest}))`
-        : `(${sql} ${sign} ${value})`;
+        ? `(${atOrBeyond} AND (${beyond} OR ${rest}))`
+        : `(${end === 'after' ? beyond : atOrBeyond})`;
     }, '');
     return [condition, Object.fromEntries(cursor.map((value, index) => [parameter(index), value]))];
   }

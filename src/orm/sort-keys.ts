@@ -6,6 +6,7 @@ import type { ColumnMetadata } from './column-values';
 import { dataSourceOf } from './database';
 import { dialectOf } from './dialect';
 import type { Dialect } from './dialect';
+import { byInstant } from './mysql-timestamp';
 
 export interface SortKey {
   /** As `orderBy` takes it. */
@@ -14,6 +15,8 @@ export interface SortKey {
   /** Selects the value in a form that survives the trip to JavaScript and back. */
   readonly exact: string;
   readonly descending: boolean;
+  /** Compares the column with a value that `exact` gave, which is bound to `parameter`. */
+  readonly compare: (sign: '<' | '<=' | '>' | '>=', parameter: string, value: unknown) => string;
 }
 
 /** A query's own order, with the primary key to break ties. */
@@ -35,17 +38,17 @@ export function sortKeysOf(
   }
   for (const column of metadata.primaryColumns) ways.set(column, ways.get(column) ?? false);
 
-  return [...ways].map(([column, descending]) => {
+  const dialect = dialectOf(dataSource);
+  return [...ways].map(([column, descending]): SortKey => {
     const sql = columnSql(dataSource, alias, column);
-    const exact = exactly(
-      sql,
-      dataSource.driver.normalizeType(column),
-      Number(column.length),
-      dialectOf(dataSource),
-    );
+    const key = { path: `${alias}.${column.propertyPath}`, sql, descending };
+    const type = dataSource.driver.normalizeType(column);
+    if (dialect === 'mysql' && type === 'timestamp') return { ...key, ...byInstant(sql) };
+
+    const exact = exactly(sql, type, Number(column.length), dialect);
     if (exact === undefined)
       throw refusal(`It is ordered by ${quote(column.propertyPath)}, whose type cannot be compared exactly.`);
-    return { path: `${alias}.${column.propertyPath}`, sql, exact, descending };
+    return { ...key, exact, compare: (sign, parameter) => `${sql} ${sign} ${parameter}` };
   });
 }
 
