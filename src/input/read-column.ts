@@ -5,6 +5,7 @@ import type { Target } from '../orm/target';
 import { Fault, wrongType } from './fault';
 import type { Reader } from './fault';
 import { readDateTime, readDay, readTime } from './read-date';
+import { readInterval, readIntervalItem } from './read-interval';
 import { listReader, readJson, readText } from './read-json';
 import { bigintReader, decimalReader, integerReader, readAnyNumber, readFloat } from './read-number';
 import { transformedReader } from './read-transformed';
@@ -70,9 +71,19 @@ function kindReader(column: ColumnMapping, dialect: Dialect): Reader {
     case 'bytes':
       return (value) => readBytes(value, column.length ?? Infinity);
     case 'json':
-    case 'unknown':
       return readJson;
+    case 'unknown':
+      return driverTypeReader(column, dialect);
   }
+}
+
+/** Most other types come back from their JSON as they were. These do not. */
+function driverTypeReader({ type, list }: ColumnMapping, dialect: Dialect): Reader {
+  if (type === 'interval') return list ? readIntervalItem : readInterval;
+  // MySQL gives bits as bytes, and would store the characters of their base64. It also takes a number.
+  if (type === 'bit' && dialect === 'mysql')
+    return (value) => (typeof value === 'string' ? readBytes(value, Infinity) : readJson(value));
+  return readJson;
 }
 
 function textReader({ type, length }: ColumnMapping, dialect: Dialect): Reader {
