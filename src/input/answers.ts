@@ -8,7 +8,7 @@ import type { Field } from './input-plan';
 /** Stands for an answer that is on its way. */
 export const LATER = Symbol('later');
 
-type Question = 'fromId' | 'echo' | 'rows';
+type Question = 'fromId' | 'toId' | 'echo' | 'rows';
 
 /**
  * What reading has to ask of callbacks and the database. A pass over the input changes nothing, so it goes on

@@ -11,6 +11,8 @@ export class Fault {
   ) {}
 }
 
+export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
+
 /** Gives the value that an entity should hold, or a `Fault`. */
 export type Reader = (value: unknown) => unknown;
 

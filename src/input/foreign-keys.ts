@@ -1,8 +1,11 @@
 import { valueAt } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { textOfKey } from '../orm/key-text';
+import { hideFromSave } from '../orm/lazy-relation';
+import { losesLazyForeignKeys } from '../orm/lazy-save-fault';
 import type { RelationMapping } from '../orm/mapping';
 import { assignLater } from './assign';
+import { checkForeignKey, valueGiven, writersOf } from './check-foreign-key';
 import { heldBy } from './current-rows';
 import { Fault } from './fault';
 import type { Field, InputPlan } from './input-plan';
@@ -14,9 +17,31 @@ import type { At, Draft, Reading } from './reading';
 /** TypeORM saves a relation in place of its foreign key column, so a change to either must reach the other. */
 export function keepInStep(draft: Draft, relation: Field, reading: Reading): void {
   const given = draft.given?.get(relation.member.name) as { related: Related | null; at: At } | undefined;
-  if (given) followRelation(draft, relation, given, reading);
+  // Another relation may fill the columns of one that is sent as null.
+  const isGuarded = relation.ids?.fromId !== undefined && draft.given !== undefined && !given?.related;
+  const checked = isGuarded ? checkForeignKey(draft, relation, reading) : undefined;
+  if (given) {
+    followRelation(draft, relation, given, reading);
+    return saveByColumns(draft, relation, given.related, reading);
+  }
   // A new object has no loaded relation to go stale, and only an async call checks references.
-  else if (!draft.isNew || reading.answers.isAsync) followColumns(draft, relation, reading);
+  if (!draft.isNew || reading.answers.isAsync) followColumns(draft, relation, checked, reading);
+}
+
+/**
+ * Where TypeORM would store NULL for a lazy relation, lets `save` see only the columns. A row that the input
+ * makes or updates stays in sight, since only a cascade saves it.
+ */
+function saveByColumns(
+  draft: Draft,
+  field: Field,
+  related: Related | null | undefined,
+  reading: Reading,
+): void {
+  const { lazy, mapped } = field.member;
+  const isReference = related && 'model' in related;
+  if (!lazy || !isReference || mapped?.foreignKeys.includes(undefined) || !losesLazyForeignKeys()) return;
+  reading.changes.push({ draft, field, apply: () => hideFromSave(draft.object, lazy, related.row) });
 }
 
 function followRelation(
@@ -39,6 +64,11 @@ function followRelation(
         at,
         new Fault('CONFLICT', 'Names another row than its foreign key does. Send only one of the two.'),
       );
+    } else if (related && othersGiven(draft, relation, name).some(differsFrom)) {
+      reading.report(
+        at,
+        new Fault('CONFLICT', 'Disagrees with another relation that shares its foreign key.'),
+      );
     } else if (
       !isNew &&
       isFixed(name, relation, plan) &&
@@ -49,6 +79,14 @@ function followRelation(
       reading.changes.push({ draft, field: relation, apply: () => void (object[name] = valueOf()) });
     }
   });
+}
+
+/** What the other relations of the input write to a column that they share with this one. */
+function othersGiven(draft: Draft, relation: Field, column: string): unknown[] {
+  return writersOf(draft, column)
+    .filter((other) => other !== relation && other.kind === 'relation')
+    .map((other) => valueGiven(draft, other, column) ?? undefined)
+    .filter((value) => value !== undefined);
 }
 
 function textOfColumn(value: unknown, name: string | undefined, { properties }: ClassModel): string {
@@ -66,7 +104,7 @@ function isFixed(name: string, { member: { mapped } }: Field, { model, twinned }
   );
 }
 
-function followColumns(draft: Draft, relation: Field, reading: Reading): void {
+function followColumns(draft: Draft, relation: Field, checked: Related | undefined, reading: Reading): void {
   const { object, given, plan, isNew } = draft;
   const { foreignKeys, referencesKey } = relation.member.mapped as RelationMapping;
   const changed = plan.writable.find(
@@ -75,7 +113,7 @@ function followColumns(draft: Draft, relation: Field, reading: Reading): void {
   if (!changed) return;
 
   const key = foreignKeys.map((name) => name && (given?.has(name) ? given.get(name) : object[name]));
-  let related: Related | null | undefined = key.includes(null) ? null : undefined;
+  let related: Related | null | undefined = key.includes(null) ? null : checked;
   if (related === undefined && referencesKey && !key.includes(undefined)) {
     const model = relation.target();
     const reference = {
@@ -87,6 +125,7 @@ function followColumns(draft: Draft, relation: Field, reading: Reading): void {
     };
     reading.references.push((related = reference));
   }
-  if (!isNew && heldBy(draft, relation) !== undefined)
-    assignLater(draft, relation, () => related && related.row, reading);
+  if (isNew || heldBy(draft, relation) === undefined) return;
+  assignLater(draft, relation, () => related && related.row, reading);
+  saveByColumns(draft, relation, related, reading);
 }

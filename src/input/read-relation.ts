@@ -1,12 +1,12 @@
-import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
+import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { labelOf } from '../metadata/model';
-import { attempt, failure } from '../navigator/blame';
 import { textOfKey } from '../orm/key-text';
 import { asyncRequired, LATER } from './answers';
 import { assignLater } from './assign';
 import { currentRows, heldBy, isVisible } from './current-rows';
 import { Fault, wrongType } from './fault';
+import { askFromId } from './from-id';
 import type { Field } from './input-plan';
 import { keyOf, readKey, referenceTo } from './keys';
 import type { Key } from './keys';
@@ -21,7 +21,6 @@ export type ReadRow = (body: Dictionary, into: Dictionary | undefined, at: At) =
 /** A row that a relation is to hold. The real one may still take a reference's place. */
 export type Related = Pick<Reference, 'row'>;
 
-export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
 const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
 const NO_KEY = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
 
@@ -98,7 +97,9 @@ class RelationInput {
     // With a `fromId`, no spelling of a raw key gets round it.
     const asksFromId = field.ids?.fromId !== undefined && value !== null;
     if (!asksFromId && named instanceof Fault) return void reading.report(at, named);
-    const related = asksFromId ? this.askFromId(value) : this.rowOf(named as Key);
+    const related = asksFromId
+      ? askFromId(value, { field, owner: this.draft.frame, answers: reading.answers })
+      : referenceTo(field.target(), named as Key);
     if (related instanceof Fault) return void reading.report(at, related);
     return related && this.refer(related, at);
   }
@@ -144,33 +145,5 @@ class RelationInput {
 
   private textOf(key: Key): string {
     return textOfKey(key, this.field.target().key);
-  }
-
-  private rowOf(key: Key): Dictionary {
-    return referenceTo(this.field.target(), key);
-  }
-
-  /** Gives nothing while the answer is a promise. The input is read again once it has resolved. */
-  private askFromId(id: unknown): Dictionary | Fault | undefined {
-    const {
-      field,
-      reading,
-      draft: { frame },
-    } = this;
-    const answer = reading.answers.ask('fromId', field, textOfKey([typeof id, id]), () => {
-      const given = attempt(frame, field.member, () => field.ids?.fromId?.(id, frame));
-      return isThenable(given)
-        ? Promise.resolve(given).catch((error: unknown) =>
-            Promise.reject(failure(error, frame, field.member)),
-          )
-        : given;
-    });
-    if (answer === LATER && !reading.answers.isAsync)
-      throw asyncRequired(`The fromId of ${labelOf(field.member)}`);
-    if (answer === LATER) return undefined;
-    const model = field.target();
-    const key = Number.isNaN(answer) ? undefined : keyOf(answer, model);
-    if (!key) return NOT_FOUND;
-    return model.class && answer instanceof model.class ? (answer as Dictionary) : this.rowOf(key);
   }
 }

@@ -34,6 +34,10 @@ export interface Reference {
   readonly at: At;
   readonly field: Field;
   readonly owner: ObjectPlace;
+  /** The columns that `row` holds, where those are not its primary key. */
+  readonly by?: readonly string[] | undefined;
+  /** A further check of the real row. It is asked again once the answers that it waits for are in. */
+  readonly isAllowed?: (row: Dictionary) => boolean;
 }
 
 /** A change to an object, to be made once all of the input has passed. It may give a promise. */

@@ -9,6 +9,8 @@ export interface LazyKeys {
   readonly flag: string;
 }
 
+const rowsInPromises = new WeakMap<object, object>();
+
 export function lazyKeysOf(property: string): LazyKeys {
   return {
     property,
@@ -32,7 +34,19 @@ export function peekLazy(entity: Dictionary, keys: LazyKeys): unknown {
     : undefined;
   if (assigned !== undefined) return assigned;
   const loaded = entity[keys.value];
-  return loaded !== undefined ? loaded : entity[keys.promise];
+  if (loaded !== undefined) return loaded;
+  const promise = entity[keys.promise] as object | undefined;
+  return promise && (rowsInPromises.get(promise) ?? promise);
+}
+
+/** Keeps a lazy relation's row in a promise, where its accessor and `peekLazy` find it but `save` does not. */
+export function hideFromSave(entity: Dictionary, keys: LazyKeys, row: object): void {
+  if (entity[keys.value] !== row) return;
+  const promise = Promise.resolve(row);
+  rowsInPromises.set(promise, row);
+  Reflect.deleteProperty(entity, keys.value);
+  Reflect.deleteProperty(entity, keys.flag);
+  entity[keys.promise] = promise;
 }
 
 /** Sets a lazy relation as its accessor would, also where a class field hides the accessor or none exists yet. */
@@ -45,7 +59,7 @@ export function assignLazy(entity: Dictionary, keys: LazyKeys, value: unknown): 
   if (keys.property in entity) return;
   Object.defineProperty(entity, keys.property, {
     configurable: true,
-    get: () => Promise.resolve(entity[keys.value]),
+    get: () => Promise.resolve(entity[keys.promise] ?? entity[keys.value]),
     set: (assigned: unknown) => defineKey(entity, keys.property, assigned),
   });
 }
