@@ -1,5 +1,7 @@
 import type { Readable } from 'node:stream';
+import { asideOptionsOf, walkAside } from './calls/aside';
 import type { ResolvedCall } from './calls/calls';
+import { checkAhead } from './calls/check-ahead';
 import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
@@ -33,6 +35,7 @@ import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
 import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
+import { shapeOf } from './plan/shape';
 import type { Explanation } from './schema/explain';
 import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
@@ -43,6 +46,7 @@ import type { Visitor } from './visitors/visitor';
 export class Serializer {
   private readonly setup: Setup;
   private readonly formats = new Formats();
+  private readonly viewTypes = new Map<string, EntityType[]>();
 
   constructor(settings: SerializerSettings = {}) {
     this.setup = new Setup(settings);
@@ -161,6 +165,8 @@ export class Serializer {
   /** Names a view of a class. `{ view: name }` looks it up for each class met; `'default'` serves calls without groups. */
   registerView(name: string, view: AnyView): this {
     addView(this.setup, name, view);
+    const types = shapeOf(view)?.cases.flatMap(({ target }) => target ?? []) ?? [];
+    this.viewTypes.set(name, [...(this.viewTypes.get(name) ?? []), ...types]);
     return this;
   }
 
@@ -181,6 +187,24 @@ export class Serializer {
   ): this {
     addListener(this.setup, event, type, listener);
     return this;
+  }
+
+  /** @internal Refuses the `fields` and `omit` that a later `serializeAsync` is sure to refuse. */
+  checkAhead(how: unknown): void {
+    checkAhead(how, {
+      resolve: (options) => this.resolve(options, 'serializeAsync'),
+      viewTypes: this.viewTypes,
+    });
+  }
+
+  /** @internal Writes a value that `how` was not meant for, such as an error's body, for the same reader. */
+  async serializeAside(value: unknown, how: unknown): Promise<Json | undefined> {
+    return await walkAside(value, this.resolve(asideOptionsOf(how), 'serializeAsync'));
+  }
+
+  /** @internal Whether an object's class is mapped or decorated. */
+  hasRulesFor(object: object): boolean {
+    return this.setup.calls.world.resolver.ownModel(object).described;
   }
 
   /** Both may teach the setup a schema, so the model is taken once the call has been resolved. */

@@ -1,16 +1,15 @@
-import { SetMetadata } from '@nestjs/common';
-import type { CustomDecorator, ExecutionContext } from '@nestjs/common';
-import type { AsyncOptions, How } from '../../contract/context';
+import { applyDecorators, SetMetadata, UseInterceptors } from '@nestjs/common';
+import type { CustomDecorator } from '@nestjs/common';
 import type { Untyped } from '../../contract/types';
+import { FallbackInterceptor } from './fallback-interceptor';
+import { SERIALIZE } from './route';
+import type { RouteHow } from './route';
 
-export const SERIALIZE = 'typeorm-serializer:how';
-
-/** How to write a route's response, or a function of the request that says so. */
-export type RouteHow<Request = Untyped> =
-  | How<AsyncOptions>
-  | ((request: Request, context: ExecutionContext) => How<AsyncOptions> | Promise<How<AsyncOptions>>);
-
-/** Says how `SerializerInterceptor` writes the responses of a route or a controller. The nearest one wins. */
+/**
+ * Serializes the responses of a route, or of a whole controller, resolver or gateway. The nearest one wins.
+ * It needs `SerializerModule`, or a `SerializerInterceptor` that reaches the route.
+ */
 export function Serialize<Request = Untyped>(how: RouteHow<Request> = {}): CustomDecorator {
-  return SetMetadata(SERIALIZE, how);
+  const decorator = applyDecorators(SetMetadata(SERIALIZE, how), UseInterceptors(FallbackInterceptor));
+  return Object.assign(decorator, { KEY: SERIALIZE });
 }

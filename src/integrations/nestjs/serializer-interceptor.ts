@@ -1,26 +1,16 @@
-import {
-  BadRequestException,
-  HttpException,
-  Inject,
-  Injectable,
-  Optional,
-  StreamableFile,
-} from '@nestjs/common';
+import { Inject, Injectable, Optional } from '@nestjs/common';
 import type {
   CallHandler,
   ClassSerializerContextOptions,
   ExecutionContext,
   NestInterceptor,
 } from '@nestjs/common';
-import { catchError, concatMap, throwError } from 'rxjs';
+import { catchError, concatMap, defer } from 'rxjs';
 import type { Observable } from 'rxjs';
-import { isObject } from '../../contract/objects';
-import type { InputError } from '../../errors/input-error';
-import { invalidOption, isSerializerError } from '../../errors/serializer-error';
+import { invalidOption } from '../../errors/serializer-error';
 import { Serializer } from '../../serializer';
-import { SERIALIZE_OPTIONS, writeAsNestDid } from './nest-options';
-import { SERIALIZE } from './serialize';
-import type { RouteHow } from './serialize';
+import { Responder } from './responder';
+import { howOf, listedInterceptors, progressOf } from './route';
 
 /** Writes each response with one call of `serializeAsync`, and answers 400 for an error that a client caused. */
 @Injectable()
@@ -41,51 +31,36 @@ export class SerializerInterceptor implements NestInterceptor {
 
   /** Called by Nest. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    return next.handle().pipe(
-      concatMap((response: unknown) => this.write(response, context)),
-      catchError((error: unknown) => throwError(() => forHttp(error))),
+    const progress = progressOf(context);
+    progress.first ??= this;
+    // An interceptor further out may be trying the handler again.
+    progress.written = false;
+    const responder = new Responder(this.serializer, this.defaults, context);
+    return defer(() => this.checkAhead(context)).pipe(
+      concatMap(() => next.handle()),
+      concatMap((response: unknown) => responder.respond(response)),
+      catchError((error: unknown) => responder.fail(error)),
     );
   }
 
-  private async write(response: unknown, context: ExecutionContext): Promise<unknown> {
-    if (!isObject(response) || isFileOrStream(response)) return response;
-    const write = await this.writerOf(context);
-    return Symbol.asyncIterator in response
-      ? writeEach(response as AsyncIterable<unknown>, write)
-      : write(response);
-  }
-
-  private async writerOf(context: ExecutionContext): Promise<Write> {
-    const nearest = (key: string): unknown =>
-      Reflect.getMetadata(key, context.getHandler()) ?? Reflect.getMetadata(key, context.getClass());
-    const given = nearest(SERIALIZE) as RouteHow | undefined;
-    if (given === undefined) {
-      const options = { ...this.defaults, ...(nearest(SERIALIZE_OPTIONS) as object | undefined) };
-      return (value) => writeAsNestDid(value, options, this.serializer);
-    }
-    const how =
-      typeof given === 'function' ? await given(context.switchToHttp().getRequest(), context) : given;
-    return (value) => this.serializer.serializeAsync(value, how);
+  /** Refuses a wrong `fields` or `omit` before the handler has changed anything. */
+  private async checkAhead(context: ExecutionContext): Promise<void> {
+    const progress = progressOf(context);
+    // The innermost interceptor writes the response, and its serializer may use other names than this one.
+    const writer = innermostListed(context) ?? this;
+    if (progress.checkedAhead || (writer !== this && writer !== this.constructor)) return;
+    progress.checkedAhead = true;
+    // The route's function may rely on what the handler puts on the request.
+    const how = await howOf(context).catch(() => undefined);
+    if (how !== undefined) (this.serializer as Partial<Serializer>).checkAhead?.(how);
   }
 }
 
-type Write = (value: unknown) => Promise<unknown>;
-
-/** Nest 12 sends an async iterable item by item. */
-async function* writeEach(items: AsyncIterable<unknown>, write: Write): AsyncGenerator<unknown> {
-  for await (const item of items) yield isFileOrStream(item) ? item : await write(item);
-}
-
-function isFileOrStream(value: unknown): boolean {
-  if (value instanceof StreamableFile || ArrayBuffer.isView(value)) return true;
-  return isObject(value) && (typeof value.pipe === 'function' || typeof value.getReader === 'function');
-}
-
-function forHttp(error: unknown): unknown {
-  if (!isSerializerError(error)) return error;
-  if (error.cause instanceof HttpException) return error.cause;
-  const { statusCode, code, message, issues } = error as InputError;
-  return statusCode
-    ? new BadRequestException({ statusCode, code, message, issues }, { cause: error })
-    : error;
+/** @internal The last `SerializerInterceptor`, class or instance, that the route names in `@UseInterceptors`. */
+export function innermostListed(context: ExecutionContext): unknown {
+  return listedInterceptors(context).findLast((each) =>
+    typeof each === 'function'
+      ? each === SerializerInterceptor || each.prototype instanceof SerializerInterceptor
+      : each instanceof SerializerInterceptor,
+  );
 }

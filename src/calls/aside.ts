@@ -1,0 +1,22 @@
+import type { Json } from '../contract/types';
+import { Run } from '../navigator/run';
+import { walkAsync } from '../navigator/walk';
+import type { ResolvedCall } from './calls';
+import { optionsOf } from './plan-options';
+import type { Options } from './plan-options';
+
+// A route's options describe its result. Anything else that it sends, such as the body of an exception, is
+// written "aside": for the same reader, but with no shape and no loading.
+
+/** Keeps what says who is reading, such as `groups` and `data`, and drops what describes the result. */
+export function asideOptionsOf(how: unknown): Options {
+  const dropped = { view: undefined, fields: undefined, omit: undefined, expand: undefined };
+  // An empty map of types also keeps the settings' `type` away.
+  return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit' };
+}
+
+/** The paths of `groupsAt` still narrow where they fit, but need not fit the classes that are met. */
+export async function walkAside(value: unknown, call: ResolvedCall): Promise<Json | undefined> {
+  const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined);
+  return (written as { value?: Json }).value;
+}

@@ -1,0 +1,60 @@
+import { isPlainObject } from '../contract/objects';
+import type { EntityType } from '../contract/types';
+import { isSerializerError, SerializerError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import { metAtStart } from '../navigator/met';
+import type { ResolvedCall } from './calls';
+import { optionsOf, targetOfType } from './plan-options';
+import type { Options } from './plan-options';
+
+export interface CallSource {
+  readonly resolve: (options: Options) => ResolvedCall;
+  /** The classes that each view name was registered for. */
+  readonly viewTypes: ReadonlyMap<string, readonly EntityType[]>;
+}
+
+/**
+ * Refuses `fields` and `omit` before there is a value to write, as before a route saves a row.
+ *
+ * The real call may yet get other groups, so a name is only refused if no group could give it. The error
+ * is the one for the given groups, which offers no name that they hide.
+ */
+export function checkAhead(how: unknown, source: CallSource): void {
+  const options = optionsOf(how);
+  if (!isPlainObject(how) || (options.fields ?? options.omit) === undefined) return;
+  const viewed =
+    (typeof options.view === 'string' && !options.type && source.viewTypes.get(options.view)) || [];
+
+  const refusal = refusalOf(options, source, () => viewed);
+  if (!refusal) return;
+  // A view name also serves the classes that have no such view, so any entity may turn up.
+  const possible = (entities: readonly EntityType[]): EntityType[] =>
+    viewed.length > 0 ? [...viewed, ...entities] : [];
+  if (!refusalOf({ ...options, groups: '*', groupsAt: {} }, source, possible)) return;
+  throw viewed.length > 1 ? withoutSuggestion(refusal) : refusal;
+}
+
+/** The client's mistake, if there is one. Any other error is left for the real call to report. */
+function refusalOf(
+  options: Options,
+  source: CallSource,
+  rootsAmong: (entities: readonly EntityType[]) => readonly EntityType[],
+): SerializerError | undefined {
+  try {
+    const { checkPaths, planner } = source.resolve(options);
+    const { models } = planner.world;
+    const roots = rootsAmong(models.catalog.entities() as EntityType[]);
+    checkPaths?.(metAtStart(roots.map((type) => models.of(targetOfType(type, models.catalog)))));
+    return undefined;
+  } catch (error) {
+    return isSerializerError(error) && error.statusCode ? error : undefined;
+  }
+}
+
+/** Where several classes fit, the suggested name may belong to one that this client is never shown. */
+function withoutSuggestion(error: SerializerError): SerializerError {
+  const { code, message, path, statusCode } = error;
+  if (path === undefined) return error;
+  const end = message.indexOf(quote(path)) + quote(path).length;
+  return new SerializerError(code, `${message.slice(0, end)}.`, { path, statusCode });
+}

@@ -1,0 +1,99 @@
+import type { EventEmitter } from 'node:events';
+import { types } from 'node:util';
+import { BadRequestException, HttpException } from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
+import { isObject } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import type { InputError } from '../../errors/input-error';
+import { isSerializerError } from '../../errors/serializer-error';
+
+type WriteBody = (body: object) => Promise<unknown>;
+type Exception = new (body: object) => Error;
+
+/** What to throw in place of an error, so that Nest tells the client what it should know and no more. */
+export async function answerTo(
+  error: unknown,
+  context: ExecutionContext,
+  write: WriteBody,
+): Promise<unknown> {
+  if (!isSerializerError(error)) return withWrittenBody(error, write);
+  if (bodyKeyOf(error.cause)) return withWrittenBody(error.cause, write);
+  const { statusCode, code, message, issues } = error as InputError;
+  if (!statusCode) return error;
+
+  const body = { statusCode, code, message, issues };
+  const Exception = exceptionOf(context.getType());
+  if (!Exception) return new BadRequestException(body, { cause: error });
+  if (context.getType() === 'ws') forwardOnPlainSocket(body, context.switchToWs().getClient());
+  return Object.assign(new Exception(body), { cause: error });
+}
+
+/** The property in which an exception keeps what the client is sent. */
+function bodyKeyOf(error: unknown): string | undefined {
+  if (error instanceof HttpException) return 'response';
+  if (!isObject(error)) return undefined;
+  // `RpcException` and `WsException`.
+  if (typeof error.getError === 'function') return 'error';
+  return Object.prototype.toString.call(error) === '[object GraphQLError]' ? 'extensions' : undefined;
+}
+
+/** One exception object may be thrown to many clients, each of whom sees its body in their own way. */
+const originalBodies = new WeakMap<object, unknown>();
+
+/** The exception is changed in place, since a copy would lack a subclass's private fields. */
+async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknown> {
+  const key = bodyKeyOf(error);
+  if (!key) return error;
+  const exception = error as Dictionary;
+  const body =
+    originalBodies.get(exception) ?? (error instanceof HttpException ? error.getResponse() : exception[key]);
+  if (!isObject(body)) return error;
+  // As in `new RpcException(error)`. Nest holds such a body back only as long as it is an `Error`.
+  if (key === 'error' && types.isNativeError(body)) return withWrittenBody(body, write).then(() => error);
+
+  const written = (await write(body)) ?? {};
+  // Where nothing is hidden, exception filters still find the very objects that were thrown.
+  const sent = isSameJson(body, written) ? body : written;
+  if (sent === body && !originalBodies.has(exception)) return error;
+  originalBodies.set(exception, body);
+  exception[key] = sent;
+  if (error instanceof HttpException && error.getResponse() !== sent) error.getResponse = () => sent;
+  return error;
+}
+
+function isSameJson(body: unknown, written: unknown): boolean {
+  try {
+    return JSON.stringify(body) === JSON.stringify(written);
+  } catch {
+    return false;
+  }
+}
+
+/** Only applications that use these transports have their packages. Bundlers allow for that inside a `try`. */
+function exceptionOf(transport: string): Exception | undefined {
+  /* eslint-disable @typescript-eslint/no-require-imports */
+  try {
+    if (transport === 'rpc') return (require('@nestjs/microservices') as Dictionary<Exception>).RpcException;
+    if (transport === 'ws') return (require('@nestjs/websockets') as Dictionary<Exception>).WsException;
+  } catch {
+    // A transport of the application's own may have such a name too.
+  }
+  /* eslint-enable @typescript-eslint/no-require-imports */
+  return undefined;
+}
+
+/**
+ * Nest reports a `WsException` with `client.emit('exception', body)`. Socket.IO sends that to the client, but
+ * a socket of the `ws` package only tells its own listeners. So this listens, unless the application does.
+ */
+function forwardOnPlainSocket(body: object, client: EventEmitter & Dictionary): void {
+  if (typeof client.readyState !== 'number' || typeof client.listenerCount !== 'function') return;
+  forwarded.add(body);
+  if (client.listenerCount('exception') === 0) client.on('exception', forward);
+}
+
+const forwarded = new WeakSet<object>();
+
+function forward(this: { send: (text: string) => void }, data: object): void {
+  if (forwarded.has(data)) this.send(JSON.stringify({ event: 'exception', data }));
+}

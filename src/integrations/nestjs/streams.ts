@@ -1,0 +1,71 @@
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { Logger, StreamableFile } from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
+import { isObject } from '../../contract/objects';
+import { mediaTypeOf } from '../../loading/stream';
+
+export function isFileOrStream(value: unknown): boolean {
+  if (value instanceof StreamableFile || ArrayBuffer.isView(value)) return true;
+  return isObject(value) && (typeof value.pipe === 'function' || typeof value.getReader === 'function');
+}
+
+/**
+ * Makes a response of what `Serializer.stream` gave. It waits for the first batch, so that an early error is
+ * answered like any other. A later one cuts the connection, or the client would take a part for the whole.
+ */
+export async function asFile(made: object, context: ExecutionContext): Promise<unknown> {
+  const stream = made as Readable;
+  // The route has piped it somewhere by itself.
+  if (stream.readableFlowing !== null) return stream;
+  const reply = context.switchToHttp().getResponse<ServerResponse & { raw?: ServerResponse }>();
+  const response = reply.raw ?? reply;
+  if (response.destroyed) stream.destroy();
+  response.once('close', () => stream.destroy());
+
+  await new Promise((resolve, reject) => {
+    stream.once('readable', resolve).once('close', resolve).once('error', reject);
+  });
+  stream.once('error', (error) => {
+    new Logger('SerializerInterceptor').error(error);
+    response.destroy();
+  });
+  return new StreamableFile(stream, { type: mediaTypeOf(stream) }).setErrorHandler(() => undefined);
+}
+
+/**
+ * Writes each item of a source. This is no generator, because a generator that waits for an item cannot be
+ * closed until the item comes, which for an idle subscription is never.
+ */
+export async function mapItems(
+  items: AsyncIterable<unknown>,
+  writer: Promise<(item: unknown) => Promise<unknown>>,
+  fail: (error: unknown) => Promise<never>,
+): Promise<AsyncIterableIterator<unknown>> {
+  const source = items[Symbol.asyncIterator]();
+  const close = async (value?: unknown): Promise<IteratorResult<unknown>> => {
+    await source.return?.(value);
+    return { done: true, value };
+  };
+  const abort = (error: unknown): Promise<never> => {
+    close().catch(() => undefined);
+    return fail(error);
+  };
+  const write = await writer.catch(abort);
+  const written: AsyncIterableIterator<unknown> = {
+    async next(): Promise<IteratorResult<unknown>> {
+      try {
+        const step = await source.next();
+        return step.done || isFileOrStream(step.value)
+          ? step
+          : { done: false, value: await write(step.value) };
+      } catch (error) {
+        return abort(error);
+      }
+    },
+    return: close,
+    throw: abort,
+    [Symbol.asyncIterator]: () => written,
+  };
+  return written;
+}
