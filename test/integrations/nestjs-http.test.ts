@@ -38,7 +38,10 @@ const row = { id: 1, name: 'ann', salary: 'high', hash: 'secret' };
 const user = (more = {}) => Object.assign(new User(), row, more);
 const shown = { id: 1, name: 'ann' };
 const brief = view(User, { name: true });
-const serializer = new Serializer({ dataSource }).registerView('brief', brief);
+const serializer = new Serializer({ dataSource })
+  .registerView('brief', brief)
+  .registerView('short', brief)
+  .registerView('short', view(Team, { id: true }));
 const appOf = (controller) => () => ({
   imports: [SerializerModule.forRootAsync({ useFactory: () => serializer })],
   controllers: [controller],
@@ -192,6 +195,9 @@ describe.each([
       @Post('named') @picking({ view: 'brief' }) named() {
         return save();
       }
+      @Post('shared-name') @picking({ view: 'short' }) sharedName() {
+        return save();
+      }
       @Post('other-class') @picking({ view: 'brief' }) otherClass() {
         return save(Object.assign(new Team(), { id: 7 }));
       }
@@ -249,6 +255,11 @@ describe.each([
         expect(early.body.message.replace(/".*?"/, '')).not.toMatch(/salary|budget/);
       },
     );
+
+    it("get no suggestion from a view's name that several classes have", async () => {
+      const { body, saved } = await post('/shared-name?fields=ib');
+      expect([body.message, saved]).toEqual(['fields has an unknown name in "ib".', 0]);
+    });
 
     it.each([
       ['a hook', 'hook?fields=link', { link: '/1' }],

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { dirname, join } from 'node:path';
 import { ConflictException, Controller, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ClientProxyFactory, MessagePattern, RpcException, Transport } from '@nestjs/microservices';
@@ -20,6 +22,8 @@ class User {
   @Column('varchar') @Writable() name;
   @Column('varchar') @Exclude() hash;
 }
+const nestPackage = join(dirname(require.resolve('@nestjs/websockets')), 'package.json');
+const nestMajor = parseInt(JSON.parse(readFileSync(nestPackage, 'utf8')).version);
 const row = { id: 1, name: 'ann', hash: 'secret' };
 const user = () => Object.assign(new User(), row);
 const shown = { id: 1, name: 'ann' };
@@ -203,8 +207,9 @@ describe.each([
     expect(await over(served.url, 'create', { name: 1 })).toEqual({ event: 'exception', data: refusal });
   });
 
-  it('is missed by a global interceptor, as the docs warn', async () => {
-    expect(await over(undecorated.url, 'bare', {})).toEqual({ event: 'user', data: row });
+  it('is missed by a global interceptor before Nest 12, as the docs warn', async () => {
+    const data = nestMajor < 12 ? row : shown;
+    expect(await over(undecorated.url, 'bare', {})).toEqual({ event: 'user', data });
   });
 
   // Nest sends an application's own exceptions only over Socket.IO.
