@@ -7,6 +7,7 @@ import { ANONYMOUS } from './request-data';
 export function createSerializer(dataSource: DataSource): Serializer {
   return new Serializer({
     dataSource,
+    strict: true,
     data: ANONYMOUS,
     exclusion: [new ModerationStrategy()],
   }).registerRelationHandler(Country);

@@ -4,7 +4,7 @@ export { annotate } from './decorators/annotate';
 export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
 export { ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
-export { Accessor, AsId, Needs, Transform, Type, VirtualProperty } from './decorators/values';
+export { Accessor, AsId, Needs, Reads, Transform, Type, VirtualProperty } from './decorators/values';
 export {
   Exclude,
   ExclusionPolicy,

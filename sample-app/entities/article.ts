@@ -2,6 +2,7 @@ import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGenerate
 import {
   Exclude,
   Groups,
+  Reads,
   VirtualProperty,
   Writable,
   XmlAttribute,
@@ -61,6 +62,7 @@ export class Article {
   /** The service is never called for lists. */
   @VirtualProperty()
   @Groups('detail')
+  @Reads('authorId')
   getPermissions({ data }: Context<RequestData>): string[] {
     return data.permissions.onArticle(this, data.viewer);
   }

@@ -15,7 +15,7 @@ export class User {
 
   @Column()
   @Groups('detail')
-  @Expose({ if: (user: User, { data }: Context<RequestData>) => user.id === data.viewer?.id })
+  @Expose({ if: (user: User, { data }: Context<RequestData>) => user.id === data.viewer?.id, reads: ['id'] })
   email!: string;
 
   @Column()

@@ -110,6 +110,8 @@ const SETTINGS = allOptional({
   compile: aBoolean,
   limits: check('an object', isPlainObject),
   strictGroups: aBoolean,
+  strict: aBoolean,
+  toJSON: oneOf('use', 'ignore'),
   classTransformerStorage: check('an object', isObject),
 });
 
@@ -155,6 +157,7 @@ function isRootType(value: unknown): boolean {
 
 function isStrategy(value: unknown): boolean {
   if (!isObject(value) || !optional(aText).accepts(value.cacheKey)) return false;
+  if (!optional(names).accepts(value.reads)) return false;
   const questions = [value.shouldSkipClass, value.shouldSkipProperty];
   return questions.some(aFunction.accepts) && questions.every(optional(aFunction).accepts);
 }

@@ -117,7 +117,13 @@ function keyOfStrategy(strategy: ExclusionStrategy): unknown {
   const { cacheKey } = strategy;
   const kind =
     cacheKey === undefined ? 0 : identityOf((Object.getPrototypeOf(strategy) as object | null) ?? Object);
-  return [typeof strategy.shouldSkipClass, typeof strategy.shouldSkipProperty, kind, cacheKey];
+  return [
+    typeof strategy.shouldSkipClass,
+    typeof strategy.shouldSkipProperty,
+    kind,
+    cacheKey,
+    strategy.reads,
+  ];
 }
 
 /** A subclass that answers in its own way is asked like any other strategy. */

@@ -11,8 +11,10 @@ import { namingOf } from '../metadata/naming';
 import { TypeResolver } from '../metadata/type-resolver';
 import { Catalog, mappingRevision } from '../orm/catalog';
 import { isEntitySchema } from '../orm/target';
+import { CopyDetector } from '../plan/copy-detector';
 import type { World } from '../plan/inputs';
 import type { Shape } from '../plan/shape';
+import { StrictMode } from '../plan/strict-mode';
 import { Calls } from './calls';
 import { checkSettings } from './check-options';
 import { engineFor } from './choose-engine';
@@ -24,6 +26,8 @@ export type Registration = (world: World & { readonly views: Map<string, ByClass
 export class Setup {
   readonly settings: SerializerSettings;
   private readonly limits: Limits;
+  /** It outlives each world, since it knows what was warned of and what was written. */
+  private readonly strictMode: StrictMode;
   private readonly registrations: Registration[] = [];
   /** Schemas that a call or a registration named, which the `DataSource` may not list. */
   private readonly schemas = new Set<EntitySchema>();
@@ -32,6 +36,7 @@ export class Setup {
   constructor(settings: SerializerSettings) {
     this.limits = checkSettings(settings);
     this.settings = { ...settings };
+    this.strictMode = new StrictMode(settings.strict);
     this.learn(settings.type);
   }
 
@@ -66,11 +71,14 @@ export class Setup {
       naming: namingOf(settings.naming),
       policy: settings.exclusionPolicy ?? 'none',
       includeUndeclared: settings.undeclared === 'include',
+      ignoreToJson: settings.toJSON === 'ignore',
     });
     const world = {
       models,
       resolver: new TypeResolver(models),
       registry: new Registry(),
+      strictMode: this.strictMode,
+      copyDetector: new CopyDetector(models, this.strictMode),
       views: new Map(),
       checkGroups: (groups: readonly string[]) => settings.strictGroups && checkGroups(groups, models),
     };

@@ -1,12 +1,15 @@
+import type { Path } from '../exclusion/path-set';
 import type { Registry } from '../handlers/registry';
 import type { MemberModel, Source } from '../metadata/model';
 import { answerOf, holds } from '../navigator/guards';
+import { requireForGuard, requireReads } from '../navigator/require-columns';
 import { writeShown } from '../navigator/write-member';
 import { finish, writeRead } from '../navigator/write-read';
 import { writeRelation } from '../navigator/write-relation';
 import { peekLazy } from '../orm/lazy-relation';
 import type { ValueKind } from '../orm/mapping';
 import type { Guard, MemberPlan, ObjectPlan } from '../plan/plan';
+import type { RequiredColumns } from '../plan/required-columns';
 import { joined, js } from './code';
 import type { Code, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
@@ -38,7 +41,8 @@ export function compileMember(plan: MemberPlan, value: Code, around: Surrounding
   const { unit, frame } = around;
   const read = compileRead(plan, around);
   const write = read
-    ? js`${value} = ${read}; ${plan.relation ? compileRelation(plan, value, around) : compileValue(plan, value, around)}`
+    ? js`${plan.reads ? js`if (${compileMayLack(plan.reads)}) ${unit.ref(requireReads)}(${unit.ref(plan)}, ${frame});` : js``}
+        ${value} = ${read}; ${plan.relation ? compileRelation(plan, value, around) : compileValue(plan, value, around)}`
     : js`${value} = ${unit.ref(writeShown)}(${unit.ref(plan)}, ${frame});`;
   return plan.guards.length === 0
     ? write
@@ -50,12 +54,28 @@ export function compileGuards(
   member: MemberModel | undefined,
   { unit, frame }: Surroundings,
 ): Code {
-  const tests = guards.map((guard) =>
-    guard.kind === 'condition'
-      ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`
-      : js`${unit.ref(holds)}(${unit.ref(guard)}, ${frame}, ${unit.ref(member)})`,
-  );
+  const tests = guards.map((guard) => {
+    const about = js`${unit.ref(guard)}, ${frame}, ${unit.ref(member)}`;
+    const test =
+      guard.kind === 'condition'
+        ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`
+        : js`${unit.ref(holds)}(${about})`;
+    const columns = 'columns' in guard ? guard.columns : undefined;
+    return columns
+      ? js`((${compileMayLack(columns)}) && ${unit.ref(requireForGuard)}(${about}), ${test})`
+      : test;
+  });
   return joined(tests, js`&&`, js`true`);
+}
+
+/** A quick test that fails for every object which has all of the columns. */
+function compileMayLack({ columns }: RequiredColumns): Code {
+  const valueOf = (path: Path): Code => path.reduce((owner, name) => js`${owner}?.[${name}]`, js`object`);
+  return joined(
+    columns.map(({ path }) => js`${valueOf(path)} === undefined`),
+    js`||`,
+    js`false`,
+  );
 }
 
 function compileRead({ member, relation, needs }: MemberPlan, around: Surroundings): Code | undefined {

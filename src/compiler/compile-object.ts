@@ -1,4 +1,4 @@
-import { once } from '../contract/memo';
+import { identityOf, once } from '../contract/memo';
 import { defineKey } from '../contract/objects';
 import { isAncestor, SCANNED_NESTING } from '../navigator/ancestors';
 import { failure } from '../navigator/blame';
@@ -7,6 +7,8 @@ import type { ObjectPlace, Output } from '../navigator/walk-types';
 import { writeCycle } from '../navigator/write-cycle';
 import { writeObject } from '../navigator/write-object';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import { Given } from '../plan/result-marks';
+import type { Mark } from '../plan/result-marks';
 import { joined, js, Unit } from './code';
 import type { Code } from './code';
 import { compileGuards, compileMember } from './compile-member';
@@ -120,7 +122,8 @@ function compileValues(around: Surroundings): Code {
  * object, whichever are absent. A literal would also share its hidden class with unrelated code, whose values can
  * deprecate that class and make each object ten times as slow to create.
  */
-function compileOutput({ unit, plan: { members } }: Pick<Surroundings, 'unit' | 'plan'>): Code {
+function compileOutput({ unit, plan }: Pick<Surroundings, 'unit' | 'plan'>): Code {
+  const { members } = plan;
   const values = joined(
     members.map((_, index) => valueOf(index)),
     js`,`,
@@ -134,9 +137,25 @@ function compileOutput({ unit, plan: { members } }: Pick<Surroundings, 'unit' | 
     return js`if (${valueOf(index)} !== undefined) ${add};`;
   });
   unit.declare(
-    js`const Output = (0, function (${values}) { ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
+    js`const Output = (0, function (${values}) { ${compileMark(plan, unit)} ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
   );
   return js`new Output(${values})`;
+}
+
+/** Marks the new object as a result, for strict mode. */
+function compileMark({ scope, model }: ObjectPlan, unit: Unit): Code {
+  const { isWatching, results } = scope.planner.world.strictMode;
+  if (!isWatching) return js``;
+  const mark = results.markOf(model.target, () => {
+    const own = new Unit();
+    // V8 shares its optimisations between equal source texts, so each class gets a text of its own.
+    return own.evaluate<Mark>(js`(${identityOf(own)}, class extends ${own.ref(Given)} {
+      #isResult;
+      constructor(object) { super(object); }
+      static isOn(object) { return #isResult in object; }
+    })`);
+  });
+  return js`new ${unit.ref(mark)}(this);`;
 }
 
 function valueOf(index: number): Code {

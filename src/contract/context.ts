@@ -59,6 +59,8 @@ export interface ExclusionStrategy {
    * once per plan instead of once per object, and reading `object`, `stack` or `data` is an error.
    */
   readonly cacheKey?: string;
+  /** Every column that it reads of `context.object`, besides the key. Names that a class lacks are passed over. */
+  readonly reads?: readonly string[];
 }
 
 /** What plain objects at the root are: one type, or a type per key of an envelope. */

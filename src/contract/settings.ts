@@ -22,6 +22,13 @@ export type Naming = (name: string) => string;
 export interface SerializerSettings extends AsyncOptions {
   /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
   dataSource?: DataSource;
+  /**
+   * `true` hides an entity's secrets in plain copies of it too, and refuses to ask a condition about a partly
+   * selected entity. Without the setting both get a warning, and with `false` they get none.
+   */
+  strict?: boolean;
+  /** `'ignore'` writes entities and classes with rules by their rules, even if they have a `toJSON` method. */
+  toJSON?: 'use' | 'ignore';
   /** Turns property names into output keys. By default they are unchanged. */
   naming?: Naming | 'snakeCase' | 'kebabCase';
   /** `'all'` shows only exposed members, in classes that have no policy of their own. */

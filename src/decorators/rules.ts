@@ -1,6 +1,9 @@
 import type { Compute, Condition, Context, Transformer } from '../contract/context';
 import type { XmlMetadata } from '../contract/metadata';
+import { isPlainObject } from '../contract/objects';
 import type { Untyped, Version } from '../contract/types';
+import { aFunction, names, problemsOfOptions } from '../errors/checks';
+import type { Check } from '../errors/checks';
 
 /** How a relation becomes an id, and an id a relation again. */
 export interface IdOptions<T = Untyped> {
@@ -19,8 +22,13 @@ export type Batch<T = Untyped> = (
 /** Assigns a member's value for input. */
 export type Setter<T = Untyped> = (object: T, value: Untyped, context: Context) => unknown;
 
-export interface ExcludeRule {
+/** A condition, with the columns that it reads if they were declared. */
+export interface ConditionRule {
   readonly if?: Condition;
+  readonly reads?: readonly string[];
+}
+
+export interface ExcludeRule extends ConditionRule {
   readonly groups?: readonly string[];
 }
 
@@ -34,6 +42,7 @@ export interface ClassVirtual {
   readonly compute: Compute | { readonly batch: Batch };
   readonly groups?: readonly string[];
   readonly needs?: readonly string[];
+  readonly reads?: readonly string[];
 }
 
 export interface DiscriminatorRule {
@@ -43,7 +52,7 @@ export interface DiscriminatorRule {
 
 /** What each decorator records. */
 export interface Rules {
-  expose: { readonly if?: Condition };
+  expose: ConditionRule;
   exclude: ExcludeRule;
   policy: 'all' | 'none';
   serializedName: string;
@@ -52,6 +61,7 @@ export interface Rules {
   virtual: { readonly name?: string };
   classVirtual: ClassVirtual;
   needs: readonly string[];
+  reads: readonly string[];
   getter: string | Compute;
   setter: string | Setter;
   maxDepth: number;
@@ -79,4 +89,17 @@ export interface Declaration {
   readonly rules: Partial<Rules>;
   /** Kept until the class is first used, so that all its mistakes are reported together. */
   readonly problems: readonly string[];
+}
+
+/** The mistakes in options that may hold a condition, besides the `others`. */
+export function problemsOfCondition(options: ConditionRule, others: Record<string, Check> = {}): string[] {
+  // `reads` belongs to `if`, so an error offers it only beside one.
+  const hasCondition = isPlainObject(options) && ('if' in options || 'reads' in options);
+  const problems = problemsOfOptions(options, {
+    if: aFunction,
+    ...(hasCondition && { reads: names }),
+    ...others,
+  });
+  const isStray = problems.length === 0 && options.reads !== undefined && !options.if;
+  return isStray ? ['The option "reads" says what "if" reads, but there is no "if".'] : problems;
 }

@@ -28,12 +28,12 @@ export function VirtualProperty(name?: string): MemberDecorator;
 export function VirtualProperty<T = Untyped>(
   name: string,
   compute: Compute<T> | { batch: Batch<T> },
-  options?: { groups?: readonly string[]; needs?: readonly string[] },
+  options?: { groups?: readonly string[]; needs?: readonly string[]; reads?: readonly string[] },
 ): ClassDecorator;
 export function VirtualProperty(
   name?: string,
   compute?: Compute | { batch: Batch },
-  options: { groups?: readonly string[]; needs?: readonly string[] } = {},
+  options: { groups?: readonly string[]; needs?: readonly string[]; reads?: readonly string[] } = {},
 ): ClassOrMemberDecorator {
   const common = { name: 'VirtualProperty', given: name };
   if (compute === undefined) {
@@ -43,7 +43,7 @@ export function VirtualProperty(
   const problems = [
     ...problemsOf('The first argument', name, aName),
     ...problemsOf('The second argument', compute, either(aFunction, aBatch)),
-    ...problemsOfOptions(options, { groups: ownGroups, needs: names }),
+    ...problemsOfOptions(options, { groups: ownGroups, needs: names, reads: names }),
   ];
   const classVirtual = { ...options, name: name as string, compute };
   return decorator({ ...common, on: 'class', problems, rules: { classVirtual } });
@@ -54,6 +54,16 @@ export function Needs(...paths: string[] | [readonly string[]]): MemberDecorator
   const needs = paths.flat();
   const problems = problemsOf('The paths', needs, someNames);
   return decorator({ name: 'Needs', on: 'member', given: paths[0], problems, rules: { needs } });
+}
+
+/**
+ * Every column that a member's callbacks, or a hook, read besides the primary key and the member's own column.
+ * A call fails with `UNLOADED_COLUMN` if the entity lacks one of them.
+ */
+export function Reads(...columns: string[] | [readonly string[]]): MemberDecorator {
+  const reads = columns.flat();
+  const problems = problemsOf('The columns', reads, names);
+  return decorator({ name: 'Reads', on: 'member', given: columns[0], problems, rules: { reads } });
 }
 
 /** Reads and writes a member through methods, given by name, or through functions. */

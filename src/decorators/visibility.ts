@@ -1,22 +1,16 @@
 import type { Condition } from '../contract/context';
 import type { Untyped, Version } from '../contract/types';
-import {
-  aCount,
-  aFunction,
-  aVersion,
-  oneOf,
-  ownGroups,
-  problemsOf,
-  problemsOfOptions,
-  someNames,
-} from '../errors/checks';
+import { aCount, aVersion, oneOf, ownGroups, problemsOf, someNames } from '../errors/checks';
 import { decorator, missingParentheses } from './decorator';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
+import { problemsOfCondition } from './rules';
 
 /** Shows a member under policy `'all'`, and shows a `select: false` column. With `if`, only while that holds. */
-export function Expose<T = Untyped>(options: { if?: Condition<T> } = {}): MemberDecorator {
+export function Expose<T = Untyped>(
+  options: { if?: Condition<T>; reads?: readonly string[] } = {},
+): MemberDecorator {
   if (typeof options === 'function') throw missingParentheses('Expose');
-  const problems = problemsOfOptions(options, { if: aFunction });
+  const problems = problemsOfCondition(options);
   return decorator({ name: 'Expose', on: 'member', given: options, problems, rules: { expose: options } });
 }
 
@@ -25,10 +19,10 @@ export function Expose<T = Untyped>(options: { if?: Condition<T> } = {}): Member
  * Bare on a class it means policy `'all'`; with options on a class it drops the object.
  */
 export function Exclude<T = Untyped>(
-  options: { if?: Condition<T>; groups?: readonly string[] } = {},
+  options: { if?: Condition<T>; reads?: readonly string[]; groups?: readonly string[] } = {},
 ): ClassOrMemberDecorator {
   if (typeof options === 'function') throw missingParentheses('Exclude');
-  const problems = problemsOfOptions(options, { if: aFunction, groups: ownGroups });
+  const problems = problemsOfCondition(options, { groups: ownGroups });
   return decorator({ name: 'Exclude', on: 'both', given: options, problems, rules: { exclude: options } });
 }
 

@@ -2,8 +2,16 @@ import { types } from 'node:util';
 import { isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import { isSerializerError, SerializerError } from './serializer-error';
 
-/** Wraps what a user's code threw. Its message may hold an entity's data, so it is only kept as `cause`. */
-export function callbackFailed(cause: unknown, culprit: string, path?: string): SerializerError {
+/**
+ * Wraps what a user's code threw. Its message may hold an entity's data, so it is only kept as `cause`.
+ * @param lacksData Whether the callback was given a context without `data`.
+ */
+export function callbackFailed(
+  cause: unknown,
+  culprit: string,
+  path?: string,
+  lacksData = false,
+): SerializerError {
   if (isSerializerError(cause)) return cause;
   if (isStackOverflow(cause)) {
     const advice = 'Lower limits.depth, or look for a callback that calls itself.';
@@ -11,7 +19,12 @@ export function callbackFailed(cause: unknown, culprit: string, path?: string): 
       cause,
     });
   }
-  return new SerializerError('CALLBACK_FAILED', `${culprit} failed. See this error's cause.`, {
+  // Reading a property of `undefined` throws a TypeError.
+  const hint =
+    lacksData && (Object(cause) as Partial<Error>).name === 'TypeError'
+      ? ' The option data was not given, so context.data is undefined.'
+      : '';
+  return new SerializerError('CALLBACK_FAILED', `${culprit} failed. See this error's cause.${hint}`, {
     path,
     cause,
   });

@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'CALLBACK_FAILED'
   | 'CYCLE'
   | 'UNLOADED_RELATION'
+  | 'UNLOADED_COLUMN'
   | 'PATH_NOT_FOUND'
   | 'NO_DATA_SOURCE'
   | 'QUERY_FAILED'

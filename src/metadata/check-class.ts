@@ -1,6 +1,7 @@
 import { findDescriptor } from '../contract/objects';
 import { compareVersions } from '../contract/version';
 import { quote, suggest } from '../errors/wording';
+import { problemsOfReads } from './columns';
 import type { ClassModel, MemberModel } from './model';
 
 type MemberCheck = (member: MemberModel, model: ClassModel) => string | false | undefined;
@@ -63,6 +64,18 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
       MEMBER_CHECKS.flatMap((check) => check(member, model) || []).map(
         (problem) => `${member.name}: ${problem}`,
       ),
+    ),
+    ...model.properties.flatMap(({ name, reads, showIf, excludes }) =>
+      problemsOfReads(
+        [...new Set([{ reads }, ...showIf, ...excludes].flatMap((each) => each.reads ?? []))],
+        model,
+      ).map((problem) => `${name}: ${problem}`),
+    ),
+    ...[...model.hookReads].flatMap(([name, reads]) =>
+      problemsOfReads(reads, model).map((problem) => `${name}: ${problem}`),
+    ),
+    ...model.excludes.flatMap(({ reads }) =>
+      problemsOfReads(reads, model).map((problem) => `@Exclude: ${problem}`),
     ),
     ...hooks.filter((name) => !hasMethod(model, name)).map((name) => `${name}: A hook belongs on a method.`),
     ...order

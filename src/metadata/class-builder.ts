@@ -9,6 +9,8 @@ import type { Target } from '../orm/target';
 import { checkClass, hasMethod } from './check-class';
 import type { ForeignRules } from './class-transformer';
 import { collectMembers } from './collect-members';
+import { columnsOf } from './columns';
+import { isMappedType } from './mapped-types';
 import { buildMember } from './member-builder';
 import type { MemberHome } from './member-builder';
 import { mergeRules } from './merge-rules';
@@ -22,6 +24,7 @@ export interface Sources {
   readonly naming: Naming;
   readonly policy: 'all' | 'none';
   readonly includeUndeclared: boolean;
+  readonly ignoreToJson: boolean;
 }
 
 /** @throws DefinitionError with all of the class's mistakes. */
@@ -41,14 +44,16 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     buildMember(each, home),
   );
   const policy = foreign.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
-  const heedsToJson = policy !== 'all' && rules.policy === undefined;
+  const described = mapping !== undefined || lineage.some((each) => speaksOf(each, sources));
+  const heedsToJson = policy !== 'all' && rules.policy === undefined && !(described && sources.ignoreToJson);
 
   const model: ClassModel = Object.freeze({
     ...{ ...own, target, lineage, mapping, policy, groups, excludes },
     name: home.className,
     properties: Object.freeze(inOrder(members, rules.order)),
     key: mapping?.entity === undefined ? [] : mapping.key,
-    described: mapping !== undefined || lineage.some((each) => speaksOf(each, sources)),
+    columns: columnsOf(mapping, catalog),
+    described,
     foreignExposeAll: foreign.strategy === 'exposeAll',
     open: mapping === undefined || sources.includeUndeclared,
     heedsToJson,
@@ -56,9 +61,11 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     alphabetical: rules.order === 'alphabetical',
     discriminator: discriminatorOf(members),
     hooks: merged.hooks,
+    hookReads: merged.hookReads,
     writable: rules.writable,
     xmlRoot: rules.xmlRoot,
     rivals: [],
+    partners: [],
   });
 
   const problems = [
@@ -78,7 +85,10 @@ const TO_JSON_CONFLICT =
 
 function speaksOf(target: Target, { catalog, foreign }: Sources): boolean {
   if (catalog.isEntity(target) || catalog.find('columns', [target]).length > 0) return true;
-  return typeof target !== 'string' && (declarationsOf(target).length > 0 || foreign.has(target));
+  return (
+    typeof target !== 'string' &&
+    (declarationsOf(target).length > 0 || foreign.has(target) || isMappedType(target))
+  );
 }
 
 function discriminatorOf(members: readonly MemberModel[]): ClassModel['discriminator'] {

@@ -64,11 +64,11 @@ function asDeclared(parts: MemberParts): MemberParts {
 }
 
 function classVirtuals({ virtuals }: MergedClass): MemberParts[] {
-  return [...virtuals.values()].map(({ name, owner, compute, groups = [], needs = [] }) => ({
+  return [...virtuals.values()].map(({ name, owner, compute, groups = [], needs = [], reads }) => ({
     name,
     owner,
     kind: 'virtual',
-    merged: { ...noRules(owner), groups, needs },
+    merged: { ...noRules(owner), groups, needs, reads },
     source:
       typeof compute === 'function' ? { kind: 'function', compute } : { kind: 'batch', batch: compute.batch },
   }));

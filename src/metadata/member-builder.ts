@@ -2,6 +2,7 @@ import type { EntitySchema } from 'typeorm';
 import { findDescriptor } from '../contract/objects';
 import type { Naming } from '../contract/settings';
 import type { Class } from '../contract/types';
+import type { ConditionRule } from '../decorators/rules';
 import type { Catalog } from '../orm/catalog';
 import { lazyKeysOf } from '../orm/lazy-relation';
 import type { ColumnMapping, RelationMapping } from '../orm/mapping';
@@ -40,7 +41,14 @@ export interface MemberHome {
 
 export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
   const { name, kind, column, mapped, foreign } = parts;
-  const { rules, exposed, showIf, excludes, groups, needs, transforms } = parts.merged ?? noRules(Object);
+  const { rules, exposed, showIf, excludes, groups, needs, reads, transforms } =
+    parts.merged ?? noRules(Object);
+  const source = sourceOf(parts, home.prototype);
+  // Where a member's conditions are its only callbacks, `@Reads` can only be meant for them.
+  const hasOtherCallback =
+    source.kind !== 'property' || transforms.length > 0 || Boolean(foreign?.transforms.length);
+  const withReads = <Rule extends ConditionRule>(rule: Rule): Rule =>
+    hasOtherCallback || !reads || !rule.if ? rule : { ...rule, reads: [...reads, ...(rule.reads ?? [])] };
   const type = mapped?.target ?? parts.type ?? targetOf(rules.type, home.catalog);
   const leadsToEntity = !column && kind !== 'embedded' && type !== undefined && isEntity(type, home.catalog);
   const relation =
@@ -48,8 +56,11 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
   const ownGroups = [groups, home.defaultGroups(parts.owner), foreign?.limits?.groups ?? []];
 
   return Object.freeze({
-    ...{ name, kind, column, mapped, foreign, type, rules, showIf, excludes, needs, transforms },
+    ...{ name, kind, column, mapped, foreign, type, rules, source, needs, reads, transforms },
+    showIf: showIf.map(withReads),
+    excludes: excludes.map(withReads),
     className: home.className,
+    dto: (mapped ?? parts.type) ? targetOf(rules.type, home.catalog) : undefined,
     serializedName: rules.serializedName ?? foreign?.name ?? home.naming(name),
     groups: Object.freeze([...(ownGroups.find((list) => list.length > 0) ?? [])]),
     relation:
@@ -57,7 +68,7 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
     since: rules.since,
     until: rules.until,
     xml: rules.xml,
-    source: sourceOf(parts, home.prototype),
+
     lazy: mapped?.lazy ? lazyKeysOf(name) : undefined,
     decorated: parts.merged !== undefined,
     exposed: exposed || kind === 'virtual' || kind === 'discriminator' || foreign?.exposed === true,

@@ -1,7 +1,6 @@
-import type { Condition } from '../contract/context';
 import { remember } from '../contract/memo';
 import type { Class } from '../contract/types';
-import type { ClassVirtual, ExcludeRule, Rules } from '../decorators/rules';
+import type { ClassVirtual, ConditionRule, ExcludeRule, Rules } from '../decorators/rules';
 import { declarationsOf } from '../decorators/storage';
 import type { MemberModel } from './model';
 
@@ -11,10 +10,11 @@ export interface Merged {
   readonly owner: Class;
   rules: MemberModel['rules'];
   exposed: boolean;
-  showIf: readonly Condition[];
+  showIf: readonly ConditionRule[];
   excludes: readonly ExcludeRule[];
   groups: readonly string[];
   needs: readonly string[];
+  reads: readonly string[] | undefined;
   transforms: readonly Rules['transform'][];
 }
 
@@ -23,6 +23,8 @@ export interface MergedClass {
   readonly members: Map<string, Merged>;
   readonly virtuals: Map<string, ClassVirtual & { readonly owner: Class }>;
   readonly hooks: Record<Rules['hook'], string[]>;
+  /** What `@Reads` says of each hook method. */
+  readonly hookReads: Map<string, readonly string[]>;
   /** The class-level `@Groups` in force at each class of the lineage. */
   readonly groupsAt: Map<Class, readonly string[]>;
   readonly problems: string[];
@@ -38,6 +40,7 @@ export function noRules(owner: Class): Merged {
     excludes: [],
     groups: [],
     needs: [],
+    reads: undefined,
     transforms: [],
   };
 }
@@ -49,6 +52,7 @@ export function mergeRules(lineage: readonly Class[]): MergedClass {
     members: new Map(),
     virtuals: new Map(),
     hooks: { preSerialize: [], postSerialize: [], postDeserialize: [] },
+    hookReads: new Map(),
     groupsAt: new Map(),
     problems: [],
     decorated: false,
@@ -56,7 +60,7 @@ export function mergeRules(lineage: readonly Class[]): MergedClass {
   for (const owner of lineage) {
     for (const [member, stated] of statementsOf(owner, merged)) {
       if (member === undefined) restateClass(merged, owner, stated);
-      else
+      else if (!restateHook(merged, member, stated))
         restate(
           remember(merged.members, member, () => noRules(owner)),
           stated,
@@ -79,6 +83,18 @@ function statementsOf(owner: Class, merged: MergedClass): Map<string | undefined
   return statements;
 }
 
+/** Takes `@Reads` from a hook method. Says whether that was all, since a hook is no member. */
+function restateHook(merged: MergedClass, method: string, stated: readonly Partial<Rules>[]): boolean {
+  const { preSerialize, postSerialize, postDeserialize } = merged.hooks;
+  const reads = all(stated, 'reads');
+  if (reads.length === 0) return false;
+  if ([...preSerialize, ...postSerialize].includes(method)) merged.hookReads.set(method, reads.flat());
+  else if (postDeserialize.includes(method))
+    merged.problems.push(`${method}: @Reads is for output, not for @PostDeserialize.`);
+  else return false;
+  return reads.length === stated.length;
+}
+
 function restateClass(merged: MergedClass, owner: Class, stated: readonly Partial<Rules>[]): void {
   const isBare = ({ exclude }: Partial<Rules>): boolean =>
     exclude !== undefined && !exclude.if && !exclude.groups;
@@ -88,7 +104,12 @@ function restateClass(merged: MergedClass, owner: Class, stated: readonly Partia
   ]);
   for (const virtual of all(stated, 'classVirtual')) {
     const inherited = merged.virtuals.get(virtual.name);
-    merged.virtuals.set(virtual.name, { ...inherited, ...virtual, owner: inherited?.owner ?? owner });
+    merged.virtuals.set(virtual.name, {
+      ...inherited,
+      reads: undefined,
+      ...virtual,
+      owner: inherited?.owner ?? owner,
+    });
   }
 }
 
@@ -96,13 +117,17 @@ function restate(merged: Merged, stated: readonly Partial<Rules>[]): void {
   const exposes = all(stated, 'expose');
   if (exposes.length > 0) {
     merged.exposed = true;
-    merged.showIf = exposes.flatMap((expose) => expose.if ?? []);
+    merged.showIf = exposes.filter((expose) => expose.if);
     merged.excludes = [];
   }
   merged.excludes = [...merged.excludes, ...all(stated, 'exclude')];
   merged.groups = orElse([...new Set(all(stated, 'groups').flat())], merged.groups);
   merged.needs = orElse(all(stated, 'needs').flat(), merged.needs);
   merged.transforms = orElse(all(stated, 'transform'), merged.transforms);
+  const reads = all(stated, 'reads');
+  // What the parent's callback reads says nothing of the one that replaces it.
+  const hasNewCallback = stated.some(({ transform, getter, virtual }) => transform ?? getter ?? virtual);
+  if (reads.length > 0 || hasNewCallback) merged.reads = reads.length > 0 ? reads.flat() : undefined;
   // A subclass may open what its parent closed, and the reverse.
   const restatesInput = stated.some(({ writable, readOnly }) => writable ?? readOnly);
   const closed = restatesInput ? { writable: undefined, readOnly: undefined } : {};

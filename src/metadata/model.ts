@@ -1,7 +1,7 @@
-import type { Compute, Condition } from '../contract/context';
+import type { Compute } from '../contract/context';
 import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
 import type { Class } from '../contract/types';
-import type { Batch, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
+import type { Batch, ConditionRule, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
 import type { LazyKeys } from '../orm/lazy-relation';
 import type { ColumnMapping, KeyPart, Mapping, RelationMapping } from '../orm/mapping';
 import type { Target } from '../orm/target';
@@ -16,6 +16,8 @@ export interface ClassModel extends ClassMetadata {
   readonly properties: readonly MemberModel[];
   readonly mapping: Mapping | undefined;
   readonly key: readonly KeyPart[];
+  /** Every column, also those of its embeddeds. */
+  readonly columns: readonly ColumnPath[];
   /** Whether anything is mapped or declared. Instances of other classes are envelopes. */
   readonly described: boolean;
   readonly policy: 'all' | 'none';
@@ -34,11 +36,17 @@ export interface ClassModel extends ClassMetadata {
   /** What `@Discriminator` writes for this class. */
   readonly discriminator: { readonly key: string; readonly value: unknown } | undefined;
   readonly hooks: Readonly<Record<Rules['hook'], readonly string[]>>;
+  /** What `@Reads` declares for each hook method that has it. */
+  readonly hookReads: ReadonlyMap<string, readonly string[]>;
   readonly writable: WritableRule | undefined;
   /** Classes that the object may really be of. What one of them hides stays hidden. */
   readonly rivals: readonly ClassModel[];
   /** The object is held as its rivals too, so their masks count as those of a subclass would. */
   readonly isAlsoRivals?: boolean;
+  /** A DTO's sources, or the DTO that the object is written as. Their hooks and listeners run too. */
+  readonly partners: readonly ClassModel[];
+  /** For one of Nest's mapped types, the members that it kept of its sources. */
+  readonly keptNames?: ReadonlySet<string>;
 }
 
 export interface MemberModel extends PropertyMetadata {
@@ -59,15 +67,21 @@ export interface MemberModel extends PropertyMetadata {
   readonly lazy: LazyKeys | undefined;
   /** The class that plain objects in this member take. */
   readonly type: Target | undefined;
+  /** The class that `@Type` names on a mapped relation or an embedded, whose rules hold besides those of `type`. */
+  readonly dto: Target | undefined;
+  /** The name of the DTO that the object is written as, if that does not have this member. */
+  readonly leftOutBy?: string;
   /** One of our decorators stands on it. */
   readonly decorated: boolean;
   readonly exposed: boolean;
   /** A virtual property has taken its name. */
   readonly replaced: boolean;
-  readonly showIf: readonly Condition[];
+  readonly showIf: readonly ConditionRule[];
   readonly excludes: readonly ExcludeRule[];
   readonly transforms: readonly Rules['transform'][];
   readonly needs: readonly string[];
+  /** What `@Reads` declares. Without it, the member's callbacks may read anything. */
+  readonly reads: readonly string[] | undefined;
   /** The rules of which the last declaration holds. */
   readonly rules: Partial<Pick<Rules, SingleRule>>;
   readonly foreign: ForeignMember | undefined;
@@ -75,7 +89,7 @@ export interface MemberModel extends PropertyMetadata {
 
 export type SingleRule = Exclude<
   keyof Rules,
-  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs'
+  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs' | 'reads'
 >;
 
 /** Where a member's value comes from. */
@@ -95,3 +109,6 @@ export function isStored({ source }: MemberModel): boolean {
 export function labelOf(member: PropertyMetadata): string {
   return `${member.className}.${member.name}`;
 }
+
+/** A column and the property names that lead to it, such as `['address', 'city']`. */
+export type ColumnPath = KeyPart;

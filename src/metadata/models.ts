@@ -7,6 +7,8 @@ import { lineageOf, nameOf } from '../orm/target';
 import type { Target } from '../orm/target';
 import { buildClass } from './class-builder';
 import type { Sources } from './class-builder';
+import { withRulesOfSource } from './dto';
+import { keptMembersOf } from './mapped-types';
 import { buildMember } from './member-builder';
 import type { MemberParts } from './member-builder';
 import type { ClassModel, MemberModel } from './model';
@@ -26,7 +28,14 @@ export class Models {
 
   of(target: Target): ClassModel {
     const cache = (typeof target === 'string' ? this.ofName : this.ofClass) as Map<Target, ClassModel>;
-    return cache.get(target) ?? remember(cache, target, () => buildClass(target, this.sources));
+    return cache.get(target) ?? remember(cache, target, () => this.build(target));
+  }
+
+  private build(target: Target): ClassModel {
+    return [...keptMembersOf(target)].reduce(
+      (model, [source, kept]) => withRulesOfSource(model, this.of(source), kept),
+      buildClass(target, this.sources),
+    );
   }
 
   /** The class and every subclass that is mapped or has decorators. */

@@ -4,6 +4,7 @@ import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
 import { peekLazy } from '../orm/lazy-relation';
 import { nameOf } from '../orm/target';
+import { writtenAsDto } from './dto';
 import type { ClassModel, Source } from './model';
 import type { Models } from './models';
 import { originalOf } from './stand-in';
@@ -13,6 +14,7 @@ export class TypeResolver {
   private readonly byPrototype = new WeakMap<object, ClassModel>();
   private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
   private readonly eithers = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
+  private readonly dtos = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
   private readonly typename: string | undefined;
@@ -65,6 +67,15 @@ export class TypeResolver {
       rivals: [...first.rivals, second, ...second.rivals],
       isAlsoRivals: true,
     }));
+  }
+
+  /** The model of an `own` object where `type` or `@Type` names a class. Only a DTO makes a difference. */
+  dtoModel(own: ClassModel, named: ClassModel | undefined): ClassModel {
+    if (!named || own.lineage.includes(named.target)) return own;
+    const dtos = remember(this.dtos, own, () => new WeakMap<ClassModel, ClassModel>());
+    return remember(dtos, named, () =>
+      this.models.catalog.isEntity(named.target) ? own : writtenAsDto(own, named),
+    );
   }
 
   /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */

@@ -1,5 +1,6 @@
 import { callbackFailed } from '../errors/failures';
-import { isSerializerError, SerializerError } from '../errors/serializer-error';
+import { isSerializerError } from '../errors/serializer-error';
+import type { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import type { Place } from './walk-types';
@@ -15,7 +16,7 @@ export function attempt<T>(place: Place, member: MemberModel | undefined, callba
 
 export function failure(error: unknown, place: Place, member: MemberModel | undefined): SerializerError {
   if (isSerializerError(error)) return error;
-  return callbackFailed(error, culpritAt(place, member), pathTo(place, member));
+  return callbackFailed(error, culpritAt(place, member), pathTo(place, member), place.data === undefined);
 }
 
 export function pathTo(place: Place, member: MemberModel | undefined): string {

@@ -7,17 +7,24 @@ import type { Guard, MemberPlan, ObjectPlan, Site } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { attempt, culpritAt } from './blame';
 import { objectFrame } from './frame';
+import { requireForGuard } from './require-columns';
 import type { ObjectPlace, Place } from './walk-types';
 
 /** Whether the object passes the guards of its class. */
 export function admits(frame: ObjectPlace): boolean {
   const { veto, guards } = frame.plan;
-  return veto === undefined && guards.every((guard) => holds(guard, frame, undefined));
+  return veto === undefined && guards.every((guard) => passes(guard, frame, undefined));
 }
 
 /** Whether the member passes its guards for this object. */
 export function shows({ guards, member }: MemberPlan, frame: Place): boolean {
-  return guards.every((guard) => holds(guard, frame, member));
+  return guards.every((guard) => passes(guard, frame, member));
+}
+
+/** Asks a guard, once the object is known to have the columns that it reads. */
+export function passes(guard: Guard, frame: Place, member: MemberModel | undefined): boolean {
+  requireForGuard(guard, frame, member);
+  return holds(guard, frame, member);
 }
 
 export function holds(guard: Guard, frame: Place, member: MemberModel | undefined): boolean {

@@ -18,7 +18,7 @@ export function flatten(output: Output, frame: ObjectPlace): Output {
   });
   if (plan.sortsKeys) entries.sort(([a], [b]) => compareKeys(a, b));
 
-  const flat: Output = {};
+  const flat = run.newOutput();
   for (const [key, value] of entries) {
     if (Object.hasOwn(flat, key)) throw duplicateKey(plan.model, key);
     put(flat, key, value);

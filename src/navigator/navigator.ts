@@ -1,5 +1,5 @@
 import { put } from './output';
-import type { Engine, Output, Written } from './walk-types';
+import type { Engine, Written } from './walk-types';
 import { writeMember } from './write-member';
 import { writeObject } from './write-object';
 import { writeValue } from './write-value';
@@ -12,7 +12,7 @@ export const navigator: Engine = {
     writeObject(plan, object, object, site, parent, nesting),
 
   writeMembers(frame) {
-    const output: Output = {};
+    const output = frame.run.newOutput();
     for (const member of frame.plan.members) put(output, member.key, writeMember(member, frame));
     return output;
   },

@@ -13,7 +13,7 @@ export function mapOutput(
   run: Run,
   write: (value: unknown, key: string) => Written,
 ): Output {
-  const output: Output = {};
+  const output = run.newOutput();
   for (const key of Object.keys(from)) put(output, key, write(from[key], key));
   const origin = run.origins?.get(from);
   if (origin) run.origins?.set(output, origin);

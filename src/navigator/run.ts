@@ -6,11 +6,12 @@ import type { MemberModel } from '../metadata/model';
 import type { Site } from '../plan/plan';
 import { Backlog } from './backlog';
 import { culpritAt, failure, pathTo } from './blame';
+import { ColumnData } from './column-data';
 import { HeldCopies } from './held-copies';
 import { ListFacts } from './list-facts';
 import { SideTable } from './side-table';
 import { TransformInputs } from './transform-inputs';
-import type { Call, Engine, Loader, Met, Origin, Place, Written } from './walk-types';
+import type { Call, Engine, Loader, Met, Origin, Output, Place, Written } from './walk-types';
 
 /** How many levels are written by recursion. Deeper ones start afresh, so the stack's size limits nothing. */
 const LEVELS_PER_STACK = 100;
@@ -34,6 +35,7 @@ export class Run {
   transformInputs: TransformInputs | undefined = undefined;
   /** Absent until something is loaded, or a callback gives a plain object. */
   heldCopies: HeldCopies | undefined = undefined;
+  private columnData: ColumnData | undefined = undefined;
   private listFacts: ListFacts | undefined = undefined;
   /** Absent until something is put off. */
   backlog: Backlog | undefined = undefined;
@@ -60,12 +62,22 @@ export class Run {
     return (this.heldCopies ??= new HeldCopies(this.call.planner.world));
   }
 
+  get storedData(): ColumnData {
+    return (this.columnData ??= new ColumnData());
+  }
+
   get lists(): ListFacts {
     return (this.listFacts ??= new ListFacts());
   }
 
   get loaded(): SideTable {
     return (this.sideTable ??= new SideTable());
+  }
+
+  /** An empty object of the result. */
+  newOutput(): Output {
+    const { isWatching, results } = this.call.planner.world.strictMode;
+    return isWatching ? results.mark({}) : {};
   }
 
   /** Counts an object that is about to be written, at this nesting. */

@@ -8,6 +8,7 @@ import { loadNeeds } from './defer-load';
 import { shows } from './guards';
 import { holderOf, peek } from './holder';
 import { requireNeeds } from './related';
+import { requireReads } from './require-columns';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeRead } from './write-read';
 import { writeRelation } from './write-relation';
@@ -31,8 +32,9 @@ function writeNeedy(plan: MemberPlan, frame: Place): Written {
 function readAndWrite(plan: MemberPlan, frame: Place): Written {
   const { member, relation } = plan;
   const { source } = member;
-  if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
   try {
+    if (plan.reads) requireReads(plan, frame);
+    if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
     const value =
       relation && member.lazy ? peek(holderOf(frame as ObjectPlace), member) : read(source, frame);
     if (relation) return writeRelation(plan, value, frame as ObjectPlace);

@@ -6,6 +6,8 @@ import { finishObject } from './finish-object';
 import { objectFrame } from './frame';
 import { admits } from './guards';
 import { runPreHooks } from './hooks';
+import { withNamedRelations } from './load-for-to-json';
+import { requireColumns } from './require-columns';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
@@ -43,12 +45,13 @@ function writeAsUsual(frame: ObjectPlace, parent: Place): Written {
 }
 
 function writeWithHooks(frame: ObjectPlace): Written {
+  if (frame.plan.hookReads) requireColumns(frame.plan.hookReads, frame, undefined, 'A hook of');
   return frame.plan.before.length === 0 ? writeBody(frame) : runPreHooks(frame, writeBody);
 }
 
 function writeBody(frame: ObjectPlace): Written {
   const { run, plan, object } = frame;
-  if (plan.layout === 'toJson' && !isInToJson(object)) return writeToJson(frame);
+  if (plan.layout === 'toJson' && !isInToJson(object)) return withNamedRelations(frame, writeToJson);
   if (plan.refusesToJson && typeof object.toJSON === 'function') throw unheededToJson(plan.model);
   const output = run.engine.writeMembers(frame);
   return finishObject(plan.planKey && plan.layout !== 'toJson' ? writeOwnKeys(output, frame) : output, frame);

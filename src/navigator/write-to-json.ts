@@ -10,6 +10,7 @@ import { finishObject } from './finish-object';
 import { objectFrame } from './frame';
 import { admits } from './guards';
 import { holderOf, peek } from './holder';
+import { refuseLateLoad } from './load-for-to-json';
 import { mapOutput } from './output';
 import type { ObjectPlace, Place, Written } from './walk-types';
 import { writeCycle } from './write-cycle';
@@ -48,7 +49,7 @@ export function writeToJson(frame: ObjectPlace): Written {
 
 function writeResult(data: Dictionary, frame: ObjectPlace): Written {
   return finishObject(
-    writeKeys(data, {}, frame, (plan, key) => writeResultKey(plan, data[key], frame)),
+    writeKeys(data, frame.run.newOutput(), frame, (plan, key) => writeResultKey(plan, data[key], frame)),
     frame,
   );
 }
@@ -89,6 +90,8 @@ function writeOverRow(data: unknown, row: unknown, site: Site, parent: Place, ne
   if ((keyText(data, model) ?? rowKey) !== rowKey) return run.engine.writeValue(data, site, parent, nesting);
   if (site.form.kind !== 'object') return run.engine.writeValue(row, site, parent, nesting);
 
+  const frame = objectFrame(site.renderedPlanOf(model), adopt(row, model), row, site, parent, nesting + 1);
+  refuseLateLoad(frame);
   if (model.usesToJson) {
     const keepGiven = (whole: Written): Written =>
       isPlainObject(whole)
@@ -96,7 +99,6 @@ function writeOverRow(data: unknown, row: unknown, site: Site, parent: Place, ne
         : whole;
     return run.afterwards(run.engine.writeValue(row, site, parent, nesting), keepGiven);
   }
-  const frame = objectFrame(site.renderedPlanOf(model), adopt(row, model), row, site, parent, nesting + 1);
   if (!admits(frame)) return undefined;
   if (isAncestor(row, parent)) return writeCycle(frame);
   run.enter(frame.nesting, site, parent);

@@ -15,10 +15,12 @@ import { ownerOf } from './holder';
 import { itemsOf } from './items-of';
 import { put } from './output';
 import { rewrite } from './rewrite';
-import type { Output, Place, Written } from './walk-types';
+import type { Place, Written } from './walk-types';
+import { entitiesCopiedBy, writeCopy } from './write-copy';
 import { writeKeylessCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
 import { writeByKey } from './write-key';
+import { writeKeyed } from './write-keyed';
 import { writeObject } from './write-object';
 
 /** Writes any value that is met at a site. */
@@ -104,6 +106,8 @@ function writeList(items: readonly unknown[], site: Site, parent: Place, nesting
 }
 
 function writeEnvelope(envelope: Dictionary, site: Site, parent: Place, nesting: number): Written {
+  const copied = entitiesCopiedBy(envelope, site, parent);
+  if (copied.length > 0) return writeCopy(envelope, copied, site, parent, nesting);
   return writeKeyed(envelope, site, parent, nesting, (output, frame) => {
     for (const key of Object.keys(envelope)) {
       const inner = site.inside(key, envelope);
@@ -125,20 +129,6 @@ function writeMap(map: ReadonlyMap<unknown, unknown>, site: Site, parent: Place,
       if (typeof text !== 'symbol') put(output, String(text), writeValue(value, inner, frame, frame.nesting));
     }
   });
-}
-
-function writeKeyed(
-  source: object,
-  site: Site,
-  parent: Place,
-  nesting: number,
-  fill: (output: Output, frame: Place) => void,
-): Written {
-  if (isAncestor(source, parent)) return writeKeylessCycle(source, site, parent, nesting);
-  parent.run.enter(nesting + 1, site, parent);
-  const output: Output = {};
-  fill(output, markFrame(source, parent, nesting + 1));
-  return output;
 }
 
 function writeJsonOf(value: Dictionary, site: Site, parent: Place, nesting: number): Written {

@@ -7,13 +7,17 @@ import type { Registry } from '../handlers/registry';
 import type { Models } from '../metadata/models';
 import type { TypeResolver } from '../metadata/type-resolver';
 import type { Target } from '../orm/target';
+import type { CopyDetector } from './copy-detector';
 import type { Shape } from './shape';
+import type { StrictMode } from './strict-mode';
 
 /** What holds for every call, until something is declared or registered. */
 export interface World {
   readonly models: Models;
   readonly resolver: TypeResolver;
   readonly registry: Registry;
+  readonly strictMode: StrictMode;
+  readonly copyDetector: CopyDetector;
   readonly views: ReadonlyMap<string, ByClass<Shape>>;
   /** Refuses a group that no class uses, if the settings ask for that. */
   readonly checkGroups: (groups: readonly string[]) => void;

@@ -1,27 +1,39 @@
 import type { Context } from '../contract/context';
+import { remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
+import { adopt } from '../metadata/stand-in';
 import type { ObjectPlan, Scope } from './plan';
 
-type Method = (...args: unknown[]) => unknown;
+type Hook = (object: Dictionary, ...args: unknown[]) => unknown;
 
-export function hooksOf({ hooks, lineage }: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
+/** The hook methods of a class and the listeners that are registered for it, in the order in which they run. */
+export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
   const { registry } = scope.planner.world;
-  const call = (object: Dictionary, name: string, ...args: unknown[]): unknown =>
-    (object[name] as Method)(...args);
+  const lineage = [...new Set([model, ...model.partners].flatMap((each) => each.lineage))];
   return {
-    before: [
-      ...hooks.preSerialize.map(
-        (name) => (object: Dictionary, context: Context) => call(object, name, context),
-      ),
-      ...registry.preSerialize.all(lineage),
-    ],
+    before: [...methodsOf(model, 'preSerialize'), ...registry.preSerialize.all(lineage)],
     after: [
-      ...hooks.postSerialize.map(
-        (name) => (output: unknown, object: Dictionary, context: Context) =>
-          call(object, name, output, context),
+      ...methodsOf(model, 'postSerialize').map(
+        (method) => (output: unknown, object: Dictionary, context: Context) =>
+          method(object, output, context),
       ),
       ...registry.postSerialize.all(lineage),
     ],
   };
+}
+
+/** A partner's method is called on a stand-in of its class, unless the model has inherited that very method. */
+function methodsOf(model: ClassModel, event: 'preSerialize' | 'postSerialize'): Hook[] {
+  const hooks = new Map<unknown, Hook>();
+  for (const owner of [model, ...model.partners]) {
+    for (const name of owner.hooks[event]) {
+      const call: Hook = (object, ...args) => {
+        const self = owner === model ? object : adopt(object, owner);
+        return Reflect.apply(self[name] as () => unknown, self, args);
+      };
+      remember(hooks, (owner.class?.prototype as Dictionary)[name], () => call);
+    }
+  }
+  return [...hooks.values()];
 }

@@ -1,4 +1,4 @@
-import type { Condition } from '../contract/context';
+import type { ConditionRule } from '../decorators/rules';
 import { stepInto } from '../handlers/step-into';
 import { isStored, labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
@@ -8,6 +8,7 @@ import { checkedNeed } from './plan-needs';
 import { isHop, planForm, planRelation } from './plan-relation';
 import { planTreatment } from './plan-treatment';
 import type { Handling } from './plan-treatment';
+import { declaredColumns } from './required-columns';
 import { scopeBelow } from './scope-below';
 import { ALL_OF_EMBEDDED, RESHAPED, USUAL } from './shape';
 import type { Fallback, PathTreatment, Treatment } from './shape';
@@ -24,7 +25,7 @@ export interface Candidate {
   readonly treatment?: Treatment;
   /** Its place in a view. */
   readonly place?: string;
-  readonly condition?: Condition | undefined;
+  readonly condition?: ConditionRule | undefined;
   readonly fallback?: Fallback | undefined;
   /** A step of a path has no key of its own. */
   readonly keyless?: boolean;
@@ -42,10 +43,15 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   if (veto) return hidden(veto);
   const guards = [
     ...memberGuards(subject),
-    ...showIfGuards(candidate.condition ? [candidate.condition] : []),
+    ...showIfGuards(candidate.condition ? [candidate.condition] : [], model, scope),
   ];
   const needs = candidate.member.needs.map((path) => checkedNeed(path, candidate.member, model, scope));
-  return { member: candidate.member, plan: Object.freeze({ ...plan, guards, needs }), veto: undefined };
+  const reads = declaredColumns(candidate.member.reads, model, scope);
+  return {
+    member: candidate.member,
+    plan: Object.freeze({ ...plan, guards, needs, reads }),
+    veto: undefined,
+  };
 }
 
 /** What follows the first step of a path. */
@@ -86,7 +92,7 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
     ...(scope.planner.options.skipNull && !keyless ? (['skipNull'] as const) : []),
   ];
   return {
-    ...{ member, site, fallback, inlinePrefix, guards: [], needs: [] },
+    ...{ member, site, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
     key: inlines ? `\0${member.name}` : member.serializedName,
     relation:
       member.relation && isStored(member)

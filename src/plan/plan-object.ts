@@ -1,3 +1,4 @@
+import { rememberSome } from '../contract/memo';
 import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { duplicateKey } from './mistakes';
@@ -7,10 +8,12 @@ import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
 import { ownKeyPlanner } from './plan-own-keys';
 import { candidateOfStep, candidatesOfCase, checkBelow } from './plan-shape';
+import { declaredColumns } from './required-columns';
 import { groupsOf } from './scope-below';
 import { USUAL } from './shape';
 import type { ShapeCase } from './shape';
 import { caseOf, fits } from './shape-lookup';
+import { planCopyKey } from './visibility/copy-keys';
 import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
@@ -29,7 +32,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
 
   const { kind } = scope.treatment;
   const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped' && kind !== 'rendered';
-  const isOpen = layout === 'members' ? model.open && isWhole && !found : layout !== 'step';
+  const isOpen =
+    layout === 'members' ? model.open && model.policy !== 'all' && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
   const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
   const inlined = new Map(
@@ -43,6 +47,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
     ...hooks,
+    hookReads: isWhole ? declaredColumns([...model.hookReads.values()].flat(), model, scope) : undefined,
+    planCopyKey: rememberSome((key) => planCopyKey(key, model, members)),
     sortsKeys,
     keepsAdded: (key: string) => !scope.fields.hides(key),
     refusesToJson: isWhole && model.heedsToJson && !model.usesToJson,
@@ -56,7 +62,7 @@ function admissionOf(
   shapeCase: ShapeCase | undefined,
 ): Pick<ObjectPlan, 'veto' | 'guards' | 'mayDrop'> {
   const veto = classVeto(model, scope);
-  const guards = [...classGuards(model, scope), ...showIfGuards(shapeCase?.conditions ?? [])];
+  const guards = [...classGuards(model, scope), ...showIfGuards(shapeCase?.conditions ?? [], model, scope)];
   return { veto, guards, mayDrop: veto !== undefined || guards.length > 0 };
 }
 

@@ -1,5 +1,7 @@
-import { DefinitionError } from '../errors/serializer-error';
+import type { ConditionRule } from '../decorators/rules';
+import { DefinitionError, demandOfDefinition } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
+import { problemsOfReads } from '../metadata/columns';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { findMember } from './find-member';
 import type { MemberPlan, Scope } from './plan';
@@ -21,6 +23,7 @@ export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope:
       else if (model.lineage.includes(subclass.model.target)) add(subclass.entries, subclass.model);
     }
   };
+  checkReads(shapeCase.conditions, base, `The view of ${base.name}`);
   add(shapeCase.entries, base);
   return [...byKey.values()].filter((candidate) => candidate !== undefined);
 }
@@ -56,6 +59,7 @@ function candidateOfEntry(
 ): Candidate | undefined {
   const { key, source, treatment, condition } = entry;
   const place = `The view of ${base.name}, at ${quote(entry.place)}`;
+  checkReads(condition ? [condition] : [], base, place);
   if (typeof source === 'function') {
     const parts = { name: key, kind: 'virtual', source: { kind: 'function', compute: source } } as const;
     const member = {
@@ -98,11 +102,13 @@ function namedMember(
   });
   if (vetoes.length === 0 && !path.fallback.default) {
     const names = family.flatMap((each) => each.properties.filter((one) => !permanentVeto(one, each)));
+    const advice = suggest(
+      step,
+      names.map(({ name }) => name),
+    );
     throw fail(
-      `${base.name} has no member ${quote(step)}.${suggest(
-        step,
-        names.map(({ name }) => name),
-      )}`,
+      `${base.name} has no member ${quote(step)}.${advice} If it is a property that TypeORM does not map, ` +
+        'such as one that @AfterLoad sets, add @Expose() to it.',
     );
   }
   if (vetoes.length > 0 && !vetoes.includes(undefined)) {
@@ -114,6 +120,13 @@ function namedMember(
     throw fail(`${base.name}.${step} is a plain column, so it has no members to shape. Write true.`);
   }
   return member;
+}
+
+function checkReads(conditions: readonly ConditionRule[], base: ClassModel, place: string): void {
+  demandOfDefinition(
+    place,
+    conditions.flatMap(({ reads }) => problemsOfReads(reads, base)),
+  );
 }
 
 function isScalar({ column, type, transforms, source }: MemberModel): boolean {

@@ -9,6 +9,7 @@ import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Target } from '../orm/target';
 import type { PlanOptions, World } from './inputs';
 import type { OutputPlace } from './output-place';
+import type { RequiredColumns } from './required-columns';
 import type { Fallback, PathTreatment, Treatment } from './shape';
 
 /** How the objects of one class are written in one scope. Engines read plans and decide nothing. */
@@ -32,9 +33,13 @@ export interface ObjectPlan {
   readonly inlined: ReadonlyMap<string, MemberPlan>;
   /** What was decided for each member, shown or not. */
   readonly decisions: readonly Decision[];
+  /** What becomes of a key in a plain copy of such an object, in strict mode. */
+  readonly planCopyKey: (key: string) => CopyKey;
   /** Plans a key that only the object itself reveals. Absent where such keys stay out. */
   readonly planKey: ((key: string) => MemberPlan | undefined) | undefined;
   readonly handler: Compute | undefined;
+  /** What `@Reads` says that the hooks read. */
+  readonly hookReads: RequiredColumns | undefined;
   readonly before: readonly PreSerializeListener[];
   readonly after: readonly PostSerializeListener[];
   /** Whether `fields` and `omit` leave a key that a hook adds. */
@@ -59,13 +64,18 @@ export type Layout =
 
 /** A question that only the object being written can settle. */
 export type Guard =
-  | { readonly kind: 'condition'; readonly test: Condition; readonly showsIf: boolean }
+  | {
+      readonly kind: 'condition';
+      readonly test: Condition;
+      readonly showsIf: boolean;
+      readonly columns: RequiredColumns | undefined;
+    }
   /** A transformer made the key up, and did not just spread it from an entity that keeps it undeclared. */
   | { readonly kind: 'madeUp'; readonly key: string }
   /** The entity that a transformer was given has the key in its `toJSON` too. */
   | { readonly kind: 'notWithheld'; readonly key: string }
   /** The call's strategy at this index. */
-  | { readonly kind: 'strategy'; readonly index: number };
+  | { readonly kind: 'strategy'; readonly index: number; readonly columns: RequiredColumns | undefined };
 
 export interface Decision {
   readonly member: MemberModel;
@@ -79,6 +89,8 @@ export interface MemberPlan {
   /** The output key. An inlined member gets one that no other can have, until its own keys replace it. */
   readonly key: string;
   readonly guards: readonly Guard[];
+  /** What `@Reads` says that the member's value is computed from. */
+  readonly reads: RequiredColumns | undefined;
   /** Relations to load before the member is computed. */
   readonly needs: readonly Path[];
   /** Set for a relation that is read from the object, where it may be missing or hold raw ids. */
@@ -94,6 +106,9 @@ export interface MemberPlan {
   /** Set if the value's keys go into the parent, each after this prefix. */
   readonly inlinePrefix: string | undefined;
 }
+
+/** A key of a copy is a member that is shown, a member that is hidden, or no member at all, such as a token. */
+export type CopyKey = MemberPlan | 'hidden' | 'other';
 
 export type Finish = 'values' | 'valuesOfEach' | 'skipEmpty' | 'skipNull';
 
@@ -193,6 +208,8 @@ export interface ScopeState {
   readonly load: PathSet | undefined;
   /** No relation has been followed yet. */
   readonly atRoot: boolean;
+  /** The values here are those of a JSON column, or lie inside one. */
+  readonly inColumn: boolean;
   /** The way here, kept for strategies with a `cacheKey`. Without it they are asked per object. */
   readonly trail: (OutputPlace & Pick<Context, 'path' | 'depth'>) | undefined;
   readonly treatment: Treatment;

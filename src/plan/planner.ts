@@ -49,6 +49,7 @@ export class LazyPlanner implements Planner {
       groups: groupsOf(groups, { planner: this }),
       depth: new DepthExclusionStrategy(maxDepth),
       atRoot: true,
+      inColumn: false,
       trail: needsTrail ? { path: [], outputPath: [], keyPrefix: '', depth: 0 } : undefined,
       treatment: shape ? { kind: 'shape', shape } : USUAL,
       base: undefined,

@@ -36,6 +36,7 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     expand: scope.expand?.below(name),
     load: scope.load?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',
+    inColumn: scope.inColumn || holdsStoredData(member),
     trail: trailBelow(scope, descent, hops),
     treatment,
     base: treatment.kind === 'shape' || treatment.kind === 'path' ? member.type : undefined,
@@ -48,6 +49,11 @@ export function groupsOf(
   { planner }: Pick<Scope, 'planner'>,
 ): GroupsExclusionStrategy {
   return new GroupsExclusionStrategy(groups, { ungrouped: planner.options.ungrouped });
+}
+
+/** A transform may turn a plain column into anything, such as a copy of an entity. */
+function holdsStoredData({ column, transforms }: MemberModel): boolean {
+  return column !== undefined && (column.kind === 'json' || transforms.length === 0);
 }
 
 function fieldsBelow(

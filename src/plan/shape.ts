@@ -1,5 +1,6 @@
-import type { Compute, Condition } from '../contract/context';
+import type { Compute } from '../contract/context';
 import type { EntityType } from '../contract/types';
+import type { ConditionRule } from '../decorators/rules';
 
 /** What a view asks for, parsed. Which members it may have is for the planner to say. */
 export interface Shape {
@@ -12,7 +13,7 @@ export interface ShapeCase {
   readonly target: EntityType | undefined;
   readonly entries: readonly ShapeEntry[];
   readonly groups: readonly string[];
-  readonly conditions: readonly Condition[];
+  readonly conditions: readonly ConditionRule[];
 }
 
 export interface ShapeEntry {
@@ -22,7 +23,7 @@ export interface ShapeEntry {
   /** The steps that lead to the value, or a function that computes it. */
   readonly source: readonly string[] | Compute;
   readonly treatment: Treatment;
-  readonly condition: Condition | undefined;
+  readonly condition: ConditionRule | undefined;
   readonly default: { readonly value: unknown } | undefined;
 }
 

@@ -6,6 +6,7 @@ import type { Class } from '../contract/types';
 import { DefinitionError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import { refuseRawRow } from '../metadata/raw-rows';
 import { isCopyOf, sharesMember } from '../metadata/type-resolver';
 import type { TypeTree, World } from './inputs';
 import type { Form, MemberPlan, ObjectPlan, Scope, Site } from './plan';
@@ -75,7 +76,8 @@ export class PlannedSite implements Site {
   modelOf(value: Dictionary, owner: unknown): ClassModel | undefined {
     const { resolver } = this.parts.world;
     const own = resolver.ownModel(value);
-    const model = own.described ? this.checked(own) : this.undescribedModel(value, own);
+    const found = own.described ? this.checked(own) : this.undescribedModel(value, own);
+    const model = found && this.asDto(found);
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
     if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
     const hasKeys = model !== undefined || (isRecord(value) && isCopyOf(value, shownAs));
@@ -106,7 +108,9 @@ export class PlannedSite implements Site {
     const { scope } = this;
     const declared = this.describe(this.parts.shownAs?.(undefined)) ?? this.declared;
     const family = declared ? this.parts.world.models.familyOf(declared) : [];
-    return family.filter((model) => fits(model, scope)).map((model) => scope.planOf(model));
+    return family
+      .filter((model) => fits(model, scope))
+      .map((model) => scope.planOf(declared === this.declared ? this.asDto(model) : model));
   }
 
   inside(key: string, envelope: object): Site | undefined {
@@ -126,6 +130,14 @@ export class PlannedSite implements Site {
     ) as MemberPlan;
   }
 
+  /** A view's class is only a guess, and the declared class of a relation is an entity. */
+  private asDto(model: ClassModel): ClassModel {
+    const { world, guessed, member, type } = this.parts;
+    if (type === undefined || guessed) return model;
+    const isTypeOfMember = member?.dto !== undefined && type === member.type;
+    return world.resolver.dtoModel(model, isTypeOfMember ? this.describe(member.dto) : this.declared);
+  }
+
   private checked(own: ClassModel): ClassModel {
     if (typeof this.parts.type !== 'object') return own;
     throw new DefinitionError(
@@ -140,6 +152,8 @@ export class PlannedSite implements Site {
     if (marked) return marked;
 
     const { declared } = this;
+    if (declared && plain && !this.member?.column)
+      refuseRawRow(value, declared, this.parts.world.models.catalog);
     if (
       declared &&
       isRecord(value) &&

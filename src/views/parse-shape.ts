@@ -16,6 +16,8 @@ export interface FromOptions {
   as?: true | string | object;
   /** Drops the member where this does not hold. */
   if?: Condition;
+  /** Every column that `if` reads, besides the key. */
+  reads?: readonly string[];
 }
 
 const DEEPEST_SHAPE = 64;
@@ -54,7 +56,7 @@ function parseEntry(key: string, value: unknown, at: Whereabouts): ShapeEntry {
     ...entry,
     source: path.split('.'),
     treatment: parseTreatment(options.as ?? true, at),
-    condition: options.if,
+    condition: options.if && { if: options.if, reads: options.reads },
     default: 'default' in options ? { value: options.default } : undefined,
   };
 }

@@ -11,6 +11,8 @@ export interface ViewOptions<T> {
   groups?: string | readonly string[];
   /** Drops the objects for which this does not hold. */
   if?: Condition<T>;
+  /** Every column that `if` reads, besides the key. */
+  reads?: readonly string[];
 }
 
 /** The part of a view that types are read from. Comparing `extend` too would take the compiler too deep. */

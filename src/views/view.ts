@@ -1,16 +1,8 @@
 import type { EntitySchema } from 'typeorm';
 import type { AnyView } from '../contract/context';
 import type { Class, JsonObject } from '../contract/types';
-import {
-  aFunction,
-  aName,
-  anything,
-  check,
-  either,
-  problemsOf,
-  problemsOfOptions,
-  someNames,
-} from '../errors/checks';
+import { problemsOfCondition } from '../decorators/rules';
+import { aName, anything, check, either, problemsOf, someNames } from '../errors/checks';
 import { DefinitionError, demandOfDefinition } from '../errors/serializer-error';
 import { isEntitySchema, nameOf } from '../orm/target';
 import { SHAPE, shapeOf } from '../plan/shape';
@@ -63,10 +55,10 @@ export function from<const Path extends string, const Options extends FromOption
   path: Path,
   options?: Options,
 ): From<Path, Options> {
-  const checks = { default: anything, as: anything, if: aFunction };
+  const checks = { default: anything, as: anything };
   demandOfDefinition('from', [
     ...problemsOf('The path', path, aPath),
-    ...problemsOfOptions(options ?? {}, checks),
+    ...problemsOfCondition(options ?? {}, checks),
   ]);
   return Object.freeze({ [FROM]: true, path, options: { ...options } }) as unknown as From<Path, Options>;
 }
@@ -100,10 +92,7 @@ class ParsedView implements AnyView {
   }
 
   extend(shape: unknown, options: ViewOptions<unknown> = {}): ParsedView {
-    demandOfDefinition(
-      'view',
-      problemsOfOptions(options, { groups: either(aName, someNames), if: aFunction }),
-    );
+    demandOfDefinition('view', problemsOfCondition(options, { groups: either(aName, someNames) }));
     const cases = this[SHAPE].cases.map((base): ShapeCase => {
       const changes = parseShape(shape, { className: classNameOf(base), keys: [] });
       return {
@@ -112,7 +101,9 @@ class ParsedView implements AnyView {
           new Map([...base.entries.map((entry) => [entry.key, entry] as const), ...changes]),
         ),
         groups: [...base.groups, ...[options.groups ?? []].flat()],
-        conditions: options.if ? [...base.conditions, options.if] : base.conditions,
+        conditions: options.if
+          ? [...base.conditions, { if: options.if, reads: options.reads }]
+          : base.conditions,
       };
     });
     return new ParsedView({ cases });

@@ -16,6 +16,7 @@ import {
   Transform,
   Type,
   Until,
+  view,
   VirtualProperty,
 } from 'typeorm-serializer';
 import { make, range, thrownBy } from '../support';
@@ -193,4 +194,26 @@ describe('limits', () => {
       'LIMIT_OBJECTS',
     ]);
   });
+});
+
+it('says that data was not given where a callback may have missed it', () => {
+  class Door {
+    @Expose({ if: (_, { data }) => data.user.id }) code = 1;
+  }
+  const exclusion = [{ shouldSkipClass: (_, { data }) => data.user.id }];
+  const messageOf = (how) => thrownBy(() => new Serializer().serialize(new Door(), how)).message;
+  expect(messageOf()).toContain('The option data was not given');
+  expect(messageOf({ exclusion })).toContain('The option data was not given');
+  expect(messageOf({ data: {} })).toBe("Door.code failed. See this error's cause.");
+});
+
+it('says how to let a view show a property that nothing declares', () => {
+  @Entity()
+  class Photo {
+    @PrimaryColumn('int') id = 1;
+    url = 'set after loading';
+  }
+  expect(thrownBy(() => new Serializer().serialize(new Photo(), view(Photo, { url: true }))).message).toMatch(
+    /has no member "url".*@AfterLoad sets, add @Expose\(\)/,
+  );
 });

@@ -11,12 +11,12 @@ class Row {
 
 describe('compilations', () => {
   let evaluate;
-  beforeAll(() => new Serializer().serialize(new Row()));
+  beforeAll(() => new Serializer({ strict: false }).serialize(new Row()));
   beforeEach(() => (evaluate = jest.spyOn(Unit.prototype, 'evaluate')));
   afterEach(() => evaluate.mockRestore());
 
   it('happen once per plan, by default', () => {
-    const serializer = new Serializer();
+    const serializer = new Serializer({ strict: false });
     range(3, () => [
       serializer.serialize([new Row()]),
       serializer.serialize(new Row(), { groups: [], skipNull: false }),
@@ -30,7 +30,7 @@ describe('compilations', () => {
   });
 
   it('wait until a field list has proved popular', () => {
-    const serializer = new Serializer();
+    const serializer = new Serializer({ strict: false });
     const rows = range(1000, () => new Row());
     const first = serializer.serialize(rows, { fields: 'id' });
     expect(evaluate).not.toHaveBeenCalled();

@@ -170,3 +170,7 @@ it("works with TypeORM's CLI", () => {
   });
   expect(output).toMatch(/answer.*42/s);
 });
+
+it('has printed no warning', () => {
+  expect(app.output).not.toMatch(/warning/i);
+});

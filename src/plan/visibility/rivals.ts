@@ -1,4 +1,5 @@
 import type { ClassModel, MemberModel } from '../../metadata/model';
+import { originalCallbackOf } from '../../metadata/stand-in-callbacks';
 import { ownVeto } from './rules';
 import type { Case } from './rules';
 import { strategyVeto } from './strategies';
@@ -14,7 +15,7 @@ export function rivalVeto({ member, model, scope }: Case): string | undefined {
     return counterparts.some(
       (other) =>
         ownVeto({ member: other, model: rival, scope, request: 'named' }) !== undefined ||
-        (mayMask && (!writesAlike(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
+        (mayMask && (!hasMasksOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
     );
   };
   const rival = model.rivals.find(hides);
@@ -35,12 +36,16 @@ function hasOtherToJson(rival: ClassModel, model: ClassModel): boolean {
   return rival.usesToJson && rival.lineage.includes(model.target) && toJsonOf(rival) !== toJsonOf(model);
 }
 
-/** A subclass may mask a value as well as hide it. */
-function writesAlike(a: MemberModel, b: MemberModel): boolean {
-  const recipe = ({ rules, transforms, foreign }: MemberModel): unknown[] => [
-    ...[rules.getter, rules.asId, rules.nestedGroups, rules.maxDepth],
-    ...[...transforms, ...(foreign?.transforms ?? [])],
+/** A rival may mask a value as well as hide it. The member is safe to write if it has each of those masks too. */
+function hasMasksOf(member: MemberModel, other: MemberModel): boolean {
+  const masksOf = ({ transforms, foreign }: MemberModel): unknown[] => [
+    ...transforms.map(originalCallbackOf),
+    ...(foreign?.transforms ?? []).map(({ transformFn }) => transformFn),
   ];
-  const [left, right] = [recipe(a), recipe(b)];
-  return left.length === right.length && left.every((part, index) => part === right[index]);
+  const settings = ['getter', 'asId', 'nestedGroups', 'maxDepth'] as const;
+  return (
+    settings.every((name) => other.rules[name] === undefined || other.rules[name] === member.rules[name]) &&
+    member.dto === (other.dto ?? member.dto) &&
+    masksOf(other).every((mask) => masksOf(member).includes(mask))
+  );
 }

@@ -25,6 +25,7 @@ type Rule<Subject = Case> = (subject: Subject) => string | false | undefined;
 const PERMANENT_RULES: readonly Rule<Pick<Case, 'member' | 'model'>>[] = [
   ({ member }) => member.excludes.some(isBare) && 'it has @Exclude',
   ({ member }) => member.foreign?.excluded && "it has class-transformer's @Exclude",
+  ({ member }) => member.leftOutBy && `it is written as ${member.leftOutBy}, which does not have it`,
   ({ member }) => member.replaced && 'a virtual property has taken its name',
   ({ member, model }) =>
     model.policy === 'all' && !member.exposed && "the policy is 'all' and it has no @Expose",

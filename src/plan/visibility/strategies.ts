@@ -2,7 +2,9 @@ import type { Context, ExclusionStrategy } from '../../contract/context';
 import { isThenable } from '../../contract/objects';
 import { abandon, callbackFailed } from '../../errors/failures';
 import { DefinitionError } from '../../errors/serializer-error';
+import type { ClassModel } from '../../metadata/model';
 import type { Guard, Scope } from '../plan';
+import { columnsOfGuard } from '../required-columns';
 
 type Question = 'shouldSkipClass' | 'shouldSkipProperty';
 
@@ -23,12 +25,15 @@ export function strategyVeto<Asked extends Question>(
 }
 
 /** The users' strategies that must be asked about each object. */
-export function strategyGuards(question: Question, scope: Scope): Guard[] {
-  return scope.planner.strategies.flatMap((strategy, index) =>
-    strategy[question] && (!scope.trail || strategy.cacheKey === undefined)
-      ? [{ kind: 'strategy', index }]
-      : [],
-  );
+export function strategyGuards(question: Question, model: ClassModel, scope: Scope): Guard[] {
+  return scope.planner.strategies.flatMap((strategy, index): Guard[] => {
+    const looksAtObjects = strategy.cacheKey === undefined;
+    if (!strategy[question] || (scope.trail && !looksAtObjects)) return [];
+    // A strategy serves every class, so a class without columns has none of those that it reads.
+    const columns =
+      looksAtObjects && model.columns.length > 0 ? columnsOfGuard(strategy.reads, model, scope) : undefined;
+    return [{ kind: 'strategy', index, columns }];
+  });
 }
 
 /** Whether the strategy skips the subject. */
@@ -43,7 +48,8 @@ export function ask<Asked extends Question>(
     answer = strategy[question]?.(subject as never, context);
   } catch (error) {
     const path = question === 'shouldSkipClass' ? context.path : [...context.path, subject.name];
-    throw callbackFailed(error, `${nameOfStrategy(strategy)}.${question}`, path.join('.'));
+    const lacksData = strategy.cacheKey === undefined && context.data === undefined;
+    throw callbackFailed(error, `${nameOfStrategy(strategy)}.${question}`, path.join('.'), lacksData);
   }
   return typeof answer === 'boolean' ? answer : truthOf(answer, `${nameOfStrategy(strategy)}.${question}`);
 }
@@ -57,7 +63,7 @@ export function truthOf(answer: unknown, culprit: string): boolean {
   );
 }
 
-function nameOfStrategy(strategy: ExclusionStrategy): string {
+export function nameOfStrategy(strategy: ExclusionStrategy): string {
   const { name } = (strategy.constructor as { name: string } | undefined) ?? Object;
   return name === 'Object' || name === '' ? 'ExclusionStrategy' : name;
 }

@@ -1,6 +1,7 @@
-import type { Condition } from '../../contract/context';
+import type { ConditionRule } from '../../decorators/rules';
 import type { ClassModel } from '../../metadata/model';
 import type { Guard, Scope } from '../plan';
+import { columnsOfGuard } from '../required-columns';
 import { foreignOptionsVeto } from './foreign';
 import { counterpartsIn, rivalVeto } from './rivals';
 import { excludedByGroups, ownVeto } from './rules';
@@ -22,9 +23,13 @@ export function memberStrategyVeto({ member, scope, request }: Case): string | u
 export function memberGuards({ member, model, scope, request }: Case): Guard[] {
   const members = [member, ...model.rivals.flatMap((rival) => counterpartsIn(rival, member))];
   return [
-    ...showIfGuards(members.flatMap(({ showIf }) => showIf)),
-    ...hideIfGuards(members),
-    ...(request === 'key' ? [] : strategyGuards('shouldSkipProperty', scope)),
+    ...showIfGuards(
+      members.flatMap(({ showIf }) => showIf),
+      model,
+      scope,
+    ),
+    ...hideIfGuards(members, model, scope),
+    ...(request === 'key' ? [] : strategyGuards('shouldSkipProperty', model, scope)),
   ];
 }
 
@@ -38,18 +43,37 @@ export function classVeto(model: ClassModel, scope: Scope): string | undefined {
 }
 
 export function classGuards(model: ClassModel, scope: Scope): Guard[] {
-  return [...hideIfGuards([model, ...model.rivals]), ...strategyGuards('shouldSkipClass', scope)];
+  return [
+    ...hideIfGuards([model, ...model.rivals], model, scope),
+    ...strategyGuards('shouldSkipClass', model, scope),
+  ];
 }
 
-export function showIfGuards(tests: readonly Condition[]): Guard[] {
-  return conditions(tests, true);
+export function showIfGuards(rules: readonly ConditionRule[], model: ClassModel, scope: Scope): Guard[] {
+  return conditions(rules, true, model, scope);
 }
 
-function hideIfGuards(subjects: readonly Pick<ClassModel, 'excludes'>[]): Guard[] {
-  const tests = subjects.flatMap(({ excludes }) => excludes.flatMap((rule) => rule.if ?? []));
-  return conditions(tests, false);
+function hideIfGuards(
+  subjects: readonly Pick<ClassModel, 'excludes'>[],
+  model: ClassModel,
+  scope: Scope,
+): Guard[] {
+  return conditions(
+    subjects.flatMap(({ excludes }) => excludes),
+    false,
+    model,
+    scope,
+  );
 }
 
-function conditions(tests: readonly Condition[], showsIf: boolean): Guard[] {
-  return [...new Set(tests)].map((test) => ({ kind: 'condition', test, showsIf }));
+/** A class and its subclasses share conditions, which are asked once. */
+function conditions(
+  rules: readonly ConditionRule[],
+  showsIf: boolean,
+  model: ClassModel,
+  scope: Scope,
+): Guard[] {
+  return [...new Map(rules.map((rule) => [rule.if, rule.reads]))].flatMap(([test, reads]): Guard[] =>
+    test ? [{ kind: 'condition', test, showsIf, columns: columnsOfGuard(reads, model, scope) }] : [],
+  );
 }

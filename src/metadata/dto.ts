@@ -1,0 +1,155 @@
+import type { Dictionary } from '../contract/objects';
+import type { ForeignMember } from './class-transformer';
+import type { ClassModel, MemberModel } from './model';
+import { originalCallbackOf, withStandIns } from './stand-in-callbacks';
+import { keepsValue, toJsonOf } from './to-json';
+
+// A DTO and the class that its data comes from each have rules, and both hold. The DTO can hide, rename and
+// transform further, but can never show more.
+
+/** The model of a mapped type such as `OmitType(Member, ['bio'])`, once it has the rules of one of its sources. */
+export function withRulesOfSource(
+  dto: ClassModel,
+  source: ClassModel,
+  kept: ReadonlySet<string>,
+): ClassModel {
+  const rules = withStandIns(withToJsonAsConditions(source));
+  // The type has none of its source's methods, so what those compute is no member of it.
+  const taken = source.properties.flatMap(({ kind, name }, at) => {
+    const member = rules.properties[at] as MemberModel;
+    if (kind === 'virtual' || kind === 'discriminator' || !kept.has(name)) return [];
+    const stored = member.rules.getter ? member : { ...member, source: { kind: 'property', name } as const };
+    const own = namesakeIn(dto, member);
+    return [withInputRulesOf(own, { ...mergeMembers(stored, own), needs: [] })];
+  });
+  const isTaken = ({ name }: MemberModel): boolean => taken.some((member) => member.name === name);
+  return frozen({
+    ...dto,
+    properties: [...taken, ...dto.properties.filter((member) => !isTaken(member))],
+    columns: [...dto.columns, ...source.columns],
+    // It is open, since a key that the source does not know, such as a token, is the DTO's own.
+    rivals: [...dto.rivals, { ...rules, open: true }, ...rules.rivals],
+    isAlsoRivals: true,
+    partners: [...dto.partners, source, ...source.partners],
+    keptNames: new Set([...(dto.keptNames ?? []), ...kept]),
+  });
+}
+
+/** The model of an `own` object that is written as a DTO, as under `type: PublicPerson`. */
+export function writtenAsDto(own: ClassModel, dto: ClassModel): ClassModel {
+  const rules = withStandIns(dto);
+  const pairs = own.properties.map((member) => ({ member, other: namesakeIn(rules, member) }));
+  const merged = pairs.map(({ member, other }) =>
+    other || letsThrough(dto, member) ? mergeMembers(member, other) : { ...member, leftOutBy: dto.name },
+  );
+  const added = rules.properties.filter((other) => !namesakeIn(own, other));
+  const judges = pairs.flatMap(({ member, other }) => (other ? [{ ...other, kind: member.kind }] : []));
+  return frozen({
+    ...own,
+    properties: [...merged, ...added],
+    rivals: [
+      ...own.rivals,
+      { ...own, rivals: [] },
+      { ...rules, properties: [...judges, ...added], open: !dto.keptNames, usesToJson: false },
+      ...rules.rivals.filter((rival) => !own.lineage.includes(rival.target)),
+    ],
+    partners: [...own.partners, dto, ...dto.partners],
+  });
+}
+
+/** Whether a DTO shows a member that it does not mention. */
+function letsThrough({ policy, keptNames }: ClassModel, { name, source }: MemberModel): boolean {
+  return policy !== 'all' && (keptNames?.has('name' in source ? source.name : name) ?? true);
+}
+
+/** Where a class has a stored and a virtual member of one name, the one of the same kind counts. */
+function namesakeIn({ properties }: ClassModel, { name, kind }: MemberModel): MemberModel | undefined {
+  const named = properties.filter((other) => other.name === name && !other.replaced);
+  return named.find((other) => (other.kind === 'virtual') === (kind === 'virtual')) ?? named[0];
+}
+
+/** The source's masks come first, and its own rules still judge the result as a rival. */
+function mergeMembers(member: MemberModel, dto: MemberModel | undefined): MemberModel {
+  if (!dto) return member;
+  const isRenamed = (dto.rules.serializedName ?? dto.foreign?.name) !== undefined;
+  return {
+    ...member,
+    serializedName: isRenamed ? dto.serializedName : member.serializedName,
+    groups: member.groups.length > 0 ? member.groups : dto.groups,
+    source: member.rules.getter || dto.source.kind === 'property' ? member.source : dto.source,
+    type: member.type ?? dto.type,
+    dto: dto.dto ?? (member.type === undefined ? undefined : dto.type) ?? member.dto,
+    relation: member.relation ?? dto.relation,
+    exposed: member.exposed || dto.exposed,
+    decorated: member.decorated || dto.decorated,
+    since: dto.since ?? member.since,
+    until: dto.until ?? member.until,
+    xml: dto.xml ?? member.xml,
+    showIf: [...member.showIf, ...dto.showIf],
+    excludes: [...member.excludes, ...dto.excludes],
+    transforms: withoutRepeats(member.transforms, dto.transforms, originalCallbackOf),
+    needs: [...member.needs, ...dto.needs],
+    reads: (member.reads ?? dto.reads) && [...(member.reads ?? []), ...(dto.reads ?? [])],
+    rules: {
+      ...dto.rules,
+      ...member.rules,
+      serializedName: dto.rules.serializedName ?? member.rules.serializedName,
+    },
+    foreign: mergeForeign(member.foreign, dto.foreign),
+  };
+}
+
+function mergeForeign(
+  first: ForeignMember | undefined,
+  second: ForeignMember | undefined,
+): ForeignMember | undefined {
+  if (!first || !second) return first ?? second;
+  return {
+    ...first,
+    ...second,
+    excluded: first.excluded || second.excluded,
+    transforms: withoutRepeats(first.transforms, second.transforms, ({ transformFn }) => transformFn),
+  };
+}
+
+/** A DTO that extends or maps its source has the source's transforms too, which must not run twice. */
+function withoutRepeats<T>(first: readonly T[], second: readonly T[], identify: (item: T) => unknown): T[] {
+  return [...first, ...second.filter((item) => !first.map(identify).includes(identify(item)))];
+}
+
+/** Only a DTO's own `@Writable` opens a member to input, and the value is then read as the DTO describes it. */
+function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): MemberModel {
+  const { writable, setter, readOnly } = own?.rules ?? {};
+  if (!own || !writable)
+    return { ...merged, rules: { ...merged.rules, writable: undefined, setter, readOnly: true } };
+  const { kind, column, mapped, relation, type, lazy, groups } = own;
+  return {
+    ...merged,
+    kind,
+    column,
+    mapped,
+    relation,
+    type,
+    lazy,
+    groups: groups.length > 0 ? groups : merged.groups,
+    rules: { ...merged.rules, writable, setter, readOnly },
+  };
+}
+
+/** A mapped type does not inherit `toJSON`, which may be what hides its source's secrets. */
+function withToJsonAsConditions(source: ClassModel): ClassModel {
+  if (!source.usesToJson) return source;
+  const properties = source.properties.map((member): MemberModel => {
+    const isKept = (object: Dictionary): boolean =>
+      keepsValue(toJsonOf(object), member.name, object[member.name]);
+    return { ...member, showIf: [{ if: member.lazy ? () => false : isKept, reads: [] }] };
+  });
+  return { ...source, properties, usesToJson: false };
+}
+
+function frozen(model: ClassModel): ClassModel {
+  return Object.freeze({
+    ...model,
+    properties: Object.freeze(model.properties.map((member) => Object.freeze(member))),
+  });
+}

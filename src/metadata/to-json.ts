@@ -1,0 +1,12 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Dictionary } from '../contract/objects';
+
+/** What an object's `toJSON` gives, as an object. */
+export function toJsonOf(object: Dictionary): Dictionary {
+  return Object((object.toJSON as (key: string) => unknown)('')) as Dictionary;
+}
+
+/** Whether the result of `toJSON` has a stored value as it is, rather than leaving it out or masking it. */
+export function keepsValue(result: Dictionary, key: string, value: unknown): boolean {
+  return result[key] === value || isDeepStrictEqual(result[key], value);
+}

@@ -1,0 +1,63 @@
+import type { Dictionary } from '../contract/objects';
+import { SerializerError } from '../errors/serializer-error';
+import { labelOf } from '../metadata/model';
+import type { MemberModel } from '../metadata/model';
+import { pathTo } from './blame';
+import { loadRelation } from './defer-load';
+import { objectFrame } from './frame';
+import { holderOf, peek } from './holder';
+import { isRaw } from './raw-ids';
+import type { ObjectPlace, Place, Written } from './walk-types';
+
+// `toJSON` decides which relations an object shows, and it only sees those that the object holds.
+
+/** Loads the relations that `load` or `expand` names, and goes on with a clone of the object that holds them. */
+export function withNamedRelations(
+  frame: ObjectPlace,
+  next: (frame: ObjectPlace) => Written,
+  missing = missingRelations(frame),
+  loaded: Dictionary = {},
+): Written {
+  const [member, ...others] = missing;
+  if (member)
+    return loadRelation(member, false, frame, (rows) =>
+      withNamedRelations(
+        frame,
+        next,
+        others,
+        rows === undefined ? loaded : { ...loaded, [member.name]: rows },
+      ),
+    );
+  if (Object.keys(loaded).length === 0) return next(frame);
+
+  const { plan, object, source, site, parent, nesting } = frame;
+  const clone = Object.create(Object.getPrototypeOf(object) as object | null, {
+    ...Object.getOwnPropertyDescriptors(object),
+    ...Object.getOwnPropertyDescriptors(loaded),
+  }) as Dictionary;
+  return next(objectFrame(plan, clone, source, site, parent as Place, nesting));
+}
+
+/** Refuses to load into a row that its owner's `toJSON` has written already, since that would come too late. */
+export function refuseLateLoad(frame: ObjectPlace): void {
+  const [member] = missingRelations(frame);
+  if (!member) return;
+  const message =
+    `${labelOf(member)} cannot be loaded, because the toJSON of an object above it has written its row already. ` +
+    "Join it, or give the Serializer the setting toJSON: 'ignore'.";
+  throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
+}
+
+function missingRelations(frame: ObjectPlace): MemberModel[] {
+  const { run, plan } = frame;
+  const isNamed = ({ name }: MemberModel): boolean =>
+    Boolean(plan.scope.load?.touches(name) || plan.scope.expand?.touches(name));
+  if (!run.loader) return [];
+  return plan.members
+    .filter(({ member, relation }) => member.mapped && isNamed(member) && !relation?.raw().pointless)
+    .map(({ member }) => member)
+    .filter((member) => {
+      const held = peek(holderOf(frame), member);
+      return held === undefined || isRaw(held, member, run);
+    });
+}
