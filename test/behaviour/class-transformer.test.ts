@@ -119,6 +119,18 @@ it("does not transform twice what an entity's toJSON has put through instanceToP
   expect(serializer.serialize(new Parent(), 'admin')).toEqual(JSON.parse(JSON.stringify(new Parent())));
 });
 
+it("ignores an entity's toJSON as it does, with toJSON: 'ignore'", () => {
+  @Entity()
+  class Custom {
+    @Column('int') id = 1;
+    toJSON() {
+      return { custom: true };
+    }
+  }
+  const migrated = new ours.Serializer({ ungrouped: 'always', undeclared: 'include', toJSON: 'ignore' });
+  expect([theirs(new Custom()), migrated.serialize(new Custom())]).toEqual(twice({ id: 1 }));
+});
+
 it('takes in its decorators when they are applied late', () => {
   class Late {
     @Expose() a = 1;
