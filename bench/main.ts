@@ -4,11 +4,12 @@ import { runChild, runCounted } from './child';
 import { generate, ROWS } from './data';
 import { benchInput } from './input';
 import { benchLoading } from './loading';
-import { benchOutput } from './output';
+import { benchOutput, benchStrictMode } from './output';
 import { benchScale } from './scale';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
   output: benchOutput,
+  strict: benchStrictMode,
   scale: benchScale,
   input: benchInput,
   limits: () => console.log(`\n${runChild('limits.ts', 1024)}`),

@@ -28,8 +28,8 @@ export const albumCard = view(Album, {
 });
 
 export async function benchOutput(dataSource: DataSource): Promise<void> {
-  const compiled = new Serializer({ dataSource });
-  const interpreted = new Serializer({ dataSource, compile: false });
+  const compiled = new Serializer({ dataSource, strict: true });
+  const interpreted = new Serializer({ dataSource, strict: true, compile: false });
   const dataRows = [];
   const textRows = [];
 
@@ -62,6 +62,33 @@ export async function benchOutput(dataSource: DataSource): Promise<void> {
   }
   printTable('serialize', dataRows);
   printTable('stringify', textRows);
+}
+
+/** What strict mode costs, against `strict: false`, on a page of 50 in an envelope. */
+export async function benchStrictMode(dataSource: DataSource): Promise<void> {
+  const { manager } = dataSource;
+  const albums = await manager.find(Album, { relations: { label: true, songs: true }, take: 50 });
+  const songs = await manager.find(Song, { take: 50 });
+  const cheapSongs = view(Song, { id: true, name: true, price: true }, { if: (song) => song.price >= 0 });
+  const pages: [string, unknown[], How | undefined][] = [
+    ['Flat rows', songs, undefined],
+    ['Nested relations', albums, undefined],
+    ['A condition without `reads`', songs, cheapSongs],
+  ];
+  const [strict, lax] = [true, false].map((each) => new Serializer({ dataSource, strict: each })) as [
+    Serializer,
+    Serializer,
+  ];
+  const rows = [];
+  for (const [name, items, how] of pages) {
+    const page = { items, total: items.length };
+    const times = await compare(
+      { strict: () => strict.serialize(page, how), lax: () => lax.serialize(page, how) },
+      101,
+    );
+    rows.push({ 'A page of 50': name, 'Time, against `strict: false`': ratio(times.strict, times.lax) });
+  }
+  printTable('strict mode', rows);
 }
 
 function flattened(text: string): string {

@@ -8,8 +8,9 @@ import { explanationOf, schemaOf } from './calls/describe';
 import { Formats } from './calls/formats';
 import { targetOfType } from './calls/plan-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
-import { streamCall, walkLoading, withTypeOf } from './calls/run-async';
+import { streamCall, walkLoading, withOptionsOfQuery } from './calls/run-async';
 import { Setup } from './calls/setup';
+import { stripHidden } from './calls/strip-hidden';
 import type {
   AnyView,
   AsyncOptions,
@@ -85,7 +86,7 @@ export class Serializer {
 
   /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
-    return streamCall(source, this.resolve(withTypeOf(source, how), 'stream'));
+    return streamCall(source, this.resolve(withOptionsOfQuery(source, how), 'stream'));
   }
 
   /**
@@ -200,6 +201,11 @@ export class Serializer {
   /** @internal Writes a value that `how` was not meant for, such as an error's body, for the same reader. */
   async serializeAside(value: unknown, how: unknown): Promise<Json | undefined> {
     return await walkAside(value, this.resolve(asideOptionsOf(how), 'serializeAsync'));
+  }
+
+  /** @internal Takes what the rules of `source` hide out of a DTO that was made from it. False if they drop it. */
+  strip(dto: object, source: object, how: unknown): boolean {
+    return stripHidden(dto, source, this.resolve(how, 'serializeAsync'));
   }
 
   /** @internal Whether an object's class is mapped or decorated. */

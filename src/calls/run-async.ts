@@ -24,7 +24,7 @@ export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Pro
  * Adds what a query knows better than the settings do: the `EntitySchema` of its rows, which are plain objects,
  * and the transaction that it was made in. The call's own options still come first.
  */
-export function withTypeOf(source: unknown, how: unknown): unknown {
+export function withOptionsOfQuery(source: unknown, how: unknown): unknown {
   const options = optionsOf(how);
   if (!isQuery(source) || !isPlainObject(options)) return how;
   return {

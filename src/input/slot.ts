@@ -1,7 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { objectFrame } from '../navigator/frame';
-import { holds } from '../navigator/guards';
+import { holds, passes } from '../navigator/guards';
 import type { Place } from '../navigator/walk-types';
 import type { Scope, Site } from '../plan/plan';
 import { inputPlanOf } from './input-plan';
@@ -52,9 +52,11 @@ export function leadsBack({ member }: Field, { twinned }: InputPlan, { back }: S
 }
 
 /** A strategy that is asked per object hides a member from input too, unless the member has its own `@Writable`. */
-export function isLetThrough({ shown, opening, member }: Field, { frame }: Draft): boolean {
+export function isLetThrough({ shown, opening, member }: Field, { frame, isNew }: Draft): boolean {
   if (opening === 'own' || !shown || shown.guards.length === 0) return true;
-  return shown.guards.every((guard) => guard.kind === 'condition' || holds(guard, frame, member));
+  // A new object has none of its columns yet, so it cannot be asked to have those that a strategy reads.
+  const ask = isNew ? holds : passes;
+  return shown.guards.every((guard) => guard.kind === 'condition' || ask(guard, frame, member));
 }
 
 export function inlineKnows(field: Field, key: string, above: readonly Field[]): boolean {

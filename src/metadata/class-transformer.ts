@@ -52,7 +52,9 @@ export class ForeignRules {
   }
 
   classes(): Class[] {
-    return this.records().flatMap((records) => [...records.keys()]);
+    return this.records().flatMap((records) =>
+      [...records.keys()].filter((target) => records.get(target)?.size),
+    );
   }
 
   groups(): string[] {
@@ -64,7 +66,7 @@ export class ForeignRules {
   }
 
   has(target: Class): boolean {
-    return this.records().some((records) => records.has(target)) || this.isSubType(target);
+    return this.records().some((records) => records.get(target)?.size) || this.isSubType(target);
   }
 
   of(lineage: readonly Class[]): ForeignClass {

@@ -8,6 +8,7 @@ import { writtenAsDto } from './dto';
 import type { ClassModel, Source } from './model';
 import type { Models } from './models';
 import { originalOf } from './stand-in';
+import { withStandIns } from './stand-in-callbacks';
 
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {
@@ -83,7 +84,7 @@ export class TypeResolver {
     const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
     return remember(recasts, shownAs, () => ({
       ...shownAs,
-      rivals: own.described ? [own, ...own.rivals] : this.uncertainModel(shownAs).rivals,
+      rivals: own.described ? [own, ...own.rivals].map(withStandIns) : this.uncertainModel(shownAs).rivals,
       properties: shownAs.properties.map((member) => {
         const isBorrowed = member.kind === 'property' && !member.decorated;
         return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;

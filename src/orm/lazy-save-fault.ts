@@ -1,4 +1,3 @@
-import { SubjectChangedColumnsComputer } from 'typeorm/persistence/SubjectChangedColumnsComputer';
 import { once } from '../contract/memo';
 
 /**
@@ -20,7 +19,12 @@ export const losesLazyForeignKeys = once((): boolean => {
     diffColumns: [],
   };
   try {
-    new SubjectChangedColumnsComputer().compute([update as never]);
+    // The file is TypeORM's own business, so a later version that moves it must not stop this library from loading.
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const internals = require('typeorm/persistence/SubjectChangedColumnsComputer') as {
+      SubjectChangedColumnsComputer: new () => { compute(updates: unknown[]): void };
+    };
+    new internals.SubjectChangedColumnsComputer().compute([update]);
     return update.changeMaps.length === 0;
   } catch {
     // Only a version later than those needs more of an update than this.

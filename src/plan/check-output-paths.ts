@@ -22,9 +22,13 @@ type Keyed = OutputKey | undefined;
 /** The plans that a root of this class stands for. A page of cars may just as well have held vans. */
 export function rootPlansOf(model: ClassModel, root: Site): ObjectPlan[] {
   const { scope } = root.untyped;
-  const { models } = scope.planner.world;
+  const { models, resolver } = scope.planner.world;
   const table = model.mapping?.discriminator && model.lineage.find((each) => models.catalog.isEntity(each));
-  const family = new Set([model, ...models.familyOf(table ? models.of(table) : model)]);
+  const others = models
+    .familyOf(table ? models.of(table) : model)
+    .filter((each) => each.class !== model.class);
+  const dto = model.keptNames ? undefined : model.partners[0];
+  const family = new Set([model, ...others.map((each) => resolver.dtoModel(each, dto))]);
   const isShaped = (each: ClassModel): boolean => each === model || fits(each, root.scope);
   return [...family].filter(isShaped).map((each) => scope.planOf(each));
 }

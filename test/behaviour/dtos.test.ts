@@ -240,6 +240,16 @@ describe('an entity that is written as a DTO', () => {
     expect(JSON.stringify(serializer.schema(Seat))).not.toContain('bio');
   });
 
+  it("keeps its masks and conditions under class-transformer's @Type", () => {
+    class Reply {
+      @foreign.Type(() => Theirs) member = member;
+    }
+    expect([1, 2].map((data) => serializer.serialize(new Reply(), { data }))).toStrictEqual([
+      { member: { id: 1, nick: 'n', phone: 'p' } },
+      { member: { id: 1, nick: 'n' } },
+    ]);
+  });
+
   it('is written as ever where the type is an entity or an ancestor', () => {
     class Senior extends Member {
       @Expose() rank = 2;

@@ -3,8 +3,8 @@ import { classToPlain, plainToInstance } from 'class-transformer';
 import { FOREIGN } from '../../calls/plan-options';
 import type { Options } from '../../calls/plan-options';
 import { identityOf } from '../../contract/memo';
-import { isList, isObject, isPlainObject } from '../../contract/objects';
-import type { Class } from '../../contract/types';
+import { isList, isObject } from '../../contract/objects';
+import { SKIP } from '../../contract/types';
 import { isVersion } from '../../contract/version';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
@@ -83,9 +83,5 @@ function asType(source: unknown, options: ClassSerializerContextOptions, seriali
   const { type, groups, version } = options;
   if (!type || !isObject(source) || source instanceof type) return source;
   const instance = plainToInstance(type, source, options) as object;
-  const members = isPlainObject(source)
-    ? []
-    : serializer.explain((source as object).constructor as Class, optionsOf({ groups, version }));
-  for (const { property, shown } of members) if (!shown) Reflect.deleteProperty(instance, property);
-  return instance;
+  return serializer.strip(instance, source, optionsOf({ groups, version })) ? instance : SKIP;
 }

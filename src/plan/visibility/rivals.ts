@@ -1,4 +1,4 @@
-import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { ClassModel, MemberModel, SingleRule } from '../../metadata/model';
 import { originalCallbackOf } from '../../metadata/stand-in-callbacks';
 import { ownVeto } from './rules';
 import type { Case } from './rules';
@@ -15,7 +15,8 @@ export function rivalVeto({ member, model, scope }: Case): string | undefined {
     return counterparts.some(
       (other) =>
         ownVeto({ member: other, model: rival, scope, request: 'named' }) !== undefined ||
-        (mayMask && (!hasMasksOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
+        !hasOurMasksOf(member, other) ||
+        (mayMask && (!hasOtherMasksOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
     );
   };
   const rival = model.rivals.find(hides);
@@ -37,15 +38,25 @@ function hasOtherToJson(rival: ClassModel, model: ClassModel): boolean {
 }
 
 /** A rival may mask a value as well as hide it. The member is safe to write if it has each of those masks too. */
-function hasMasksOf(member: MemberModel, other: MemberModel): boolean {
-  const masksOf = ({ transforms, foreign }: MemberModel): unknown[] => [
-    ...transforms.map(originalCallbackOf),
-    ...(foreign?.transforms ?? []).map(({ transformFn }) => transformFn),
-  ];
-  const settings = ['getter', 'asId', 'nestedGroups', 'maxDepth'] as const;
+function hasOurMasksOf(member: MemberModel, other: MemberModel): boolean {
+  const own = member.transforms.map(originalCallbackOf);
   return (
-    settings.every((name) => other.rules[name] === undefined || other.rules[name] === member.rules[name]) &&
-    member.dto === (other.dto ?? member.dto) &&
-    masksOf(other).every((mask) => masksOf(member).includes(mask))
+    agrees(member, other, 'getter') &&
+    other.transforms.every((mask) => own.includes(originalCallbackOf(mask)))
   );
+}
+
+/** These show less only where the object is of the rival's class. class-transformer's `@Type` sets them aside. */
+function hasOtherMasksOf(member: MemberModel, other: MemberModel): boolean {
+  const foreignOf = ({ foreign }: MemberModel): unknown[] =>
+    (foreign?.transforms ?? []).map(({ transformFn }) => transformFn);
+  return (
+    (['asId', 'nestedGroups', 'maxDepth'] as const).every((name) => agrees(member, other, name)) &&
+    member.dto === (other.dto ?? member.dto) &&
+    foreignOf(other).every((mask) => foreignOf(member).includes(mask))
+  );
+}
+
+function agrees(member: MemberModel, other: MemberModel, rule: SingleRule): boolean {
+  return other.rules[rule] === undefined || other.rules[rule] === member.rules[rule];
 }
