@@ -52,3 +52,8 @@ export function abandonInside(value: unknown, levels = 4): void {
     inner = Object.values(Object.getOwnPropertyDescriptors(value)).map((each): unknown => each.value);
   for (const each of inner) if (isObject(each)) abandonInside(each, levels - 1);
 }
+
+/** For what is wrong but must not stop a program that has always run this way. */
+export function warn(message: string): void {
+  process.emitWarning(message, { type: 'SerializerWarning' });
+}

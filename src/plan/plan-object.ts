@@ -92,7 +92,7 @@ function candidatesOf(model: ClassModel, scope: Scope, shapeCase: ShapeCase | un
   if (treatment.kind === 'path') return [candidateOfStep(treatment, model, scope) ?? []].flat();
   if (treatment.kind === 'reshaped') return [];
   if (treatment.kind !== 'key') {
-    return [...model.properties, ...tagMembers(model, scope)].map((member) => ({
+    return membersWithTag(model, scope).map((member) => ({
       member,
       request: 'listed',
     }));
@@ -103,11 +103,19 @@ function candidatesOf(model: ClassModel, scope: Scope, shapeCase: ShapeCase | un
     .map((member) => ({ member, request: 'key', treatment: member.column ? undefined : treatment }));
 }
 
-function tagMembers(model: ClassModel, { tag, planner }: Scope): ClassModel['properties'] {
+/** Under class-transformer's discriminator, the key that it names holds the name of the subtype. */
+function membersWithTag(model: ClassModel, { tag, planner }: Scope): ClassModel['properties'] {
+  const { properties } = model;
   const value = tag?.subTypes.find((subType) => subType.value === model.class)?.name;
-  if (!tag || value === undefined || model.properties.some(({ name }) => name === tag.property)) return [];
+  if (!tag || value === undefined) return properties;
   const source = { kind: 'constant', value } as const;
-  return [planner.world.models.adHocMember(model, { name: tag.property, kind: 'property', source })];
+  if (!properties.some(({ name }) => name === tag.property)) {
+    const parts = { name: tag.property, kind: 'property', source } as const;
+    return [...properties, planner.world.models.adHocMember(model, parts)];
+  }
+  return properties.map((member) =>
+    member.name === tag.property && member.source.kind === 'property' ? { ...member, source } : member,
+  );
 }
 
 function checked(decision: Decision, { place }: Candidate): Decision {

@@ -13,6 +13,7 @@ import type { Form, MemberPlan, ObjectPlan, Scope, Site } from './plan';
 import { RENDERED, RESHAPED, USUAL } from './shape';
 import type { PathTreatment } from './shape';
 import { caseOf, fits } from './shape-lookup';
+import { emptiesTypedObjects } from './visibility/foreign';
 import { hidesEnvelopeKey } from './visibility/own-keys';
 
 export interface SiteParts {
@@ -80,7 +81,10 @@ export class PlannedSite implements Site {
     const model = found && this.asDto(found);
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
     if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
-    const hasKeys = model !== undefined || (isRecord(value) && isCopyOf(value, shownAs));
+    // An object with a `toJSON` and none of the class's members is a value, such as an id.
+    const hasKeys =
+      model !== undefined ||
+      (isRecord(value) && (typeof value.toJSON !== 'function' || isCopyOf(value, shownAs)));
     return hasKeys ? resolver.recastModel(model ?? own, shownAs) : undefined;
   }
 
@@ -117,6 +121,11 @@ export class PlannedSite implements Site {
     const { type } = this.parts;
     if (hidesEnvelopeKey(key, envelope, this.member, this.scope)) return undefined;
     if (types.isMap(envelope) && (this.declared ?? this.parts.shownAs)) return this;
+    if (emptiesTypedObjects(this.scope)) {
+      if (this.parts.shownAs) return undefined;
+      if (types.isMap(envelope))
+        return remember(this.derived, Map, () => this.derive({ shownAs: () => Map })) as Site;
+    }
     const inner = typeof type === 'object' ? type.get(key) : undefined;
     if (inner === undefined) return this.untyped;
     return remember(this.derived, key, () => this.derive({ type: inner })) as Site;
@@ -134,6 +143,8 @@ export class PlannedSite implements Site {
   private asDto(model: ClassModel): ClassModel {
     const { world, guessed, member, type } = this.parts;
     if (type === undefined || guessed) return model;
+    // The base class of class-transformer's discriminator is no DTO: each subtype follows its own rules.
+    if (member?.type === undefined && member?.foreign?.type?.options.discriminator) return model;
     const isTypeOfMember = member?.dto !== undefined && type === member.type;
     return world.resolver.dtoModel(model, isTypeOfMember ? this.describe(member.dto) : this.declared);
   }

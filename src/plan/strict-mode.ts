@@ -1,4 +1,5 @@
 import { remember } from '../contract/memo';
+import { warn } from '../errors/failures';
 import type { ClassModel } from '../metadata/model';
 import type { Target } from '../orm/target';
 import { ResultMarks } from './result-marks';
@@ -30,6 +31,6 @@ export class StrictMode {
     remember(this.warned, model.target, () => new Set()).add(leak);
     const advice =
       'Give the Serializer the setting strict: true to prevent this, or strict: false to accept it.';
-    process.emitWarning(`${problem} ${advice}`, { type: 'SerializerWarning' });
+    warn(`${problem} ${advice}`);
   }
 }

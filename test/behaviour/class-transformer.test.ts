@@ -211,6 +211,52 @@ it('names a subtype that has no decorators', () => {
   expect(serializer.serialize(new Holder())).toEqual({ media: { seconds: 1, kind: 'clip' } });
 });
 
+it('reads no getter and calls no method that lacks @Expose, unless a view names it', () => {
+  class Account {
+    id = 1;
+    @Transform(({ value }) => value.slice(0, 1)) get secret() {
+      return 'secret';
+    }
+    @Expose({ toClassOnly: true }) token() {
+      return 't';
+    }
+  }
+  expect(differs(new Account())).toEqual(twice({ id: 1 }));
+  expect(serializer.serialize(new Account(), ours.view(Account, { secret: true }))).toEqual({ secret: 's' });
+});
+
+it('applies a @Type to an instance that has none of its members', () => {
+  class Session {
+    token = 't';
+  }
+  class Holder {
+    @Type(() => PublicUser) user = new Session();
+  }
+  expect(differs(new Holder())).toEqual(twice({ user: {} }));
+});
+
+it("writes a subtype's name where its class declares the discriminator's key", () => {
+  class Clip {
+    @Expose({ name: 'type' }) kind;
+  }
+  class Holder {
+    @Type(() => Clip, { discriminator: { property: 'kind', subTypes: [{ value: Clip, name: 'clip' }] } })
+    media = [new Clip(), make(Clip, { kind: 'stale' })];
+  }
+  expect(serializer.serialize(new Holder())).toEqual({ media: twice({ type: 'clip' }) });
+});
+
+it('empties a plain object in a Map or under any @Type, on a route with excludeExtraneousValues', async () => {
+  class Holder {
+    @Expose() free = { a: 1 };
+    @Expose() @Type(() => Object) typed = { a: 1 };
+    @Expose() map = new Map([['k', { a: 1 }]]);
+  }
+  expect(await onRoute(new Holder(), { excludeExtraneousValues: true })).toEqual(
+    twice({ free: { a: 1 }, typed: {}, map: { k: {} } }),
+  );
+});
+
 describe('on a route with @SerializeOptions', () => {
   it("does not hand a class's @Expose down", async () => {
     @Expose()
@@ -257,14 +303,22 @@ describe('on a route with @SerializeOptions', () => {
     expect(await onRoute(new Versioned(), { version: null })).toEqual(twice({ removed: 1 }));
   });
 
+  it('refuses targetMaps', async () => {
+    const targetMaps = [{ target: Post, properties: { author: PublicUser } }];
+    await expect(async () => writeAsNestDid(new Photo(), { targetMaps }, serializer)).rejects.toThrow(
+      'targetMaps',
+    );
+  });
+
   it.each([
     ['ignoreDecorators', true],
-    ['targetMaps', [{ target: Post, properties: { author: PublicUser } }]],
     ['transformerPackage', { classToPlain: () => ({}) }],
-  ])('refuses %s', async (name, value) => {
-    await expect(async () => writeAsNestDid(new Photo(), { [name]: value }, serializer)).rejects.toThrow(
-      name,
-    );
+  ])('warns once that %s is not applied', async (name, value) => {
+    const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+    const write = () => writeAsNestDid(new Photo(), { [name]: value }, serializer);
+    expect([await write(), await write()]).toEqual([{ width: 1 }, { width: 1 }]);
+    expect(warn.mock.calls.map(([message]) => message)).toEqual([expect.stringContaining(name)]);
+    warn.mockRestore();
   });
 
   it('accepts those options where they ask for nothing', async () => {

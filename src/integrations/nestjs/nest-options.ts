@@ -6,6 +6,7 @@ import { identityOf } from '../../contract/memo';
 import { isList, isObject } from '../../contract/objects';
 import { SKIP } from '../../contract/types';
 import { isVersion } from '../../contract/version';
+import { warn } from '../../errors/failures';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
 import { withoutHiddenKeys } from '../../plan/visibility/foreign';
@@ -20,7 +21,7 @@ export function writeAsNestDid(
   options: ClassSerializerContextOptions,
   serializer: Serializer,
 ): Promise<unknown> {
-  refuseUnsupported(options);
+  checkSupport(options);
   const ours = optionsOf(options);
   const convert = (item: unknown): unknown =>
     withoutHiddenKeys(asType(item, options, serializer), ours[FOREIGN]);
@@ -30,7 +31,7 @@ export function writeAsNestDid(
   });
 }
 
-function refuseUnsupported(options: ClassSerializerInterceptorOptions): void {
+function checkSupport(options: ClassSerializerInterceptorOptions): void {
   const { targetMaps, ignoreDecorators, transformerPackage } = options;
   if (targetMaps?.length) {
     throw invalidOption(
@@ -38,17 +39,24 @@ function refuseUnsupported(options: ClassSerializerInterceptorOptions): void {
     );
   }
   if (ignoreDecorators) {
-    throw invalidOption(
-      'The ignoreDecorators of @SerializeOptions would show what @Exclude hides, and is not supported. ' +
+    warnOnce(
+      'The ignoreDecorators of @SerializeOptions would show what @Exclude hides, and is not applied. ' +
         'Give those members a group, and ask for it.',
     );
   }
   if (transformerPackage && transformerPackage.classToPlain !== classToPlain) {
-    throw invalidOption(
-      "The transformerPackage may hide members, and is not supported. Use class-transformer's own decorators, " +
-        'and remove the option.',
+    warnOnce(
+      'The transformerPackage is not used, so what only its own decorators hide is shown. ' +
+        "Use class-transformer's decorators, and remove the option.",
     );
   }
+}
+
+const warned = new Set<string>();
+
+function warnOnce(message: string): void {
+  if (!warned.has(message)) warn(message);
+  warned.add(message);
 }
 
 function optionsOf(options: ClassSerializerContextOptions): Options {

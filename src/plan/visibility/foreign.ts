@@ -15,6 +15,12 @@ export function foreignVeto(member: MemberModel, scope: Scope): string | undefin
   return inVersion(limits, scope) ? undefined : "class-transformer's @Expose gives it other versions";
 }
 
+/** A `@Transform` or a `@Type` alone does not make class-transformer read a getter or call a method. */
+export function unexposedVeto({ kind, source, foreign, exposed, decorated }: MemberModel): string | false {
+  const isComputed = kind === 'property' && (source.kind === 'getter' || source.kind === 'method');
+  return isComputed && foreign !== undefined && !exposed && !decorated && 'it is computed and has no @Expose';
+}
+
 /** Why the options of a NestJS route would make class-transformer hide a member. */
 export function foreignOptionsVeto(member: MemberModel, model: ClassModel, scope: Scope): string | undefined {
   const options = scope.planner.options.foreign;
@@ -39,6 +45,11 @@ export function foreignHidesKey(key: string, envelope: object, scope: Scope): bo
     (options.excludeExtraneous && !isPlainObject(envelope)) ||
     hasExcludedPrefix(key, options)
   );
+}
+
+/** `excludeExtraneousValues` spares a plain object only while no `@Type` or `Map` gives it a class. */
+export function emptiesTypedObjects(scope: Scope): boolean {
+  return scope.planner.options.foreign?.excludeExtraneous ?? false;
 }
 
 /** Only a `Map` that a member holds is a map to class-transformer. The options hide the keys of any other. */

@@ -1,7 +1,7 @@
 import type { ExcludeRule } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { Scope } from '../plan';
-import { foreignVeto } from './foreign';
+import { foreignVeto, unexposedVeto } from './foreign';
 
 /**
  * How a member came to be considered.
@@ -45,6 +45,7 @@ const CALL_RULES: readonly Rule[] = [
     scope.planner.options.version?.shouldSkipProperty(member) &&
     '@Since or @Until leaves out this version',
   ({ member, scope }) => foreignVeto(member, scope),
+  ({ member, request }) => request === 'listed' && unexposedVeto(member),
 ];
 
 export function permanentVeto(member: MemberModel, model: ClassModel): string | undefined {
