@@ -2,7 +2,7 @@ import type { Json } from '../contract/types';
 import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
 import type { ResolvedCall } from './calls';
-import { optionsOf } from './plan-options';
+import { ASIDE, optionsOf } from './plan-options';
 import type { Options } from './plan-options';
 
 // A route's options describe its result. Anything else that it sends, such as the body of an exception, is
@@ -12,7 +12,7 @@ import type { Options } from './plan-options';
 export function asideOptionsOf(how: unknown): Options {
   const dropped = { view: undefined, fields: undefined, omit: undefined, expand: undefined };
   // An empty map of types also keeps the settings' `type` away.
-  return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit' };
+  return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit', [ASIDE]: true };
 }
 
 /** The paths of `groupsAt` still narrow where they fit, but need not fit the classes that are met. */

@@ -20,8 +20,11 @@ import { DEFAULT_VIEW } from '../plan/shape-lookup';
 /** The key under which the NestJS interceptor passes class-transformer's options. */
 export const FOREIGN: unique symbol = Symbol.for('typeorm-serializer:class-transformer-options');
 
+/** Marks the options for a value that is sent beside a route's result. */
+export const ASIDE: unique symbol = Symbol('aside');
+
 /** A call's options laid over the settings. */
-export type Options = SerializerSettings & { [FOREIGN]?: ForeignOptions | undefined };
+export type Options = SerializerSettings & { [FOREIGN]?: ForeignOptions | undefined; [ASIDE]?: true };
 
 /** @param serverFields The `fields` and `omit` of the settings. Those in `options` are the call's own. */
 export function planOptionsOf(
@@ -38,6 +41,7 @@ export function planOptionsOf(
   return {
     groups,
     nested,
+    aside: options[ASIDE] === true,
     ungrouped: options[FOREIGN] ? 'always' : (options.ungrouped ?? 'default'),
     groupsAt: groupsAtOf(options),
     fields: fieldsStrategyOf(options, limits.fields),

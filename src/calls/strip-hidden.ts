@@ -1,9 +1,9 @@
 import { isList, isObject } from '../contract/objects';
-import type { MemberModel } from '../metadata/model';
+import { adopt } from '../metadata/stand-in';
 import { objectFrame, rootFrame } from '../navigator/frame';
 import { admits, shows } from '../navigator/guards';
 import { Run } from '../navigator/run';
-import type { Call, Place } from '../navigator/walk-types';
+import type { Call, ObjectPlace, Place } from '../navigator/walk-types';
 import type { Scope } from '../plan/plan';
 
 /**
@@ -26,14 +26,16 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
     const model = world.resolver.ownModel(from);
     // An instance of the source's own class still has its rules.
     if (model.described && made instanceof from.constructor) return true;
-    const frame = model.described ? objectFrame(scope.planOf(model), from, from, root, parent, 0) : undefined;
-    if (frame && !admits(frame)) return false;
+    const copied = world.strictMode.isOn && !model.mapping ? world.copyDetector.entitiesOf(from) : [];
+    const frames = [...(model.described ? [model] : []), ...copied].map((each) =>
+      objectFrame(scope.planOf(each), adopt(from, each), from, root, parent, 0),
+    );
+    if (!frames.every(admits)) return false;
     for (const key of Object.keys(made)) {
-      const plan = frame?.plan.members.find(({ member }) => member.name === key);
-      const isMember = frame?.plan.decisions.some(({ member }) => member.name === key);
-      const isShown = !isMember || (plan && !isMasked(plan.member) && shows(plan, frame as Place));
+      const [frame] = frames;
+      const below = frame?.plan.members.find(({ member }) => member.name === key)?.site.scope ?? scope;
       const held: unknown = Object.getOwnPropertyDescriptor(from, key)?.value;
-      if (!isShown || !strip(made[key], held, plan?.site.scope ?? scope, frame ?? parent))
+      if (frames.some((each) => hides(each, key)) || !strip(made[key], held, below, frame ?? parent))
         Reflect.deleteProperty(made, key);
     }
     return true;
@@ -42,6 +44,10 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
   return strip(dto, source, root.scope, rootFrame(new Run(call)));
 }
 
-function isMasked({ rules, transforms }: MemberModel): boolean {
-  return rules.getter !== undefined || transforms.length > 0;
+/** A member that is shown only through a mask counts as hidden, since the DTO has the bare value. */
+function hides(frame: ObjectPlace, key: string): boolean {
+  const isMember = frame.plan.decisions.some(({ member }) => member.name === key);
+  const plan = frame.plan.members.find(({ member }) => member.name === key);
+  if (!plan) return isMember;
+  return plan.member.rules.getter !== undefined || plan.member.transforms.length > 0 || !shows(plan, frame);
 }

@@ -46,6 +46,8 @@ export class CompiledEngine implements Engine {
     if (!model || model.rivals.length > 0 || model.class?.prototype !== Object.getPrototypeOf(value))
       return undefined;
 
+    // Strict mode looks at the keys of each DTO, to see whether it was filled from an entity.
+    if (!model.mapping && site.scope.planner.world.strictMode.isOn) return undefined;
     if (site.form.kind === 'object') {
       const plan = planAt(value, model, site, parent);
       return site.path && plan.decisions.length === 0 ? undefined : this.writerOf(plan);

@@ -40,7 +40,8 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
       (strategy, key) => strategy.below(key),
       this,
     );
-    return here.hides((context.keyPrefix ?? '') + property.serializedName);
+    const { column, type } = property as Partial<MemberModel>;
+    return here.hides((context.keyPrefix ?? '') + property.serializedName, !column || type !== undefined);
   }
 
   /**
@@ -90,6 +91,16 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
       (paths) => paths.within(prefix),
       () => false,
     );
+  }
+
+  /**
+   * The `omit` lists alone.
+   * @internal
+   */
+  get omitting(): FieldsExclusionStrategy {
+    return new FieldsExclusionStrategy(undefined, {
+      lists: this.lists.map(({ omit }) => ({ fields: undefined, omit })),
+    });
   }
 
   /**

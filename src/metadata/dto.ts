@@ -1,6 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import type { ForeignMember } from './class-transformer';
 import type { ClassModel, MemberModel } from './model';
+import { permanentVeto } from './permanent-rules';
 import { originalCallbackOf, withStandIns } from './stand-in-callbacks';
 import { keepsValue, toJsonOf } from './to-json';
 
@@ -23,16 +24,42 @@ export function withRulesOfSource(
     return [withInputRulesOf(own, { ...mergeMembers(stored, own), needs: [] })];
   });
   const isTaken = ({ name }: MemberModel): boolean => taken.some((member) => member.name === name);
+  // A member that was not kept, and that the DTO exposes by itself, is a new one of the same name.
+  const isOwn = ({ name }: MemberModel): boolean => !kept.has(name) && exposes(dto, name);
   return frozen({
-    ...dto,
+    ...judgedBy(dto, rules, isOwn),
     properties: [...taken, ...dto.properties.filter((member) => !isTaken(member))],
-    columns: [...dto.columns, ...source.columns],
-    // It is open, since a key that the source does not know, such as a token, is the DTO's own.
-    rivals: [...dto.rivals, { ...rules, open: true }, ...rules.rivals],
-    isAlsoRivals: true,
     partners: [...dto.partners, source, ...source.partners],
     keptNames: new Set([...(dto.keptNames ?? []), ...kept]),
   });
+}
+
+/**
+ * The model of a DTO that strict mode takes for a copy of an entity.
+ * @param isInstance An instance may show a secret that its class exposes by name, such as a key that is shown once.
+ */
+export function filledFromEntity(dto: ClassModel, entity: ClassModel, isInstance: boolean): ClassModel {
+  const isOwn = (member: MemberModel): boolean =>
+    isInstance && exposes(dto, member.name) && permanentVeto(member, entity) !== undefined;
+  return frozen(judgedBy(dto, withStandIns(withToJsonAsConditions(entity)), isOwn));
+}
+
+/** Lets another class hide the DTO's keys. Those that it does not know, such as a token, stay. */
+function judgedBy(dto: ClassModel, judge: ClassModel, isOwn: (member: MemberModel) => boolean): ClassModel {
+  const judges = [{ ...judge, open: true }, ...judge.rivals].map((each) => ({
+    ...each,
+    properties: each.properties.filter((member) => !isOwn(member)),
+  }));
+  return {
+    ...dto,
+    columns: [...dto.columns, ...judge.columns],
+    rivals: [...dto.rivals, ...judges],
+    isAlsoRivals: true,
+  };
+}
+
+function exposes({ properties }: ClassModel, name: string): boolean {
+  return properties.some((member) => member.name === name && member.exposed);
 }
 
 /** The model of an `own` object that is written as a DTO, as under `type: PublicPerson`. */
@@ -75,6 +102,7 @@ function mergeMembers(member: MemberModel, dto: MemberModel | undefined): Member
   return {
     ...member,
     serializedName: isRenamed ? dto.serializedName : member.serializedName,
+    originalKey: member.originalKey ?? member.serializedName,
     groups: member.groups.length > 0 ? member.groups : dto.groups,
     source: member.rules.getter || dto.source.kind === 'property' ? member.source : dto.source,
     type: member.type ?? dto.type,
@@ -140,8 +168,14 @@ function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): Me
 function withToJsonAsConditions(source: ClassModel): ClassModel {
   if (!source.usesToJson) return source;
   const properties = source.properties.map((member): MemberModel => {
-    const isKept = (object: Dictionary): boolean =>
-      keepsValue(toJsonOf(object), member.name, object[member.name]);
+    const isKept = (object: Dictionary): boolean => {
+      try {
+        return keepsValue(toJsonOf(object), member.name, object[member.name]);
+      } catch {
+        // It needs a member that the DTO lacks, so it has nothing to say of this DTO.
+        return true;
+      }
+    };
     return { ...member, showIf: [{ if: member.lazy ? () => false : isKept, reads: [] }] };
   });
   return { ...source, properties, usesToJson: false };

@@ -71,6 +71,8 @@ export interface MemberModel extends PropertyMetadata {
   readonly dto: Target | undefined;
   /** The name of the DTO that the object is written as, if that does not have this member. */
   readonly leftOutBy?: string;
+  /** The output key that it has without a DTO, which may rename it. */
+  readonly originalKey?: string;
   /** One of our decorators stands on it. */
   readonly decorated: boolean;
   readonly exposed: boolean;

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { isDeepStrictEqual } from 'node:util';
 import type { Dictionary } from '../contract/objects';
 
@@ -8,5 +9,10 @@ export function toJsonOf(object: Dictionary): Dictionary {
 
 /** Whether the result of `toJSON` has a stored value as it is, rather than leaving it out or masking it. */
 export function keepsValue(result: Dictionary, key: string, value: unknown): boolean {
-  return result[key] === value || isDeepStrictEqual(result[key], value);
+  const written = result[key];
+  return (
+    written === value ||
+    isDeepStrictEqual(written, value) ||
+    (types.isDate(value) && written === value.toJSON())
+  );
 }

@@ -1,10 +1,10 @@
-import { remember } from '../contract/memo';
+import { identityOf, remember } from '../contract/memo';
 import { isPlainObject, isScalarObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
 import { peekLazy } from '../orm/lazy-relation';
 import { nameOf } from '../orm/target';
-import { writtenAsDto } from './dto';
+import { filledFromEntity, writtenAsDto } from './dto';
 import type { ClassModel, Source } from './model';
 import type { Models } from './models';
 import { originalOf } from './stand-in';
@@ -16,6 +16,7 @@ export class TypeResolver {
   private readonly uncertain = new WeakMap<ClassModel, ClassModel>();
   private readonly eithers = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   private readonly dtos = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
+  private readonly filled = new WeakMap<ClassModel, Map<string, ClassModel>>();
   private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
   private readonly typename: string | undefined;
@@ -76,6 +77,14 @@ export class TypeResolver {
     const dtos = remember(this.dtos, own, () => new WeakMap<ClassModel, ClassModel>());
     return remember(dtos, named, () =>
       this.models.catalog.isEntity(named.target) ? own : writtenAsDto(own, named),
+    );
+  }
+
+  /** The model of a DTO that holds the data of an entity. */
+  filledModel(dto: ClassModel, entity: ClassModel, isInstance: boolean): ClassModel {
+    const models = remember(this.filled, dto, () => new Map<string, ClassModel>());
+    return remember(models, `${identityOf(entity)} ${isInstance}`, () =>
+      filledFromEntity(dto, entity, isInstance),
     );
   }
 

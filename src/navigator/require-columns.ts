@@ -29,12 +29,19 @@ export function requireColumns(
 
   const column = `${plan.model.name}.${missing.path.join('.')}`;
   const who = `${reader} ${member ? labelOf(member) : plan.model.name}`.trim();
-  const message = declared
-    ? `${who} reads ${column}, which is not loaded. Select that column.`
-    : `${who} may read ${column}, which is not loaded, and so show what it should hide. Select that column, ` +
-      'or declare the columns that it reads with the option reads.';
-  if (fails) throw new SerializerError('UNLOADED_COLUMN', message, { path: pathTo(frame, member) });
-  strictMode.warn('partial entity', plan.model, message);
+  const problem = declared
+    ? `${who} reads ${column}, which is not loaded.`
+    : `${who} may read ${column}, which is not loaded, and so show what it should hide.`;
+  const advice = `Select that column, or find the entity again if it comes from save() or remove().${
+    declared ? '' : ' Or declare the columns that are read, with the option reads.'
+  }`;
+  if (fails)
+    throw new SerializerError('UNLOADED_COLUMN', `${problem} ${advice}`, { path: pathTo(frame, member) });
+  strictMode.warn(
+    'partial entity',
+    plan.model,
+    `${problem} ${advice} The setting strict: true makes such a call fail.`,
+  );
 }
 
 /** Checks what `@Reads` declares for a member. A transform is not called for a column that is itself absent. */

@@ -3,10 +3,8 @@ import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { adopt } from '../metadata/stand-in';
 import { keepsValue, toJsonOf } from '../metadata/to-json';
-import { isNeverShown } from '../plan/copy-detector';
-import type { CopyKey, Scope, Site } from '../plan/plan';
-import type { StrictMode } from '../plan/strict-mode';
-import { planOfCopy } from '../plan/visibility/copy-keys';
+import type { Site } from '../plan/plan';
+import { checkCopy, planOfCopy } from '../plan/visibility/copy-keys';
 import { attempt } from './blame';
 import { objectFrame } from './frame';
 import { admits, shows } from './guards';
@@ -22,23 +20,8 @@ export function entitiesCopiedBy(envelope: Dictionary, site: Site, parent: Place
   const models = likenessesOf(envelope, site, parent);
   const { strictMode } = parent.run.call.planner.world;
   if (strictMode.isOn) return models;
-  for (const model of models) {
-    if (!strictMode.hasWarned('copy', model) && mayHideAny(envelope, model, site.scope))
-      warnOfCopy(model, strictMode);
-  }
+  for (const model of models) checkCopy(envelope, model, site.scope);
   return [];
-}
-
-/** The own keys of a decorated DTO that hold what the entity it was filled from never shows. */
-export function copiedSecretsOf({ object, site, parent, plan }: ObjectPlace): string[] {
-  const { strictMode, models } = plan.scope.planner.world;
-  return likenessesOf(object, site, parent as Place).flatMap((model) => {
-    const secrets = Object.keys(object).filter(
-      (key) => object[key] !== undefined && plan.planKey?.(key) && isNeverShown([key], model, models),
-    );
-    if (secrets.length > 0 && !strictMode.isOn) warnOfCopy(model, strictMode);
-    return strictMode.isOn ? secrets : [];
-  });
 }
 
 /** Writes a copy without what the call would hide of any of these entities. Its keys keep their names. */
@@ -108,21 +91,4 @@ function likenessesOf(object: Dictionary, site: Site, parent: Place): readonly C
   const models = parent.run.call.planner.world.copyDetector.entitiesOf(object);
   const owner = models.length > 0 ? ownerOf(parent) : undefined;
   return owner && parent.run.storedData.has(object, owner.object, owner.plan.model) ? [] : models;
-}
-
-/** Looks at the plan alone, so that a warning runs no condition and fails no call. */
-function mayHideAny(copy: Dictionary, model: ClassModel, scope: Scope): boolean {
-  try {
-    const { mayDrop, layout, planCopyKey } = planOfCopy(model, scope);
-    const mayHide = (plan: CopyKey): boolean =>
-      plan === 'hidden' || (plan !== 'other' && (plan.guards.length > 0 || plan.site.declared !== undefined));
-    return mayDrop || layout === 'toJson' || Object.keys(copy).map(planCopyKey).some(mayHide);
-  } catch {
-    return true;
-  }
-}
-
-function warnOfCopy(model: ClassModel, strictMode: StrictMode): void {
-  const problem = `An object that looks like a copy of ${model.name} is written whole, even what ${model.name} hides.`;
-  strictMode.warn('copy', model, problem);
 }

@@ -5,17 +5,14 @@ import { shows } from './guards';
 import { noteKeys } from './met';
 import { put } from './output';
 import type { ObjectPlace, Output, Written } from './walk-types';
-import { copiedSecretsOf } from './write-copy';
 import { writeShown } from './write-member';
 import { writeRead } from './write-read';
 
 /** Adds the object's own keys that the plan did not know of. */
 export function writeOwnKeys(output: Output, frame: ObjectPlace): Output {
   const { run, object, site } = frame;
-  const { layout, model } = frame.plan;
-  const secrets = layout === 'members' && !model.mapping ? copiedSecretsOf(frame) : [];
+  const { layout } = frame.plan;
   return writeKeys(object, output, frame, (plan, key) => {
-    if (secrets.includes(key)) return undefined;
     // An accessor or a transform masks the entity's own value. Any other has been through a callback's hands.
     const masks =
       layout === 'reshaped' && (plan.transforms.length > 0 || plan.member.source.kind !== 'property');

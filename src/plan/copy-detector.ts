@@ -5,11 +5,11 @@ import type { Path } from '../exclusion/path-set';
 import { columnsOf } from '../metadata/columns';
 import type { ClassModel, ColumnPath } from '../metadata/model';
 import type { Models } from '../metadata/models';
+import { permanentVeto } from '../metadata/permanent-rules';
 import type { Mapping } from '../orm/mapping';
 import { readMapping } from '../orm/read-mapping';
 import type { Target } from '../orm/target';
 import type { StrictMode } from './strict-mode';
-import { permanentVeto } from './visibility/rules';
 
 /** What a copy of one entity is known by. */
 interface Likeness {
@@ -69,25 +69,24 @@ export class CopyDetector {
     const { catalog } = this.models;
     return [...new Set(catalog.all('tables').map(({ target }) => target as Target))].flatMap((target) => {
       const mapping = this.tolerating(() => readMapping(catalog, target), true);
-      if (!mapping?.key.length) return [];
-      const columns = columnsOf(mapping, catalog).filter(
-        ({ path, column }) => !column.primary || path.length > 1,
-      );
-      return [{ target, mapping, columns }];
+      const all = this.tolerating(() => columnsOf(mapping, catalog), true) ?? [];
+      const columns = all.filter(({ path, column }) => !column.primary || path.length > 1);
+      return mapping?.key.length ? [{ target, mapping, columns }] : [];
     });
   }
 
   private likenessOf(target: Target): Likeness | undefined {
-    const model = this.tolerating(() => this.models.of(target), !this.strictMode.isOn);
-    return (
-      model && {
+    return this.tolerating(() => {
+      const model = this.models.of(target);
+      const { columns } = model;
+      return {
         model,
-        secrets: model.columns.filter(
+        secrets: columns.filter(
           ({ path, column }) => !column.primary && isNeverShown(path, model, this.models),
         ),
-        required: model.columns.filter(({ column }) => column.selected && !column.nullable),
-      }
-    );
+        required: columns.filter(({ column }) => column.selected && !column.nullable),
+      };
+    }, !this.strictMode.isOn);
   }
 
   /** A mistake in an entity fails a call only if that call may depend on the entity's rules. */

@@ -5,7 +5,7 @@ import { hasMethod } from '../metadata/check-class';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
 import { nameOfGetter } from '../metadata/naming';
-import { permanentVeto } from './visibility/rules';
+import { permanentVeto } from '../metadata/permanent-rules';
 
 /** The member that a step of a view's path names: the property, then `getX`, `isX` and `hasX`. */
 export function findMember(model: ClassModel, step: string, models: Models): MemberModel | undefined {

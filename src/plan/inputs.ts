@@ -46,6 +46,8 @@ export interface PlanOptions {
   readonly viewName: string | undefined;
   /** The call is a `context.serialize`, so its root is somewhere inside another result. */
   readonly nested: boolean;
+  /** The value is not the result that the options were meant for. It is an error's body, for example. */
+  readonly aside: boolean;
   readonly foreign: ForeignOptions | undefined;
 }
 

@@ -3,13 +3,13 @@ import { DefinitionError, demandOfDefinition } from '../errors/serializer-error'
 import { quote, suggest } from '../errors/wording';
 import { problemsOfReads } from '../metadata/columns';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import { permanentVeto } from '../metadata/permanent-rules';
 import { findMember } from './find-member';
 import type { MemberPlan, Scope } from './plan';
 import { afterFirstStep } from './plan-member';
 import type { Candidate } from './plan-member';
 import type { PathTreatment, ShapeCase, ShapeEntry, Treatment } from './shape';
 import { targetOfCase } from './shape-lookup';
-import { permanentVeto } from './visibility/rules';
 
 /** The members that a view's case names in one class. They are judged like any others. */
 export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope: Scope): Candidate[] {

@@ -37,8 +37,12 @@ export function columnsOfGuard(
   model: ClassModel,
   scope: Scope,
 ): RequiredColumns | undefined {
-  if (reads) return declaredColumns(reads, model, scope);
   const { isOn, isWatching } = scope.planner.world.strictMode;
+  // `reads` need not name the key. Without it, `viewer?.id === user.id` would hold for every guest.
+  const key = isOn
+    ? model.columns.filter(({ column }) => column.primary).map(({ path }) => path.join('.'))
+    : [];
+  if (reads) return declaredColumns([...reads, ...key], model, scope);
   if (!isWatching || !meetsEntities(scope)) return undefined;
   const isGetter = (name: string | undefined): boolean =>
     model.properties.some((member) => member.name === name && member.source.kind === 'getter');

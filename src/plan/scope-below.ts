@@ -61,8 +61,12 @@ function fieldsBelow(
   { member, key, inlinePrefix, treatment }: Descent,
 ): FieldsExclusionStrategy {
   if (inlinePrefix !== undefined) return fields.within(inlinePrefix);
-  if (member.column && treatment.kind === 'usual') return ALL_FIELDS;
-  return key === undefined ? fields : fields.below(key);
+  if (key === undefined) return member.column && treatment.kind === 'usual' ? ALL_FIELDS : fields;
+  // A client cannot pick keys inside a JSON column, but the server can omit those of its `@Type`.
+  if (member.column && treatment.kind === 'usual')
+    return member.type === undefined ? ALL_FIELDS : fields.omitting.below(key);
+  const { originalKey = key } = member;
+  return originalKey === key ? fields.below(key) : fields.below(key).and(fields.omitting.below(originalKey));
 }
 
 function trailBelow({ trail, planner }: Scope, descent: Descent, hops: number): ScopeState['trail'] {

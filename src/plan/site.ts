@@ -1,9 +1,10 @@
 import { types } from 'node:util';
 import { once, remember } from '../contract/memo';
-import { isIterable, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
+import { isIterable, isObject, isPlainObject, isScalarObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
-import { DefinitionError } from '../errors/serializer-error';
+import { DefinitionError, SerializerError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
 import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { refuseRawRow } from '../metadata/raw-rows';
@@ -13,6 +14,7 @@ import type { Form, MemberPlan, ObjectPlan, Scope, Site } from './plan';
 import { RENDERED, RESHAPED, USUAL } from './shape';
 import type { PathTreatment } from './shape';
 import { caseOf, fits } from './shape-lookup';
+import { modelOfDto } from './visibility/copy-keys';
 import { emptiesTypedObjects } from './visibility/foreign';
 import { hidesEnvelopeKey } from './visibility/own-keys';
 
@@ -75,8 +77,13 @@ export class PlannedSite implements Site {
   }
 
   modelOf(value: Dictionary, owner: unknown): ClassModel | undefined {
+    const own = this.parts.world.resolver.ownModel(value);
+    const model = this.namedModelOf(value, own, owner);
+    return !model || model.mapping || own.mapping ? model : modelOfDto(value, model, own, this.scope);
+  }
+
+  private namedModelOf(value: Dictionary, own: ClassModel, owner: unknown): ClassModel | undefined {
     const { resolver } = this.parts.world;
-    const own = resolver.ownModel(value);
     const found = own.described ? this.checked(own) : this.undescribedModel(value, own);
     const model = found && this.asDto(found);
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
@@ -163,8 +170,7 @@ export class PlannedSite implements Site {
     if (marked) return marked;
 
     const { declared } = this;
-    if (declared && plain && !this.member?.column)
-      refuseRawRow(value, declared, this.parts.world.models.catalog);
+    if (declared && plain && !this.member?.column) this.checkCopy(value, declared);
     if (
       declared &&
       isRecord(value) &&
@@ -177,6 +183,21 @@ export class PlannedSite implements Site {
     if (this.scope.treatment.kind !== 'shape' && views.size === 0) return undefined;
     const shaped = caseOf(own, this.scope);
     return shaped && (shaped.case.target !== undefined || isRecord(value)) ? own : undefined;
+  }
+
+  /** Refuses a plain object that is plainly not what `type` says, rather than writing `{}` or all of it. */
+  private checkCopy(value: Dictionary, declared: ClassModel): void {
+    const { world, guessed } = this.parts;
+    for (const model of [declared, ...declared.partners]) refuseRawRow(value, model, world.models.catalog);
+    if (!world.strictMode.isOn || this.member || guessed || declared.columns.length === 0) return;
+    const key = Object.keys(value).find((each) => isObject(value[each]));
+    if (key === undefined || world.models.familyOf(declared).some((each) => sharesMember(value, each)))
+      return;
+    throw new SerializerError(
+      'INVALID_VALUE',
+      `The option type names ${declared.name}, but the object has none of its members. If it is an envelope, ` +
+        `say where they are, as in type: { ${quote(key)}: ${declared.name} }.`,
+    );
   }
 
   private findDeclared(): ClassModel | undefined {

@@ -29,8 +29,6 @@ export class StrictMode {
   warn(leak: Leak, model: ClassModel, problem: string): void {
     if (this.hasWarned(leak, model)) return;
     remember(this.warned, model.target, () => new Set()).add(leak);
-    const advice =
-      'Give the Serializer the setting strict: true to prevent this, or strict: false to accept it.';
-    warn(`${problem} ${advice}`);
+    warn(`${problem} With strict: false there is no such warning.`);
   }
 }

@@ -1,7 +1,7 @@
 import type { MemberModel } from '../metadata/model';
+import { permanentVeto } from '../metadata/permanent-rules';
 import type { Decision, MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
 import { reachOf } from '../plan/visibility/narrowing';
-import { permanentVeto } from '../plan/visibility/rules';
 
 /** Why one member is shown or hidden. A list of these prints well with `console.table`. */
 export interface Explanation {

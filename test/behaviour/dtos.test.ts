@@ -104,6 +104,29 @@ describe("Nest's mapped types", () => {
     expect(serializer.serialize(new Dto())).toStrictEqual({ alias: 'n', card: '*3!' });
   });
 
+  it('show a member that they did not keep and expose by themselves', () => {
+    class Created extends PickType(Member, ['id']) {
+      @Expose() hash = 'once';
+    }
+    expect(serializer.serialize(new Created())).toStrictEqual({ hash: 'once' });
+  });
+
+  it("keep what their source's toJSON writes, or cannot judge", () => {
+    @Entity()
+    class Event {
+      @PrimaryColumn('int') id;
+      @Column('datetime') at;
+      toJSON() {
+        return { id: this.id, at: this.at.toISOString() };
+      }
+    }
+    const events = [{ id: 1, at: new Date(0) }, { id: 2 }].map((each) => make(PartialType(Event), each));
+    expect(serializer.serialize(events)).toStrictEqual([
+      { id: 1, at: '1970-01-01T00:00:00.000Z' },
+      { id: 2 },
+    ]);
+  });
+
   it('follow a source that has no decorator of ours', () => {
     @Entity()
     class Login {
@@ -206,6 +229,16 @@ describe('an entity that is written as a DTO', () => {
       expect(serializer.serialize(member, { type })).toStrictEqual({ ...shown, initial: 'n' });
   });
 
+  it('still lacks what the settings omit, under any name', () => {
+    @ExclusionPolicy('all')
+    class Renaming {
+      @Expose() @SerializedName('about') bio;
+      @Expose() @SerializedName('team') club;
+    }
+    const omitting = new Serializer({ omit: 'bio,club.name', strict: false });
+    expect(omitting.serialize(member, { type: Renaming })).toStrictEqual({ team: { id: 5 } });
+  });
+
   it("gets the DTO's names, conditions and computed members", () => {
     @ExclusionPolicy('all')
     class Card {
@@ -274,7 +307,11 @@ describe('raw rows', () => {
     { name: 'n', a_id: 1, a_pw_hash: 'h' },
   ])('refuses %j', (row) => {
     for (const each of [serializer, open]) {
-      for (const how of [{ type: Account }, view(Account, { id: true })]) {
+      for (const how of [
+        { type: Account },
+        { type: OmitType(Account, ['hash']) },
+        view(Account, { id: true }),
+      ]) {
         expect(thrownBy(() => each.serialize([row], how))).toMatchObject({
           code: 'INVALID_VALUE',
           message: expect.stringContaining('These are raw rows'),

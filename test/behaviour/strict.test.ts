@@ -165,6 +165,60 @@ describe('copies', () => {
     );
   });
 
+  it('is no less strict where a DTO holds the copy', () => {
+    class Dto {
+      @Expose() id;
+      @Expose() email;
+      @Transform('upper') name;
+    }
+    const expected = { id: 1, name: 'N', token: 't' };
+    const other = { id: 2, email: 'free' };
+    expect(strict.serialize(copy, { type: Dto })).toStrictEqual(expected);
+    expect(strict.serialize([make(Dto, other), make(Dto, copy)])).toStrictEqual([other, expected]);
+  });
+
+  it('lets an instance of a DTO show a secret that its class exposes by name', () => {
+    class Created {
+      @Expose() passwordHash;
+    }
+    const shownOnce = { id: 1, passwordHash: 'once' };
+    expect(strict.serialize(make(Created, shownOnce))).toStrictEqual(shownOnce);
+    expect(strict.serialize(shownOnce, { type: Created })).toStrictEqual({ id: 1 });
+  });
+
+  it('hides the field behind a hidden accessor', () => {
+    @Entity()
+    class Safe {
+      @PrimaryColumn('int') safeId = 1;
+      @Column('text') @Exclude() pin = 'secret';
+      _code = 'secret';
+      @Column('text') @Exclude() get code() {
+        return this._code;
+      }
+    }
+    expect(strict.serialize({ ...new Safe() })).toStrictEqual({ safeId: 1 });
+  });
+
+  it('refuses an envelope that type calls an entity', () => {
+    expect(thrownBy(() => strict.serialize({ items: [copy], total: 1 }, { type: User })).message).toContain(
+      'type: { "items": User }',
+    );
+  });
+
+  it('fails no call for a mistake in an entity that it only warns of', () => {
+    class Broken {
+      @Column('text') @Exclude() part;
+      toJSON() {}
+    }
+    @Entity()
+    class Machine {
+      @PrimaryColumn('int') serial;
+      @Column(() => Broken) broken;
+    }
+    const value = { ...make(Machine, { serial: 1, broken: {} }) };
+    expect(new Serializer().serialize(value)).toStrictEqual(value);
+  });
+
   it('never takes the value of a JSON column for a copy', () => {
     const settings = { last: { id: 1, passwordHash: 'data' } };
     const user = make(User, { settings });
@@ -222,7 +276,7 @@ describe('conditions on partial entities', () => {
   it('refuses to ask a condition about an entity that lacks a column', () => {
     expect(failure(new Note())).toMatchObject({
       code: 'UNLOADED_COLUMN',
-      message: expect.stringMatching(/Note\.internal.*Select that column.*reads/),
+      message: expect.stringMatching(/Note\.internal.*Select that column.*option reads/),
     });
     expect(strict.serialize(make(Note, { internal: null }))).toStrictEqual({
       id: 1,
@@ -259,6 +313,11 @@ describe('conditions on partial entities', () => {
     ];
     const how = { exclusion, view: view(Page, { id: true }, { if: () => true, reads: ['title'] }) };
     expect(strict.serialize(new Page(), how)).toStrictEqual({ id: 1 });
+  });
+
+  it('demands the key of those too', () => {
+    const own = view(Page, { title: true }, { if: ({ id }, { data }) => id === data?.id, reads: [] });
+    expect(failure(make(Page, { id: undefined }), own).message).toContain('reads Page.id');
   });
 
   it('takes a column whose transformer turns NULL into undefined for loaded', () => {

@@ -26,3 +26,8 @@ it("keeps an entity's conditions and masks under the type of @SerializeOptions, 
     { id: 1, boss: { id: 2, phone: 'p' } },
   ]);
 });
+
+it('keeps them for a copy of an entity in strict mode', async () => {
+  const serializer = new Serializer({ strict: true });
+  expect(await writeAsNestDid({ ...new Person() }, { type: PersonDto }, serializer)).toStrictEqual({ id: 1 });
+});

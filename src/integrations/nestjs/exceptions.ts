@@ -1,6 +1,6 @@
-import type { EventEmitter } from 'node:events';
 import { types } from 'node:util';
-import { BadRequestException, HttpException } from '@nestjs/common';
+import type { EventEmitter } from 'node:events';
+import { BadRequestException, HttpException, Logger } from '@nestjs/common';
 import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
@@ -51,7 +51,7 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
   // As in `new RpcException(error)`. Nest holds such a body back only as long as it is an `Error`.
   if (key === 'error' && types.isNativeError(body)) return withWrittenBody(body, write).then(() => error);
 
-  const written = (await write(body)) ?? {};
+  const written = (await write(body).catch((failure: unknown) => bareBodyOf(error as Error, failure))) ?? {};
   // Where nothing is hidden, exception filters still find the very objects that were thrown.
   const sent = isSameJson(body, written) ? body : written;
   if (sent === body && !originalBodies.has(exception)) return error;
@@ -59,6 +59,12 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
   exception[key] = sent;
   if (error instanceof HttpException && error.getResponse() !== sent) error.getResponse = () => sent;
   return error;
+}
+
+/** Stands for a body that cannot be written, so that the client still gets the exception's status. */
+function bareBodyOf(error: Error, failure: unknown): object {
+  new Logger('SerializerInterceptor').error(failure);
+  return { ...(error instanceof HttpException && { statusCode: error.getStatus() }), message: error.message };
 }
 
 function isSameJson(body: unknown, written: unknown): boolean {

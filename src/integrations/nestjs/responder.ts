@@ -84,10 +84,10 @@ export class Responder {
     if (how !== undefined) return this.serializer.serializeAside(body, how);
 
     const options = { ...this.nestOptions(), type: undefined };
-    const { strategy, ...others } = options;
-    // `excludeAll` would empty the body itself, so it is only for the instances inside.
+    const { strategy, excludePrefixes, ...others } = options;
+    // These two would take keys out of the body itself, so they are only for the instances inside.
     const rest =
-      strategy === 'excludeAll'
+      strategy === 'excludeAll' || excludePrefixes?.length
         ? await mapInstances(body, (each) => writeAsNestDid(each, options, this.serializer))
         : body;
     return writeAsNestDid(rest, others, this.serializer);

@@ -29,6 +29,9 @@ export function reachOf({ member, site, transforms, finish }: MemberPlan): 'none
 /** An inlined member has no key of its own, and is left out if all of its keys are. */
 function isLeftOut(plan: MemberPlan, { fields, planner }: Scope): boolean {
   const { site, inlinePrefix } = plan;
+  // What the server omits stays omitted when a DTO gives it another name.
+  const { originalKey } = plan.member;
+  if (originalKey !== undefined && fields.omitting.hides(originalKey)) return true;
   if (inlinePrefix === undefined)
     return site.key !== undefined && fields.hides(site.key, reachOf(plan) !== 'none');
 

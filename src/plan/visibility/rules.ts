@@ -1,5 +1,6 @@
 import type { ExcludeRule } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
+import { permanentVeto } from '../../metadata/permanent-rules';
 import type { Scope } from '../plan';
 import { foreignVeto, unexposedVeto } from './foreign';
 
@@ -19,25 +20,14 @@ export interface Case {
 }
 
 /** Gives the reason to hide a member, or nothing. One reason is enough. */
-type Rule<Subject = Case> = (subject: Subject) => string | false | undefined;
+type Rule = (subject: Case) => string | false | undefined;
 
-/** These hide a member from every call. */
-const PERMANENT_RULES: readonly Rule<Pick<Case, 'member' | 'model'>>[] = [
-  ({ member }) => member.excludes.some(isBare) && 'it has @Exclude',
-  ({ member }) => member.foreign?.excluded && "it has class-transformer's @Exclude",
-  ({ member }) => member.leftOutBy && `it is written as ${member.leftOutBy}, which does not have it`,
-  ({ member }) => member.replaced && 'a virtual property has taken its name',
-  ({ member, model }) =>
-    model.policy === 'all' && !member.exposed && "the policy is 'all' and it has no @Expose",
-  ({ member }) =>
-    member.column?.selected === false && !member.exposed && 'it is select: false and has no @Expose',
-];
-
+/** These depend on the call. Those that hide a member from every call are in `metadata/permanent-rules.ts`. */
 const CALL_RULES: readonly Rule[] = [
   ({ member, scope }) => excludedByGroups(member.excludes, scope),
-  ({ member, scope, request }) =>
+  ({ member, model, scope, request }) =>
     member.kind !== 'discriminator' &&
-    (request === 'listed' || member.groups.length > 0) &&
+    (member.groups.length > 0 || (request === 'listed' && !isMessagePart(model, scope))) &&
     scope.groups.shouldSkipProperty(member) &&
     `none of its groups (${member.groups.join(', ') || 'Default'}) is asked for`,
   ({ member, scope, request }) =>
@@ -48,13 +38,9 @@ const CALL_RULES: readonly Rule[] = [
   ({ member, request }) => request === 'listed' && unexposedVeto(member),
 ];
 
-export function permanentVeto(member: MemberModel, model: ClassModel): string | undefined {
-  return firstReason(PERMANENT_RULES, { member, model });
-}
-
 /** Why a member's own class hides it in this scope. */
 export function ownVeto(subject: Case): string | undefined {
-  return firstReason(PERMANENT_RULES, subject) ?? firstReason(CALL_RULES, subject);
+  return permanentVeto(subject.member, subject.model) ?? firstReason(subject);
 }
 
 export function excludedByGroups(excludes: readonly ExcludeRule[], scope: Scope): string | false {
@@ -64,12 +50,13 @@ export function excludedByGroups(excludes: readonly ExcludeRule[], scope: Scope)
   );
 }
 
-function isBare(rule: ExcludeRule): boolean {
-  return !rule.if && !rule.groups;
+/** A route's groups were chosen for its entities. The class of an error's body knows nothing of them. */
+function isMessagePart({ columns, rivals }: ClassModel, scope: Scope): boolean {
+  return scope.planner.options.aside && columns.length === 0 && rivals.length === 0;
 }
 
-function firstReason<Subject>(rules: readonly Rule<Subject>[], subject: Subject): string | undefined {
-  for (const rule of rules) {
+function firstReason(subject: Case): string | undefined {
+  for (const rule of CALL_RULES) {
     const reason = rule(subject);
     if (reason) return reason;
   }

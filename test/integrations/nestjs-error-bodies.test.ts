@@ -1,0 +1,60 @@
+import { ConflictException, Controller, Get, Module, SerializeOptions } from '@nestjs/common';
+import { APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
+import * as foreign from 'class-transformer';
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+import { Expose } from 'typeorm-serializer';
+import { Serialize, SerializerInterceptor, SerializerModule } from 'typeorm-serializer/nestjs';
+
+@Entity()
+class Seat {
+  @PrimaryColumn('int') id = 1;
+  @Column('text') @Expose({ if: (seat, { data }) => data.me === seat.id }) holder = 'secret';
+}
+class Problem {
+  @foreign.Expose() code = 'TAKEN';
+  seat = new Seat();
+}
+
+@Controller()
+class Seats {
+  @Get('unwritable') @Serialize() unwritable() {
+    throw new ConflictException({ seat: new Seat() });
+  }
+  @Get('grouped') @Serialize('list') grouped() {
+    throw new ConflictException(new Problem());
+  }
+  @Get('prefixed') @SerializeOptions({ excludePrefixes: ['_'] }) prefixed() {
+    throw new ConflictException({ _code: 'TAKEN' });
+  }
+}
+
+@Module({
+  imports: [SerializerModule.forRoot({ strict: true })],
+  controllers: [Seats],
+  providers: [{ provide: APP_INTERCEPTOR, useClass: SerializerInterceptor }],
+})
+class App {}
+
+let app;
+beforeAll(async () => {
+  app = await NestFactory.create(App, { logger: false });
+  await app.listen(0, '127.0.0.1');
+});
+afterAll(() => app.close());
+
+it.each([
+  [
+    'keeps the status of a body that cannot be written',
+    'unwritable',
+    { statusCode: 409, message: 'Conflict Exception' },
+  ],
+  [
+    "applies the route's groups to the entities in a body, and not to the body's class",
+    'grouped',
+    { code: 'TAKEN', seat: {} },
+  ],
+  ["keeps a body's own keys whatever their prefix", 'prefixed', { _code: 'TAKEN' }],
+])('%s', async (_, route, body) => {
+  const response = await fetch(`${await app.getUrl()}/${route}`);
+  expect([response.status, await response.json()]).toEqual([409, body]);
+});
