@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 
+// What is generated, as plain descriptions. `world.ts` makes classes of them, and `objects.ts` makes entities.
+
 /** The ways in which a member is made secret. No generated call may show one. */
-export const HIDINGS = [
+const HIDINGS = [
   'exclude',
   'foreign',
   'unselected',
@@ -11,6 +13,7 @@ export const HIDINGS = [
   'version',
   'strategy',
   'subclass',
+  'omitted',
 ];
 
 const MEMBERS = 6;
@@ -23,21 +26,12 @@ const member = fc.record({
   kind: fc.constantFrom('text', 'text', 'date', 'json', 'virtual', 'embedded', 'one', 'one', 'many', 'many'),
   target: fc.nat(2),
   lazy: fc.boolean(),
+  joinTable: fc.boolean(),
+  inline: fc.boolean(),
   hiding: sometimes(fc.constantFrom(...HIDINGS)),
   groups: sometimes(groups, 4),
   extra: sometimes(
-    fc.constantFrom(
-      'rename',
-      'id',
-      'toId',
-      'depth',
-      'nested',
-      'inline',
-      'transform',
-      'skipEmpty',
-      'odd',
-      'takenOut',
-    ),
+    fc.constantFrom('rename', 'id', 'toId', 'depth', 'nested', 'transform', 'skipEmpty', 'odd', 'takenOut'),
     1,
   ),
   input: sometimes(fc.constantFrom('writable', 'readOnly')),
@@ -47,8 +41,9 @@ const entity = fc.record({
   members: fc.array(member, { minLength: MEMBERS, maxLength: MEMBERS }),
   policy: sometimes(fc.constant('all'), 4),
   drops: fc.boolean(),
+  declaresReads: fc.boolean(),
   writable: fc.boolean(),
-  hook: sometimes(fc.constant(true), 6),
+  hook: sometimes(fc.constant(true), 2),
 });
 
 /** Three entities, each with a single-table subclass, and a serializer's settings. */
@@ -57,7 +52,10 @@ export const worlds = fc.record({
   settings: fc.record({
     naming: sometimes(fc.constant('snakeCase')),
     ungrouped: sometimes(fc.constant('always')),
+    strict: fc.boolean(),
   }),
+  strategy: fc.constantFrom('cached', 'perObject', 'declaresReads'),
+  omitsBy: sometimes(fc.constantFrom('setting', 'strategy'), 1),
 });
 
 // An object is picked among those of the right class, so cycles and shared objects come about by themselves.
@@ -94,17 +92,33 @@ export const calls = fc.record({
     onMaxDepth: fc.constantFrom(undefined, 'id', 'reference'),
     skipNull: fc.boolean(),
   }),
-  body: fc.dictionary(
-    fc.constantFrom('id', '0', '1', '2', '3', '4', '5'),
-    fc.constantFrom(
-      'new',
-      'new',
-      9,
-      [9],
-      { id: 9, code: 'new', note: 'new' },
-      { note: 'new' },
-      null,
-      '2020-01-01',
-    ),
-  ),
 });
+
+/** A request body, keyed by member position. */
+export const bodies = fc.dictionary(
+  fc.constantFrom('id', '0', '1', '2', '3', '4', '5'),
+  fc.constantFrom(
+    'new',
+    'new',
+    9,
+    [9],
+    { id: 9, code: 'new', note: 'new' },
+    { note: 'new' },
+    null,
+    '2020-01-01',
+  ),
+  { minKeys: 1, maxKeys: 3 },
+);
+
+/** One of the paths that an output has, and which of its keys are replaced by `*`. */
+const pickedPath = fc.record({
+  pick: fc.nat(999),
+  stars: fc.subarray([0, 1, 2, 3, 4], { maxLength: 2 }),
+});
+const pickedPaths = (maxLength) => sometimes(fc.array(pickedPath, { minLength: 1, maxLength }), 1);
+
+/** A `fields` list and an `omit` list. */
+export const lists = fc.record({ fields: pickedPaths(6), omit: pickedPaths(2) });
+
+/** The positions of some of an entity's members. */
+export const positions = fc.subarray([...Array(MEMBERS).keys()]);
