@@ -2,34 +2,40 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCycle } from './eslint.import-cycles.mjs';
 
 /** The folders of `src`, each of which may import only from those on earlier lines. */
 const LAYERS = [
   ['contract'],
   ['errors'],
   ['decorators', 'orm'],
-  ['metadata'],
+  ['metadata', 'values'],
   ['exclusion', 'handlers'],
   ['plan'],
+  ['visitors'],
+  ['runtime'],
   ['navigator'],
-  ['compiler', 'visitors', 'loading', 'views', 'input', 'schema'],
+  ['compiler', 'loading', 'views', 'input', 'schema'],
   ['calls'],
   ['integrations'],
 ];
 
 const importsOneWay = LAYERS.flatMap((layer, index) =>
-  layer.map((folder) => {
+  layer.flatMap((folder) => {
     const later = LAYERS.slice(index)
       .flat()
       .filter((other) => other !== folder);
     const top = folder === 'integrations' ? ['index'] : ['index', 'serializer'];
-    const regex = `^(\\.\\./)+(${[...later, ...top].join('|')})(/|$)`;
-    return {
-      files: [`src/${folder}/**`],
-      rules: {
-        'no-restricted-imports': ['error', { patterns: [{ regex, message: 'Imports point one way.' }] }],
-      },
-    };
+    // A subfolder such as `plan/views` may have the name of a later folder, so only ways out of `src/<folder>` count.
+    return ['*.ts', '*/*.ts'].map((files, level) => {
+      const regex = `^(\\.\\./){${level + 1}}(${[...later, ...top].join('|')})(/|$)`;
+      return {
+        files: [`src/${folder}/${files}`],
+        rules: {
+          'no-restricted-imports': ['error', { patterns: [{ regex, message: 'Imports point one way.' }] }],
+        },
+      };
+    });
   }),
 );
 
@@ -52,4 +58,9 @@ export default defineConfig(
   },
   { files: ['sample-app/public/*.js'], languageOptions: { globals: globals.browser } },
   importsOneWay,
+  {
+    files: ['src/**/*.ts'],
+    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
+    rules: { 'local/no-import-cycle': 'error' },
+  },
 );

@@ -5,12 +5,12 @@ import { checkAhead } from './calls/check-ahead';
 import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
-import { Formats } from './calls/formats';
-import { targetOfType } from './calls/plan-options';
+import { targetOfType } from './calls/read-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
 import { streamCall, walkLoading, withOptionsOfQuery } from './calls/run-async';
 import { Setup } from './calls/setup';
 import { stripHidden } from './calls/strip-hidden';
+import { textCallOf } from './calls/write-text';
 import type {
   AnyView,
   AsyncOptions,
@@ -34,13 +34,14 @@ import { loaderFor } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
-import { Run } from './navigator/run';
 import { walk } from './navigator/walk';
-import { shapeOf } from './plan/shape';
+import { shapeOf } from './plan/views/shape';
+import { Run } from './runtime/run';
 import type { Explanation } from './schema/explain';
 import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Typed } from './views/view-types';
+import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
 
 /** Turns entities into API responses. Make one and share it: it keeps its plans between calls. */
@@ -63,8 +64,8 @@ export class Serializer {
 
   /** Gives what `serialize` does, as text. */
   stringify(value: unknown, how?: How<SerializeOptions & FormatOptions>): string {
-    const run = this.formats.runOf(this.resolve(how, 'stringify'));
-    return this.formats.textOf(walk(run, value), run);
+    const { run, textOf } = textCallOf(this.resolve(how, 'stringify'), this.formats);
+    return textOf(walk(run, value));
   }
 
   /** Gives the data that a view describes, with its exact type, after loading what the view names. */
@@ -80,8 +81,8 @@ export class Serializer {
 
   /** Gives what `serializeAsync` does, as text. */
   async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
-    const run = this.formats.runOf(this.resolve(how, 'stringifyAsync'));
-    return this.formats.textOf(await walkLoading(run, value), run);
+    const { run, textOf } = textCallOf(this.resolve(how, 'stringifyAsync'), this.formats);
+    return textOf(await walkLoading(run, value));
   }
 
   /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */

@@ -1,9 +1,9 @@
 import type { Json } from '../contract/types';
-import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
+import { Run } from '../runtime/run';
 import type { ResolvedCall } from './calls';
-import { ASIDE, optionsOf } from './plan-options';
-import type { Options } from './plan-options';
+import { ASIDE, optionsOf } from './read-options';
+import type { Options } from './read-options';
 
 // A route's options describe its result. Anything else that it sends, such as the body of an exception, is
 // written "aside": for the same reader, but with no shape and no loading.

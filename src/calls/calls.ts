@@ -2,19 +2,21 @@ import type { DeserializeOptions, How } from '../contract/context';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
+import { isFieldsStrategy } from '../exclusion/built-in';
 import { fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
-import { ownerOf } from '../navigator/holder';
 import { walkWithin } from '../navigator/walk';
-import type { Call, Engine, Place } from '../navigator/walk-types';
-import type { PlanOptions, World } from '../plan/inputs';
 import type { Planner } from '../plan/plan';
+import type { PlanOptions, World } from '../plan/plan-options';
+import { ownerOf } from '../runtime/relation-owner';
+import type { Call, Engine, Frame } from '../runtime/run';
+import { PlainDataVisitor } from '../visitors/plain-data-visitor';
 import { checkOptions, withDefaults } from './check-options';
 import type { Method } from './check-options';
 import { pathCheckerOf } from './path-checker';
 import { LARGEST_PLANNER, PlanCache } from './plan-cache';
-import { FOREIGN, optionsOf, planOptionsOf, strategiesOf } from './plan-options';
-import type { Options } from './plan-options';
+import { CLASS_TRANSFORMER_OPTIONS, optionsOf, planOptionsOf, strategiesOf } from './read-options';
+import type { Options } from './read-options';
 import { Shortcuts } from './shortcuts';
 
 /** A call with all of its options, also those that the walk has no use for. */
@@ -27,6 +29,7 @@ export interface ResolvedCall extends Call {
 /** Turns what users pass as `how` into calls that can be walked. */
 export class Calls {
   private readonly plans: PlanCache;
+  private readonly plainVisitor: PlainDataVisitor;
   /** Absent where the settings make one call differ from the next. */
   private readonly shortcuts: Shortcuts<ResolvedCall> | undefined;
   private readonly inputShortcuts: Shortcuts<ResolvedCall> | undefined;
@@ -38,6 +41,9 @@ export class Calls {
     engineFor: (planner: Planner) => () => Engine,
   ) {
     this.plans = new PlanCache(world, engineFor);
+    this.plainVisitor = new PlainDataVisitor(
+      world.strictMode.isWatching ? world.strictMode.results : undefined,
+    );
     const varies = settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined);
     this.shortcuts = varies ? undefined : new Shortcuts();
     this.inputShortcuts = varies ? undefined : new Shortcuts();
@@ -82,7 +88,12 @@ export class Calls {
     checkOptions(given, method);
     const options = withDefaults<Options>({ ...defaults, fields: undefined, omit: undefined }, given);
     options.exclusion = [...(defaults.exclusion ?? []), ...(given.exclusion ?? [])];
-    const serverFields = fieldsStrategyOf(defaults, this.limits.fields);
+    // The field lists that a nested call inherits start at the outer root. They narrow its result once that is placed.
+    const lists = (nested ? (given.exclusion ?? []) : options.exclusion).filter(isFieldsStrategy);
+    const serverFields = lists.reduce(
+      (all, each) => all.and(each),
+      fieldsStrategyOf(defaults, this.limits.fields),
+    );
     const planOptions = planOptionsOf(options, serverFields, this.world, this.limits, nested);
     const strategies = strategiesOf(options);
     const planned = this.plans.get(planOptions, strategies, () => this.checkGroups(planOptions));
@@ -92,6 +103,7 @@ export class Calls {
       planner: planned.planner,
       engine: planned.engine(),
       nextEngine: planned.engine,
+      plainVisitor: this.plainVisitor,
       limits: this.limits,
       data: options.data,
       onCycle: options.onCycle ?? 'reference',
@@ -105,18 +117,18 @@ export class Calls {
   }
 
   /** The options that name paths or roots belong to the outer value, and the rest carry over. */
-  private readonly serializeWithin = (frame: Place, value: unknown, how: How | undefined): Json => {
+  private readonly serializeWithin = (frame: Frame, value: unknown, how: How | undefined): Json => {
     const outer = frame.run.call as ResolvedCall;
     const { version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped } =
       outer.options;
-    const hopsLeft = ownerOf(frame)?.plan.scope.depth.after(1).maxDepth;
+    const hopsLeft = ownerOf(frame)?.plan.scope.depth.afterHop().maxDepth;
     const inherited: Options = {
       ...{ version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped },
       groups: frame.groups,
       data: outer.data,
       maxDepth: hopsLeft ?? outer.planner.options.maxDepth,
       view: how === undefined ? outer.planner.options.viewName : undefined,
-      [FOREIGN]: outer.options[FOREIGN],
+      [CLASS_TRANSFORMER_OPTIONS]: outer.options[CLASS_TRANSFORMER_OPTIONS],
     };
     return walkWithin(frame, this.resolveFully(optionsOf(how), 'serialize', inherited, true), value);
   };
@@ -126,6 +138,7 @@ function hasOnlyGroupsAndData(options: Record<string | symbol, unknown>): boolea
   for (const key in options) if (key !== 'groups' && key !== 'data') return false;
   const { groups } = options;
   return (
-    options[FOREIGN] === undefined && (groups === undefined || typeof groups === 'string' || isList(groups))
+    options[CLASS_TRANSFORMER_OPTIONS] === undefined &&
+    (groups === undefined || typeof groups === 'string' || isList(groups))
   );
 }

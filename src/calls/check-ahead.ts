@@ -2,10 +2,10 @@ import { isPlainObject } from '../contract/objects';
 import type { EntityType } from '../contract/types';
 import { isSerializerError, SerializerError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
-import { metAtStart } from '../navigator/met';
+import { noKeysSeen } from '../runtime/seen-keys';
 import type { ResolvedCall } from './calls';
-import { optionsOf, targetOfType } from './plan-options';
-import type { Options } from './plan-options';
+import { optionsOf, targetOfType } from './read-options';
+import type { Options } from './read-options';
 
 export interface CallSource {
   readonly resolve: (options: Options) => ResolvedCall;
@@ -44,7 +44,7 @@ function refusalOf(
     const { checkPaths, planner } = source.resolve(options);
     const { models } = planner.world;
     const roots = rootsAmong(models.catalog.entities() as EntityType[]);
-    checkPaths?.(metAtStart(roots.map((type) => models.of(targetOfType(type, models.catalog)))));
+    checkPaths?.(noKeysSeen(roots.map((type) => models.of(targetOfType(type, models.catalog)))));
     return undefined;
   } catch (error) {
     return isSerializerError(error) && error.statusCode ? error : undefined;

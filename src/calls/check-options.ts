@@ -1,25 +1,10 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
-import {
-  aBoolean,
-  aCount,
-  aFunction,
-  aName,
-  anything,
-  aSize,
-  aText,
-  aVersion,
-  check,
-  either,
-  names,
-  oneOf,
-  optional,
-  problemsOfOptions,
-} from '../errors/checks';
+import { aBoolean, aCount, aFunction, aName, anything, aSize, aText, aVersion, check, either, names, oneOf, optional, problemsOfOptions } from '../errors/checks';
 import type { Check } from '../errors/checks';
 import { invalidOption } from '../errors/serializer-error';
-import { isEntitySchema } from '../orm/target';
-import { shapeOf } from '../plan/shape';
+import { isEntitySchema } from '../orm/mapping/target';
+import { shapeOf } from '../plan/views/shape';
 
 type Checks = Readonly<Record<string, Check>>;
 

@@ -1,8 +1,8 @@
 import { canGenerateCode } from '../compiler/code';
 import { CompiledEngine } from '../compiler/compiled-engine';
 import { navigator } from '../navigator/navigator';
-import type { Engine } from '../navigator/walk-types';
 import type { Planner } from '../plan/plan';
+import type { Engine } from '../runtime/run';
 
 /** Compiling costs about as much as the navigator takes for this many objects. */
 const WARM_UP_OBJECTS = 500;

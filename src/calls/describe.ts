@@ -1,7 +1,7 @@
 import type { ClassModel } from '../metadata/model';
-import { metAtStart } from '../navigator/met';
 import type { Scope } from '../plan/plan';
-import { fits } from '../plan/shape-lookup';
+import { fits } from '../plan/views/shape-lookup';
+import { noKeysSeen } from '../runtime/seen-keys';
 import { asJsonSchema, asOpenApi } from '../schema/dialects';
 import { explainPlan } from '../schema/explain';
 import type { Explanation } from '../schema/explain';
@@ -25,6 +25,6 @@ export function explanationOf(model: ClassModel, call: ResolvedCall): Explanatio
 
 /** The call's paths are checked as if it had met such an object. */
 function rootScopeOf(model: ClassModel, call: ResolvedCall): Scope {
-  call.checkPaths?.(metAtStart([model]));
+  call.checkPaths?.(noKeysSeen([model]));
   return call.planner.root.scope;
 }

@@ -2,12 +2,12 @@ import { remember } from '../contract/memo';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import { PathSet } from '../exclusion/path-set';
 import type { ClassModel } from '../metadata/model';
-import type { Call } from '../navigator/walk-types';
-import { checkOutputPaths, rootPlansOf } from '../plan/check-output-paths';
-import { checkPropertyPaths } from '../plan/check-property-paths';
-import type { TypeTree, World } from '../plan/inputs';
+import { checkOutputPaths, rootPlansOf } from '../plan/paths/check-output-paths';
+import { checkPropertyPaths } from '../plan/paths/check-property-paths';
+import type { TypeTree, World } from '../plan/plan-options';
+import type { Call } from '../runtime/run';
 import type { PlanCache, Planned } from './plan-cache';
-import type { Options } from './plan-options';
+import type { Options } from './read-options';
 
 const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'groupsAt'] as const;
 
@@ -29,16 +29,16 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
   if (names.length === 0) return undefined;
   const checked = remember(planned.checked, String(names), () => new WeakSet<ClassModel>());
 
-  return (met) => {
+  return (seenKeys) => {
     const roots = [
-      ...new Set([...met.roots, ...(root.declared ? [root.declared] : declaredIn(options.type, world))]),
+      ...new Set([...seenKeys.roots, ...(root.declared ? [root.declared] : declaredIn(options.type, world))]),
     ];
     if (roots.length === 0 || roots.some((model) => checked.has(model))) return;
 
     const whole = cache.get({ ...options, fields: ALL_FIELDS }, planned.planner.strategies).planner;
     const plans = roots.flatMap((model) => rootPlansOf(model, whole.root));
     const holdsAlways = names.map((name) => {
-      if (name === 'fields' || name === 'omit') return checkOutputPaths(name, paths[name], plans, met);
+      if (name === 'fields' || name === 'omit') return checkOutputPaths(name, paths[name], plans, seenKeys);
       checkPropertyPaths(
         name,
         paths[name],

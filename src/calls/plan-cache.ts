@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import type { ExclusionStrategy } from '../contract/context';
 import type { ClassModel } from '../metadata/model';
-import type { Engine } from '../navigator/walk-types';
-import type { PlanOptions, World } from '../plan/inputs';
 import type { Planner } from '../plan/plan';
+import type { PlanOptions, World } from '../plan/plan-options';
 import { LazyPlanner } from '../plan/planner';
-import { keyOfPlans } from './plan-options';
+import type { Engine } from '../runtime/run';
+import { keyOfPlans } from './read-options';
 
 /** The plans for one set of options, and the engine that runs them. */
 export interface Planned {

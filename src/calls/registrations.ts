@@ -7,10 +7,10 @@ import { aFunction, aName, check, oneOf, problemsOf, problemsOfOptions } from '.
 import { demand } from '../errors/serializer-error';
 import { ByClass } from '../handlers/by-class';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
-import { shapeOf } from '../plan/shape';
-import type { Shape } from '../plan/shape';
+import { shapeOf } from '../plan/views/shape';
+import type { Shape } from '../plan/views/shape';
 import { anEntityType, aView } from './check-options';
-import { targetOfType } from './plan-options';
+import { targetOfType } from './read-options';
 import type { Setup } from './setup';
 
 // Each of these checks its arguments at once, and leaves the rest for when the world is next built.

@@ -3,13 +3,13 @@ import { isPlainObject } from '../contract/objects';
 import type { Json } from '../contract/types';
 import { loaderFor } from '../loading/relation-loader';
 import { streamOf } from '../loading/stream';
-import { metAtStart } from '../navigator/met';
-import { Run } from '../navigator/run';
 import { walkAsync } from '../navigator/walk';
-import { databaseOfQuery, isQuery, managerOf, schemaOfQuery } from '../orm/query-builder';
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
+import { databaseOfQuery, isQuery, managerOf, schemaOfQuery } from '../orm/sql/query-builder';
+import { Run } from '../runtime/run';
+import { noKeysSeen } from '../runtime/seen-keys';
 import type { ResolvedCall } from './calls';
-import { optionsOf } from './plan-options';
+import { optionsOf } from './read-options';
 
 export function walkLoading(run: Run, value: unknown, signal?: AbortSignal): Promise<Json> {
   const { options, limits } = run.call as ResolvedCall;
@@ -55,5 +55,5 @@ export function streamCall(source: unknown, first: ResolvedCall): Readable {
 function checkBeforeStart(source: unknown, { checkPaths, planner }: ResolvedCall): void {
   const alias = isQuery(source) ? source.expressionMap.mainAlias : undefined;
   const roots = alias?.hasMetadata ? [planner.world.models.of(alias.metadata.target as Target)] : [];
-  checkPaths?.(metAtStart(roots));
+  checkPaths?.(noKeysSeen(roots));
 }

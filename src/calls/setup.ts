@@ -4,17 +4,17 @@ import type { Limits, SerializerSettings } from '../contract/settings';
 import { index } from '../decorators/storage';
 import type { ByClass } from '../handlers/by-class';
 import { Registry } from '../handlers/registry';
-import { ForeignRules } from '../metadata/class-transformer';
+import { ClassTransformerRules } from '../metadata/class-transformer/read-decorators';
 import { checkGroups } from '../metadata/groups';
 import { Models } from '../metadata/models';
 import { namingOf } from '../metadata/naming';
 import { TypeResolver } from '../metadata/type-resolver';
-import { Catalog, mappingRevision } from '../orm/catalog';
-import { isEntitySchema } from '../orm/target';
-import { CopyDetector } from '../plan/copy-detector';
-import type { World } from '../plan/inputs';
-import type { Shape } from '../plan/shape';
-import { StrictMode } from '../plan/strict-mode';
+import { Catalog, mappingRevision } from '../orm/mapping/catalog';
+import { isEntitySchema } from '../orm/mapping/target';
+import type { World } from '../plan/plan-options';
+import { CopyDetector } from '../plan/strict/copy-detector';
+import { StrictMode } from '../plan/strict/strict-mode';
+import type { Shape } from '../plan/views/shape';
 import { Calls } from './calls';
 import { checkSettings } from './check-options';
 import { engineFor } from './choose-engine';
@@ -67,7 +67,7 @@ export class Setup {
     const { settings } = this;
     const models = new Models({
       catalog: new Catalog(settings.dataSource, [...index.schemas.keys(), ...this.schemas]),
-      foreign: new ForeignRules(settings.classTransformerStorage),
+      classTransformer: new ClassTransformerRules(settings.classTransformerStorage),
       naming: namingOf(settings.naming),
       policy: settings.exclusionPolicy ?? 'none',
       includeUndeclared: settings.undeclared === 'include',

@@ -1,10 +1,10 @@
 import { isList, isObject } from '../contract/objects';
 import { adopt } from '../metadata/stand-in';
-import { objectFrame, rootFrame } from '../navigator/frame';
-import { admits, shows } from '../navigator/guards';
-import { Run } from '../navigator/run';
-import type { Call, ObjectPlace, Place } from '../navigator/walk-types';
 import type { Scope } from '../plan/plan';
+import { objectFrame, rootFrame } from '../runtime/frame';
+import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
+import { Run } from '../runtime/run';
+import type { Call, Frame, ObjectFrame } from '../runtime/run';
 
 /**
  * `plainToInstance` fills a DTO from an entity, and leaves the entity's rules behind. This goes through both, and
@@ -15,7 +15,7 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
   const { root, world } = call.planner;
   const seen = new Set<object>();
 
-  const strip = (made: unknown, from: unknown, scope: Scope, parent: Place): boolean => {
+  const strip = (made: unknown, from: unknown, scope: Scope, parent: Frame): boolean => {
     if (!isObject(made) || !isObject(from) || made === from || seen.has(made)) return true;
     seen.add(made);
     if (isList(made) && isList(from)) {
@@ -30,10 +30,10 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
     const frames = [...(model.described ? [model] : []), ...copied].map((each) =>
       objectFrame(scope.planOf(each), adopt(from, each), from, root, parent, 0),
     );
-    if (!frames.every(admits)) return false;
+    if (!frames.every(passesClassGuards)) return false;
     for (const key of Object.keys(made)) {
       const [frame] = frames;
-      const below = frame?.plan.members.find(({ member }) => member.name === key)?.site.scope ?? scope;
+      const below = frame?.plan.members.find(({ member }) => member.name === key)?.valuePlan.scope ?? scope;
       const held: unknown = Object.getOwnPropertyDescriptor(from, key)?.value;
       if (frames.some((each) => hides(each, key)) || !strip(made[key], held, below, frame ?? parent))
         Reflect.deleteProperty(made, key);
@@ -45,9 +45,13 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
 }
 
 /** A member that is shown only through a mask counts as hidden, since the DTO has the bare value. */
-function hides(frame: ObjectPlace, key: string): boolean {
+function hides(frame: ObjectFrame, key: string): boolean {
   const isMember = frame.plan.decisions.some(({ member }) => member.name === key);
   const plan = frame.plan.members.find(({ member }) => member.name === key);
   if (!plan) return isMember;
-  return plan.member.rules.getter !== undefined || plan.member.transforms.length > 0 || !shows(plan, frame);
+  return (
+    plan.member.rules.getter !== undefined ||
+    plan.member.transforms.length > 0 ||
+    !passesMemberGuards(plan, frame)
+  );
 }

@@ -1,24 +1,22 @@
 import { isObject } from '../contract/objects';
-import { failure } from '../navigator/blame';
-import type { Form, KeyPlan, Site } from '../plan/plan';
+import type { Form, IdPlan, ValuePlan } from '../plan/plan';
+import { idRuleOf } from '../plan/visibility/ids';
+import { callbackError } from '../runtime/callback-errors';
 import { js, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
 import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
 /** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
-export function compileIdWriter(
-  form: Form,
-  { reference, alwaysShown, verbatim, parts }: KeyPlan,
-  site: Site,
-): Writer | undefined {
+export function compileIdWriter(form: Form, plan: IdPlan, valuePlan: ValuePlan): Writer | undefined {
+  const { reference, parts } = plan;
   if (form.kind !== 'id' || reference.mayDrop) return undefined;
-  const { registry } = site.scope.planner.world;
+  const { registry } = valuePlan.scope.planner.world;
   const unit = new Unit();
   const isOfClass = js`object.constructor === ${unit.ref(reference.model.class)}`;
 
   if (form.toId) {
-    const slowly = js`id = parent.run.engine.writeValue(id, site.untyped, parent, ${unit.ref(isObject)}(id) ? nesting + 1 : nesting);`;
+    const slowly = js`id = parent.run.engine.writeValue(id, valuePlan.untyped, parent, ${unit.ref(isObject)}(id) ? nesting + 1 : nesting);`;
     const scalars = scalarBranches(unit, js`id`, registry);
     return evaluateWriter(
       unit,
@@ -27,7 +25,7 @@ export function compileIdWriter(
       try {
         id = ${unit.ref(form.toId)}(object, parent);
       } catch (error) {
-        throw ${unit.ref(failure)}(error, parent, site.member);
+        throw ${unit.ref(callbackError)}(error, parent, valuePlan.member);
       }
       ${branches(scalars, slowly)}
       ${give(js`id`)}`,
@@ -35,8 +33,8 @@ export function compileIdWriter(
   }
 
   const [name, ...deeper] = parts.length === 1 ? (parts[0]?.path ?? []) : [];
-  const isOpen = !form.automatic || (alwaysShown && verbatim);
-  if (name === undefined || deeper.length > 0 || !isOpen || registry.handlesPrimitives) return undefined;
+  const isStored = idRuleOf(form, plan) === 'stored';
+  if (name === undefined || deeper.length > 0 || !isStored || registry.handlesPrimitives) return undefined;
   const id = js`object[${name}]`;
   return evaluateWriter(
     unit,

@@ -1,15 +1,14 @@
 import type { Path } from '../exclusion/path-set';
 import type { Registry } from '../handlers/registry';
 import type { MemberModel, Source } from '../metadata/model';
-import { answerOf, holds } from '../navigator/guards';
-import { requireForGuard, requireReads } from '../navigator/require-columns';
 import { writeShown } from '../navigator/write-member';
 import { finish, writeRead } from '../navigator/write-read';
 import { writeRelation } from '../navigator/write-relation';
-import { peekLazy } from '../orm/lazy-relation';
-import type { ValueKind } from '../orm/mapping';
-import type { Guard, MemberPlan, ObjectPlan } from '../plan/plan';
-import type { RequiredColumns } from '../plan/required-columns';
+import { peekLazy } from '../orm/mapping/lazy-relation';
+import type { ValueKind } from '../orm/mapping/mapping';
+import type { Guard, MemberPlan, ObjectPlan, RelationPlan, RequiredColumns } from '../plan/plan';
+import { answerOf, askGuard } from '../runtime/guards';
+import { requireForGuard, requireReads } from '../runtime/require-columns';
 import { joined, js } from './code';
 import type { Code, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
@@ -59,7 +58,7 @@ export function compileGuards(
     const test =
       guard.kind === 'condition'
         ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`
-        : js`${unit.ref(holds)}(${about})`;
+        : js`${unit.ref(askGuard)}(${about})`;
     const columns = 'columns' in guard ? guard.columns : undefined;
     return columns
       ? js`((${compileMayLack(columns)}) && ${unit.ref(requireForGuard)}(${about}), ${test})`
@@ -114,7 +113,9 @@ function compileValue(plan: MemberPlan, value: Code, around: Surroundings, step 
   }
 
   const kind = plan.member.column?.kind;
-  const scalars = plan.site.path ? [] : scalarBranches(unit, value, registryOf(around), kind && LIKELY[kind]);
+  const scalars = plan.valuePlan.path
+    ? []
+    : scalarBranches(unit, value, registryOf(around), kind && LIKELY[kind]);
   const common: Branch[] = [
     ...scalars.map(([test, action]): Branch => [test, js`${action} ${compileScalarFinish(plan, value)}`]),
     ...nullBranches(plan, value),
@@ -135,32 +136,17 @@ function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): C
   return branches(common, compileLinked(plan, value, slowly, around));
 }
 
-function unloadedBranches(
-  { relation, site, fallback, member: { mapped } }: MemberPlan,
-  value: Code,
-  around: Surroundings,
-): Branch[] {
-  if (site.form.kind === 'object') {
-    const staysAbsent = relation?.onUnloaded === 'omit' && !fallback?.default;
-    const nothingLoads = relation?.load === 'never' ? js`true` : js`run.loader === undefined`;
-    return staysAbsent ? [[js`${value} === undefined && ${nothingLoads}`, js``]] : [];
+/** The two common things that the plan says of a missing relation: it has no key, or its foreign key is its id. */
+function unloadedBranches(plan: MemberPlan, value: Code, around: Surroundings): Branch[] {
+  const relation = plan.relation as RelationPlan;
+  if (relation.hasNoKeyUnlessLoaded) {
+    const nothingLoads = relation.load === 'never' ? js`true` : js`run.loader === undefined`;
+    return [[js`${value} === undefined && ${nothingLoads}`, js``]];
   }
-
-  const [column, ...others] = mapped?.referencesKey ? mapped.foreignKeys : [];
-  if (
-    site.form.kind !== 'id' ||
-    column === undefined ||
-    others.length > 0 ||
-    registryOf(around).handlesPrimitives
-  )
-    return [];
-  const isPlainId = js`typeof (id = object[${column}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
-  return [
-    [
-      js`${value} === undefined && (${isPlainId}) && ${around.unit.ref(relation)}.raw().verbatim`,
-      js`${value} = id;`,
-    ],
-  ];
+  if (relation.idColumn === undefined || registryOf(around).handlesPrimitives) return [];
+  const isPlainId = js`typeof (id = object[${relation.idColumn}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
+  const isTheId = js`${around.unit.ref(relation)}.ifMissing().foreignKey === 'isTheId'`;
+  return [[js`${value} === undefined && (${isPlainId}) && ${isTheId}`, js`${value} = id;`]];
 }
 
 /** Calls the writer of the class that the member usually holds. */
@@ -170,28 +156,28 @@ function compileLinked(
   slowly: Code,
   { unit, frame, findWriter }: Surroundings,
 ): Code {
-  const link = unit.ref(new Link(plan.site, findWriter));
-  const site = unit.ref(plan.site);
+  const link = unit.ref(new Link(plan.valuePlan, findWriter));
+  const valuePlan = unit.ref(plan.valuePlan);
   const finished = (written: Code): Code =>
     js`${value} = ${plan.finish.length === 0 ? written : js`${unit.ref(finish)}(${unit.ref(plan)}, ${written}, ${frame})`};`;
   const one: Branch = [
     js`writer !== undefined && writer.accepts(${value})`,
-    finished(js`writer.one(${value}, ${site}, ${frame}, level)`),
+    finished(js`writer.one(${value}, ${valuePlan}, ${frame}, level)`),
   ];
   const list: Branch = [
     js`writer !== undefined && level < run.maxNesting && writer.acceptsList(${value})`,
-    finished(js`writer.list(${value}, ${site}, ${frame}, level + 1)`),
+    finished(js`writer.list(${value}, ${valuePlan}, ${frame}, level + 1)`),
   ];
   const known = plan.member.mapped ? [plan.member.mapped.many ? list : one] : [one, list];
   return js`const writer = ${link}.writer;
     ${branches(
-      known.filter((branch) => branch !== list || plan.site.path?.each !== false),
+      known.filter((branch) => branch !== list || plan.valuePlan.path?.each !== false),
       js`const read = ${value}; ${value} = ${slowly}; ${link}.learn(read, frame);`,
     )}`;
 }
 
 function nullBranches(plan: MemberPlan, value: Code): Branch[] {
-  return plan.site.path ? [] : [[js`${value} === null`, compileScalarFinish(plan, value)]];
+  return plan.valuePlan.path ? [] : [[js`${value} === null`, compileScalarFinish(plan, value)]];
 }
 
 /** Of the finishing steps, only this one changes a scalar. */

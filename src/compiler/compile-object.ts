@@ -1,14 +1,16 @@
 import { identityOf, once } from '../contract/memo';
 import { defineKey } from '../contract/objects';
-import { isAncestor, SCANNED_NESTING } from '../navigator/ancestors';
-import { failure } from '../navigator/blame';
-import { Frame } from '../navigator/frame';
-import type { ObjectPlace, Output } from '../navigator/walk-types';
 import { writeCycle } from '../navigator/write-cycle';
 import { writeObject } from '../navigator/write-object';
-import type { MemberPlan, ObjectPlan } from '../plan/plan';
-import { Given } from '../plan/result-marks';
-import type { Mark } from '../plan/result-marks';
+import type { ObjectPlan } from '../plan/plan';
+import { Given } from '../plan/strict/result-marks';
+import type { Mark } from '../plan/strict/result-marks';
+import { isAncestor, SCANNED_NESTING } from '../runtime/ancestors';
+import { callbackError } from '../runtime/callback-errors';
+import { LinkedFrame } from '../runtime/frame';
+import { countObject, limitError } from '../runtime/limits';
+import type { ObjectFrame } from '../runtime/run';
+import type { Output } from '../visitors/written';
 import { joined, js, Unit } from './code';
 import type { Code } from './code';
 import { compileGuards, compileMember } from './compile-member';
@@ -18,7 +20,7 @@ import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
 /** Writes a plan's members for an object that the navigator has made a frame for. */
-export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame: ObjectPlace) => Output {
+export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame: ObjectFrame) => Output {
   const around = { unit: new Unit(), plan, frame: js`frame`, findWriter };
   return around.unit.evaluate(js`function members(frame) {
     const { run, object, nesting: level } = frame;
@@ -31,10 +33,10 @@ export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame
 export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer {
   const unit = new Unit();
   const source = plan.layout === 'step' ? js`undefined` : js`object`;
-  const frame = js`(frame ??= new ${unit.ref(Frame)}(run, parent, object, ${source}, site, ${unit.ref(plan)}, level))`;
+  const frame = js`(frame ??= new ${unit.ref(LinkedFrame)}(run, parent, object, ${source}, valuePlan, ${unit.ref(plan)}, level))`;
   const around = { unit, plan, frame, findWriter };
-  const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, site, parent, nesting)`;
-  const isElaborate = plan.handler ?? plan.planKey ?? (plan.before.length > 0 || plan.needsFinish);
+  const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, valuePlan, parent, nesting)`;
+  const isElaborate = plan.handler ?? plan.planOwnProperty ?? (plan.before.length > 0 || plan.needsFinish);
 
   let body = give(byNavigator);
   if (plan.veto !== undefined) body = give(js`undefined`);
@@ -51,10 +53,10 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
     if (level <= ${SCANNED_NESTING}) while (above !== undefined && above.source !== object) above = above.parent;
     else if (!${unit.ref(isAncestor)}(object, parent)) above = undefined;
     if (above !== undefined) {
-      const reference = run.call.onCycle === 'reference' ? ${unit.ref(referenceWriter)}()(object, site, parent, level) : undefined;
+      const reference = run.call.onCycle === 'reference' ? ${unit.ref(referenceWriter)}()(object, valuePlan, parent, level) : undefined;
       ${give(js`reference ?? ${unit.ref(writeCycle)}(${frame})`)}
     }
-    if (--run.objectsLeft < 0 || level > run.maxNesting) throw run.limitError(level, site, parent);`;
+    if (--run.objectsLeft < 0 || level > run.maxNesting) throw ${unit.ref(limitError)}(level, valuePlan, parent);`;
   return js`
     const run = parent.run, level = nesting + 1;
     if (level > run.stackLimit || (${plan.refusesToJson} && typeof object.toJSON === 'function')) ${give(byNavigator)}
@@ -67,10 +69,8 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
 
 /** Writes the reference that ends a cycle, or gives `undefined` if the key is not just text or numbers. */
 function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
-  const { reference, alwaysShown } = scope.keyPlanOf(model);
-  const isPlain = ({ member, keepsScalars }: MemberPlan): boolean =>
-    keepsScalars && member.source.kind === 'property';
-  if (!alwaysShown || !reference.members.every(isPlain)) return () => undefined;
+  const { reference, hasPlainReference } = scope.idPlanOf(model);
+  if (!hasPlainReference) return () => undefined;
 
   const unit = new Unit();
   const reads = reference.members.map(({ member }, index) => {
@@ -78,9 +78,9 @@ function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
     return js`let ${value} = object[${member.name}];
       if (Number.isFinite(${value})) ${value} += 0; else if (typeof ${value} !== 'string') return undefined;`;
   });
-  return unit.evaluate(js`function reference(object, site, parent, level) {
+  return unit.evaluate(js`function reference(object, valuePlan, parent, level) {
     ${reads}
-    parent.run.enter(level, site, parent);
+    ${unit.ref(countObject)}(level, valuePlan, parent);
     return ${compileOutput({ unit, plan: reference })};
   }`);
 }
@@ -100,7 +100,7 @@ function compileClassGuards(around: Surroundings): Code {
   return js`try {
     if (!(${compileGuards(plan.guards, undefined, around)})) ${give(js`undefined`)}
   } catch (error) {
-    throw ${unit.ref(failure)}(error, ${frame}, undefined);
+    throw ${unit.ref(callbackError)}(error, ${frame}, undefined);
   }`;
 }
 
@@ -113,7 +113,7 @@ function compileValues(around: Surroundings): Code {
     try {
       ${plan.members.map((member, index) => js`at = ${index}; { ${compileMember(member, valueOf(index), around)} }`)}
     } catch (error) {
-      throw ${unit.ref(failure)}(error, ${frame}, ${unit.ref(plan.members)}[at].member);
+      throw ${unit.ref(callbackError)}(error, ${frame}, ${unit.ref(plan.members)}[at].member);
     }`;
 }
 

@@ -1,6 +1,6 @@
-import { writeDate } from '../handlers/iso-date';
 import type { Registry } from '../handlers/registry';
-import { writeNumber } from '../handlers/scalars';
+import { writeDate } from '../values/iso-date';
+import { writeNumber } from '../values/scalars';
 import { js } from './code';
 import type { Code, Unit } from './code';
 

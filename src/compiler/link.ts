@@ -1,10 +1,10 @@
 import { isList, isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import type { Place } from '../navigator/walk-types';
-import type { Site } from '../plan/plan';
+import type { ValuePlan } from '../plan/plan';
+import type { Frame } from '../runtime/run';
 import type { Writer } from './writer';
 
-export type FindWriter = (value: Dictionary, site: Site, parent: Place) => Writer | undefined;
+export type FindWriter = (value: Dictionary, valuePlan: ValuePlan, parent: Frame) => Writer | undefined;
 
 /**
  * Joins a member to the writer of the first class that it meets. Linking this late ends recursion, and compiles
@@ -15,16 +15,16 @@ export class Link {
   private settled = false;
 
   constructor(
-    private readonly site: Site,
+    private readonly valuePlan: ValuePlan,
     private readonly findWriter: FindWriter,
   ) {}
 
   /** Called once a value was written the slow way, so that linking can raise no error of its own. */
-  learn(value: unknown, frame: Place): void {
+  learn(value: unknown, frame: Frame): void {
     if (this.settled) return;
     const sample = isList(value) ? value[0] : value;
-    if (!isObject(sample) || (isList(value) && this.site.path?.each === false)) return;
+    if (!isObject(sample) || (isList(value) && this.valuePlan.path?.each === false)) return;
     this.settled = true;
-    this.writer = this.findWriter(sample, this.site, frame);
+    this.writer = this.findWriter(sample, this.valuePlan, frame);
   }
 }

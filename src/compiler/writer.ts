@@ -1,7 +1,8 @@
 import type { Dictionary } from '../contract/objects';
-import { SCANNED_NESTING } from '../navigator/ancestors';
-import type { Place, Written } from '../navigator/walk-types';
-import type { Site } from '../plan/plan';
+import type { ValuePlan } from '../plan/plan';
+import { SCANNED_NESTING } from '../runtime/ancestors';
+import type { Frame } from '../runtime/run';
+import type { Written } from '../visitors/written';
 import { js } from './code';
 import type { Code, Unit } from './code';
 
@@ -11,9 +12,14 @@ export interface Writer {
   readonly accepts: (value: unknown) => boolean;
   /** Whether the value is an array of such values. */
   readonly acceptsList: (value: unknown) => boolean;
-  readonly one: (object: Dictionary, site: Site, parent: Place, nesting: number) => Written;
+  readonly one: (object: Dictionary, valuePlan: ValuePlan, parent: Frame, nesting: number) => Written;
   /** Writes any items, and those that it accepts quickly. */
-  readonly list: (items: readonly unknown[], site: Site, parent: Place, nesting: number) => Written[];
+  readonly list: (
+    items: readonly unknown[],
+    valuePlan: ValuePlan,
+    parent: Frame,
+    nesting: number,
+  ) => Written[];
 }
 
 /** Ends the writing of one object with this value. */
@@ -36,13 +42,13 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
       for (let index = 0; index < items.length; index++) if (!accepts(items[index])) return false;
       return true;
     }
-    function one(object, site, parent, nesting) {
+    function one(object, valuePlan, parent, nesting) {
       const ancestors = parent;
       let result;
       writing: { ${one} }
       return result;
     }
-    function list(items, site, parent, nesting) {
+    function list(items, valuePlan, parent, nesting) {
       let ancestors = parent;
       if (nesting < ${SCANNED_NESTING}) while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
       const written = new Array(items.length);
@@ -51,7 +57,7 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
         const object = items[index];
         let result;
         if (accepts(object)) writing: { ${one} }
-        else result = parent.run.engine.writeValue(object, site, parent, nesting);
+        else result = parent.run.engine.writeValue(object, valuePlan, parent, nesting);
         if (result !== undefined) written[length++] = result;
       }
       if (length < written.length) written.length = length;

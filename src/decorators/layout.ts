@@ -1,7 +1,6 @@
 import { isPlainObject } from '../contract/objects';
 import type { Class } from '../contract/types';
-import { aFunction, aName, aText, check, either, oneOf, someNames } from '../errors/checks';
-import { problemsOf, problemsOfOptions } from '../errors/checks';
+import { aFunction, aName, aText, check, either, oneOf, problemsOf, problemsOfOptions, someNames } from '../errors/checks';
 import { decorator } from './decorator';
 import type { MemberDecorator } from './decorator';
 

@@ -8,7 +8,7 @@ import { isSerializerError, SerializerError } from './serializer-error';
  */
 export function callbackFailed(
   cause: unknown,
-  culprit: string,
+  who: string,
   path?: string,
   lacksData = false,
 ): SerializerError {
@@ -24,7 +24,7 @@ export function callbackFailed(
     lacksData && (Object(cause) as Partial<Error>).name === 'TypeError'
       ? ' The option data was not given, so context.data is undefined.'
       : '';
-  return new SerializerError('CALLBACK_FAILED', `${culprit} failed. See this error's cause.${hint}`, {
+  return new SerializerError('CALLBACK_FAILED', `${who} failed. See this error's cause.${hint}`, {
     path,
     cause,
   });

@@ -2,6 +2,8 @@ import type { Context, ExclusionStrategy } from '../contract/context';
 import type { PropertyMetadata } from '../contract/metadata';
 import { aCount, problemsOf } from '../errors/checks';
 import { demand } from '../errors/serializer-error';
+import { isHop } from '../metadata/model';
+import type { MemberModel } from '../metadata/model';
 
 /** Hides the relations that lie more than `maxDepth` hops from the root. */
 export class DepthExclusionStrategy implements ExclusionStrategy {
@@ -18,27 +20,31 @@ export class DepthExclusionStrategy implements ExclusionStrategy {
 
   /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
-    return property.relation !== undefined && !this.allowsHopFrom(context.depth);
+    return property.relation !== undefined && this.cuts(property as MemberModel, context.depth);
+  }
+
+  /**
+   * Whether the objects of a member lie beyond this limit, or beyond its own `@MaxDepth`.
+   * @param depth How many hops from the root the member's owner is.
+   * @internal
+   */
+  cuts(member: MemberModel, depth = 0): boolean {
+    return (
+      isHop(member) && (depth >= this.maxDepth || (member as Partial<MemberModel>).rules?.maxDepth === 0)
+    );
+  }
+
+  /**
+   * The limit that is left for the objects of a member. Its `@MaxDepth` can only tighten it.
+   * @internal
+   */
+  below(member: MemberModel): DepthExclusionStrategy {
+    const limit = new DepthExclusionStrategy(Math.min(this.maxDepth, member.rules.maxDepth ?? Infinity));
+    return isHop(member) ? limit.afterHop() : limit;
   }
 
   /** @internal */
-  allowsHopFrom(depth: number): boolean {
-    return depth < this.maxDepth;
-  }
-
-  /**
-   * The limit that is left `hops` further down.
-   * @internal
-   */
-  after(hops: number): DepthExclusionStrategy {
-    return new DepthExclusionStrategy(Math.max(this.maxDepth - hops, 0));
-  }
-
-  /**
-   * The tighter of this limit and another.
-   * @internal
-   */
-  atMost(maxDepth = Infinity): DepthExclusionStrategy {
-    return maxDepth < this.maxDepth ? new DepthExclusionStrategy(maxDepth) : this;
+  afterHop(): DepthExclusionStrategy {
+    return new DepthExclusionStrategy(Math.max(this.maxDepth - 1, 0));
   }
 }

@@ -1,4 +1,4 @@
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
 
 /** What was registered per class. What a class has serves its subclasses too. */
 export class ByClass<T> {

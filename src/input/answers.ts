@@ -2,20 +2,20 @@ import { remember } from '../contract/memo';
 import { isThenable } from '../contract/objects';
 import { abandon } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
-import type { Loader, LoadRequest } from '../navigator/walk-types';
-import type { Field } from './input-plan';
+import type { Loader, LoadRequest } from '../runtime/loaded-relations';
+import type { InputField } from './input-plan';
 
 /** Stands for an answer that is on its way. */
 export const LATER = Symbol('later');
 
-type Question = 'fromId' | 'toId' | 'echo' | 'rows';
+type Question = 'fromId' | 'toId' | 'unchanged' | 'rows';
 
 /**
  * What reading has to ask of callbacks and the database. A pass over the input changes nothing, so it goes on
  * without a late answer and is simply made again once that is in. Nothing is asked twice.
  */
 export class Answers {
-  private readonly known: Partial<Record<Question, Map<Field, Map<unknown, unknown>>>> = {};
+  private readonly known: Partial<Record<Question, Map<InputField, Map<unknown, unknown>>>> = {};
   private waiting: Promise<unknown>[] = [];
   private loads: { readonly request: LoadRequest; readonly keep: (rows: unknown) => void }[] = [];
 
@@ -27,7 +27,7 @@ export class Answers {
   }
 
   /** What `compute` gives about a subject, or `LATER` while that is a promise. */
-  ask(question: Question, field: Field, subject: unknown, compute: () => unknown): unknown {
+  ask(question: Question, field: InputField, subject: unknown, compute: () => unknown): unknown {
     const answers = this.answersTo(question, field);
     if (answers.has(subject)) return answers.get(subject);
     const answer = compute();
@@ -39,7 +39,7 @@ export class Answers {
   }
 
   /** The rows of a relation that is not loaded, or `LATER`. */
-  load(field: Field, request: LoadRequest): unknown {
+  load(field: InputField, request: LoadRequest): unknown {
     return this.ask('rows', field, request.entity, () => {
       this.loads.push({ request, keep: (rows) => this.answersTo('rows', field).set(request.entity, rows) });
       return LATER;
@@ -56,15 +56,15 @@ export class Answers {
     return waiting.length + loads.length > 0;
   }
 
-  private answersTo(question: Question, field: Field): Map<unknown, unknown> {
+  private answersTo(question: Question, field: InputField): Map<unknown, unknown> {
     return remember(
-      (this.known[question] ??= new Map<Field, Map<unknown, unknown>>()),
+      (this.known[question] ??= new Map<InputField, Map<unknown, unknown>>()),
       field,
       () => new Map(),
     );
   }
 }
 
-export function asyncRequired(culprit: string, reason = 'gave a promise'): SerializerError {
-  return new SerializerError('ASYNC_REQUIRED', `${culprit} ${reason}. Use deserializeAsync.`);
+export function asyncRequired(who: string, reason = 'gave a promise'): SerializerError {
+  return new SerializerError('ASYNC_REQUIRED', `${who} ${reason}. Use deserializeAsync.`);
 }

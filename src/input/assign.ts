@@ -1,49 +1,49 @@
 import { defineKey, isThenable } from '../contract/objects';
 import { abandon } from '../errors/failures';
-import { attempt, culpritAt, failure } from '../navigator/blame';
-import { assignLazy } from '../orm/lazy-relation';
+import { assignLazy } from '../orm/mapping/lazy-relation';
+import { callbackError, nameOfCallback, runCallback } from '../runtime/callback-errors';
 import { asyncRequired } from './answers';
-import type { Field } from './input-plan';
-import type { Change, Draft, Reading } from './reading';
+import type { Change, Draft, InputPass } from './input-pass';
+import type { InputField } from './input-plan';
 import { snapshot } from './snapshot';
 
 /** Gives a member its value: at once on a new object, and otherwise with the commit. A setter always waits. */
-export function assign(draft: Draft, field: Field, value: unknown, reading: Reading): void {
+export function assign(draft: Draft, field: InputField, value: unknown, pass: InputPass): void {
   const { member } = field;
   if (draft.isNew && !member.rules.setter && member.source.kind === 'property') write(draft, field, value);
-  else assignLater(draft, field, constant(value), reading);
+  else assignLater(draft, field, constant(value), pass);
 }
 
-export function assignLater(draft: Draft, field: Field, valueOf: () => unknown, reading: Reading): void {
-  reading.changes.push({ draft, field, apply: () => write(draft, field, valueOf()) });
+export function assignLater(draft: Draft, field: InputField, valueOf: () => unknown, pass: InputPass): void {
+  pass.changes.push({ draft, field, apply: () => write(draft, field, valueOf()) });
 }
 
 /** Makes the changes and runs the hooks. If one of them fails, the objects are put back as they were. */
-export function commit(reading: Reading): void {
-  if (reading.changes.length + reading.hooks.length === 0) return;
-  const undo = snapshot(reading);
+export function commit(pass: InputPass): void {
+  if (pass.changes.length + pass.hooks.length === 0) return;
+  const undo = snapshot(pass);
   try {
-    for (const change of [...reading.changes, ...reading.hooks]) refusePromise(applyChange(change), change);
+    for (const change of [...pass.changes, ...pass.hooks]) refusePromise(applyChange(change), change);
   } catch (error) {
     undo();
     throw error;
   }
 }
 
-export async function commitAsync(reading: Reading): Promise<void> {
-  const undo = snapshot(reading);
-  for (const change of [...reading.changes, ...reading.hooks]) {
+export async function commitAsync(pass: InputPass): Promise<void> {
+  const undo = snapshot(pass);
+  for (const change of [...pass.changes, ...pass.hooks]) {
     try {
       const result = applyChange(change);
       if (isThenable(result)) await result;
     } catch (error) {
       undo();
-      throw failure(error, change.draft.frame, change.field?.member);
+      throw callbackError(error, change.draft.frame, change.field?.member);
     }
   }
 }
 
-function write({ object, frame }: Draft, { member }: Field, value: unknown): unknown {
+function write({ object, frame }: Draft, { member }: InputField, value: unknown): unknown {
   const {
     rules: { setter },
     lazy,
@@ -63,11 +63,11 @@ function constant(value: unknown): () => unknown {
 }
 
 function applyChange({ draft, field, apply }: Change): unknown {
-  return attempt(draft.frame, field?.member, apply);
+  return runCallback(draft.frame, field?.member, apply);
 }
 
 function refusePromise(result: unknown, { draft, field }: Change): void {
   if (!isThenable(result)) return;
   abandon(result);
-  throw asyncRequired(culpritAt(draft.frame, field?.member));
+  throw asyncRequired(nameOfCallback(draft.frame, field?.member));
 }

@@ -4,15 +4,16 @@ import type { Dictionary } from '../contract/objects';
 import { callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
-import { rootFrame } from '../navigator/frame';
-import { Run } from '../navigator/run';
-import type { Call, Loader } from '../navigator/walk-types';
+import { rootFrame } from '../runtime/frame';
+import type { Loader } from '../runtime/loaded-relations';
+import { Run } from '../runtime/run';
+import type { Call } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
-import { findReferences } from './find-references';
+import { InputPass, within } from './input-pass';
 import { dataOf } from './parse-json';
 import { readObject } from './read-object';
-import { Reading, within } from './reading';
+import { findReferences } from './relations/find-references';
 
 /** A list gives a list. Input of no known type is taken for one object. */
 export type Deserialized<T, Input> = unknown extends Input ? T : Input extends readonly unknown[] ? T[] : T;
@@ -28,17 +29,17 @@ export interface InputCall {
   readonly manager: EntityManager | undefined;
 }
 
-const CULPRIT = 'Reading the input';
+const ACTIVITY = 'Reading the input';
 
 export function deserialize(input: unknown, call: InputCall): unknown {
   try {
-    const reading = new Reading(call.unknownKeys === 'ignore', new Answers());
-    const result = read(dataOf(input, call.call.limits), call, reading);
-    reading.throwIssues();
-    commit(reading);
+    const pass = new InputPass(call.unknownKeys === 'ignore', new Answers());
+    const result = read(dataOf(input, call.call.limits), call, pass);
+    pass.throwIssues();
+    commit(pass);
     return result;
   } catch (error) {
-    throw callbackFailed(error, CULPRIT);
+    throw callbackFailed(error, ACTIVITY);
   }
 }
 
@@ -46,31 +47,28 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
   try {
     const data = dataOf(input, call.call.limits);
     const answers = new Answers(loader);
-    let reading: Reading;
+    let pass: InputPass;
     let result: unknown;
     do {
-      reading = new Reading(call.unknownKeys === 'ignore', answers);
-      result = read(data, call, reading);
+      pass = new InputPass(call.unknownKeys === 'ignore', answers);
+      result = read(data, call, pass);
     } while (await answers.catchUp());
-    await findReferences(reading, call);
-    reading.throwIssues();
-    await commitAsync(reading);
+    await findReferences(pass, call);
+    pass.throwIssues();
+    await commitAsync(pass);
     return result;
   } catch (error) {
-    throw callbackFailed(error, CULPRIT);
+    throw callbackFailed(error, ACTIVITY);
   }
 }
 
-function read(data: unknown, { call, model, into }: InputCall, reading: Reading): unknown {
+function read(data: unknown, { call, model, into }: InputCall, pass: InputPass): unknown {
   if (into && model.class && !(into instanceof model.class) && !isPlainObject(into)) {
     throw invalidOption(`The option "into" must be a ${model.name}.`);
   }
   const { root } = call.planner;
   const parent = rootFrame(new Run(call));
-  const slot = { model, scope: root.scope, site: root, parent };
-  if (into || !isList(data))
-    return readObject(data, into as Dictionary | undefined, slot, undefined, reading);
-  return Array.from(data, (body, index) =>
-    readObject(body, undefined, slot, within(undefined, index), reading),
-  );
+  const slot = { model, scope: root.scope, valuePlan: root, parent };
+  if (into || !isList(data)) return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
+  return Array.from(data, (body, index) => readObject(body, undefined, slot, within(undefined, index), pass));
 }

@@ -4,35 +4,35 @@ import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import { dialectOf } from '../orm/dialect';
-import type { Decision, MemberPlan, ObjectPlan, Scope, Site } from '../plan/plan';
-import { idOptionsOf } from '../plan/plan-relation';
+import { dialectOf } from '../orm/mapping/dialect';
+import type { Decision, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan/plan';
 import { scopeBelow } from '../plan/scope-below';
-import { USUAL } from '../plan/shape';
-import type { Reader } from './fault';
-import { columnReader, typeReader } from './read-column';
-import { isPassable, openingOf } from './writability';
-import type { Opening } from './writability';
+import { USUAL } from '../plan/views/shape';
+import { idOptionsOf } from '../plan/visibility/relations';
+import type { Reader } from './values/fault';
+import { columnReader, typeReader } from './values/read-column';
+import { isPassable, openedByOf } from './writability';
+import type { OpenedBy } from './writability';
 
 /** What input may do with the objects of one class, given the plan of their output. */
 export interface InputPlan {
   readonly model: ClassModel;
   readonly output: ObjectPlan;
   /** By key: the members that may be written, and those that are shown and so may be sent back. */
-  readonly fields: ReadonlyMap<string, Field>;
+  readonly fields: ReadonlyMap<string, InputField>;
   /** The members whose keys stand in this object's own. */
-  readonly inlines: readonly Field[];
-  readonly writable: readonly Field[];
+  readonly inlines: readonly InputField[];
+  readonly writable: readonly InputField[];
   /** The relations that have foreign key columns, which must be kept in step with them. */
-  readonly twinned: readonly Field[];
+  readonly relationsWithColumns: readonly InputField[];
 }
 
-export interface Field {
+export interface InputField {
   readonly member: MemberModel;
   readonly key: string;
   /** Absent for a member that may be written but is hidden. */
   readonly shown: MemberPlan | undefined;
-  readonly opening: Opening;
+  readonly openedBy: OpenedBy;
   /** An embedded that input may go into, whether it is open or not. */
   readonly passable: boolean;
   readonly kind: 'value' | 'object' | 'relation';
@@ -46,7 +46,7 @@ export interface Field {
   readonly ids: IdOptions | undefined;
   readonly target: () => ClassModel;
   readonly scope: () => Scope;
-  readonly site: () => Site;
+  readonly valuePlan: () => ValuePlan;
 }
 
 const plans = [new WeakMap<ObjectPlan, InputPlan>(), new WeakMap<ObjectPlan, InputPlan>()] as const;
@@ -60,37 +60,39 @@ export function inputPlanOf(model: ClassModel, scope: Scope, inherited = false):
 function planInput(output: ObjectPlan, inherited: boolean): InputPlan {
   const { model, scope, decisions } = output;
   const all = decisions.map((decision) =>
-    fieldOf(decision, openingOf(decision, { model, scope, decisions, inherited }), output),
+    fieldOf(decision, openedByOf(decision, { model, scope, decisions, inherited }), output),
   );
-  const known = all.filter(({ shown, opening }) => shown ?? opening);
-  const fields = new Map<string, Field>();
+  const known = all.filter(({ shown, openedBy }) => shown ?? openedBy);
+  const fields = new Map<string, InputField>();
   for (const field of known.filter(({ inlinePrefix }) => inlinePrefix === undefined)) {
     const other = fields.get(field.key);
-    if (other?.opening && field.opening)
+    if (other?.openedBy && field.openedBy)
       throw new DefinitionError(`${model.name} has two writable members under the key ${quote(field.key)}.`);
-    if (!other?.opening) fields.set(field.key, field);
+    if (!other?.openedBy) fields.set(field.key, field);
   }
   return {
     model,
     output,
     fields,
     inlines: known.filter(({ inlinePrefix }) => inlinePrefix !== undefined),
-    writable: known.filter(({ opening, passable }) => opening ?? passable),
-    twinned: all.filter(({ member }) => member.mapped?.foreignKeys.some((name) => name !== undefined)),
+    writable: known.filter(({ openedBy, passable }) => openedBy ?? passable),
+    relationsWithColumns: all.filter(({ member }) =>
+      member.mapped?.foreignKeys.some((name) => name !== undefined),
+    ),
   };
 }
 
-function fieldOf(decision: Decision, opening: Opening, { model, scope }: ObjectPlan): Field {
+function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: ObjectPlan): InputField {
   const { member, plan: shown } = decision;
   const { column, mapped, type, serializedName: key } = member;
   const { models } = scope.planner.world;
   const target = once(() => models.of(type ?? Object));
   const isNested =
     member.kind === 'embedded' ||
-    (opening !== undefined && !member.relation && type !== undefined && target().described);
+    (openedBy !== undefined && !member.relation && type !== undefined && target().described);
   const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');
   return {
-    ...{ member, key, shown, opening, target, inlinePrefix },
+    ...{ member, key, shown, openedBy, target, inlinePrefix },
     passable: isPassable(decision),
     kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
     read: column ? columnReader(column, dialectOf(models.catalog.dataSource)) : typeReader(type),
@@ -107,9 +109,9 @@ function fieldOf(decision: Decision, opening: Opening, { model, scope }: ObjectP
         member,
         key,
         inlinePrefix,
-        treatment: USUAL,
+        mode: USUAL,
       }),
     ),
-    site: () => shown?.site ?? scope.looseSite(member.name),
+    valuePlan: () => shown?.valuePlan ?? scope.standaloneValuePlan(member.name),
   };
 }

@@ -2,17 +2,17 @@ import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { assign } from './assign';
-import { isEcho } from './echo';
-import { Fault, wrongType } from './fault';
-import { keepInStep } from './foreign-keys';
-import type { Field, InputPlan } from './input-plan';
-import { readRelation } from './read-relation';
-import type { ReadRow } from './read-relation';
-import { within } from './reading';
-import type { At, Draft, Reading } from './reading';
+import { within } from './input-pass';
+import type { Draft, InputPass, InputPath } from './input-pass';
+import type { InputField, InputPlan } from './input-plan';
+import { keepInStep } from './relations/foreign-keys';
+import { readRelation } from './relations/read-relation';
+import type { ReadRow } from './relations/read-relation';
 import { requireIn, requireRest } from './required';
 import { atOf, draftOf, inlineKnows, isLetThrough, leadsBack, slotOf } from './slot';
 import type { Slot } from './slot';
+import { isUnchanged } from './unchanged';
+import { Fault, wrongType } from './values/fault';
 
 const UNKNOWN_KEY = new Fault('UNKNOWN_KEY', 'Is not a known key.');
 
@@ -21,30 +21,30 @@ export function readObject(
   body: unknown,
   into: Dictionary | undefined,
   slot: Slot,
-  at: At | undefined,
-  reading: Reading,
+  at: InputPath | undefined,
+  pass: InputPass,
 ): Dictionary | undefined {
-  if (!isRecord(body)) return void reading.report(at, wrongType('an object', body));
-  const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, reading);
+  if (!isRecord(body)) return void pass.report(at, wrongType('an object', body));
+  const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, pass);
   if (!model) return undefined;
 
   const draft = draftOf(model, into, slot, at);
   const { object, plan, frame } = draft;
-  const sent = readKeys(body, draft, slot, reading);
+  const sent = readKeys(body, draft, slot, pass);
 
-  if (draft.isNew && !slot.keepsKey) requireRest(sent, draft, slot, reading);
-  for (const relation of plan.twinned) keepInStep(draft, relation, reading);
+  if (draft.isNew && !slot.keepsKey) requireRest(sent, draft, slot, pass);
+  for (const relation of plan.relationsWithColumns) keepInStep(draft, relation, pass);
   for (const name of model.hooks.postDeserialize) {
-    reading.hooks.push({ draft, apply: () => (object[name] as (context: unknown) => unknown)(frame) });
+    pass.hooks.push({ draft, apply: () => (object[name] as (context: unknown) => unknown)(frame) });
   }
   return object;
 }
 
 /** @returns The members that the body has a value for. */
-function readKeys(body: Dictionary, draft: Draft, slot: Slot, reading: Reading): Field[] {
+function readKeys(body: Dictionary, draft: Draft, slot: Slot, pass: InputPass): InputField[] {
   const { plan, at } = draft;
-  const sent: Field[] = [];
-  let inlined: Map<Field, Dictionary> | undefined;
+  const sent: InputField[] = [];
+  let inlined: Map<InputField, Dictionary> | undefined;
   for (const key of Object.keys(body)) {
     const value = body[key];
     if (value === undefined) continue;
@@ -52,71 +52,78 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, reading: Reading):
     const inline = field ? undefined : inlineOf(key, plan);
     if (field && isLetThrough(field, draft)) {
       sent.push(field);
-      readField(field, value, draft, slot, within(at, key), reading);
+      readField(field, value, draft, slot, within(at, key), pass);
     } else if (inline && isLetThrough(inline, draft)) {
-      if (!(inlined ??= new Map<Field, Dictionary>()).has(inline)) inlined.set(inline, {});
+      if (!(inlined ??= new Map<InputField, Dictionary>()).has(inline)) inlined.set(inline, {});
       setKey(inlined.get(inline) as Dictionary, key.slice(inline.inlinePrefix?.length), value);
-    } else if (!reading.ignoresUnknownKeys && !isShownOwnKey(key, draft)) {
-      reading.report(within(at, key), UNKNOWN_KEY);
+    } else if (!pass.ignoresUnknownKeys && !isShownOwnProperty(key, draft)) {
+      pass.report(within(at, key), UNKNOWN_KEY);
     }
   }
   for (const [field, part] of inlined ?? []) {
     sent.push(field);
-    readField(field, part, draft, slot, atOf(field, at), reading);
+    readField(field, part, draft, slot, atOf(field, at), pass);
   }
   return sent;
 }
 
-function readField(field: Field, value: unknown, draft: Draft, slot: Slot, at: At, reading: Reading): void {
+function readField(
+  field: InputField,
+  value: unknown,
+  draft: Draft,
+  slot: Slot,
+  at: InputPath,
+  pass: InputPass,
+): void {
   const isFixed = (field.isKey && (slot.keepsKey ?? !draft.isNew)) || leadsBack(field, draft.plan, slot);
-  if (!(field.opening ?? field.passable) || isFixed) return;
+  if (!(field.openedBy ?? field.passable) || isFixed) return;
   const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
-  if (!draft.isNew && !isInPlace && isEcho(draft, field, value, reading)) return;
-  if (field.kind === 'object') return readNested(field, value, draft, at, reading);
+  if (!draft.isNew && !isInPlace && isUnchanged(draft, field, value, pass)) return;
+  if (field.kind === 'object') return readNested(field, value, draft, at, pass);
   if (field.kind === 'relation')
-    return readRelation({ draft, field, reading, readRow: rowReader(field, draft, reading) }, value, at);
+    return readRelation({ draft, field, pass, readRow: rowReader(field, draft, pass) }, value, at);
 
   const read = field.read(value);
-  if (read instanceof Fault) return reading.report(at, read);
+  if (read instanceof Fault) return pass.report(at, read);
   if (field.isForeignKey) (draft.given ??= new Map()).set(field.member.name, read);
-  assign(draft, field, read, reading);
+  assign(draft, field, read, pass);
 }
 
-function rowReader(field: Field, draft: Draft, reading: Reading): ReadRow {
+function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
   const slot = { ...slotOf(field, draft), back: field.member.mapped?.inverse };
-  return (body, into, at) => readObject(body, into, slot, at, reading);
+  return (body, into, at) => readObject(body, into, slot, at, pass);
 }
 
 /** An embedded, or another member whose `@Type` has rules of its own. */
-function readNested(field: Field, value: unknown, draft: Draft, at: At, reading: Reading): void {
+function readNested(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {
   const { member } = field;
   const isEmbedded = member.kind === 'embedded';
   const slot = {
     ...slotOf(field, draft),
-    inherited: field.opening !== undefined,
+    inherited: field.openedBy !== undefined,
     keepsKey: isEmbedded ? !draft.isNew : undefined,
   };
   if (!isEmbedded && isList(value)) {
     return assign(
       draft,
       field,
-      value.map((item, index) => readObject(item, undefined, slot, within(at, index), reading)),
-      reading,
+      value.map((item, index) => readObject(item, undefined, slot, within(at, index), pass)),
+      pass,
     );
   }
-  if (value === null && member.column?.nullable) return assign(draft, field, null, reading);
+  if (value === null && member.column?.nullable) return assign(draft, field, null, pass);
 
   // An initial value of a new object may be shared between objects, so it too is only changed by the commit.
   const existing = draft.object[member.name];
   const current = isObject(existing) && !isList(existing) ? existing : undefined;
   // A setter gets a changed copy, so that absent keys stay and it can still tell the old value from the new.
   const into = current && member.rules.setter ? copyOf(current) : current;
-  const object = readObject(value, into, slot, at, reading);
-  if (into && draft.isNew) requireIn(into, value, slot, at, reading);
-  if (object && object !== current) assign(draft, field, object, reading);
+  const object = readObject(value, into, slot, at, pass);
+  if (into && draft.isNew) requireIn(into, value, slot, at, pass);
+  if (object && object !== current) assign(draft, field, object, pass);
 }
 
-function inlineOf(key: string, { inlines }: InputPlan): Field | undefined {
+function inlineOf(key: string, { inlines }: InputPlan): InputField | undefined {
   return inlines.find((each) => inlineKnows(each, key, []));
 }
 
@@ -124,8 +131,8 @@ function copyOf(object: Dictionary): Dictionary {
   return Object.assign(Object.create(Object.getPrototypeOf(object) as object | null) as Dictionary, object);
 }
 
-function isShownOwnKey(key: string, { plan, object }: Draft): boolean {
-  return Object.hasOwn(object, key) && plan.output.planKey?.(key) !== undefined;
+function isShownOwnProperty(key: string, { plan, object }: Draft): boolean {
+  return Object.hasOwn(object, key) && plan.output.planOwnProperty?.(key) !== undefined;
 }
 
 function modelOfExisting(into: Dictionary, { model, scope }: Slot): ClassModel {
@@ -136,8 +143,8 @@ function modelOfExisting(into: Dictionary, { model, scope }: Slot): ClassModel {
 function modelOfNew(
   body: Dictionary,
   { model, scope }: Slot,
-  at: At | undefined,
-  reading: Reading,
+  at: InputPath | undefined,
+  pass: InputPass,
 ): ClassModel | undefined {
   if (!model.discriminator || !Object.hasOwn(body, model.discriminator.key)) return model;
   const family = scope.planner.world.models.familyOf(model);
@@ -145,7 +152,7 @@ function modelOfNew(
   const named = family.find(({ discriminator }) => discriminator?.value === given);
   if (named) return named;
   const choices = [...new Set(family.map(({ discriminator }) => JSON.stringify(discriminator?.value)))];
-  reading.report(
+  pass.report(
     within(at, model.discriminator.key),
     new Fault('ENUM', `Must be one of: ${choices.join(', ')}.`),
   );

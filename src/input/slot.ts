@@ -1,19 +1,19 @@
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { objectFrame } from '../navigator/frame';
-import { holds, passes } from '../navigator/guards';
-import type { Place } from '../navigator/walk-types';
-import type { Scope, Site } from '../plan/plan';
+import type { Scope, ValuePlan } from '../plan/plan';
+import { objectFrame } from '../runtime/frame';
+import { askGuard, passesGuard } from '../runtime/guards';
+import type { Frame } from '../runtime/run';
+import type { Draft, InputPath } from './input-pass';
 import { inputPlanOf } from './input-plan';
-import type { Field, InputPlan } from './input-plan';
-import type { At, Draft } from './reading';
+import type { InputField, InputPlan } from './input-plan';
 
 /** Where an object of the input belongs. */
 export interface Slot {
   readonly model: ClassModel;
   readonly scope: Scope;
-  readonly site: Site;
-  readonly parent: Place;
+  readonly valuePlan: ValuePlan;
+  readonly parent: Frame;
   /** The slot is an open member, which opens what it holds. */
   readonly inherited?: boolean;
   /** The relation that leads back to the owner. Saving the owner sets it, so the input has no say. */
@@ -27,39 +27,45 @@ export function draftOf(
   model: ClassModel,
   existing: Dictionary | undefined,
   slot: Slot,
-  at: At | undefined,
+  at: InputPath | undefined,
 ): Draft {
   const plan = inputPlanOf(model, slot.scope, slot.inherited);
   const object = existing ?? (model.class ? new (model.class as new () => Dictionary)() : {});
-  const frame = objectFrame(plan.output, object, object, slot.site, slot.parent, 0);
+  const frame = objectFrame(plan.output, object, object, slot.valuePlan, slot.parent, 0);
   return { object, plan, frame, at, isNew: !existing, given: undefined };
 }
 
-export function slotOf(field: Field, { frame }: Draft): Slot {
-  return { model: field.target(), scope: field.scope(), site: field.site(), parent: frame };
+export function slotOf(field: InputField, { frame }: Draft): Slot {
+  return { model: field.target(), scope: field.scope(), valuePlan: field.valuePlan(), parent: frame };
 }
 
-export function atOf({ key, inlinePrefix }: Field, parent: At | undefined): At {
+export function atOf({ key, inlinePrefix }: InputField, parent: InputPath | undefined): InputPath {
   return { parent, key, prefix: inlinePrefix };
 }
 
-export function leadsBack({ member }: Field, { twinned }: InputPlan, { back }: Slot): boolean {
+export function leadsBack(
+  { member }: InputField,
+  { relationsWithColumns }: InputPlan,
+  { back }: Slot,
+): boolean {
   if (back === undefined) return false;
   return (
     member.name === back ||
-    twinned.some((each) => each.member.name === back && each.member.mapped?.foreignKeys.includes(member.name))
+    relationsWithColumns.some(
+      (each) => each.member.name === back && each.member.mapped?.foreignKeys.includes(member.name),
+    )
   );
 }
 
 /** A strategy that is asked per object hides a member from input too, unless the member has its own `@Writable`. */
-export function isLetThrough({ shown, opening, member }: Field, { frame, isNew }: Draft): boolean {
-  if (opening === 'own' || !shown || shown.guards.length === 0) return true;
+export function isLetThrough({ shown, openedBy, member }: InputField, { frame, isNew }: Draft): boolean {
+  if (openedBy === 'own' || !shown || shown.guards.length === 0) return true;
   // A new object has none of its columns yet, so it cannot be asked to have those that a strategy reads.
-  const ask = isNew ? holds : passes;
+  const ask = isNew ? askGuard : passesGuard;
   return shown.guards.every((guard) => guard.kind === 'condition' || ask(guard, frame, member));
 }
 
-export function inlineKnows(field: Field, key: string, above: readonly Field[]): boolean {
+export function inlineKnows(field: InputField, key: string, above: readonly InputField[]): boolean {
   const { inlinePrefix = '' } = field;
   if (!key.startsWith(inlinePrefix) || above.includes(field)) return false;
   // What a computed member inlines cannot be known, and is never written.
@@ -68,7 +74,7 @@ export function inlineKnows(field: Field, key: string, above: readonly Field[]):
   const inner = inputPlanOf(
     field.target(),
     field.scope(),
-    field.kind === 'object' && field.opening !== undefined,
+    field.kind === 'object' && field.openedBy !== undefined,
   );
   return (
     inner.fields.has(rest) ||

@@ -1,13 +1,13 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import type { Reading } from './reading';
+import type { InputPass } from './input-pass';
 
 /**
  * Notes the state of the objects that a commit will change, and gives the function that restores it. It reaches
  * their own properties, their accessor columns, and the embeddeds, lists and plain objects inside, which a
  * setter may change in place.
  */
-export function snapshot({ changes, hooks }: Reading): () => void {
+export function snapshot({ changes, hooks }: InputPass): () => void {
   const existing = [...changes, ...hooks].filter(({ draft }) => !draft.isNew);
   const accessors = existing.flatMap(({ draft: { object }, field }) => {
     const { source, rules, name = '' } = field?.member ?? {};

@@ -1,10 +1,11 @@
-import type { ClassModel, MemberModel } from '../metadata/model';
 import { findDescriptor } from '../contract/objects';
+import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
+import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Decision, Scope } from '../plan/plan';
-import { idOptionsOf } from '../plan/plan-relation';
+import { idOptionsOf } from '../plan/visibility/relations';
 
 /** How a member is open to input: by its own `@Writable`, by its class's, or not at all. */
-export type Opening = 'own' | 'class' | undefined;
+export type OpenedBy = 'own' | 'class' | undefined;
 
 export interface Subject {
   readonly model: ClassModel;
@@ -15,13 +16,16 @@ export interface Subject {
 }
 
 /** Whether input may write a member. What is shown was decided by the plan, and is only read here. */
-export function openingOf(decision: Decision, subject: Subject): Opening {
+export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
   if (decision.member.rules.writable)
     return isOpenByOwnRule(decision.member, subject.scope) ? 'own' : undefined;
   // A relation and its foreign key column are one thing under two names, so both must be open.
-  const isOpen = (twin: Decision): boolean =>
-    twin.member.rules.writable ? isOpenByOwnRule(twin.member, subject.scope) : isOpenByClass(twin, subject);
-  return isOpenByClass(decision, subject) && twinsOf(decision.member, subject.decisions).every(isOpen)
+  const isOpen = (partner: Decision): boolean =>
+    partner.member.rules.writable
+      ? isOpenByOwnRule(partner.member, subject.scope)
+      : isOpenByClass(partner, subject);
+  return isOpenByClass(decision, subject) &&
+    relationOrColumnsOf(decision.member, subject.decisions).every(isOpen)
     ? 'class'
     : undefined;
 }
@@ -67,7 +71,7 @@ function hasWayBack(member: MemberModel, scope: Scope | undefined): boolean {
   const ids = scope && idOptionsOf(member, scope);
   if (transforms.length > 0 || (rules.getter && !rules.setter) || (ids?.toId && !ids.fromId)) return false;
   // A JSON column that is shown through a class may hold more than the client saw.
-  return !column || (type === undefined && member.foreign?.type === undefined) || column.kind !== 'json';
+  return !column || (type === undefined && !hasClassTransformerType(member)) || column.kind !== 'json';
 }
 
 function canAssign({ source, rules }: MemberModel, model: ClassModel): boolean {
@@ -78,7 +82,7 @@ function canAssign({ source, rules }: MemberModel, model: ClassModel): boolean {
   );
 }
 
-function twinsOf(member: MemberModel, decisions: readonly Decision[]): Decision[] {
+function relationOrColumnsOf(member: MemberModel, decisions: readonly Decision[]): Decision[] {
   return decisions.filter(({ member: other }) =>
     member.mapped
       ? other.column && member.mapped.foreignKeys.includes(other.name)

@@ -1,11 +1,11 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import { identityOf, remember } from '../contract/memo';
 import { SerializerError } from '../errors/serializer-error';
-import type { Loader, LoadRequest } from '../navigator/walk-types';
-import { queryFailed, tableOf } from '../orm/database';
-import { RelationQuery } from '../orm/relation-query';
-import { nameOf } from '../orm/target';
-import type { Target } from '../orm/target';
+import { nameOf } from '../orm/mapping/target';
+import type { Target } from '../orm/mapping/target';
+import { queryFailed, tableOf } from '../orm/sql/database';
+import { RelationQuery } from '../orm/sql/relation-query';
+import type { Loader, LoadRequest } from '../runtime/loaded-relations';
 
 export interface LoadingOptions {
   readonly dataSource?: DataSource;

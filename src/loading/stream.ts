@@ -4,9 +4,9 @@ import { isIterable, isList, isObject, isThenable } from '../contract/objects';
 import type { Json } from '../contract/types';
 import { abandon, callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
-import { queryFailed } from '../orm/database';
-import { KeysetPager } from '../orm/keyset-pager';
-import { isQuery } from '../orm/query-builder';
+import { queryFailed } from '../orm/sql/database';
+import { KeysetPager } from '../orm/sql/keyset-pager';
+import { isQuery } from '../orm/sql/query-builder';
 
 /** What can be streamed. */
 export type StreamSource<T = unknown> =

@@ -1,8 +1,8 @@
 import { quote, suggest } from '../errors/wording';
-import type { Catalog } from '../orm/catalog';
-import type { Mapping } from '../orm/mapping';
-import { readMapping } from '../orm/read-mapping';
-import type { Target } from '../orm/target';
+import type { Catalog } from '../orm/mapping/catalog';
+import type { Mapping } from '../orm/mapping/mapping';
+import { readMapping } from '../orm/mapping/read-mapping';
+import type { Target } from '../orm/mapping/target';
 import type { ClassModel, ColumnPath } from './model';
 
 /** Every column of a mapping, also those of its embeddeds. */

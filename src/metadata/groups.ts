@@ -1,7 +1,8 @@
 import { declarationsOf, index } from '../decorators/storage';
 import { SerializerError } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
+import { classTransformerGroupsOf } from './class-transformer/member-rules';
 import type { ClassModel } from './model';
 import type { Models } from './models';
 
@@ -20,10 +21,9 @@ export function groupsReachedFrom(targets: readonly Target[], models: Models): s
         member.groups,
         member.rules.nestedGroups,
         member.rules.writable?.groups,
-        member.foreign?.limits?.groups,
+        classTransformerGroupsOf(member),
       ],
       ...member.excludes.map((rule) => rule.groups),
-      ...(member.foreign?.transforms ?? []).map(({ options }) => options.groups),
     ]),
   ]);
   return [...new Set(groups.flatMap((names) => names ?? []))].sort();
@@ -40,7 +40,11 @@ export function checkGroups(groups: readonly string[], models: Models): void {
       rules.classVirtual?.groups,
     ];
   });
-  const used = new Set([...declared.flatMap((names) => names ?? []), ...models.foreign.groups(), 'Default']);
+  const used = new Set([
+    ...declared.flatMap((names) => names ?? []),
+    ...models.classTransformer.groups(),
+    'Default',
+  ]);
   const unknown = groups.find((group) => group !== '*' && !used.has(group));
   if (unknown === undefined) return;
   throw new SerializerError(

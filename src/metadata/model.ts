@@ -2,10 +2,10 @@ import type { Compute } from '../contract/context';
 import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
 import type { Class } from '../contract/types';
 import type { Batch, ConditionRule, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
-import type { LazyKeys } from '../orm/lazy-relation';
-import type { ColumnMapping, KeyPart, Mapping, RelationMapping } from '../orm/mapping';
-import type { Target } from '../orm/target';
-import type { ForeignMember } from './class-transformer';
+import type { LazyKeys } from '../orm/mapping/lazy-relation';
+import type { ColumnMapping, KeyPart, Mapping, RelationMapping } from '../orm/mapping/mapping';
+import type { Target } from '../orm/mapping/target';
+import type { ClassTransformerMember } from './class-transformer/read-decorators';
 
 /** All that was declared about a class, merged and checked. It says nothing yet of what a call shows. */
 export interface ClassModel extends ClassMetadata {
@@ -22,7 +22,7 @@ export interface ClassModel extends ClassMetadata {
   readonly described: boolean;
   readonly policy: 'all' | 'none';
   /** class-transformer's `@Expose()` stands on the class. */
-  readonly foreignExposeAll: boolean;
+  readonly hasClassLevelExpose: boolean;
   readonly groups: readonly string[];
   /** Each can drop the whole object. */
   readonly excludes: readonly ExcludeRule[];
@@ -40,11 +40,11 @@ export interface ClassModel extends ClassMetadata {
   readonly hookReads: ReadonlyMap<string, readonly string[]>;
   readonly writable: WritableRule | undefined;
   /** Classes that the object may really be of. What one of them hides stays hidden. */
-  readonly rivals: readonly ClassModel[];
+  readonly otherClasses: readonly ClassModel[];
   /** The object is held as its rivals too, so their masks count as those of a subclass would. */
-  readonly isAlsoRivals?: boolean;
+  readonly heedsOtherMasks?: boolean;
   /** A DTO's sources, or the DTO that the object is written as. Their hooks and listeners run too. */
-  readonly partners: readonly ClassModel[];
+  readonly pairedClasses: readonly ClassModel[];
   /** For one of Nest's mapped types, the members that it kept of its sources. */
   readonly keptNames?: ReadonlySet<string>;
 }
@@ -71,7 +71,7 @@ export interface MemberModel extends PropertyMetadata {
   readonly dto: Target | undefined;
   /** The name of the DTO that the object is written as, if that does not have this member. */
   readonly leftOutBy?: string;
-  /** The output key that it has without a DTO, which may rename it. */
+  /** The key that it usually has, where a DTO or a transform's result gives it another. `omit` holds for both. */
   readonly originalKey?: string;
   /** One of our decorators stands on it. */
   readonly decorated: boolean;
@@ -86,7 +86,7 @@ export interface MemberModel extends PropertyMetadata {
   readonly reads: readonly string[] | undefined;
   /** The rules of which the last declaration holds. */
   readonly rules: Partial<Pick<Rules, SingleRule>>;
-  readonly foreign: ForeignMember | undefined;
+  readonly classTransformer: ClassTransformerMember | undefined;
 }
 
 export type SingleRule = Exclude<
@@ -106,6 +106,11 @@ export type Source =
 /** Whether the value is kept in the member itself, rather than computed. */
 export function isStored({ source }: MemberModel): boolean {
   return source.kind === 'property' || source.kind === 'getter';
+}
+
+/** Whether reaching an object through this member counts towards `maxDepth`. Embeddeds and JSON columns do not. */
+export function isHop({ kind }: MemberModel): boolean {
+  return kind !== 'column' && kind !== 'embedded' && kind !== 'step';
 }
 
 export function labelOf(member: PropertyMetadata): string {

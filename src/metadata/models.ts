@@ -1,29 +1,29 @@
 import { once, remember } from '../contract/memo';
 import type { Class } from '../contract/types';
 import { index } from '../decorators/storage';
-import type { Catalog } from '../orm/catalog';
-import { internalKeysOf } from '../orm/lazy-relation';
-import { lineageOf, nameOf } from '../orm/target';
-import type { Target } from '../orm/target';
-import { buildClass } from './class-builder';
-import type { Sources } from './class-builder';
-import { withRulesOfSource } from './dto';
-import { keptMembersOf } from './mapped-types';
-import { buildMember } from './member-builder';
-import type { MemberParts } from './member-builder';
+import type { Catalog } from '../orm/mapping/catalog';
+import { internalKeysOf } from '../orm/mapping/lazy-relation';
+import { lineageOf, nameOf } from '../orm/mapping/target';
+import type { Target } from '../orm/mapping/target';
+import { buildClass } from './build/class-builder';
+import type { Sources } from './build/class-builder';
+import { buildMember } from './build/member-builder';
+import type { MemberParts } from './build/member-builder';
+import { withRulesOfSource } from './dto/combine-rules';
+import { keptMembersOf } from './dto/mapped-types';
 import type { ClassModel, MemberModel } from './model';
 
 /** The models of all classes, built on first use. A new declaration anywhere calls for a new `Models`. */
 export class Models {
   readonly catalog: Catalog;
-  readonly foreign: Sources['foreign'];
+  readonly classTransformer: Sources['classTransformer'];
   private readonly ofClass = new WeakMap<Class, ClassModel>();
   private readonly ofName = new Map<string, ClassModel>();
   private readonly families = new WeakMap<ClassModel, readonly ClassModel[]>();
 
   constructor(private readonly sources: Sources) {
     this.catalog = sources.catalog;
-    this.foreign = sources.foreign;
+    this.classTransformer = sources.classTransformer;
   }
 
   of(target: Target): ClassModel {
@@ -52,7 +52,7 @@ export class Models {
     ...new Set([
       ...this.catalog.all('tables').map(({ target }) => target as Target),
       ...index.classes,
-      ...this.foreign.classes(),
+      ...this.classTransformer.classes(),
     ]),
   ]);
 

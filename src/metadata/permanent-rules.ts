@@ -1,3 +1,4 @@
+import { classTransformerExcludes } from './class-transformer/member-rules';
 import type { ClassModel, MemberModel } from './model';
 
 type Rule = (member: MemberModel, model: ClassModel) => string | false | undefined;
@@ -5,7 +6,7 @@ type Rule = (member: MemberModel, model: ClassModel) => string | false | undefin
 /** These hide a member from every call, so they need no plan. The rules that depend on a call are in `plan/visibility`. */
 const PERMANENT_RULES: readonly Rule[] = [
   ({ excludes }) => excludes.some((rule) => !rule.if && !rule.groups) && 'it has @Exclude',
-  ({ foreign }) => foreign?.excluded && "it has class-transformer's @Exclude",
+  (member) => classTransformerExcludes(member) && "it has class-transformer's @Exclude",
   ({ leftOutBy }) => leftOutBy && `it is written as ${leftOutBy}, which does not have it`,
   ({ replaced }) => replaced && 'a virtual property has taken its name',
   ({ exposed }, { policy }) => policy === 'all' && !exposed && "the policy is 'all' and it has no @Expose",

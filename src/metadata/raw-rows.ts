@@ -2,7 +2,7 @@ import { remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
-import type { Catalog } from '../orm/catalog';
+import type { Catalog } from '../orm/mapping/catalog';
 import type { ClassModel } from './model';
 
 /** Each class's columns, with how their keys end in a raw row. */

@@ -1,14 +1,12 @@
 import { identityOf, remember } from '../contract/memo';
-import { isPlainObject, isScalarObject, isThenable } from '../contract/objects';
+import { isPlainObject, isScalarObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { Class } from '../contract/types';
-import { peekLazy } from '../orm/lazy-relation';
-import { nameOf } from '../orm/target';
-import { filledFromEntity, writtenAsDto } from './dto';
-import type { ClassModel, Source } from './model';
+import { nameOf } from '../orm/mapping/target';
+import { recast } from './class-transformer/recast';
+import { filledFromEntity, writtenAsDto } from './dto/combine-rules';
+import type { ClassModel } from './model';
 import type { Models } from './models';
-import { originalOf } from './stand-in';
-import { withStandIns } from './stand-in-callbacks';
 
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {
@@ -55,10 +53,10 @@ export class TypeResolver {
   }
 
   uncertainModel(declared: ClassModel): ClassModel {
-    const rivals = this.models.familyOf(declared).slice(1);
-    return rivals.length === 0
+    const otherClasses = this.models.familyOf(declared).slice(1);
+    return otherClasses.length === 0
       ? declared
-      : remember(this.uncertain, declared, () => ({ ...declared, rivals }));
+      : remember(this.uncertain, declared, () => ({ ...declared, otherClasses }));
   }
 
   /** The model of an object that is written as `first`, but may be a `second` too. */
@@ -66,8 +64,8 @@ export class TypeResolver {
     const pairs = remember(this.eithers, first, () => new WeakMap<ClassModel, ClassModel>());
     return remember(pairs, second, () => ({
       ...first,
-      rivals: [...first.rivals, second, ...second.rivals],
-      isAlsoRivals: true,
+      otherClasses: [...first.otherClasses, second, ...second.otherClasses],
+      heedsOtherMasks: true,
     }));
   }
 
@@ -91,32 +89,13 @@ export class TypeResolver {
   /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */
   recastModel(own: ClassModel, shownAs: ClassModel): ClassModel {
     const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
-    return remember(recasts, shownAs, () => ({
-      ...shownAs,
-      rivals: own.described ? [own, ...own.rivals].map(withStandIns) : this.uncertainModel(shownAs).rivals,
-      properties: shownAs.properties.map((member) => {
-        const isBorrowed = member.kind === 'property' && !member.decorated;
-        return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;
-      }),
-    }));
+    return remember(recasts, shownAs, () => recast(own, shownAs, this.uncertainModel(shownAs).otherClasses));
   }
 
   private modelOf(prototype: object): ClassModel {
     const { constructor } = prototype as { constructor?: unknown };
     return this.models.of(typeof constructor === 'function' ? (constructor as Class) : Object);
   }
-}
-
-/** Reads a member from the object itself, whatever class it is shown as. */
-function borrowedSource(name: string, own: ClassModel): Source {
-  const lazy = own.properties.find((member) => member.name === name)?.lazy;
-  const compute = (standIn: Dictionary): unknown => {
-    const object = originalOf(standIn) as Dictionary;
-    const value = lazy ? peekLazy(object, lazy) : object[name];
-    if (lazy && isThenable(value)) return undefined;
-    return typeof value === 'function' ? value.call(object) : value;
-  };
-  return { kind: 'function', compute };
 }
 
 /** Whether an object of no described class holds a `model`'s data, rather than being a value such as an id. */

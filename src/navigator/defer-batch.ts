@@ -6,23 +6,24 @@ import { abandonInside } from '../errors/failures';
 import { DefinitionError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberPlan } from '../plan/plan';
-import type { Pending } from './backlog';
-import { attempt, pathTo } from './blame';
-import type { Place, Written } from './walk-types';
+import { pathTo, runCallback } from '../runtime/callback-errors';
+import type { Frame } from '../runtime/run';
+import { backlogOf, whenResolved } from '../runtime/waiting';
+import type { Pending, Written } from '../visitors/written';
 import { writeRead } from './write-read';
 
 interface Waiter {
   readonly plan: MemberPlan;
-  readonly frame: Place;
+  readonly frame: Frame;
   readonly pending: Pending;
 }
 
 /** Batches run when nothing is left to load, so that one call serves as many objects as it can. */
-export function joinBatch(batch: Batch, plan: MemberPlan, frame: Place): Written {
-  const { later } = frame.run;
-  const waiter: Waiter = { plan, frame, pending: later.pending() };
+export function joinBatch(batch: Batch, plan: MemberPlan, frame: Frame): Written {
+  const backlog = backlogOf(frame.run);
+  const waiter: Waiter = { plan, frame, pending: backlog.pending() };
   const key = `batch ${identityOf(batch)} ${String(frame.plan?.scope.groups.cacheKey)}`;
-  later.gather(key, Infinity, waiter, (waiters) => runBatch(batch, waiters));
+  backlog.gather(key, Infinity, waiter, (waiters) => runBatch(batch, waiters));
   return waiter.pending;
 }
 
@@ -34,10 +35,10 @@ function runBatch(batch: Batch, waiters: Waiter[]): void {
     },
   ] = waiters as [Waiter];
   const objects = [...new Set(waiters.map(({ frame }): unknown => frame.object))];
-  const result = attempt(first, member, () => batch([...objects], first));
+  const result = runCallback(first, member, () => batch([...objects], first));
   abandonInside(result);
 
-  first.run.when(result, first, member, (values) => {
+  whenResolved(result, first, member, (values) => {
     const fits = isList(values) && values.length === objects.length;
     const byObject = fits ? new Map(objects.map((object, index) => [object, values[index]])) : values;
     if (!types.isMap(byObject)) {

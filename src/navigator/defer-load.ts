@@ -1,13 +1,15 @@
 import { isThenable } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
 import type { MemberPlan } from '../plan/plan';
-import { pathTo } from './blame';
-import { holderOf, ownerOf } from './holder';
-import type { Holder } from './holder';
-import { followRelations } from './related';
-import type { Run } from './run';
-import type { Loader, LoadRequest, ObjectPlace, Place, Written } from './walk-types';
+import { pathTo } from '../runtime/callback-errors';
+import type { Loader, LoadRequest } from '../runtime/loaded-relations';
+import { followRelations } from '../runtime/related';
+import { ownerOf, relationOwnerOf } from '../runtime/relation-owner';
+import type { RelationOwner } from '../runtime/relation-owner';
+import type { Frame, ObjectFrame, Run } from '../runtime/run';
+import { backlogOf, whenResolved } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
 
 interface Waiter {
   readonly requests: readonly LoadRequest[];
@@ -15,9 +17,9 @@ interface Waiter {
 }
 
 /** Whether the plan lets this call load a missing relation from here. */
-export function mayLoad({ relation, member }: MemberPlan, frame: ObjectPlace): boolean {
+export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): boolean {
   if (!frame.run.loader || !frame.plan.loads) return false;
-  if (!relation || relation.load === 'never' || relation.raw().pointless) return false;
+  if (!relation || relation.load === 'never' || relation.ifMissing().loads === 'nothing') return false;
   return relation.load === 'always' || !(isOnPath(member, frame) || leadsBack(member, frame));
 }
 
@@ -25,11 +27,11 @@ export function mayLoad({ relation, member }: MemberPlan, frame: ObjectPlace): b
 export function loadRelation(
   member: MemberModel,
   idsOnly: boolean,
-  frame: ObjectPlace,
+  frame: ObjectFrame,
   next: (value: unknown) => Written,
 ): Written {
-  const { loaded } = frame.run;
-  const request = requestOf(holderOf(frame), member, idsOnly, frame);
+  const loaded = frame.run.loadedRelations;
+  const request = requestOf(relationOwnerOf(frame), member, idsOnly, frame);
   const { entity, relation } = request;
   if (loaded.has(entity, relation, false)) return next(loaded.get(entity, relation, false));
   const resume = (): Written => next(loaded.get(entity, relation, idsOnly));
@@ -41,23 +43,23 @@ export function loadRelation(
 /** Goes on once all that a member `@Needs` is there. Each round gets one step further along its paths. */
 export function loadNeeds(
   plan: MemberPlan,
-  frame: ObjectPlace,
-  next: (plan: MemberPlan, frame: Place) => Written,
+  frame: ObjectFrame,
+  next: (plan: MemberPlan, frame: Frame) => Written,
 ): Written {
   const { run } = frame;
   const promises: Promise<void>[] = [];
   const requests: LoadRequest[][] = [];
   for (const path of plan.needs) {
-    followRelations(holderOf(frame), path, run, (holder, member, step, held) => {
-      const request = requestOf(holder, member, false, frame, plan.member);
-      if (run.loaded.has(request.entity, request.relation, false)) return;
+    followRelations(relationOwnerOf(frame), path, run, (owner, member, step, held) => {
+      const request = requestOf(owner, member, false, frame, plan.member);
+      if (run.loadedRelations.has(request.entity, request.relation, false)) return;
       if (isThenable(held)) promises.push(Promise.resolve(held).then((rows) => keep(rows, request, run)));
       else if (run.loader) (requests[step] ??= []).push(request);
     });
   }
 
   const again = (): Written => loadNeeds(plan, frame, next);
-  if (promises.length > 0) return run.when(Promise.all(promises), frame, plan.member, again);
+  if (promises.length > 0) return whenResolved(Promise.all(promises), frame, plan.member, again);
   const step = requests.findIndex((each) => each);
   return step < 0
     ? next(plan, frame)
@@ -65,13 +67,13 @@ export function loadNeeds(
 }
 
 export function requestOf(
-  holder: Holder,
+  owner: RelationOwner,
   member: MemberModel,
   idsOnly: boolean,
-  frame: Place,
+  frame: Frame,
   asker = member,
 ): LoadRequest {
-  const { entity, entityModel: model, prefix } = holder;
+  const { entity, entityModel: model, prefix } = owner;
   return new Request(entity, model, prefix + member.name, member.type as Target, idsOnly, frame, asker);
 }
 
@@ -82,7 +84,7 @@ class Request implements LoadRequest {
     readonly relation: string,
     readonly target: Target,
     readonly idsOnly: boolean,
-    private readonly frame: Place,
+    private readonly frame: Frame,
     private readonly asker: MemberModel,
   ) {}
 
@@ -94,12 +96,12 @@ class Request implements LoadRequest {
 function defer(
   requests: readonly LoadRequest[],
   level: number,
-  { run }: Place,
+  { run }: Frame,
   next: () => Written,
 ): Written {
-  const pending = run.later.pending();
+  const pending = backlogOf(run).pending();
   const waiter: Waiter = { requests, resume: () => pending.resolve(next()) };
-  run.later.gather(`load ${level}`, level, waiter, async (waiters) => {
+  backlogOf(run).gather(`load ${level}`, level, waiter, async (waiters) => {
     const all = waiters.flatMap((each) => each.requests);
     const values = await (run.loader as Loader)(all);
     all.forEach((request, index) => keep(values[index], request, run));
@@ -109,26 +111,26 @@ function defer(
 }
 
 function keep(rows: unknown, { entity, relation, target, idsOnly }: LoadRequest, run: Run): void {
-  run.loaded.set(entity, relation, idsOnly, rows);
-  if (!idsOnly) run.copies.addLoaded(rows, target);
+  run.loadedRelations.set(entity, relation, idsOnly, rows);
+  if (!idsOnly) run.heldCopies.addLoaded(rows, target);
 }
 
-function isOnPath({ mapped }: MemberModel, frame: Place): boolean {
-  for (let place: Place | undefined = frame; place; place = place.parent) {
-    const followed = place.site?.member?.mapped;
+function isOnPath({ mapped }: MemberModel, frame: Frame): boolean {
+  for (let current: Frame | undefined = frame; current; current = current.parent) {
+    const followed = current.valuePlan?.member?.mapped;
     if (followed && followed.name === mapped?.name && followed.owner === mapped.owner) return true;
   }
   return false;
 }
 
-function leadsBack(member: MemberModel, frame: ObjectPlace): boolean {
-  let arrival: Place | undefined = frame;
-  while (arrival && !arrival.site?.hop) arrival = arrival.parent;
-  const followed = arrival?.site?.member?.mapped;
+function leadsBack(member: MemberModel, frame: ObjectFrame): boolean {
+  let arrival: Frame | undefined = frame;
+  while (arrival && !arrival.valuePlan?.hop) arrival = arrival.parent;
+  const followed = arrival?.valuePlan?.member?.mapped;
   const from = ownerOf(arrival?.parent);
   if (!followed || !from || !member.mapped) return false;
-  if (followed.inverse === holderOf(frame).prefix + member.name) return true;
-  const origin = holderOf(from);
+  if (followed.inverse === relationOwnerOf(frame).prefix + member.name) return true;
+  const origin = relationOwnerOf(from);
   return (
     member.mapped.inverse === origin.prefix + followed.name &&
     origin.entityModel.lineage.includes(member.mapped.target)

@@ -1,14 +1,15 @@
 import { isObject } from '../contract/objects';
 import { SKIP } from '../contract/types';
-import { writePrimitive } from '../handlers/scalars';
 import { skipFromHook } from '../plan/mistakes';
-import { attempt } from './blame';
-import { noteKeys } from './met';
-import { mapOutput } from './output';
-import { markWritten, rewrite } from './rewrite';
-import type { ObjectPlace, Output, Written } from './walk-types';
+import { runCallback } from '../runtime/callback-errors';
+import type { ObjectFrame } from '../runtime/run';
+import { noteKeys } from '../runtime/seen-keys';
+import { whenResolved } from '../runtime/waiting';
+import { writePrimitive } from '../values/scalars';
+import type { Output, Written } from '../visitors/written';
+import { mapOutput, markWritten, rewrite } from './rewrite';
 
-export function runPreHooks(frame: ObjectPlace, next: (frame: ObjectPlace) => Written): Written {
+export function runPreHooks(frame: ObjectFrame, next: (frame: ObjectFrame) => Written): Written {
   return runHooks(
     frame.plan.before,
     frame,
@@ -18,7 +19,7 @@ export function runPreHooks(frame: ObjectPlace, next: (frame: ObjectPlace) => Wr
 }
 
 /** The hooks may have put anything anywhere, so all of the output is gone through once more. */
-export function runPostHooks(output: Output, frame: ObjectPlace): Written {
+export function runPostHooks(output: Output, frame: ObjectFrame): Written {
   const before = { ...output };
   for (const value of Object.values(output)) markWritten(value, frame.run);
   return runHooks(
@@ -32,31 +33,31 @@ export function runPostHooks(output: Output, frame: ObjectPlace): Written {
 /** Runs hooks in order. An async one is awaited before the next. */
 function runHooks<Hook>(
   hooks: readonly Hook[],
-  frame: ObjectPlace,
+  frame: ObjectFrame,
   call: (hook: Hook) => unknown,
   next: () => Written,
   index = 0,
 ): Written {
   const hook = hooks[index];
   if (hook === undefined) return next();
-  const result = attempt(frame, undefined, () => call(hook));
-  return frame.run.when(result, frame, undefined, (resolved) => {
+  const result = runCallback(frame, undefined, () => call(hook));
+  return whenResolved(result, frame, undefined, (resolved) => {
     if (resolved === SKIP) throw skipFromHook(frame.plan.model);
     return runHooks(hooks, frame, call, next, index + 1);
   });
 }
 
-function rewriteAfterHooks(output: Output, before: Output, frame: ObjectPlace): Output {
+function rewriteAfterHooks(output: Output, before: Output, frame: ObjectFrame): Output {
   const { run, plan, nesting } = frame;
   const { scope } = plan;
   const isAdded = (key: string): boolean => !Object.hasOwn(before, key);
-  noteKeys(Object.keys(output).filter(isAdded), frame, 'addedKeys');
+  noteKeys(run.seenKeys, 'addedKeys', plan.model, Object.keys(output).filter(isAdded));
   const { handlesScalars } = scope.planner.world.registry;
   return mapOutput(output, run, (value, key) => {
     if (isAdded(key) && !plan.keepsAdded(key)) return undefined;
     if (!isAdded(key) && before[key] === value)
-      return isObject(value) ? rewrite(value, scope.looseSite(key), frame, nesting) : before[key];
+      return isObject(value) ? rewrite(value, scope.standaloneValuePlan(key), frame, nesting) : before[key];
     if (!isObject(value) && !handlesScalars) return value === null ? null : writePrimitive(value);
-    return run.engine.writeValue(value, scope.addedSite(key), frame, nesting);
+    return run.engine.writeValue(value, scope.addedValuePlan(key), frame, nesting);
   });
 }

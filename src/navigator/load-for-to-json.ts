@@ -2,19 +2,20 @@ import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
-import { pathTo } from './blame';
+import { pathTo } from '../runtime/callback-errors';
+import { objectFrame } from '../runtime/frame';
+import { isRaw } from '../runtime/raw-ids';
+import { peek, relationOwnerOf } from '../runtime/relation-owner';
+import type { Frame, ObjectFrame } from '../runtime/run';
+import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
-import { objectFrame } from './frame';
-import { holderOf, peek } from './holder';
-import { isRaw } from './raw-ids';
-import type { ObjectPlace, Place, Written } from './walk-types';
 
 // `toJSON` decides which relations an object shows, and it only sees those that the object holds.
 
 /** Loads the relations that `load` or `expand` names, and goes on with a clone of the object that holds them. */
 export function withNamedRelations(
-  frame: ObjectPlace,
-  next: (frame: ObjectPlace) => Written,
+  frame: ObjectFrame,
+  next: (frame: ObjectFrame) => Written,
   missing = missingRelations(frame),
   loaded: Dictionary = {},
 ): Written {
@@ -30,16 +31,16 @@ export function withNamedRelations(
     );
   if (Object.keys(loaded).length === 0) return next(frame);
 
-  const { plan, object, source, site, parent, nesting } = frame;
+  const { plan, object, source, valuePlan, parent, nesting } = frame;
   const clone = Object.create(Object.getPrototypeOf(object) as object | null, {
     ...Object.getOwnPropertyDescriptors(object),
     ...Object.getOwnPropertyDescriptors(loaded),
   }) as Dictionary;
-  return next(objectFrame(plan, clone, source, site, parent as Place, nesting));
+  return next(objectFrame(plan, clone, source, valuePlan, parent as Frame, nesting));
 }
 
 /** Refuses to load into a row that its owner's `toJSON` has written already, since that would come too late. */
-export function refuseLateLoad(frame: ObjectPlace): void {
+export function refuseLateLoad(frame: ObjectFrame): void {
   const [member] = missingRelations(frame);
   if (!member) return;
   const message =
@@ -48,16 +49,18 @@ export function refuseLateLoad(frame: ObjectPlace): void {
   throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
 }
 
-function missingRelations(frame: ObjectPlace): MemberModel[] {
+function missingRelations(frame: ObjectFrame): MemberModel[] {
   const { run, plan } = frame;
   const isNamed = ({ name }: MemberModel): boolean =>
     Boolean(plan.scope.load?.touches(name) || plan.scope.expand?.touches(name));
   if (!run.loader) return [];
   return plan.members
-    .filter(({ member, relation }) => member.mapped && isNamed(member) && !relation?.raw().pointless)
+    .filter(
+      ({ member, relation }) => member.mapped && isNamed(member) && relation?.ifMissing().loads !== 'nothing',
+    )
     .map(({ member }) => member)
     .filter((member) => {
-      const held = peek(holderOf(frame), member);
+      const held = peek(relationOwnerOf(frame), member);
       return held === undefined || isRaw(held, member, run);
     });
 }

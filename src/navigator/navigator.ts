@@ -1,28 +1,29 @@
-import { put } from './output';
-import type { Engine, Written } from './walk-types';
+import type { Engine } from '../runtime/run';
 import { writeMember } from './write-member';
 import { writeObject } from './write-object';
 import { writeValue } from './write-value';
 
-/** The reference engine: it reads each plan as it goes. */
+/** Walks values along their plans, and hands each one to the run's visitor. Compiled code must do as this does. */
 export const navigator: Engine = {
   writeValue,
 
-  writeInstance: (plan, object, site, parent, nesting) =>
-    writeObject(plan, object, object, site, parent, nesting),
+  writeInstance: (plan, object, valuePlan, parent, nesting) =>
+    writeObject(plan, object, object, valuePlan, parent, nesting),
 
   writeMembers(frame) {
-    const output = frame.run.newOutput();
-    for (const member of frame.plan.members) put(output, member.key, writeMember(member, frame));
+    const { visitor } = frame.run;
+    const output = visitor.startObject(frame.plan);
+    for (const plan of frame.plan.members) {
+      visitor.visitKey(output, plan.key, plan.member);
+      visitor.visitValue(output, plan.key, writeMember(plan, frame));
+    }
     return output;
   },
 
-  writeItems(items, site, parent, nesting) {
-    const list: Written[] = [];
-    for (const item of items) {
-      const written = writeValue(item, site, parent, nesting);
-      if (written !== undefined) list.push(written);
-    }
-    return list;
+  writeItems(items, valuePlan, parent, nesting) {
+    const { visitor } = parent.run;
+    const list = visitor.startList();
+    for (const item of items) visitor.visitItem(list, writeValue(item, valuePlan, parent, nesting));
+    return visitor.endList(list);
   },
 };

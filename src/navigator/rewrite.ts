@@ -1,9 +1,10 @@
 import { isList, isObject } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
-import type { Site } from '../plan/plan';
-import { mapOutput } from './output';
-import type { Run } from './run';
-import type { Place, Written } from './walk-types';
+import type { ValuePlan } from '../plan/plan';
+import { checkNesting } from '../runtime/limits';
+import type { Frame, Run } from '../runtime/run';
+import type { Output, Written } from '../visitors/written';
 
 /** Notes that a value is already output, so that its keys are not judged a second time. */
 export function markWritten(value: unknown, run: Run): void {
@@ -25,8 +26,8 @@ export function markResult(result: unknown, run: Run): void {
  */
 export function rewrite(
   value: unknown,
-  site: Site,
-  parent: Place,
+  valuePlan: ValuePlan,
+  parent: Frame,
   nesting: number,
   fields = ALL_FIELDS,
 ): Written {
@@ -34,16 +35,28 @@ export function rewrite(
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
   if (Number.isFinite(value)) return (value as number) + 0;
   if (!isObject(value) || !run.written?.has(value))
-    return run.engine.writeValue(value, site, parent, nesting);
+    return run.engine.writeValue(value, valuePlan, parent, nesting);
 
-  run.checkNesting(nesting + 1, site, parent);
+  checkNesting(nesting + 1, valuePlan, parent);
 
   if (isList(value)) {
-    const items = value.map((item) => rewrite(item, site, parent, nesting + 1, fields));
+    const items = value.map((item) => rewrite(item, valuePlan, parent, nesting + 1, fields));
     return items.filter((item) => item !== undefined);
   }
   return mapOutput(value, run, (inner, key) => {
     if (fields.hides(key, isObject(inner))) return undefined;
-    return rewrite(inner, site, parent, nesting + 1, isObject(inner) ? fields.below(key) : fields);
+    return rewrite(inner, valuePlan, parent, nesting + 1, isObject(inner) ? fields.below(key) : fields);
   });
+}
+
+/** A changed copy of an object of plain data. A key for which `write` gives `undefined` is left out. */
+export function mapOutput(
+  from: Dictionary,
+  { visitor }: Run,
+  write: (value: unknown, key: string) => Written,
+): Output {
+  const output = visitor.startObject(undefined);
+  visitor.noteCopy(from, output);
+  for (const key of Object.keys(from)) visitor.visitValue(output, key, write(from[key], key));
+  return output;
 }

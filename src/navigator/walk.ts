@@ -1,21 +1,24 @@
 import type { Json } from '../contract/types';
 import { callbackFailed } from '../errors/failures';
-import { rootFrame } from './frame';
-import { metAtStart } from './met';
+import { rootFrame } from '../runtime/frame';
+import type { Loader } from '../runtime/loaded-relations';
+import { Run } from '../runtime/run';
+import type { Call, Frame } from '../runtime/run';
+import { noKeysSeen } from '../runtime/seen-keys';
+import { whenWritten } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
 import { markResult } from './rewrite';
-import { Run } from './run';
-import type { Call, Loader, Place, Written } from './walk-types';
 
-const CULPRIT = 'Reading a value';
+const ACTIVITY = 'Reading a value';
 
 /** Writes a value. Only a root that is dropped gives `null` for nothing. */
-export function walk(run: Run, value: unknown, within?: Place): Json {
+export function walk(run: Run, value: unknown, within?: Frame): Json {
   try {
     const started = start(run, value, within);
     const result = run.backlog ? run.backlog.drainNow(started) : started;
     return (result ?? null) as Json;
   } catch (error) {
-    throw callbackFailed(error, CULPRIT);
+    throw callbackFailed(error, ACTIVITY);
   }
 }
 
@@ -27,25 +30,23 @@ export async function walkAsync(run: Run, value: unknown, loader: Loader | undef
     const started = start(run, value);
     return ((run.backlog ? await run.backlog.drain(started) : started) ?? null) as Json;
   } catch (error) {
-    throw callbackFailed(error, CULPRIT);
+    throw callbackFailed(error, ACTIVITY);
   }
 }
 
 /** A walk from inside a callback. It has the outer walk's ancestors, loaded rows and limits. */
-export function walkWithin(frame: Place, call: Call, value: unknown): Json {
+export function walkWithin(frame: Frame, call: Call, value: unknown): Json {
   const outer = frame.run;
-  const run = new Run(call, outer.origins ? outer.engine : call.engine);
-  run.objectsLeft = outer.objectsLeft;
-  run.sideTable = outer.sideTable;
-  run.heldCopies = outer.copies;
-  run.origins = outer.origins;
-  const result = walk(run, value, frame);
+  // A format needs to know which member each key came from, and only the navigator tells its visitor that.
+  const { visitor } = outer;
+  const run = new Run(call, visitor === outer.call.plainVisitor ? call.engine : outer.engine, visitor, outer);
+  const result = visitor.asPlainData(() => walk(run, value, frame));
   outer.objectsLeft = run.objectsLeft;
   markResult(result, outer);
   return result;
 }
 
-function start(run: Run, value: unknown, within?: Place): Written {
+function start(run: Run, value: unknown, within?: Frame): Written {
   const { planner, checkPaths } = run.call;
   const root = rootFrame(run, within);
   const { nesting } = root;
@@ -53,9 +54,9 @@ function start(run: Run, value: unknown, within?: Place): Written {
 
   // The paths are checked as soon as the roots are known, and so before anything is loaded.
   // They are checked again at the end, when all the keys that only objects and hooks reveal have been met.
-  const met = (run.met = metAtStart());
+  const seenKeys = (run.seenKeys = noKeysSeen());
   const written = run.engine.writeValue(value, planner.root, root, nesting);
-  const check = (result: Written): Written => (checkPaths(met), result);
-  if (met.roots.size > 0 && run.backlog) check(written);
-  return run.afterwards(written, check);
+  const check = (result: Written): Written => (checkPaths(seenKeys), result);
+  if (seenKeys.roots.size > 0 && run.backlog) check(written);
+  return whenWritten(run, written, check);
 }

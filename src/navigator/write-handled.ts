@@ -1,12 +1,14 @@
 import type { Compute } from '../contract/context';
 import { isObject } from '../contract/objects';
-import type { Site } from '../plan/plan';
-import { attempt } from './blame';
-import { markFrame } from './frame';
-import type { Place, Written } from './walk-types';
+import type { ValuePlan } from '../plan/plan';
+import { runCallback } from '../runtime/callback-errors';
+import { markFrame } from '../runtime/frame';
+import type { Frame } from '../runtime/run';
+import { whenResolved } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
 
 /** Marks the places inside a handler and its result. */
-class Handling {
+class HandlerCall {
   constructor(
     readonly handler: Compute,
     readonly values: readonly unknown[],
@@ -21,25 +23,26 @@ export interface Otherwise {
 
 /**
  * Writes a value through its handler. A handler is never applied to its own input or result again.
- * @param site Where the result is written.
+ * @param valuePlan Where the result is written.
  */
 export function writeHandled(
   handler: Compute,
   value: unknown,
-  site: Site,
-  parent: Place,
+  valuePlan: ValuePlan,
+  parent: Frame,
   nesting: number,
   otherwise: Otherwise,
 ): Written {
-  const earlier = earlierHandling(handler, value, site, parent);
+  const earlier = earlierHandling(handler, value, valuePlan, parent);
   if (earlier) return earlier === 'own' ? otherwise.asUsual() : otherwise.asCycle();
 
   const { run } = parent;
-  const inside = (...values: unknown[]): Place => markFrame(new Handling(handler, values), parent, nesting);
-  const result = attempt(parent, site.member, () => handler(value, inside(value)));
-  return run.when(result, parent, site.member, (resolved) => {
+  const inside = (...values: unknown[]): Frame =>
+    markFrame(new HandlerCall(handler, values), parent, nesting);
+  const result = runCallback(parent, valuePlan.member, () => handler(value, inside(value)));
+  return whenResolved(result, parent, valuePlan.member, (resolved) => {
     if (Object.is(resolved, value)) return otherwise.asUsual();
-    return run.engine.writeValue(resolved, site, inside(value, resolved), nesting);
+    return run.engine.writeValue(resolved, valuePlan, inside(value, resolved), nesting);
   });
 }
 
@@ -47,19 +50,19 @@ export function writeHandled(
 function earlierHandling(
   handler: Compute,
   value: unknown,
-  site: Site,
-  parent: Place,
+  valuePlan: ValuePlan,
+  parent: Frame,
 ): 'own' | 'cycle' | undefined {
   let direct = true;
-  for (let place: Place | undefined = parent; place; place = place.parent) {
-    const { source, plan } = place;
+  for (let current: Frame | undefined = parent; current; current = current.parent) {
+    const { source, plan } = current;
     if (plan && !isObject(value)) return undefined;
-    if (source instanceof Handling && source.handler === handler) {
+    if (source instanceof HandlerCall && source.handler === handler) {
       if (!isObject(value)) return 'own';
       if (source.values.includes(value)) return direct ? 'own' : 'cycle';
     }
-    const isResult = plan?.layout === 'reshaped' && !site.member?.relation;
-    if ((plan && !isResult) || source instanceof Handling) direct = false;
+    const isResult = plan?.layout === 'transformResult' && !valuePlan.member?.relation;
+    if ((plan && !isResult) || source instanceof HandlerCall) direct = false;
   }
   return undefined;
 }

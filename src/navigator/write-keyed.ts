@@ -1,20 +1,27 @@
-import type { Site } from '../plan/plan';
-import { isAncestor } from './ancestors';
-import { markFrame } from './frame';
-import type { Output, Place, Written } from './walk-types';
+import type { ValuePlan } from '../plan/plan';
+import { isAncestor } from '../runtime/ancestors';
+import { markFrame } from '../runtime/frame';
+import { countObject } from '../runtime/limits';
+import type { Frame } from '../runtime/run';
+import type { Output, Written } from '../visitors/written';
 import { writeKeylessCycle } from './write-cycle';
 
 /** Writes an object that no class describes. `fill` adds its keys. */
 export function writeKeyed(
   source: object,
-  site: Site,
-  parent: Place,
+  valuePlan: ValuePlan,
+  parent: Frame,
   nesting: number,
-  fill: (output: Output, frame: Place) => void,
+  fill: (add: (key: string, write: () => Written) => void, frame: Frame, output: Output) => void,
 ): Written {
-  if (isAncestor(source, parent)) return writeKeylessCycle(source, site, parent, nesting);
-  parent.run.enter(nesting + 1, site, parent);
-  const output = parent.run.newOutput();
-  fill(output, markFrame(source, parent, nesting + 1));
-  return output;
+  if (isAncestor(source, parent)) return writeKeylessCycle(source, valuePlan, parent, nesting);
+  countObject(nesting + 1, valuePlan, parent);
+  const { visitor } = parent.run;
+  const output = visitor.startObject(undefined);
+  const add = (key: string, write: () => Written): void => {
+    visitor.visitKey(output, key, undefined);
+    visitor.visitValue(output, key, write());
+  };
+  fill(add, markFrame(source, parent, nesting + 1), output);
+  return visitor.endObject(output);
 }

@@ -2,11 +2,14 @@ import { isList, isObject, isThenable } from '../contract/objects';
 import { SKIP } from '../contract/types';
 import { abandonInside } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
-import type { Finish, MemberPlan, Site, TransformStep } from '../plan/plan';
-import type { Fallback } from '../plan/shape';
-import { attempt, pathTo } from './blame';
-import { isKept, keptItems } from './guards';
-import type { Place, Written } from './walk-types';
+import type { Finish, MemberPlan, TransformStep, ValuePlan } from '../plan/plan';
+import type { Fallback } from '../plan/views/shape';
+import { pathTo, runCallback } from '../runtime/callback-errors';
+import { isKept, keptItems } from '../runtime/guards';
+import type { Frame } from '../runtime/run';
+import { noteTransformInput } from '../runtime/transform-inputs';
+import { whenResolved, whenWritten } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
 
 const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
   values: valuesOf,
@@ -16,20 +19,20 @@ const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
 };
 
 /** Takes a member's value from where it was read to the output: awaited, transformed from `step` on, and written. */
-export function writeRead(plan: MemberPlan, value: unknown, frame: Place, step = 0): Written {
+export function writeRead(plan: MemberPlan, value: unknown, frame: Frame, step = 0): Written {
   const { run } = frame;
   if (isThenable(value))
-    return run.when(value, frame, plan.member, (resolved) => writeRead(plan, resolved, frame, step));
+    return whenResolved(value, frame, plan.member, (resolved) => writeRead(plan, resolved, frame, step));
   if (value === SKIP) return undefined;
 
   const next = plan.transforms[step];
   if (next && (value !== undefined || next.takesUndefined)) {
-    if (step === 0 && plan.member.type !== undefined) run.handedOver.add(value, plan.site);
+    if (step === 0 && plan.member.type !== undefined) noteTransformInput(frame.run, value, plan.valuePlan);
     return writeRead(plan, transform(next, value, plan, frame), frame, step + 1);
   }
   if (value === undefined) return writeAbsent(plan, frame);
   try {
-    return finish(plan, run.engine.writeValue(value, plan.site, frame, frame.nesting), frame);
+    return finish(plan, run.engine.writeValue(value, plan.valuePlan, frame, frame.nesting), frame);
   } catch (error) {
     if (!plan.member.column && !plan.relation) abandonInside(value);
     throw error;
@@ -37,42 +40,43 @@ export function writeRead(plan: MemberPlan, value: unknown, frame: Place, step =
 }
 
 /** A member without a value is absent, unless a view gave it a default. */
-export function writeAbsent(plan: MemberPlan, frame: Place): Written {
-  const { fallback, member, site } = plan;
+export function writeAbsent(plan: MemberPlan, frame: Frame): Written {
+  const { fallback, member, valuePlan } = plan;
   if (!fallback || (!fallback.default && member.kind !== 'step')) return undefined;
-  return finish(plan, writeFallback(fallback, site, frame), frame);
+  return finish(plan, writeFallback(fallback, valuePlan, frame), frame);
 }
 
 /** What a path that leads nowhere gives. */
-export function writeFallback(fallback: Fallback, site: Site, parent: Place): Written {
+export function writeFallback(fallback: Fallback, valuePlan: ValuePlan, parent: Frame): Written {
   if (fallback.default) {
     return parent.run.engine.writeValue(
       fallback.default.value,
-      site.scope.looseSite(site.key ?? ''),
+      valuePlan.scope.standaloneValuePlan(valuePlan.key ?? ''),
       parent,
       parent.nesting,
     );
   }
-  const message = `${fallback.place}: The path leads nowhere for one of the objects. Give it a default.`;
-  throw new SerializerError('PATH_NOT_FOUND', message, { path: pathTo(parent, site.member) });
+  const message = `${fallback.location}: The path leads nowhere for one of the objects. Give it a default.`;
+  throw new SerializerError('PATH_NOT_FOUND', message, { path: pathTo(parent, valuePlan.member) });
 }
 
-export function finish({ finish: steps }: MemberPlan, written: Written, { run }: Place): Written {
+export function finish({ finish: steps }: MemberPlan, written: Written, { run }: Frame): Written {
   if (steps.length === 0) return written;
-  return run.afterwards(written, (whole) => steps.reduce((value, step) => FINISH[step](value), whole));
+  return whenWritten(run, written, (whole) => steps.reduce((value, step) => FINISH[step](value), whole));
 }
 
 function transform(
   { transform: apply, perRow }: TransformStep,
   value: unknown,
   plan: MemberPlan,
-  frame: Place,
+  frame: Frame,
 ): unknown {
-  const one = (item: unknown): unknown => attempt(frame, plan.member, () => apply(item, frame.object, frame));
+  const one = (item: unknown): unknown =>
+    runCallback(frame, plan.member, () => apply(item, frame.object, frame));
   if (!perRow) return one(value);
-  if (isList(value)) return keptItems(value, plan.site, frame).map(one);
+  if (isList(value)) return keptItems(value, plan.valuePlan, frame).map(one);
   if (value === null) return null;
-  return isKept(value, plan.site, frame) ? one(value) : SKIP;
+  return isKept(value, plan.valuePlan, frame) ? one(value) : SKIP;
 }
 
 function valuesOf(value: Written): Written {

@@ -2,19 +2,21 @@ import { isIterable, isList, isObject, isPlainObject, isScalarObject, valueAt } 
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { adopt } from '../metadata/stand-in';
-import { textOfKey } from '../orm/key-text';
-import type { MemberPlan, Site } from '../plan/plan';
-import { isAncestor } from './ancestors';
-import { attempt } from './blame';
-import { finishObject } from './finish-object';
-import { objectFrame } from './frame';
-import { admits } from './guards';
-import { holderOf, peek } from './holder';
+import { textOfId } from '../orm/mapping/id-text';
+import type { MemberPlan, ValuePlan } from '../plan/plan';
+import { isAncestor } from '../runtime/ancestors';
+import { runCallback } from '../runtime/callback-errors';
+import { objectFrame } from '../runtime/frame';
+import { passesClassGuards } from '../runtime/guards';
+import { checkNesting, countObject } from '../runtime/limits';
+import { peek, relationOwnerOf } from '../runtime/relation-owner';
+import type { Frame, ObjectFrame } from '../runtime/run';
+import { whenResolved, whenWritten } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
+import { finishObject, writeProperties } from './finish-object';
 import { refuseLateLoad } from './load-for-to-json';
-import { mapOutput } from './output';
-import type { ObjectPlace, Place, Written } from './walk-types';
+import { mapOutput } from './rewrite';
 import { writeCycle } from './write-cycle';
-import { writeKeys } from './write-own-keys';
 import { finish, writeRead } from './write-read';
 import { writeRelation } from './write-relation';
 
@@ -26,86 +28,110 @@ export function isInToJson(object: unknown): boolean {
 }
 
 /** Writes what `toJSON` gives, less what the class hides. */
-export function writeToJson(frame: ObjectPlace): Written {
-  const { run, object, site } = frame;
+export function writeToJson(frame: ObjectFrame): Written {
+  const { run, object, valuePlan } = frame;
   let result: unknown;
   inToJson.add(object);
   try {
-    result = attempt(frame, undefined, () => (object.toJSON as (key: string) => unknown)(site.key ?? ''));
+    result = runCallback(frame, undefined, () =>
+      (object.toJSON as (key: string) => unknown)(valuePlan.key ?? ''),
+    );
   } finally {
     inToJson.delete(object);
   }
 
-  return run.when(result, frame, undefined, (data) => {
+  return whenResolved(result, frame, undefined, (data) => {
     const hasKeys = isObject(data) && !isIterable(data) && !isScalarObject(data);
     const isOwn =
       hasKeys &&
       (data instanceof object.constructor || !run.call.planner.world.resolver.ownModel(data).described);
     return isOwn
       ? writeResult(data, frame)
-      : run.engine.writeValue(data, frame.plan.scope.looseSite('toJSON'), frame, frame.nesting);
+      : run.engine.writeValue(data, frame.plan.scope.standaloneValuePlan('toJSON'), frame, frame.nesting);
   });
 }
 
-function writeResult(data: Dictionary, frame: ObjectPlace): Written {
+function writeResult(data: Dictionary, frame: ObjectFrame): Written {
   return finishObject(
-    writeKeys(data, frame.run.newOutput(), frame, (plan, key) => writeResultKey(plan, data[key], frame)),
+    writeProperties(data, frame.run.visitor.startObject(frame.plan), frame, (plan, key) =>
+      writeResultKey(plan, data[key], frame),
+    ),
     frame,
   );
 }
 
-function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectPlace): Written {
-  const { member, transforms, relation, site } = plan;
+function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectFrame): Written {
+  const { member, transforms, relation, valuePlan } = plan;
   if (value === undefined) return undefined;
-  const own = transforms.length > 0 || site.declared ? peek(holderOf(frame), member) : value;
+  const own = transforms.length > 0 || valuePlan.declared ? peek(relationOwnerOf(frame), member) : value;
   // A transform masks the entity's own value. Any other has been through `toJSON`'s hands already.
   if (transforms.length > 0 && value !== own) return writeRead(plan, value, frame, transforms.length);
   if (value !== own && isObject(value) && isObject(own))
-    return finish(plan, writeRendered(value, own, site, frame), frame);
+    return finish(plan, writeRowsFromToJson(value, own, valuePlan, frame), frame);
   return relation ? writeRelation(plan, value, frame) : writeRead(plan, value, frame);
 }
 
 /** Writes what `toJSON` made of a relation's rows. Each part is judged by the row that it was made from. */
-function writeRendered(value: Dictionary, own: Dictionary, site: Site, frame: ObjectPlace): Written {
-  const { run, nesting } = frame;
-  if (!isList(value) || !isList(own)) return writeOverRow(value, own, site, frame, nesting);
-  run.checkNesting(nesting + 1, site, frame);
-  const model = site.declared as ClassModel;
+function writeRowsFromToJson(
+  value: Dictionary,
+  own: Dictionary,
+  valuePlan: ValuePlan,
+  frame: ObjectFrame,
+): Written {
+  const { nesting } = frame;
+  if (!isList(value) || !isList(own)) return writeOverRow(value, own, valuePlan, frame, nesting);
+  checkNesting(nesting + 1, valuePlan, frame);
+  const model = valuePlan.declared as ClassModel;
   const byKey = new Map(own.map((row) => [keyText(row, model), row]));
   const rowOf = (item: unknown, index: number): unknown => {
     const key = keyText(item, model);
     return key === undefined ? value.length === own.length && own[index] : byKey.get(key);
   };
   return value
-    .map((item, index) => writeOverRow(item, rowOf(item, index), site, frame, nesting + 1))
+    .map((item, index) => writeOverRow(item, rowOf(item, index), valuePlan, frame, nesting + 1))
     .filter((item) => item !== undefined);
 }
 
-function writeOverRow(data: unknown, row: unknown, site: Site, parent: Place, nesting: number): Written {
+function writeOverRow(
+  data: unknown,
+  row: unknown,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): Written {
   const { run } = parent;
   const model =
-    isPlainObject(data) && isObject(row) && !isList(row) ? site.modelOf(row, parent.object) : undefined;
-  if (!model || !isObject(data) || !isObject(row)) return run.engine.writeValue(data, site, parent, nesting);
+    isPlainObject(data) && isObject(row) && !isList(row) ? valuePlan.modelOf(row, parent.object) : undefined;
+  if (!model || !isObject(data) || !isObject(row))
+    return run.engine.writeValue(data, valuePlan, parent, nesting);
   const rowKey = keyText(row, model);
-  if ((keyText(data, model) ?? rowKey) !== rowKey) return run.engine.writeValue(data, site, parent, nesting);
-  if (site.form.kind !== 'object') return run.engine.writeValue(row, site, parent, nesting);
+  if ((keyText(data, model) ?? rowKey) !== rowKey)
+    return run.engine.writeValue(data, valuePlan, parent, nesting);
+  if (valuePlan.form.kind !== 'object') return run.engine.writeValue(row, valuePlan, parent, nesting);
 
-  const frame = objectFrame(site.renderedPlanOf(model), adopt(row, model), row, site, parent, nesting + 1);
+  const frame = objectFrame(
+    valuePlan.toJsonResultPlanOf(model),
+    adopt(row, model),
+    row,
+    valuePlan,
+    parent,
+    nesting + 1,
+  );
   refuseLateLoad(frame);
   if (model.usesToJson) {
     const keepGiven = (whole: Written): Written =>
       isPlainObject(whole)
         ? mapOutput(whole, run, (inner, key) => (data[key] === undefined ? undefined : (inner as Written)))
         : whole;
-    return run.afterwards(run.engine.writeValue(row, site, parent, nesting), keepGiven);
+    return whenWritten(run, run.engine.writeValue(row, valuePlan, parent, nesting), keepGiven);
   }
-  if (!admits(frame)) return undefined;
+  if (!passesClassGuards(frame)) return undefined;
   if (isAncestor(row, parent)) return writeCycle(frame);
-  run.enter(frame.nesting, site, parent);
+  countObject(frame.nesting, valuePlan, parent);
   return writeResult(data, frame);
 }
 
 function keyText(object: unknown, { key }: ClassModel): string | undefined {
   const parts = key.map(({ path }) => valueAt(object, path));
-  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfKey(parts, key);
+  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfId(parts, key);
 }

@@ -10,7 +10,7 @@ type Hook = (object: Dictionary, ...args: unknown[]) => unknown;
 /** The hook methods of a class and the listeners that are registered for it, in the order in which they run. */
 export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
   const { registry } = scope.planner.world;
-  const lineage = [...new Set([model, ...model.partners].flatMap((each) => each.lineage))];
+  const lineage = [...new Set([model, ...model.pairedClasses].flatMap((each) => each.lineage))];
   return {
     before: [...methodsOf(model, 'preSerialize'), ...registry.preSerialize.all(lineage)],
     after: [
@@ -26,7 +26,7 @@ export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'befo
 /** A partner's method is called on a stand-in of its class, unless the model has inherited that very method. */
 function methodsOf(model: ClassModel, event: 'preSerialize' | 'postSerialize'): Hook[] {
   const hooks = new Map<unknown, Hook>();
-  for (const owner of [model, ...model.partners]) {
+  for (const owner of [model, ...model.pairedClasses]) {
     for (const name of owner.hooks[event]) {
       const call: Hook = (object, ...args) => {
         const self = owner === model ? object : adopt(object, owner);

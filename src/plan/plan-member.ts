@@ -1,20 +1,21 @@
 import type { ConditionRule } from '../decorators/rules';
-import { stepInto } from '../handlers/step-into';
-import { isStored, labelOf } from '../metadata/model';
+import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
+import { isHop, isStored, labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import { shownAsOf, typeOf } from './foreign-values';
-import type { Decision, Form, MemberPlan, Scope, Site } from './plan';
+import { stepInto } from '../values/step-into';
+import { shownAsOf, typeOf } from './class-transformer/values';
+import type { Decision, Form, MemberPlan, Scope, ValuePlan } from './plan';
 import { checkedNeed } from './plan-needs';
-import { isHop, planForm, planRelation } from './plan-relation';
-import { planTreatment } from './plan-treatment';
-import type { Handling } from './plan-treatment';
-import { declaredColumns } from './required-columns';
+import { planTransforms } from './plan-transforms';
+import type { MemberSteps } from './plan-transforms';
 import { scopeBelow } from './scope-below';
-import { ALL_OF_EMBEDDED, RESHAPED, USUAL } from './shape';
-import type { Fallback, PathTreatment, Treatment } from './shape';
-import { PlannedSite } from './site';
+import { declaredColumns } from './strict/required-columns';
+import { LazyValuePlan } from './value-plan';
+import { ALL_OF_EMBEDDED, TRANSFORM_RESULT, USUAL } from './views/shape';
+import type { Fallback, PathMode, WriteMode } from './views/shape';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
-import { counterpartsIn } from './visibility/rivals';
+import { counterpartsIn } from './visibility/other-classes';
+import { planForm, planRelation } from './visibility/relations';
 import type { Request } from './visibility/rules';
 import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/verdicts';
 
@@ -22,9 +23,9 @@ import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './vi
 export interface Candidate {
   readonly member: MemberModel;
   readonly request: Request;
-  readonly treatment?: Treatment;
+  readonly mode?: WriteMode;
   /** Its place in a view. */
-  readonly place?: string;
+  readonly location?: string;
   readonly condition?: ConditionRule | undefined;
   readonly fallback?: Fallback | undefined;
   /** A step of a path has no key of its own. */
@@ -38,7 +39,7 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   const ruledOut = memberVeto(subject);
   if (ruledOut) return hidden(ruledOut);
 
-  const plan = planMember({ ...candidate, member: withRivalType(candidate.member, model) }, scope);
+  const plan = planMember({ ...candidate, member: withTypeFromOtherClass(candidate.member, model) }, scope);
   const veto = formVeto(plan) ?? fieldsVeto(plan, scope) ?? memberStrategyVeto(subject);
   if (veto) return hidden(veto);
   const guards = [
@@ -55,35 +56,35 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
 }
 
 /** What follows the first step of a path. */
-export function afterFirstStep(path: PathTreatment): Pick<Candidate, 'treatment' | 'fallback' | 'place'> {
+export function afterFirstStep(path: PathMode): Pick<Candidate, 'mode' | 'fallback' | 'location'> {
   const steps = path.steps.slice(1);
-  const treatment = steps.length > 0 ? { ...path, steps, each: false } : path.then;
-  return { treatment, fallback: path.fallback, place: path.fallback.place };
+  const mode = steps.length > 0 ? { ...path, steps, each: false } : path.then;
+  return { mode, fallback: path.fallback, location: path.fallback.location };
 }
 
-export function planLooseSite(name: string, scope: Scope): Site {
+export function planStandaloneValue(name: string, scope: Scope): ValuePlan {
   const { models } = scope.planner.world;
   const member = models.adHocMember(models.of(Object), { name, kind: 'virtual' });
-  return planMember({ member: { ...member, serializedName: name }, request: 'named' }, scope).site;
+  return planMember({ member: { ...member, serializedName: name }, request: 'named' }, scope).valuePlan;
 }
 
 function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): MemberPlan {
-  const { member, place, keyless, fallback } = candidate;
+  const { member, location, keyless, fallback } = candidate;
   const { rules } = member;
-  const handling = planTreatment(member, candidate.treatment ?? USUAL, place ?? labelOf(member), scope);
-  const form = inheritedForm ?? planForm(member, handling, scope);
+  const steps = planTransforms(member, candidate.mode ?? USUAL, location ?? labelOf(member), scope);
+  const form = inheritedForm ?? planForm(member, steps, scope);
   const inlines =
-    rules.inline && place === undefined && candidate.request === 'listed' && form.kind === 'object';
+    rules.inline && location === undefined && candidate.request === 'listed' && form.kind === 'object';
   const inlinePrefix = inlines ? (rules.inline?.prefix ?? '') : undefined;
   const key = keyless || inlines ? undefined : member.serializedName;
-  const treatment = treatmentBelow(member, handling, scope);
+  const mode = modeBelow(member, steps, scope);
 
-  const site = new PlannedSite({
+  const valuePlan = new LazyValuePlan({
     ...{ member, key, inlinePrefix, form, planStep },
     world: scope.planner.world,
     hop: isHop(member),
-    path: treatment.kind === 'path' ? treatment : undefined,
-    scope: () => scopeBelow(scope, { member, key, inlinePrefix, treatment }),
+    path: mode.kind === 'path' ? mode : undefined,
+    scope: () => scopeBelow(scope, { member, key, inlinePrefix, mode }),
     type: typeOf(member),
     shownAs: shownAsOf(member),
   });
@@ -92,34 +93,34 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
     ...(scope.planner.options.skipNull && !keyless ? (['skipNull'] as const) : []),
   ];
   return {
-    ...{ member, site, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
+    ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
     key: inlines ? `\0${member.name}` : member.serializedName,
     relation:
       member.relation && isStored(member)
-        ? planRelation(site, handling, scope, place !== undefined)
+        ? planRelation(valuePlan, steps, scope, { named: location !== undefined, fallback })
         : undefined,
-    transforms: handling.transforms,
+    transforms: steps.transforms,
     keepsScalars:
-      handling.transforms.length === 0 && !site.path && !scope.planner.world.registry.handlesScalars,
-    finish: [...handling.finish, ...skips],
+      steps.transforms.length === 0 && !valuePlan.path && !scope.planner.world.registry.handlesScalars,
+    finish: [...steps.finish, ...skips],
+    needsPlainData: steps.finish.length > 0 || rules.skipWhenEmpty === true,
   };
 }
 
-function treatmentBelow(member: MemberModel, { treatment, transforms }: Handling, scope: Scope): Treatment {
-  if (treatment.kind !== 'usual') return treatment;
+function modeBelow(member: MemberModel, { mode, transforms }: MemberSteps, scope: Scope): WriteMode {
+  if (mode.kind !== 'usual') return mode;
   const isEmbedded = member.kind === 'embedded';
   // An embedded's relations are its entity's.
-  if (transforms.length === 0)
-    return isEmbedded && scope.treatment.kind === 'all' ? ALL_OF_EMBEDDED : treatment;
+  if (transforms.length === 0) return isEmbedded && scope.mode.kind === 'all' ? ALL_OF_EMBEDDED : mode;
   // A transformer may give a relation any shape, so its plain results are not taken for whole entities.
-  const isTyped = member.rules.type !== undefined || member.foreign?.type !== undefined;
-  return !isTyped && (member.mapped || isEmbedded) ? RESHAPED : treatment;
+  const isTyped = member.rules.type !== undefined || hasClassTransformerType(member);
+  return !isTyped && (member.mapped || isEmbedded) ? TRANSFORM_RESULT : mode;
 }
 
 /** Plans a step into a list, a map or other plain data. The items of a relation's list keep its class. */
-function planStep(site: Site, isCollection: boolean): MemberPlan {
-  const { scope } = site;
-  const path = site.path as PathTreatment;
+function planStep(valuePlan: ValuePlan, isCollection: boolean): MemberPlan {
+  const { scope } = valuePlan;
+  const path = valuePlan.path as PathMode;
   const name = path.steps[0] as string;
   const { models } = scope.planner.world;
   const member = models.adHocMember(models.of(Object), {
@@ -127,19 +128,19 @@ function planStep(site: Site, isCollection: boolean): MemberPlan {
     kind: 'step',
     source: { kind: 'function', compute: (value) => stepInto(value, name) },
   });
-  const typed = { ...member, type: isCollection ? site.member?.type : undefined };
+  const typed = { ...member, type: isCollection ? valuePlan.member?.type : undefined };
   return planMember(
     { member: typed, request: 'named', keyless: true, ...afterFirstStep(path) },
     scope,
-    site.form.kind === 'object' ? undefined : site.form,
+    valuePlan.form.kind === 'object' ? undefined : valuePlan.form,
   );
 }
 
 /** A class that stands in for an entity may not say what its members hold, but the entity does. */
-function withRivalType(member: MemberModel, model: ClassModel): MemberModel {
+function withTypeFromOtherClass(member: MemberModel, model: ClassModel): MemberModel {
   if (member.type !== undefined) return member;
-  const type = model.rivals
-    .flatMap((rival) => counterpartsIn(rival, member))
+  const type = model.otherClasses
+    .flatMap((otherClass) => counterpartsIn(otherClass, member))
     .find((other) => other.type)?.type;
   return type === undefined ? member : { ...member, type };
 }

@@ -1,19 +1,20 @@
 import { rememberSome } from '../contract/memo';
 import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
+import { membersWithTag } from './class-transformer/discriminator';
 import { duplicateKey } from './mistakes';
 import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
 import { hooksOf } from './plan-hooks';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
-import { ownKeyPlanner } from './plan-own-keys';
-import { candidateOfStep, candidatesOfCase, checkBelow } from './plan-shape';
-import { declaredColumns } from './required-columns';
+import { ownPropertyPlanner } from './plan-own-properties';
 import { groupsOf } from './scope-below';
-import { USUAL } from './shape';
-import type { ShapeCase } from './shape';
-import { caseOf, fits } from './shape-lookup';
-import { planCopyKey } from './visibility/copy-keys';
+import { declaredColumns } from './strict/required-columns';
+import { candidateOfStep, candidatesOfCase, checkBelow } from './views/plan-shape';
+import { USUAL } from './views/shape';
+import type { ShapeCase } from './views/shape';
+import { caseOf, fits } from './views/shape-lookup';
+import { planCopyKey } from './visibility/copies';
 import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
@@ -30,8 +31,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   const members = decisions.flatMap(({ plan }) => plan ?? []);
   checkKeys(members, model);
 
-  const { kind } = scope.treatment;
-  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'reshaped' && kind !== 'rendered';
+  const { kind } = scope.mode;
+  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'transformResult' && kind !== 'toJsonResult';
   const isOpen =
     layout === 'members' ? model.open && model.policy !== 'all' && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
@@ -40,11 +41,12 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     members.flatMap((each) => (each.inlinePrefix === undefined ? [] : [[each.key, each]])),
   );
   const sortsKeys = model.alphabetical && (isOpen || inlined.size > 0);
+  const needsFinish = inlined.size > 0 || sortsKeys || hooks.after.length > 0;
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members, inlined },
     ...admissionOf(model, scope, found?.case),
     loads: layout === 'members' || layout === 'step',
-    planKey: isOpen ? ownKeyPlanner(model, scope, layout) : undefined,
+    planOwnProperty: isOpen ? ownPropertyPlanner(model, scope, layout) : undefined,
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
     ...hooks,
     hookReads: isWhole ? declaredColumns([...model.hookReads.values()].flat(), model, scope) : undefined,
@@ -52,7 +54,8 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     sortsKeys,
     keepsAdded: (key: string) => !scope.fields.hides(key),
     refusesToJson: isWhole && model.heedsToJson && !model.usesToJson,
-    needsFinish: inlined.size > 0 || sortsKeys || hooks.after.length > 0,
+    needsFinish,
+    needsPlainData: needsFinish || layout === 'toJson' || layout === 'transformResult',
   });
 }
 
@@ -71,13 +74,13 @@ function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scop
   return scope.with({
     groups: groupsOf([...new Set([...scope.groups.groups, ...groups])], scope),
     byName: scope.byName || byName,
-    treatment: scope.treatment.kind === 'all' ? USUAL : scope.treatment,
+    mode: scope.mode.kind === 'all' ? USUAL : scope.mode,
   });
 }
 
-function layoutOf(model: ClassModel, { treatment: { kind } }: Scope, shaped: boolean): Layout {
-  if (kind === 'reshaped') return 'reshaped';
-  if (kind === 'rendered') return 'toJson';
+function layoutOf(model: ClassModel, { mode: { kind } }: Scope, shaped: boolean): Layout {
+  if (kind === 'transformResult') return 'transformResult';
+  if (kind === 'toJsonResult') return 'toJson';
   if (kind === 'key' || !model.usesToJson) return kind === 'path' ? 'step' : 'members';
   if (!shaped && kind !== 'path') return 'toJson';
   throw new DefinitionError(
@@ -87,11 +90,11 @@ function layoutOf(model: ClassModel, { treatment: { kind } }: Scope, shaped: boo
 }
 
 function candidatesOf(model: ClassModel, scope: Scope, shapeCase: ShapeCase | undefined): Candidate[] {
-  const { treatment } = scope;
+  const { mode } = scope;
   if (shapeCase) return candidatesOfCase(shapeCase, model, scope);
-  if (treatment.kind === 'path') return [candidateOfStep(treatment, model, scope) ?? []].flat();
-  if (treatment.kind === 'reshaped') return [];
-  if (treatment.kind !== 'key') {
+  if (mode.kind === 'path') return [candidateOfStep(mode, model, scope) ?? []].flat();
+  if (mode.kind === 'transformResult') return [];
+  if (mode.kind !== 'key') {
     return membersWithTag(model, scope).map((member) => ({
       member,
       request: 'listed',
@@ -100,26 +103,11 @@ function candidatesOf(model: ClassModel, scope: Scope, shapeCase: ShapeCase | un
   const names = new Set(model.mapping?.key.map(({ path }) => path[0]));
   return model.properties
     .filter(({ name, kind }) => names.has(name) && (kind === 'column' || kind === 'embedded'))
-    .map((member) => ({ member, request: 'key', treatment: member.column ? undefined : treatment }));
+    .map((member) => ({ member, request: 'key', mode: member.column ? undefined : mode }));
 }
 
-/** Under class-transformer's discriminator, the key that it names holds the name of the subtype. */
-function membersWithTag(model: ClassModel, { tag, planner }: Scope): ClassModel['properties'] {
-  const { properties } = model;
-  const value = tag?.subTypes.find((subType) => subType.value === model.class)?.name;
-  if (!tag || value === undefined) return properties;
-  const source = { kind: 'constant', value } as const;
-  if (!properties.some(({ name }) => name === tag.property)) {
-    const parts = { name: tag.property, kind: 'property', source } as const;
-    return [...properties, planner.world.models.adHocMember(model, parts)];
-  }
-  return properties.map((member) =>
-    member.name === tag.property && member.source.kind === 'property' ? { ...member, source } : member,
-  );
-}
-
-function checked(decision: Decision, { place }: Candidate): Decision {
-  if (decision.plan && place !== undefined) checkBelow(decision.plan, place);
+function checked(decision: Decision, { location }: Candidate): Decision {
+  if (decision.plan && location !== undefined) checkBelow(decision.plan, location);
   return decision;
 }
 

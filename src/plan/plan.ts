@@ -6,11 +6,11 @@ import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-stra
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import type { Target } from '../orm/target';
-import type { PlanOptions, World } from './inputs';
-import type { OutputPlace } from './output-place';
-import type { RequiredColumns } from './required-columns';
-import type { Fallback, PathTreatment, Treatment } from './shape';
+import type { Target } from '../orm/mapping/target';
+import type { Tag } from './class-transformer/options';
+import type { KeyPosition } from './key-position';
+import type { PlanOptions, World } from './plan-options';
+import type { Fallback, PathMode, WriteMode } from './views/shape';
 
 /** How the objects of one class are written in one scope. Engines read plans and decide nothing. */
 export interface ObjectPlan {
@@ -36,7 +36,7 @@ export interface ObjectPlan {
   /** What becomes of a key in a plain copy of such an object, in strict mode. */
   readonly planCopyKey: (key: string) => CopyKey;
   /** Plans a key that only the object itself reveals. Absent where such keys stay out. */
-  readonly planKey: ((key: string) => MemberPlan | undefined) | undefined;
+  readonly planOwnProperty: ((key: string) => MemberPlan | undefined) | undefined;
   readonly handler: Compute | undefined;
   /** What `@Reads` says that the hooks read. */
   readonly hookReads: RequiredColumns | undefined;
@@ -50,17 +50,32 @@ export interface ObjectPlan {
   readonly sortsKeys: boolean;
   /** Whether there is work left once the members are written: inlining, sorting or `after`. */
   readonly needsFinish: boolean;
+  /** The object may still be changed once it is written, so a format is only shown it afterwards. */
+  readonly needsPlainData: boolean;
 }
 
 export type Layout =
-  /** The members, then the object's other own keys if `planKey` is set. */
+  /** The members, then the object's other own keys if `planOwnProperty` is set. */
   | 'members'
   /** The keys of what `toJSON` gives. */
   | 'toJson'
   /** The own keys of an object that a transformer made from an entity. */
-  | 'reshaped'
+  | 'transformResult'
   /** A step of a path: the value of the one member, with no object around it. */
   | 'step';
+
+/** The columns that an object must have before a callback may see it. */
+export interface RequiredColumns {
+  readonly columns: readonly RequiredColumn[];
+  /** They come from `reads`. If not, the callback may read anything, and these are all that `find` would select. */
+  readonly declared: boolean;
+}
+
+export interface RequiredColumn {
+  readonly path: Path;
+  /** Its value transformer turns `NULL` into `undefined`, so only a missing key shows that it was not selected. */
+  readonly mayBeUndefined: boolean;
+}
 
 /** A question that only the object being written can settle. */
 export type Guard =
@@ -96,13 +111,15 @@ export interface MemberPlan {
   /** Set for a relation that is read from the object, where it may be missing or hold raw ids. */
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];
-  readonly site: Site;
+  readonly valuePlan: ValuePlan;
   /** No transform, path or handler has a say in how text, numbers, booleans and dates are written. */
   readonly keepsScalars: boolean;
   /** What stands for a value that is not there. */
   readonly fallback: Fallback | undefined;
   /** Steps on the written value, in order. */
   readonly finish: readonly Finish[];
+  /** Those steps look inside the value, so a format is only shown it afterwards. */
+  readonly needsPlainData: boolean;
   /** Set if the value's keys go into the parent, each after this prefix. */
   readonly inlinePrefix: string | undefined;
 }
@@ -119,25 +136,26 @@ export interface TransformStep {
   readonly takesUndefined: boolean;
 }
 
+/** What becomes of a relation whose rows are not on the entity. Its functions look at other classes, so they are asked late. */
 export interface RelationPlan {
-  /** `'once'` loads unless the relation is already on the path, or leads straight back. */
+  /** When an async call loads it. `'once'` is unless the relation is already on the path, or leads straight back. */
   readonly load: 'never' | 'once' | 'always';
-  readonly onUnloaded: 'omit' | 'error';
-  /** What can be written without the related rows. Computed on first use, since it looks at other classes. */
-  readonly raw: () => RawUse;
+  readonly ifMissing: () => MissingRelation;
+  /** What happens if neither an id nor a load gave anything: an error, a transform of `undefined`, or no value. */
+  readonly ifUnloaded: () => 'error' | 'transform' | 'absent';
+  /** The usual case, known in advance: no id stands in for the rows, and without them the result has no such key. */
+  readonly hasNoKeyUnlessLoaded: boolean;
+  /** For a relation that is written as an id, its foreign key column if it has just one, such as `authorId`. */
+  readonly idColumn: string | undefined;
 }
 
-export interface RawUse {
-  /** Raw ids and foreign keys say all that is needed, so rows are never loaded. */
-  readonly suffices: boolean;
-  /** A raw id is the very id to write. */
-  readonly verbatim: boolean;
-  /** A plain object that holds only a key may stand for its row. */
-  readonly keyObjects: boolean;
-  /** A bare id may be written as it is. */
-  readonly bareIds: boolean;
-  /** Every row would be dropped, so there is nothing to load. */
-  readonly pointless: boolean;
+export interface MissingRelation {
+  /** What a load would have to fetch. It is nothing where every row would be dropped. */
+  readonly loads: 'rows' | 'ids' | 'nothing';
+  /** Whether a foreign key can be written as it is, can be written once its key's rules are applied, or is of no use. */
+  readonly foreignKey: 'isTheId' | 'givesTheId' | 'unused';
+  /** Which raw ids may be written where rows were wanted: `5` and `{ id: 5 }`, only `{ id: 5 }`, or neither. */
+  readonly rawIds: 'all' | 'objects' | 'none';
 }
 
 /** What an object of a described class becomes at a site. */
@@ -146,21 +164,33 @@ export type Form =
   /** An automatic id is one that nobody asked for by name. It is not written if the key is hidden. */
   | { readonly kind: 'id'; readonly automatic: boolean; readonly toId?: Compute | undefined };
 
-/** How an object is written by its key alone. */
-export interface KeyPlan {
-  /** Writes the key's members and no others. Its veto and guards also judge ids. */
+/** Whether and how an object's id is written. */
+export type IdRule =
+  /** The key as the entity holds it. */
+  | 'stored'
+  /** The same, for the objects that pass the conditions on the key. */
+  | 'guarded'
+  /** The key after its `@Transform` or getter. */
+  | 'transformed'
+  /** What the user's `toId` gives. */
+  | 'toId'
+  | 'hidden';
+
+/** How an object is written by its primary key alone: as an id such as `5`, or as a reference such as `{ id: 5 }`. */
+export interface IdPlan {
+  /** Writes the key's members and no others. Its veto and guards also drop ids. */
   readonly reference: ObjectPlan;
-  /** Whether the automatic forms may show the key. */
-  readonly shown: boolean;
-  /** Whether they may show it for every object, with no guard to ask. */
+  /** The rule for references, and for ids that nobody asked for by name, as under `relations: 'ids'`. */
+  readonly automatic: Exclude<IdRule, 'toId'>;
+  /** The key is shown for every object, with no condition to ask. */
   readonly alwaysShown: boolean;
-  /** Whether its members are written as they are stored. If not, the automatic forms must not bypass them. */
-  readonly verbatim: boolean;
+  /** A reference is no more than a copy of the key's properties. */
+  readonly hasPlainReference: boolean;
   readonly parts: readonly { readonly path: Path; readonly outputPath: Path }[];
 }
 
 /** A place where values are met: the root, or a member. */
-export interface Site {
+export interface ValuePlan {
   /** Absent at the root. */
   readonly member: MemberModel | undefined;
   /** The output key that leads here, if any. */
@@ -174,7 +204,7 @@ export interface Site {
   readonly declared: ClassModel | undefined;
   readonly scope: Scope;
   /** The path that is still to be followed from a value met here. */
-  readonly path: PathTreatment | undefined;
+  readonly path: PathMode | undefined;
   /** Whether `modelOf` looks at the owner, and so may answer differently for one class. */
   readonly dependsOnOwner: boolean;
   /** The class whose rules a value follows here, or `undefined` for lists, scalars and envelopes. */
@@ -187,13 +217,13 @@ export interface Site {
   /** The plans of the declared class and its subclasses. */
   plans(): readonly ObjectPlan[];
   /** The site of a key of an envelope, or `undefined` if the key stays out. */
-  inside(key: string, envelope: object): Site | undefined;
+  inside(key: string, envelope: object): ValuePlan | undefined;
   /** The plan for what an owner's `toJSON` made of an object. */
-  renderedPlanOf(model: ClassModel): ObjectPlan;
+  toJsonResultPlanOf(model: ClassModel): ObjectPlan;
   /** The site for what a handler made of an entity. */
-  reshaping(model: ClassModel): Site;
+  forHandlerResult(model: ClassModel): ValuePlan;
   /** The site for values that are not of the declared class. */
-  readonly untyped: Site;
+  readonly untyped: ValuePlan;
   /** The next step of `path`, into a value of no described class. */
   dataStep(isCollection: boolean): MemberPlan;
 }
@@ -211,8 +241,8 @@ export interface ScopeState {
   /** The values here are those of a JSON column, or lie inside one. */
   readonly inColumn: boolean;
   /** The way here, kept for strategies with a `cacheKey`. Without it they are asked per object. */
-  readonly trail: (OutputPlace & Pick<Context, 'path' | 'depth'>) | undefined;
-  readonly treatment: Treatment;
+  readonly trail: (KeyPosition & Pick<Context, 'path' | 'depth'>) | undefined;
+  readonly mode: WriteMode;
   /** The class that the treatment was written for. */
   readonly base: Target | undefined;
   /** A view was looked up by name on the way, so shapes may repeat without end. */
@@ -221,27 +251,22 @@ export interface ScopeState {
   readonly tag: Tag | undefined;
 }
 
-export interface Tag {
-  readonly property: string;
-  readonly subTypes: readonly { readonly name: string; readonly value: unknown }[];
-}
-
 export interface Scope extends ScopeState {
   readonly planner: Planner;
   with(changes: Partial<ScopeState>): Scope;
   planOf(model: ClassModel): ObjectPlan;
-  keyPlanOf(model: ClassModel): KeyPlan;
+  idPlanOf(model: ClassModel): IdPlan;
   /** The site of a value that belongs to no member, such as a default or an id. `fields` does not lead into it. */
-  looseSite(name: string): Site;
+  standaloneValuePlan(name: string): ValuePlan;
   /** The site of what a hook put under this key. */
-  addedSite(key: string): Site;
+  addedValuePlan(key: string): ValuePlan;
 }
 
 /** Makes the plans for one set of options, each on first use. */
 export interface Planner {
   readonly world: World;
   readonly options: PlanOptions;
-  readonly root: Site;
+  readonly root: ValuePlan;
   /** How many scopes and plans it holds. */
   readonly size: number;
   /** The call's strategies, to be asked while planning. They may change for others with the same keys. */

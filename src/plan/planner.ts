@@ -3,19 +3,19 @@ import { identityOf, remember, rememberSome } from '../contract/memo';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel } from '../metadata/model';
-import type { PlanOptions, World } from './inputs';
-import type { KeyPlan, ObjectPlan, Planner, Scope, ScopeState, Site } from './plan';
-import { planKey } from './plan-key';
-import { planLooseSite } from './plan-member';
+import type { IdPlan, ObjectPlan, Planner, Scope, ScopeState, ValuePlan } from './plan';
+import { planStandaloneValue } from './plan-member';
 import { planObject } from './plan-object';
+import type { PlanOptions, World } from './plan-options';
 import { groupsOf } from './scope-below';
-import { USUAL } from './shape';
-import type { Treatment } from './shape';
-import { targetOfShape } from './shape-lookup';
-import { PlannedSite } from './site';
+import { LazyValuePlan } from './value-plan';
+import { USUAL } from './views/shape';
+import type { WriteMode } from './views/shape';
+import { targetOfShape } from './views/shape-lookup';
+import { planId } from './visibility/ids';
 
 export class LazyPlanner implements Planner {
-  readonly root: Site;
+  readonly root: ValuePlan;
   private readonly scopes = new Map<string, Scope>();
   private plans = 0;
 
@@ -26,7 +26,7 @@ export class LazyPlanner implements Planner {
   ) {
     const { type, shape } = options;
     const base = shape && targetOfShape(shape, world);
-    this.root = new PlannedSite({
+    this.root = new LazyValuePlan({
       world,
       hop: false,
       form: { kind: 'object' },
@@ -51,7 +51,7 @@ export class LazyPlanner implements Planner {
       atRoot: true,
       inColumn: false,
       trail: needsTrail ? { path: [], outputPath: [], keyPrefix: '', depth: 0 } : undefined,
-      treatment: shape ? { kind: 'shape', shape } : USUAL,
+      mode: shape ? { kind: 'shape', shape } : USUAL,
       base: undefined,
       byName: false,
       tag: undefined,
@@ -61,16 +61,18 @@ export class LazyPlanner implements Planner {
   private scopeOf(state: ScopeState): Scope {
     return remember(this.scopes, keyOf(state), () => {
       const plans = new WeakMap<ClassModel, ObjectPlan>();
-      const keyPlans = new WeakMap<ClassModel, KeyPlan>();
+      const idPlans = new WeakMap<ClassModel, IdPlan>();
       const scope: Scope = Object.freeze({
         ...state,
         planner: this,
         with: (changes) => this.scopeOf({ ...state, ...changes }),
         planOf: (model) =>
           plans.get(model) ?? remember(plans, model, () => planObject(model, scope, this.plans++)),
-        keyPlanOf: (model) => keyPlans.get(model) ?? remember(keyPlans, model, () => planKey(model, scope)),
-        looseSite: rememberSome((name) => planLooseSite(name, scope.with({ fields: ALL_FIELDS }))),
-        addedSite: rememberSome((key) => planLooseSite(key, scope)),
+        idPlanOf: (model) => idPlans.get(model) ?? remember(idPlans, model, () => planId(model, scope)),
+        standaloneValuePlan: rememberSome((name) =>
+          planStandaloneValue(name, scope.with({ fields: ALL_FIELDS })),
+        ),
+        addedValuePlan: rememberSome((key) => planStandaloneValue(key, scope)),
       } satisfies Scope);
       return scope;
     });
@@ -78,7 +80,7 @@ export class LazyPlanner implements Planner {
 }
 
 function keyOf(state: ScopeState): string {
-  const { groups, fields, depth, expand, load, treatment, base, tag } = state;
+  const { groups, fields, depth, expand, load, mode, base, tag } = state;
   // The parts that are not named here are plain data.
   const plain = {
     ...state,
@@ -87,15 +89,15 @@ function keyOf(state: ScopeState): string {
     depth: depth.cacheKey,
     expand: expand?.key,
     load: load?.key,
-    treatment: keyOfTreatment(treatment),
+    mode: keyOfMode(mode),
     base: typeof base === 'function' ? identityOf(base) : base,
     tag: tag && identityOf(tag),
   };
   return JSON.stringify(Object.values(plain));
 }
 
-function keyOfTreatment(treatment: Treatment): unknown {
-  if (treatment.kind === 'shape') return [identityOf(treatment.shape), treatment.lenient];
-  if (treatment.kind === 'all') return [treatment.kind, treatment.lenient];
-  return treatment.kind === 'path' ? identityOf(treatment) : treatment.kind;
+function keyOfMode(mode: WriteMode): unknown {
+  if (mode.kind === 'shape') return [identityOf(mode.shape), mode.lenient];
+  if (mode.kind === 'all') return [mode.kind, mode.lenient];
+  return mode.kind === 'path' ? identityOf(mode) : mode.kind;
 }

@@ -1,11 +1,12 @@
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
+import { isHop } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
-import { outputPlaceBelow } from './output-place';
+import { tagOf } from './class-transformer/discriminator';
+import { keyPositionBelow } from './key-position';
 import type { Scope, ScopeState } from './plan';
-import { isHop } from './plan-relation';
-import type { Treatment } from './shape';
+import type { WriteMode } from './views/shape';
 
 /** Past this many scopes and plans, paths are no longer told apart, or the plans could grow with the data. */
 const MOST_TRAILS = 1000;
@@ -15,12 +16,12 @@ export interface Descent {
   /** Absent for a member that is inlined, or is a step of a path. */
   readonly key: string | undefined;
   readonly inlinePrefix: string | undefined;
-  readonly treatment: Treatment;
+  readonly mode: WriteMode;
 }
 
 /** The scope of the objects that a member leads to. */
 export function scopeBelow(scope: Scope, descent: Descent): Scope {
-  const { member, treatment } = descent;
+  const { member, mode } = descent;
   const { name } = member;
   const hops = isHop(member) ? 1 : 0;
   const groupsAt = scope.groupsAt.flatMap(([[first, ...rest], groups]) =>
@@ -32,15 +33,15 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     groups: groups ? groupsOf(groups, scope) : scope.groups,
     groupsAt: groupsAt.filter(([rest]) => rest.length > 0),
     fields: fieldsBelow(scope.fields, descent),
-    depth: scope.depth.atMost(member.rules.maxDepth).after(hops),
+    depth: scope.depth.below(member),
     expand: scope.expand?.below(name),
     load: scope.load?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',
     inColumn: scope.inColumn || holdsStoredData(member),
     trail: trailBelow(scope, descent, hops),
-    treatment,
-    base: treatment.kind === 'shape' || treatment.kind === 'path' ? member.type : undefined,
-    tag: member.foreign?.type?.options.discriminator,
+    mode,
+    base: mode.kind === 'shape' || mode.kind === 'path' ? member.type : undefined,
+    tag: tagOf(member),
   });
 }
 
@@ -58,13 +59,16 @@ function holdsStoredData({ column, transforms }: MemberModel): boolean {
 
 function fieldsBelow(
   fields: FieldsExclusionStrategy,
-  { member, key, inlinePrefix, treatment }: Descent,
+  { member, key, inlinePrefix, mode }: Descent,
 ): FieldsExclusionStrategy {
   if (inlinePrefix !== undefined) return fields.within(inlinePrefix);
-  if (key === undefined) return member.column && treatment.kind === 'usual' ? ALL_FIELDS : fields;
+  if (key === undefined) return member.column && mode.kind === 'usual' ? ALL_FIELDS : fields;
   // A client cannot pick keys inside a JSON column, but the server can omit those of its `@Type`.
-  if (member.column && treatment.kind === 'usual')
+  if (member.column && mode.kind === 'usual')
     return member.type === undefined ? ALL_FIELDS : fields.omitting.below(key);
+  // A transform's result holds an inlined member under a key, but `omit` names its keys by their prefix.
+  if (member.rules.inline && member.originalKey !== undefined)
+    return fields.below(key).and(fields.omitting.within(member.rules.inline.prefix ?? ''));
   const { originalKey = key } = member;
   return originalKey === key ? fields.below(key) : fields.below(key).and(fields.omitting.below(originalKey));
 }
@@ -75,7 +79,7 @@ function trailBelow({ trail, planner }: Scope, descent: Descent, hops: number): 
   if (!trail || planner.size > MOST_TRAILS || trail.path.filter((name) => name === member.name).length > 1) {
     return undefined;
   }
-  const { outputPath, keyPrefix } = outputPlaceBelow(trail, descent);
+  const { outputPath, keyPrefix } = keyPositionBelow(trail, descent);
   return {
     path: Object.freeze([...trail.path, member.name]),
     outputPath: Object.freeze(outputPath),

@@ -1,6 +1,6 @@
 import type { Registry } from '../handlers/registry';
-import type { ColumnMapping, ValueKind } from '../orm/mapping';
-import type { Target } from '../orm/target';
+import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
+import type { Target } from '../orm/mapping/target';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
 

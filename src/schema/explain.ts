@@ -46,7 +46,7 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
 }
 
 function reasonToShow(
-  { guards, relation, member, site: { form } }: MemberPlan,
+  { guards, relation, member, valuePlan: { form } }: MemberPlan,
   { layout, handler, loads }: ObjectPlan,
 ): string {
   const ifs = [
@@ -63,10 +63,10 @@ function reasonToShow(
 
 /** Groups apply at every depth, so a shown relation or embedded can turn out empty. */
 function remarkOn(plan: MemberPlan): string {
-  const isEmpty = ({ veto, members, planKey, handler, layout }: ObjectPlan): boolean =>
-    veto !== undefined || (members.length === 0 && !planKey && !handler && layout !== 'toJson');
-  const below = reachOf(plan) === 'class' ? plan.site.plans() : [];
+  const isEmpty = ({ veto, members, planOwnProperty, handler, layout }: ObjectPlan): boolean =>
+    veto !== undefined || (members.length === 0 && !planOwnProperty && !handler && layout !== 'toJson');
+  const below = reachOf(plan) === 'class' ? plan.valuePlan.plans() : [];
   return below.length > 0 && below.every(isEmpty)
-    ? `, but no member of ${String(plan.site.declared?.name)} is shown`
+    ? `, but no member of ${String(plan.valuePlan.declared?.name)} is shown`
     : '';
 }

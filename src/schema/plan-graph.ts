@@ -1,5 +1,5 @@
 import { remember } from '../contract/memo';
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 
 /** For each plan that the roots reach, the classes of the objects that may stand above its own, or be it. */
@@ -20,11 +20,12 @@ export function ancestorsByPlan(roots: readonly ObjectPlan[]): Map<ObjectPlan, S
 }
 
 /** The plans of the objects that a member is known to hold. */
-export function plansOf({ site, transforms, member }: MemberPlan): readonly ObjectPlan[] {
-  const startsAtList = site.path?.each === false && member.mapped?.many;
-  if (site.form.kind !== 'object' || transforms.length > 0 || site.dependsOnOwner || startsAtList) return [];
-  const { declared } = site;
-  const plans = declared ? site.plans() : [];
+export function plansOf({ valuePlan, transforms, member }: MemberPlan): readonly ObjectPlan[] {
+  const startsAtList = valuePlan.path?.each === false && member.mapped?.many;
+  if (valuePlan.form.kind !== 'object' || transforms.length > 0 || valuePlan.dependsOnOwner || startsAtList)
+    return [];
+  const { declared } = valuePlan;
+  const plans = declared ? valuePlan.plans() : [];
   // class-transformer's `@Type` may show them as an unrelated class, whose members they need not have.
   return plans.some(({ model }) => declared && model.lineage.includes(declared.target)) ? plans : [];
 }

@@ -6,10 +6,11 @@ import { plansOf } from './plan-graph';
 
 /** Whether the output of every whole row has the member's key. */
 export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
-  const { guards, transforms, finish, site } = plan;
+  const { guards, transforms, finish, valuePlan } = plan;
   // A mapped type has its source's columns, but nothing says that they are filled.
   if (owner.model.keptNames) return false;
-  if (guards.length > 0 || transforms.length > 0 || site.path || finish.includes('skipEmpty')) return false;
+  if (guards.length > 0 || transforms.length > 0 || valuePlan.path || finish.includes('skipEmpty'))
+    return false;
   return alwaysHasValue(plan, owner) && isInCopies(plan, owner);
 }
 

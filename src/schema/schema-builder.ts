@@ -4,9 +4,10 @@ import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
 import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
-import type { Target } from '../orm/target';
+import type { Target } from '../orm/mapping/target';
 import type { Form, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
-import { AUTOMATIC_ID, REFERENCE } from '../plan/plan-relation';
+import { idRuleOf } from '../plan/visibility/ids';
+import { AUTOMATIC_ID, REFERENCE } from '../plan/visibility/relations';
 import { columnSchema, constantSchema, typeSchema } from './column-schema';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
@@ -79,7 +80,7 @@ export class SchemaBuilder {
   ): void {
     // A hook may add, change and remove any key. Their usual schemas are still worth reading.
     const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
-    keys.open ||= isHooked || plan.planKey !== undefined;
+    keys.open ||= isHooked || plan.planOwnProperty !== undefined;
     for (const member of plan.members) {
       const isRequired = isCertain && !isHooked && isAlwaysWritten(member, plan);
       if (member.inlinePrefix === undefined) {
@@ -107,10 +108,10 @@ export class SchemaBuilder {
   }
 
   private memberSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
-    const { fallback, site, finish } = plan;
+    const { fallback, valuePlan, finish } = plan;
     if (plan.transforms.length > 0 || finish.includes('values') || finish.includes('valuesOfEach'))
       return ANY;
-    const given = fallback?.default ?? site.path?.fallback.default;
+    const given = fallback?.default ?? valuePlan.path?.fallback.default;
     const schema = union(
       this.valueSchema(plan, owner),
       ...(given ? [constantSchema(given.value, this.registry)] : []),
@@ -121,27 +122,27 @@ export class SchemaBuilder {
   }
 
   private valueSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
-    const { member, site } = plan;
+    const { member, valuePlan } = plan;
     const { column, mapped, source } = member;
     if (source.kind === 'constant') return constantSchema(source.value, this.registry);
     if (!isStored(member) && !member.rules.type) return ANY;
-    if (column && !site.declared)
-      return site.scope.treatment.kind === 'usual' ? columnSchema(column, this.registry) : ANY;
+    if (column && !valuePlan.declared)
+      return valuePlan.scope.mode.kind === 'usual' ? columnSchema(column, this.registry) : ANY;
 
-    const one = site.declared
+    const one = valuePlan.declared
       ? this.itemSchema(plan, owner)
-      : site.path
+      : valuePlan.path
         ? ANY
         : typeSchema(member.type, this.registry);
-    if (site.path?.each === false) return one;
+    if (valuePlan.path?.each === false) return one;
     if (member.kind === 'embedded') return one;
     if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);
-    const isSoftDeletable = site.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
+    const isSoftDeletable = valuePlan.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
     return mapped.many ? listOf(one) : union(one, ...(mapped.nullable || isSoftDeletable ? [NULL] : []));
   }
 
   private itemSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
-    const { form, scope, declared } = plan.site;
+    const { form, scope, declared } = plan.valuePlan;
     const { models } = scope.planner.world;
     if (form.kind !== 'object')
       return union(
@@ -165,10 +166,12 @@ export class SchemaBuilder {
   }
 
   private keySchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
-    const { reference, shown, verbatim, parts } = scope.keyPlanOf(model);
-    if (form.kind !== 'id') return shown ? this.objectsOf([reference]) : [];
-    if (form.toId) return [ANY];
-    if (form.automatic && !(shown && verbatim)) return shown ? [ANY] : [];
+    const plan = scope.idPlanOf(model);
+    const { reference, parts } = plan;
+    const rule = idRuleOf(form, plan);
+    if (rule === 'hidden') return [];
+    if (form.kind !== 'id') return this.objectsOf([reference]);
+    if (rule === 'toId' || rule === 'transformed') return [ANY];
     const schemas = model.key.map(({ column }) => columnSchema(column, this.registry));
     if (schemas.length < 2) return schemas;
     if (parts.some(({ outputPath }) => outputPath.length > 1)) return [{ type: 'object' }];

@@ -2,8 +2,8 @@ import type { Compute, Condition } from '../contract/context';
 import { isObject, isPlainObject } from '../contract/objects';
 import { DefinitionError } from '../errors/serializer-error';
 import { kindOf, quote } from '../errors/wording';
-import { shapeOf, USUAL } from '../plan/shape';
-import type { ShapeEntry, Treatment } from '../plan/shape';
+import { shapeOf, USUAL } from '../plan/views/shape';
+import type { ShapeEntry, WriteMode } from '../plan/views/shape';
 
 /** Marks what `from` gives. It is shared with a second installed copy. */
 export const FROM = Symbol.for('typeorm-serializer:from');
@@ -46,22 +46,21 @@ export function entriesOf(parsed: ReadonlyMap<string, ShapeEntry | false>): Shap
 }
 
 function parseEntry(key: string, value: unknown, at: Whereabouts): ShapeEntry {
-  const entry = { key, place: at.keys.join('.'), treatment: USUAL, condition: undefined, default: undefined };
+  const entry = { key, location: at.keys.join('.'), mode: USUAL, condition: undefined, default: undefined };
   if (typeof value === 'function') return { ...entry, source: value as Compute };
-  if (!isObject(value) || !(FROM in value))
-    return { ...entry, source: [key], treatment: parseTreatment(value, at) };
+  if (!isObject(value) || !(FROM in value)) return { ...entry, source: [key], mode: parseMode(value, at) };
 
   const { path, options } = value as unknown as { path: string; options: FromOptions };
   return {
     ...entry,
     source: path.split('.'),
-    treatment: parseTreatment(options.as ?? true, at),
+    mode: parseMode(options.as ?? true, at),
     condition: options.if && { if: options.if, reads: options.reads },
     default: 'default' in options ? { value: options.default } : undefined,
   };
 }
 
-function parseTreatment(value: unknown, at: Whereabouts): Treatment {
+function parseMode(value: unknown, at: Whereabouts): WriteMode {
   if (value === true || value === '') return USUAL;
   if (typeof value === 'string')
     return value === 'all' ? { kind: 'all' } : { kind: 'transformer', name: value };

@@ -4,22 +4,12 @@ import type { Class, JsonObject } from '../contract/types';
 import { problemsOfCondition } from '../decorators/rules';
 import { aName, anything, check, either, problemsOf, someNames } from '../errors/checks';
 import { DefinitionError, demandOfDefinition } from '../errors/serializer-error';
-import { isEntitySchema, nameOf } from '../orm/target';
-import { SHAPE, shapeOf } from '../plan/shape';
-import type { Shape, ShapeCase } from '../plan/shape';
+import { isEntitySchema, nameOf } from '../orm/mapping/target';
+import { SHAPE, shapeOf } from '../plan/views/shape';
+import type { Shape, ShapeCase } from '../plan/views/shape';
 import { entriesOf, FROM, parseShape } from './parse-shape';
 import type { FromOptions } from './parse-shape';
-import type {
-  Checked,
-  From,
-  HasCondition,
-  Output,
-  Shaped,
-  ShapeOf,
-  Typed,
-  View,
-  ViewOptions,
-} from './view-types';
+import type { Checked, From, HasCondition, Output, Shaped, ShapeOf, Typed, View, ViewOptions } from './view-types';
 
 const aTarget = check(
   'a class or an EntitySchema',

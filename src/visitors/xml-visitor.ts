@@ -110,9 +110,9 @@ function escape(text: string, special: RegExp, at: Position): string {
 function notXml(at: Position, problem: string): SerializerError {
   const members = membersTo(at);
   const last = members.at(-1);
-  const culprit = last ? `${last.className}.${last.name}` : 'A value';
+  const who = last ? `${last.className}.${last.name}` : 'A value';
   const path = members.map(({ name }) => name).join('.');
-  return new SerializerError('INVALID_VALUE', `${culprit} cannot be written as XML: it ${problem}.`, {
+  return new SerializerError('INVALID_VALUE', `${who} cannot be written as XML: it ${problem}.`, {
     path,
   });
 }

@@ -201,6 +201,13 @@ describe('lists that the server sets', () => {
     },
   );
 
+  it('hide what a transform spreads, by the keys that it usually has', () => {
+    const spreading = new Serializer({ omit: 'bank_iban,bank_clerk' }).registerHandler(Payee, (payee) => ({
+      ...payee,
+    }));
+    expect(spreading.serialize(new Payee())).toStrictEqual({ id: 1, bank: { name: 'b' } });
+  });
+
   it('keep inlined keys that they name', () => {
     const narrow = new Serializer({ fields: 'bank_name' });
     expect(narrow.serialize(new Payee(), { fields: '*' })).toStrictEqual({ bank_name: 'b' });

@@ -2,10 +2,13 @@ import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
 import {
   Exclude,
+  Expose,
   Inline,
   PostSerialize,
   SerializedName,
   Serializer,
+  SkipWhenEmpty,
+  Transform,
   VirtualProperty,
   XmlAttribute,
   XmlList,
@@ -154,5 +157,72 @@ describe('registerFormat', () => {
       code: 'CALLBACK_FAILED',
       cause: expect.any(TypeError),
     });
+  });
+});
+
+describe('a visitor', () => {
+  /** Records its calls as `path=value`, `path[]` and `path{}`. */
+  function recording(calls) {
+    const pathOf = (at) => (at.parent ? [pathOf(at.parent), at.key ?? '#'].filter(Boolean).join('.') : '');
+    const parents = new Map();
+    const note = (at, text, children = []) => {
+      calls.push(pathOf(at) + text);
+      parents.set(at, at.parent);
+      if (children.some((child) => parents.get(child) !== at)) throw new Error('A child has another parent.');
+      return at;
+    };
+    return new Serializer().registerFormat('calls', () => ({
+      scalar: (value, at) => note(at, `=${value}`),
+      list: (items, at) => note(at, '[]', items),
+      object: (members, at) => note(at, '{}', members),
+      finish: () => '',
+    }));
+  }
+
+  it('is given each value while the walk is under way', () => {
+    const calls = [];
+    class Steps {
+      @Expose() first = [1];
+      @VirtualProperty() getSecond() {
+        return calls.push('computed');
+      }
+    }
+    recording(calls).stringify(new Steps(), { format: 'calls' });
+    expect(calls).toEqual(['first.#=1', 'first[]', 'computed', 'second=3', '{}']);
+  });
+
+  it('never sees a value that is dropped afterwards', () => {
+    class Inner {
+      @Expose() kept = 1;
+      @Expose() removed = { deep: 'secret' };
+      @PostSerialize() remove(output) {
+        delete output.removed;
+      }
+    }
+    class Outer {
+      @Expose() inner = new Inner();
+      @SkipWhenEmpty() empty = [];
+      @Expose() @Transform('values') values = { key: 2 };
+    }
+    const calls = [];
+    recording(calls).stringify(new Outer(), { format: 'calls' });
+    expect(calls).toEqual(['inner.kept=1', 'inner{}', 'values.#=2', 'values[]', '{}']);
+  });
+
+  it('sees awaited values in the order of the result', async () => {
+    const calls = [];
+    const value = { a: 1, list: [{ b: 2, late: Promise.resolve({ c: 3 }), d: 4 }], e: 5 };
+    await recording(calls).stringifyAsync(value, { format: 'calls' });
+    expect(calls).toEqual([
+      'a=1',
+      'list.#.b=2',
+      'list.#.late.c=3',
+      'list.#.late{}',
+      'list.#.d=4',
+      'list.#{}',
+      'list[]',
+      'e=5',
+      '{}',
+    ]);
   });
 });

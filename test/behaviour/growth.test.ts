@@ -44,15 +44,17 @@ describe('cycles far from the root', () => {
     };
   };
   const deep = new Serializer({ limits: { depth: 2000 } });
+  // One line per object gives a short diff. That of the nested data would be indented hundreds of levels deep.
+  const linesOf = (json) => json.split(/(?={)/);
 
   it('ends them on each line, and takes no object of another line for an ancestor', () => {
     const root = forkOf(Step);
-    expect(deep.stringify(root) === JSON.stringify(expectedOf(root))).toBe(true);
+    expect(linesOf(deep.stringify(root))).toEqual(linesOf(JSON.stringify(expectedOf(root))));
   });
 
   it('does so when the lines take turns', async () => {
     const root = forkOf(LateStep);
-    expect((await deep.stringifyAsync(root)) === JSON.stringify(expectedOf(root))).toBe(true);
+    expect(linesOf(await deep.stringifyAsync(root))).toEqual(linesOf(JSON.stringify(expectedOf(root))));
   });
 });
 

@@ -1,15 +1,18 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import {
   annotate,
+  AsId,
   DefinitionError,
+  DepthExclusionStrategy,
   Exclude,
   ExclusionPolicy,
   Expose,
+  FieldsExclusionStrategy,
   Groups,
   NestedGroups,
+  SerializedName,
   Serializer,
   Since,
-  SerializedName,
   SkipWhenEmpty,
   Transform,
   Until,
@@ -483,5 +486,50 @@ describe("'*'", () => {
     }
     const { message } = thrownBy(() => serializer.serialize(new Starred()));
     expect(message.match(/other than '\*'/g)).toHaveLength(2);
+  });
+});
+
+describe('the built-in strategies', () => {
+  @Entity()
+  class Town {
+    @PrimaryColumn('int') id = 1;
+    @Column('text') name = 'n';
+    @ManyToOne(() => Town) capital;
+    @ManyToOne(() => Town) @AsId() twin;
+    @VirtualProperty() getAgain({ serialize }) {
+      return this.capital && serialize(this.capital);
+    }
+  }
+  const town = () => Object.assign(new Town(), { capital: new Town(), twin: new Town() });
+  const write = (how) => new Serializer().serialize(town(), { onMaxDepth: 'reference', ...how });
+
+  it.each([DepthExclusionStrategy, class extends DepthExclusionStrategy {}])(
+    '%p gives what maxDepth does',
+    (Depth) => {
+      expect(write({ exclusion: [new Depth(0)] })).toStrictEqual(write({ maxDepth: 0 }));
+      expect(write({ maxDepth: 0 })).toMatchObject({ capital: { id: 1 }, twin: 1 });
+    },
+  );
+
+  it.each([FieldsExclusionStrategy, class extends FieldsExclusionStrategy {}])(
+    '%p gives what fields does',
+    (Fields) => {
+      for (const fields of ['*.id', 'again', 'again.name,twin'])
+        expect(write({ exclusion: [new Fields(fields)] })).toStrictEqual(write({ fields }));
+      expect(write({ fields: 'again' })).toStrictEqual({ again: { id: 1, name: 'n' } });
+    },
+  );
+
+  it('asks a subclass what it answers in its own way', () => {
+    class NoNames extends DepthExclusionStrategy {
+      shouldSkipProperty(property, context) {
+        return property.name === 'name' || super.shouldSkipProperty(property, context);
+      }
+    }
+    class NoTowns extends DepthExclusionStrategy {
+      shouldSkipClass = () => true;
+    }
+    expect(write({ exclusion: [new NoNames(0)], omit: 'again' })).toStrictEqual({ id: 1 });
+    expect(write({ exclusion: [new NoTowns(5)] })).toBe(null);
   });
 });

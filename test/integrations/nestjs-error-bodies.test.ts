@@ -1,9 +1,9 @@
-import { ConflictException, Controller, Get, Module, SerializeOptions } from '@nestjs/common';
-import { APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
+import { ConflictException, Controller, Get, SerializeOptions } from '@nestjs/common';
 import * as foreign from 'class-transformer';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { Expose } from 'typeorm-serializer';
-import { Serialize, SerializerInterceptor, SerializerModule } from 'typeorm-serializer/nestjs';
+import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
+import { globalInterceptor, useApp } from './nest-app';
 
 @Entity()
 class Seat {
@@ -28,19 +28,11 @@ class Seats {
   }
 }
 
-@Module({
+const served = useApp(() => ({
   imports: [SerializerModule.forRoot({ strict: true })],
   controllers: [Seats],
-  providers: [{ provide: APP_INTERCEPTOR, useClass: SerializerInterceptor }],
-})
-class App {}
-
-let app;
-beforeAll(async () => {
-  app = await NestFactory.create(App, { logger: false });
-  await app.listen(0, '127.0.0.1');
-});
-afterAll(() => app.close());
+  providers: [globalInterceptor],
+}));
 
 it.each([
   [
@@ -55,6 +47,5 @@ it.each([
   ],
   ["keeps a body's own keys whatever their prefix", 'prefixed', { _code: 'TAKEN' }],
 ])('%s', async (_, route, body) => {
-  const response = await fetch(`${await app.getUrl()}/${route}`);
-  expect([response.status, await response.json()]).toEqual([409, body]);
+  expect(await served.request(`/${route}`)).toEqual({ status: 409, body });
 });

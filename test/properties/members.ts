@@ -25,7 +25,6 @@ export function settleMember(member, label, { settings, omitsBy }) {
     nested: !isColumn(member),
     takenOut: (isRelation(member) || member.kind === 'embedded') && !hiding,
     odd: !hiding,
-    transform: !isKnownLeakOfOmitThroughTransform(member, omitsBy),
   };
   const inline = member.inline && member.kind === 'embedded';
   const extra = canHave[member.extra] === false || inline ? undefined : member.extra;
@@ -79,9 +78,4 @@ export function withoutReshaping(world) {
     ...world,
     entities: world.entities.map((entity) => ({ ...entity, members: entity.members.map(plain) })),
   };
-}
-
-/** A known fault: a transform that spreads an entity shows an omitted member whose key is not its property name. */
-function isKnownLeakOfOmitThroughTransform({ kind }, omitsBy) {
-  return kind === 'one' && Boolean(omitsBy);
 }

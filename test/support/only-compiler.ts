@@ -10,7 +10,7 @@ const { writeMembers } = navigator;
 let interpreted = [];
 
 navigator.writeMembers = (frame) => {
-  if (!frame.run.origins) interpreted.push(frame.plan.model.name);
+  if (frame.run.visitor === frame.run.call.plainVisitor) interpreted.push(frame.plan.model.name);
   return writeMembers(frame);
 };
 

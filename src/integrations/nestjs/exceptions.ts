@@ -51,7 +51,8 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
   // As in `new RpcException(error)`. Nest holds such a body back only as long as it is an `Error`.
   if (key === 'error' && types.isNativeError(body)) return withWrittenBody(body, write).then(() => error);
 
-  const written = (await write(body).catch((failure: unknown) => bareBodyOf(error as Error, failure))) ?? {};
+  const written =
+    (await write(body).catch((callbackError: unknown) => bareBodyOf(error as Error, callbackError))) ?? {};
   // Where nothing is hidden, exception filters still find the very objects that were thrown.
   const sent = isSameJson(body, written) ? body : written;
   if (sent === body && !originalBodies.has(exception)) return error;
@@ -62,8 +63,8 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
 }
 
 /** Stands for a body that cannot be written, so that the client still gets the exception's status. */
-function bareBodyOf(error: Error, failure: unknown): object {
-  new Logger('SerializerInterceptor').error(failure);
+function bareBodyOf(error: Error, callbackError: unknown): object {
+  new Logger('SerializerInterceptor').error(callbackError);
   return { ...(error instanceof HttpException && { statusCode: error.getStatus() }), message: error.message };
 }
 

@@ -1,7 +1,7 @@
 import type { ClassSerializerContextOptions, ClassSerializerInterceptorOptions } from '@nestjs/common';
 import { classToPlain, plainToInstance } from 'class-transformer';
-import { FOREIGN } from '../../calls/plan-options';
-import type { Options } from '../../calls/plan-options';
+import { CLASS_TRANSFORMER_OPTIONS } from '../../calls/read-options';
+import type { Options } from '../../calls/read-options';
 import { identityOf } from '../../contract/memo';
 import { isList, isObject } from '../../contract/objects';
 import { SKIP } from '../../contract/types';
@@ -9,7 +9,7 @@ import { isVersion } from '../../contract/version';
 import { warn } from '../../errors/failures';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
-import { withoutHiddenKeys } from '../../plan/visibility/foreign';
+import { withoutHiddenKeys } from '../../plan/class-transformer/hiding';
 import type { Serializer } from '../../serializer';
 
 /** Where Nest's `@SerializeOptions` keeps its argument. */
@@ -24,7 +24,7 @@ export function writeAsNestDid(
   checkSupport(options);
   const ours = optionsOf(options);
   const convert = (item: unknown): unknown =>
-    withoutHiddenKeys(asType(item, options, serializer), ours[FOREIGN]);
+    withoutHiddenKeys(asType(item, options, serializer), ours[CLASS_TRANSFORMER_OPTIONS]);
   return serializer.serializeAsync(isList(response) ? response.map(convert) : convert(response), {
     ...ours,
     ...(options.enableCircularCheck && { onCycle: 'omit' }),
@@ -66,7 +66,7 @@ function optionsOf(options: ClassSerializerContextOptions): Options {
     groups: groups?.length ? groups : [DEFAULT_GROUP],
     version: isVersion(version) ? version : undefined,
     load: false,
-    [FOREIGN]: {
+    [CLASS_TRANSFORMER_OPTIONS]: {
       // class-transformer compares a null as version 0.
       version: version === null ? 0 : version,
       excludePrefixes,

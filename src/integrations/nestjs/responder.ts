@@ -1,5 +1,5 @@
 import type { ClassSerializerContextOptions, ExecutionContext } from '@nestjs/common';
-import { optionsOf } from '../../calls/plan-options';
+import { optionsOf } from '../../calls/read-options';
 import type { AsyncOptions, How } from '../../contract/context';
 import { isList, isObject, isPlainObject, isScalarObject } from '../../contract/objects';
 import { mediaTypeOf } from '../../loading/stream';

@@ -1,16 +1,17 @@
 import { isStored } from '../../metadata/model';
 import type { ClassModel } from '../../metadata/model';
 import type { MemberPlan, Scope } from '../plan';
+import { idRuleOf } from './ids';
 
 /** Why nothing can be written for a relation: the depth limit cuts it, or its automatic id is hidden. */
-export function formVeto({ member, site, transforms }: MemberPlan): string | undefined {
-  const { form } = site;
-  if (form.kind === 'object' || !site.declared) return undefined;
+export function formVeto({ member, valuePlan, transforms }: MemberPlan): string | undefined {
+  const { form } = valuePlan;
+  if (form.kind === 'object' || !valuePlan.declared) return undefined;
   if (form.kind === 'omit') return 'it lies beyond the depth limit';
   if ((form.kind === 'id' && !form.automatic) || transforms.length > 0 || !isStored(member)) return undefined;
-  return site.scope.keyPlanOf(site.declared).shown
+  return idRuleOf(form, valuePlan.scope.idPlanOf(valuePlan.declared)) !== 'hidden'
     ? undefined
-    : `${site.declared.name} shows no key to write for it`;
+    : `${valuePlan.declared.name} shows no key to write for it`;
 }
 
 export function fieldsVeto(plan: MemberPlan, scope: Scope): string | undefined {
@@ -18,26 +19,26 @@ export function fieldsVeto(plan: MemberPlan, scope: Scope): string | undefined {
 }
 
 /** Whether `fields` paths can lead into a member: never, into its class's members, or into who knows what. */
-export function reachOf({ member, site, transforms, finish }: MemberPlan): 'none' | 'class' | 'unknown' {
-  if (site.path || (member.column && site.scope.treatment.kind === 'shape')) return 'unknown';
+export function reachOf({ member, valuePlan, transforms, finish }: MemberPlan): 'none' | 'class' | 'unknown' {
+  if (valuePlan.path || (member.column && valuePlan.scope.mode.kind === 'shape')) return 'unknown';
   if (member.column || member.kind === 'relationId' || member.kind === 'discriminator') return 'none';
-  if (member.relation && site.form.kind === 'id') return 'none';
-  const isKnown = site.form.kind === 'object' && transforms.length === 0 && !finish.includes('values');
-  return isKnown && site.declared ? 'class' : 'unknown';
+  if (member.relation && valuePlan.form.kind === 'id') return 'none';
+  const isKnown = valuePlan.form.kind === 'object' && transforms.length === 0 && !finish.includes('values');
+  return isKnown && valuePlan.declared ? 'class' : 'unknown';
 }
 
 /** An inlined member has no key of its own, and is left out if all of its keys are. */
 function isLeftOut(plan: MemberPlan, { fields, planner }: Scope): boolean {
-  const { site, inlinePrefix } = plan;
+  const { valuePlan, inlinePrefix } = plan;
   // What the server omits stays omitted when a DTO gives it another name.
   const { originalKey } = plan.member;
   if (originalKey !== undefined && fields.omitting.hides(originalKey)) return true;
   if (inlinePrefix === undefined)
-    return site.key !== undefined && fields.hides(site.key, reachOf(plan) !== 'none');
+    return valuePlan.key !== undefined && fields.hides(valuePlan.key, reachOf(plan) !== 'none');
 
   const inner = fields.within(inlinePrefix);
   const mayShow = ({ open, properties }: ClassModel): boolean =>
     open || properties.some(({ rules, serializedName }) => rules.inline ?? !inner.hides(serializedName));
-  const family = site.declared && planner.world.models.familyOf(site.declared);
+  const family = valuePlan.declared && planner.world.models.familyOf(valuePlan.declared);
   return inner.hidesAll || (family !== undefined && !family.some(mayShow));
 }

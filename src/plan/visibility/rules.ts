@@ -1,8 +1,8 @@
 import type { ExcludeRule } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import { permanentVeto } from '../../metadata/permanent-rules';
+import { classTransformerVeto, unexposedVeto } from '../class-transformer/hiding';
 import type { Scope } from '../plan';
-import { foreignVeto, unexposedVeto } from './foreign';
 
 /**
  * How a member came to be considered.
@@ -34,7 +34,7 @@ const CALL_RULES: readonly Rule[] = [
     request !== 'key' &&
     scope.planner.options.version?.shouldSkipProperty(member) &&
     '@Since or @Until leaves out this version',
-  ({ member, scope }) => foreignVeto(member, scope),
+  ({ member, scope }) => classTransformerVeto(member, scope),
   ({ member, request }) => request === 'listed' && unexposedVeto(member),
 ];
 
@@ -51,8 +51,8 @@ export function excludedByGroups(excludes: readonly ExcludeRule[], scope: Scope)
 }
 
 /** A route's groups were chosen for its entities. The class of an error's body knows nothing of them. */
-function isMessagePart({ columns, rivals }: ClassModel, scope: Scope): boolean {
-  return scope.planner.options.aside && columns.length === 0 && rivals.length === 0;
+function isMessagePart({ columns, otherClasses }: ClassModel, scope: Scope): boolean {
+  return scope.planner.options.aside && columns.length === 0 && otherClasses.length === 0;
 }
 
 function firstReason(subject: Case): string | undefined {

@@ -2,9 +2,10 @@ import type { Context, ExclusionStrategy } from '../../contract/context';
 import { isThenable } from '../../contract/objects';
 import { abandon, callbackFailed } from '../../errors/failures';
 import { DefinitionError } from '../../errors/serializer-error';
+import { isPartOfScope } from '../../exclusion/built-in';
 import type { ClassModel } from '../../metadata/model';
 import type { Guard, Scope } from '../plan';
-import { columnsOfGuard } from '../required-columns';
+import { columnsOfGuard } from '../strict/required-columns';
 
 type Question = 'shouldSkipClass' | 'shouldSkipProperty';
 
@@ -18,7 +19,7 @@ export function strategyVeto<Asked extends Question>(
 ): string | undefined {
   const { trail } = scope;
   const vetoing = scope.planner.strategies.find((strategy) => {
-    if (!trail || !strategy[question] || strategy.cacheKey === undefined) return false;
+    if (!trail || !isAsked(strategy, question) || strategy.cacheKey === undefined) return false;
     return ask(strategy, question, subject, contextWithoutObject(strategy, scope, trail));
   });
   return vetoing && `${nameOfStrategy(vetoing)} skips it`;
@@ -28,7 +29,7 @@ export function strategyVeto<Asked extends Question>(
 export function strategyGuards(question: Question, model: ClassModel, scope: Scope): Guard[] {
   return scope.planner.strategies.flatMap((strategy, index): Guard[] => {
     const looksAtObjects = strategy.cacheKey === undefined;
-    if (!strategy[question] || (scope.trail && !looksAtObjects)) return [];
+    if (!isAsked(strategy, question) || (scope.trail && !looksAtObjects)) return [];
     // A strategy serves every class, so a class without columns has none of those that it reads.
     const columns =
       looksAtObjects && model.columns.length > 0 ? columnsOfGuard(strategy.reads, model, scope) : undefined;
@@ -55,12 +56,14 @@ export function ask<Asked extends Question>(
 }
 
 /** A promise is truthy, so taking it for an answer would show or hide by accident. */
-export function truthOf(answer: unknown, culprit: string): boolean {
+export function truthOf(answer: unknown, who: string): boolean {
   if (!isThenable(answer)) return Boolean(answer);
   abandon(answer);
-  throw new DefinitionError(
-    `${culprit} gave a promise, but must answer at once. Pass what it needs in data.`,
-  );
+  throw new DefinitionError(`${who} gave a promise, but must answer at once. Pass what it needs in data.`);
+}
+
+function isAsked(strategy: ExclusionStrategy, question: Question): boolean {
+  return strategy[question] !== undefined && (question === 'shouldSkipClass' || !isPartOfScope(strategy));
 }
 
 export function nameOfStrategy(strategy: ExclusionStrategy): string {

@@ -1,9 +1,9 @@
 import type { ConditionRule } from '../../decorators/rules';
 import type { ClassModel } from '../../metadata/model';
+import { routeOptionsVeto } from '../class-transformer/hiding';
 import type { Guard, Scope } from '../plan';
-import { columnsOfGuard } from '../required-columns';
-import { foreignOptionsVeto } from './foreign';
-import { counterpartsIn, rivalVeto } from './rivals';
+import { columnsOfGuard } from '../strict/required-columns';
+import { counterpartsIn, otherClassVeto } from './other-classes';
 import { excludedByGroups, ownVeto } from './rules';
 import type { Case } from './rules';
 import { strategyGuards, strategyVeto } from './strategies';
@@ -11,7 +11,7 @@ import { strategyGuards, strategyVeto } from './strategies';
 /** Why the rules of the class hide a member in this scope. */
 export function memberVeto(subject: Case): string | undefined {
   const { member, model, scope } = subject;
-  return ownVeto(subject) ?? foreignOptionsVeto(member, model, scope) ?? rivalVeto(subject);
+  return ownVeto(subject) ?? routeOptionsVeto(member, model, scope) ?? otherClassVeto(subject);
 }
 
 /** Why a user's strategy hides a member. It is asked last, and so only about what would be shown. */
@@ -21,7 +21,7 @@ export function memberStrategyVeto({ member, scope, request }: Case): string | u
 
 /** What must still hold for each object, once nothing vetoes the member. */
 export function memberGuards({ member, model, scope, request }: Case): Guard[] {
-  const members = [member, ...model.rivals.flatMap((rival) => counterpartsIn(rival, member))];
+  const members = [member, ...model.otherClasses.flatMap((otherClass) => counterpartsIn(otherClass, member))];
   return [
     ...showIfGuards(
       members.flatMap(({ showIf }) => showIf),
@@ -35,7 +35,7 @@ export function memberGuards({ member, model, scope, request }: Case): Guard[] {
 
 /** Why no object of a class is written in this scope. */
 export function classVeto(model: ClassModel, scope: Scope): string | undefined {
-  for (const each of [model, ...model.rivals]) {
+  for (const each of [model, ...model.otherClasses]) {
     const reason = excludedByGroups(each.excludes, scope) || strategyVeto('shouldSkipClass', each, scope);
     if (reason) return reason;
   }
@@ -44,7 +44,7 @@ export function classVeto(model: ClassModel, scope: Scope): string | undefined {
 
 export function classGuards(model: ClassModel, scope: Scope): Guard[] {
   return [
-    ...hideIfGuards([model, ...model.rivals], model, scope),
+    ...hideIfGuards([model, ...model.otherClasses], model, scope),
     ...strategyGuards('shouldSkipClass', model, scope),
   ];
 }

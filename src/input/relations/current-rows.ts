@@ -1,0 +1,65 @@
+import { isPlainObject, isThenable } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import { labelOf } from '../../metadata/model';
+import { requestOf } from '../../navigator/defer-load';
+import { idPlansOf } from '../../plan/visibility/ids';
+import { isKept } from '../../runtime/guards';
+import { isRaw } from '../../runtime/raw-ids';
+import { peek, relationOwnerOf } from '../../runtime/relation-owner';
+import { asyncRequired, LATER } from '../answers';
+import type { Answers } from '../answers';
+import type { Draft, InputPass } from '../input-pass';
+import type { InputField } from '../input-plan';
+import { takesOnlyOwn } from '../writability';
+import { keyOf, referenceTo } from './ids';
+import { isSameKey, pointedKey, updatesRows } from './nested-rows';
+
+/**
+ * What a relation holds before the input. An async call loads it where that decides what the input may do: where
+ * only its own rows may be named, where it may hold rows that the client cannot see and must not remove, and where
+ * `value` may update its rows.
+ */
+export function currentRows(
+  draft: Draft,
+  field: InputField,
+  value: unknown,
+  { answers }: InputPass,
+): unknown {
+  const held = heldBy(draft, field);
+  const { member } = field;
+  const { mapped } = member;
+  if (!mapped || (held !== undefined && !isRaw(held, member, draft.frame.run))) return held;
+
+  const hidesRows =
+    mapped.many && idPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
+  if (hidesRows && !answers.isAsync)
+    throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
+  if (hidesRows || takesOnlyOwn(member)) return answers.isAsync ? storedRows(draft, field, answers) : held;
+  const mayUpdate = held === undefined && updatesRows(field) && [value].flat().some(isPlainObject);
+  return mayUpdate ? rowsToUpdate(draft, field, answers) : held;
+}
+
+/** What is stored counts only if the object's foreign key still points there. */
+function rowsToUpdate(draft: Draft, field: InputField, answers: Answers): unknown {
+  const pointed = pointedKey(field, draft);
+  if (pointed === null) return null;
+  if (!answers.isAsync) return undefined;
+  const stored = storedRows(draft, field, answers);
+  if (!pointed || stored === LATER || isSameKey(pointed, keyOf(stored, field.target()), field)) return stored;
+  return referenceTo(field.target(), pointed);
+}
+
+function storedRows({ frame }: Draft, field: InputField, answers: Answers): unknown {
+  return answers.load(field, requestOf(relationOwnerOf(frame), field.member, false, frame));
+}
+
+/** What the relation holds now, if it is loaded. */
+export function heldBy({ frame }: Draft, { member }: InputField): unknown {
+  const held = peek(relationOwnerOf(frame), member);
+  return isThenable(held) ? undefined : held;
+}
+
+/** Whether the rules of a row's class let this call see it. */
+export function isVisible(row: Dictionary, field: InputField, owner: Draft['frame']): boolean {
+  return isKept(row, field.valuePlan(), owner);
+}

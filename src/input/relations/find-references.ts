@@ -1,0 +1,42 @@
+import { identityOf, remember } from '../../contract/memo';
+import type { Dictionary } from '../../contract/objects';
+import type { Database } from '../../orm/sql/database';
+import { findRows } from '../../orm/sql/find-rows';
+import type { InputPass, Reference } from '../input-pass';
+import { NOT_FOUND } from '../values/fault';
+import { isVisible } from './current-rows';
+
+/** Puts the real rows in place of references. A row that its class's rules drop counts as missing. */
+export async function findReferences(pass: InputPass, database: Database): Promise<void> {
+  const { references, answers } = pass;
+  const batches = new Map<string, Reference[]>();
+  for (const reference of references)
+    remember(batches, `${identityOf(reference.model)} ${String(reference.by)}`, () => []).push(reference);
+
+  const found = new Map<Reference, Dictionary | undefined>();
+  for (const batch of batches.values()) {
+    const [{ model, by }] = batch as [Reference];
+    const rows = await findRows(
+      model.mapping?.entity ?? model.target,
+      by,
+      batch.map(({ row }) => row),
+      database,
+    );
+    batch.forEach((reference, index) => {
+      const row = rows[index];
+      found.set(reference, row && isVisible(row, reference.field, reference.owner) ? row : undefined);
+    });
+  }
+
+  let refused: Set<Reference>;
+  do {
+    refused = new Set();
+    for (const [reference, row] of found)
+      if (!row || reference.isAllowed?.(row) === false) refused.add(reference);
+  } while (await answers.catchUp());
+
+  for (const [reference, row] of found) {
+    if (row && !refused.has(reference)) reference.row = row;
+    else pass.report(reference.at, NOT_FOUND);
+  }
+}

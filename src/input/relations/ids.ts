@@ -1,0 +1,60 @@
+import { isObject, isPlainObject, setValueAt, valueAt } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import type { ClassModel } from '../../metadata/model';
+import { dialectOf } from '../../orm/mapping/dialect';
+import type { InputField } from '../input-plan';
+import { Fault, wrongType } from '../values/fault';
+import { columnReader } from '../values/read-column';
+
+/** The values of a primary key, in the order of its columns. */
+export type Key = readonly unknown[];
+
+/** The key that a row or a bare id holds, or `undefined` if a part is missing. */
+export function keyOf(row: unknown, model: ClassModel): Key | undefined {
+  const isBare =
+    model.key.length === 1 &&
+    !(isObject(row) && (model.key[0]?.path[0] as string) in row) &&
+    !isPlainObject(row);
+  const values = isBare ? [row] : model.key.map(({ path }) => valueAt(row, path));
+  return values.length === 0 || values.some((value) => value === undefined || value === null)
+    ? undefined
+    : values;
+}
+
+/** The key that the input gives as an id, or in an object under output names. `undefined` if the object has none. */
+export function readKey(value: unknown, field: InputField): Key | Fault | undefined {
+  const model = field.target();
+  const scope = field.scope();
+  const { parts } = scope.idPlanOf(model);
+  if (!isPlainObject(value) && parts.length !== 1)
+    return wrongType('an object with the parts of its key', value);
+  const given = isPlainObject(value) ? parts.map(({ outputPath }) => ownValueAt(value, outputPath)) : [value];
+  if (isPlainObject(value) && given.every((part) => part === undefined || part === null)) return undefined;
+
+  const dialect = dialectOf(scope.planner.world.models.catalog.dataSource);
+  const key = model.key.map(({ column }, index) =>
+    given[index] === undefined
+      ? new Fault(
+          'REQUIRED',
+          `Must have every part of its key: ${parts.map(({ outputPath }) => outputPath.join('.')).join(', ')}.`,
+        )
+      : columnReader(column, dialect)(given[index]),
+  );
+  return key.find((part) => part instanceof Fault) ?? key;
+}
+
+/** An instance that holds only its key. Its constructor does not run, so saving it cannot reset a column. */
+export function referenceTo(model: ClassModel, key: Key): Dictionary {
+  const reference = Object.create((model.class?.prototype ?? Object.prototype) as object) as Dictionary;
+  model.key.forEach(({ path }, index) => {
+    // A key column may be an accessor of the class.
+    if (path.length === 1) reference[path[0] as string] = key[index];
+    else setValueAt(reference, path, key[index]);
+  });
+  return reference;
+}
+
+function ownValueAt(object: unknown, [name, ...rest]: readonly string[]): unknown {
+  if (name === undefined) return object;
+  return isPlainObject(object) && Object.hasOwn(object, name) ? ownValueAt(object[name], rest) : undefined;
+}

@@ -1,0 +1,153 @@
+import { isList, isObject, isPlainObject } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import { labelOf } from '../../metadata/model';
+import { textOfId } from '../../orm/mapping/id-text';
+import { asyncRequired, LATER } from '../answers';
+import { assignLater } from '../assign';
+import { within } from '../input-pass';
+import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
+import type { InputField } from '../input-plan';
+import { Fault, wrongType } from '../values/fault';
+import { takesOnlyOwn } from '../writability';
+import { currentRows, heldBy, isVisible } from './current-rows';
+import { askFromId } from './from-id';
+import { keyOf, readKey, referenceTo } from './ids';
+import type { Key } from './ids';
+import { meansCurrentRow, refuseBlindUpdate, showsKey, updatesRows } from './nested-rows';
+
+/** Reads the object of a related row: a new one, or else `into`. */
+export type ReadRow = (
+  body: Dictionary,
+  into: Dictionary | undefined,
+  at: InputPath,
+) => Dictionary | undefined;
+
+/** A row that a relation is to hold. The real one may still take a reference's place. */
+export type Related = Pick<Reference, 'row'>;
+
+const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
+const NO_KEY = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
+
+/** One relation of one object. */
+export interface RelationTask {
+  readonly draft: Draft;
+  readonly field: InputField;
+  readonly pass: InputPass;
+  readonly readRow: ReadRow;
+}
+
+export function readRelation(task: RelationTask, value: unknown, at: InputPath): void {
+  const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.pass);
+  if (held !== LATER)
+    new RelationInput(task.draft, task.field, task.pass, task.readRow, held).read(value, at);
+}
+
+class RelationInput {
+  /** The rows that it holds now and that this call may see, by key. */
+  private readonly current = new Map<string, Dictionary>();
+  /** The rows that it holds and that the client was never shown, and so cannot have meant to remove. */
+  private readonly unseen: Dictionary[] = [];
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly field: InputField,
+    private readonly pass: InputPass,
+    private readonly readRow: ReadRow,
+    private readonly held: unknown,
+  ) {
+    for (const item of [this.held ?? []].flat()) {
+      const key = keyOf(item, field.target());
+      const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
+      if (!isVisible(row, field, draft.frame)) this.unseen.push(row);
+      else if (key) this.current.set(this.textOf(key), row);
+    }
+  }
+
+  read(value: unknown, at: InputPath): void {
+    const { mapped } = this.field.member;
+    if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
+    if (value === null && mapped?.nullable === false) return this.pass.report(at, wrongType('', null));
+    const related = value === null ? null : this.readOne(value, at);
+    if (related === undefined || (related?.row ?? null) === heldBy(this.draft, this.field)) return;
+    (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
+    assignLater(this.draft, this.field, () => related?.row ?? null, this.pass);
+  }
+
+  private readMany(value: unknown, at: InputPath): void {
+    if (!isList(value)) return this.pass.report(at, wrongType('a list', value));
+    const seen = new Set<string>();
+    const items = Array.from(value).flatMap((item, index) => {
+      const related = this.readOne(item, within(at, index));
+      const key = related && keyOf(related.row, this.field.target());
+      if (key && seen.has(this.textOf(key)))
+        this.pass.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
+      if (key) seen.add(this.textOf(key));
+      return related ?? [];
+    });
+    assignLater(this.draft, this.field, () => [...items.map(({ row }) => row), ...this.unseen], this.pass);
+  }
+
+  private readOne(value: unknown, at: InputPath): Related | undefined {
+    const { field, pass } = this;
+    const named = readKey(value, field);
+    const own = named instanceof Fault ? undefined : this.ownRow(named, value);
+    if (own && (isPlainObject(value) || !field.ids?.fromId)) {
+      if (updatesRows(field) && isPlainObject(value)) this.readRow(value, own, at);
+      return { row: own };
+    }
+    if (named === undefined && (field.member.mapped?.cascadesInsert || !field.ids?.fromId))
+      return this.readKeyless(value as Dictionary, at);
+
+    // With a `fromId`, no spelling of a raw key gets round it.
+    const asksFromId = field.ids?.fromId !== undefined && value !== null;
+    if (!asksFromId && named instanceof Fault) return void pass.report(at, named);
+    const related = asksFromId
+      ? askFromId(value, { field, owner: this.draft.frame, answers: pass.answers })
+      : referenceTo(field.target(), named as Key);
+    if (related instanceof Fault) return void pass.report(at, related);
+    return related && this.refer(related, at);
+  }
+
+  /** The row that the value stands for, if the relation holds it already. */
+  private ownRow(key: Key | undefined, value: unknown): Dictionary | undefined {
+    const { field, draft, pass, current } = this;
+    if (this.held === undefined && !pass.answers.isAsync && isPlainObject(value))
+      refuseBlindUpdate(value, key, field, draft);
+    if (key) return current.get(this.textOf(key));
+    return meansCurrentRow(field) ? [...current.values()][0] : undefined;
+  }
+
+  private readKeyless(body: Dictionary, at: InputPath): Related | undefined {
+    const { field, draft } = this;
+    // Where the output shows no key, this is the client sending back what it got.
+    if (!draft.isNew && field.openedBy === 'class' && !showsKey(field)) return undefined;
+    if (!field.member.mapped?.cascadesInsert) return void this.pass.report(at, NO_KEY);
+    const row = this.readRow(body, undefined, at);
+    return row && { row };
+  }
+
+  private refer(row: Dictionary, at: InputPath): Related | undefined {
+    const { field, draft, pass } = this;
+    const { mapped } = field.member;
+    const own = this.current.get(this.textOf(keyOf(row, field.target()) as Key));
+    if (own) return { row: own };
+    if (takesOnlyOwn(field.member)) return void pass.report(at, NOT_RELATED);
+    if (
+      mapped?.referencesKey === false &&
+      !pass.answers.isAsync &&
+      mapped.referenced.some((name) => row[name] === undefined)
+    ) {
+      throw asyncRequired(
+        labelOf(field.member),
+        'references a column other than the primary key, so its row must be loaded',
+      );
+    }
+    const reference = { row, model: field.target(), at, field, owner: draft.frame };
+    pass.references.push(reference);
+    return reference;
+  }
+
+  private textOf(key: Key): string {
+    return textOfId(key, this.field.target().key);
+  }
+}

@@ -1,0 +1,62 @@
+import { isList, isObject, isPlainObject } from '../contract/objects';
+import { writeMember } from '../navigator/write-member';
+import type { MemberPlan } from '../plan/plan';
+import { LinkedFrame } from '../runtime/frame';
+import { Run } from '../runtime/run';
+import type { ObjectFrame } from '../runtime/run';
+import type { Written } from '../visitors/written';
+import { LATER } from './answers';
+import type { Draft, InputPass } from './input-pass';
+import type { InputField } from './input-plan';
+
+/**
+ * Whether the input only repeats what the member is written as now. That changes nothing, even where the output
+ * is a mask, has lost precision, or leaves rows out.
+ */
+export function isUnchanged(
+  draft: Draft,
+  field: InputField,
+  value: unknown,
+  { answers }: InputPass,
+): boolean {
+  const { shown } = field;
+  if (!shown) return false;
+  const written = answers.ask('unchanged', field, draft.object, () =>
+    outputOf(shown, draft.frame, answers.isAsync),
+  );
+  return written === LATER || isSame(written as Written, value);
+}
+
+/** A member that cannot be written as it stands has no output to repeat. */
+function outputOf(
+  member: MemberPlan,
+  { run: { call }, parent, object, valuePlan, plan }: ObjectFrame,
+  awaits: boolean,
+): Written | Promise<Written> {
+  const run = new Run(call);
+  run.awaits = awaits;
+  try {
+    const written = writeMember(member, new LinkedFrame(run, parent, object, object, valuePlan, plan, 0));
+    if (!run.backlog) return written;
+    return awaits ? run.backlog.drain(written).catch(() => undefined) : run.backlog.drainNow(written);
+  } catch {
+    return undefined;
+  }
+}
+
+function isSame(written: Written, value: unknown): boolean {
+  if (!isObject(written)) return written === value;
+  if (isList(written)) {
+    return (
+      isList(value) &&
+      written.length === value.length &&
+      written.every((item, index) => isSame(item as Written, value[index]))
+    );
+  }
+  if (!isPlainObject(written) || !isPlainObject(value)) return false;
+  const keys = Object.keys(written);
+  return (
+    keys.length === Object.keys(value).length &&
+    keys.every((key) => Object.hasOwn(value, key) && isSame(written[key], value[key]))
+  );
+}

@@ -1,0 +1,60 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isObject } from '../../contract/objects';
+import type { ColumnMapping } from '../../orm/mapping/mapping';
+import { Fault } from './fault';
+import type { Reader } from './fault';
+import { readJson } from './read-json';
+import { sameNumber } from './read-number';
+
+/**
+ * A value transformer hides what the entity holds. There are two candidates: the input read as a stored value,
+ * and the input as it is. One counts only if it would be written as the input again.
+ */
+export function transformedReader(readStored: Reader, { transformer, kind }: ColumnMapping): Reader {
+  const { from, to } = transformer as NonNullable<ColumnMapping['transformer']>;
+  const isSame = (held: unknown, input: unknown): boolean => {
+    const written = jsonOf(held);
+    return (
+      isDeepStrictEqual(written, jsonOf(input)) ||
+      ((kind === 'decimal' || kind === 'bigint') && sameNumber(written, input))
+    );
+  };
+  return (value) => {
+    const stored = readStored(value);
+    const hydrated = stored instanceof Fault ? undefined : tryOut(() => from(stored));
+    if (hydrated !== undefined && isSame(hydrated, kind === 'datetime' ? stored : value)) {
+      const restored = tryOut(() => to(hydrated));
+      return (isObject(restored) ? undefined : asFault(readStored(restored ?? stored))) ?? hydrated;
+    }
+
+    const given = readJson(value);
+    const persisted = given instanceof Fault ? given : readStored(tryOut(() => to(given)));
+    const back = persisted instanceof Fault ? undefined : tryOut(() => from(persisted));
+    // A transformer may normalise a value, as by lower-casing it, but the type must come back.
+    if (back !== undefined && typeof back === typeof given && (!isObject(given) || isSame(back, given)))
+      return given;
+    return (
+      asFault(persisted) ?? asFault(stored) ?? new Fault('TYPE', 'Is not a value that this member can hold.')
+    );
+  };
+}
+
+function asFault(value: unknown): Fault | undefined {
+  return value instanceof Fault ? value : undefined;
+}
+
+/** A transformer that is given the wrong kind of value may throw, which only rules that candidate out. */
+function tryOut(transform: () => unknown): unknown {
+  try {
+    return transform();
+  } catch {
+    return undefined;
+  }
+}
+
+function jsonOf(value: unknown): unknown {
+  const text = JSON.stringify(value, (_, inner: unknown) =>
+    typeof inner === 'bigint' ? String(inner) : inner,
+  ) as string | undefined;
+  return text === undefined ? undefined : JSON.parse(text);
+}

@@ -1,0 +1,98 @@
+import { findDescriptor } from '../../contract/objects';
+import { compareVersions } from '../../contract/version';
+import { quote, suggest } from '../../errors/wording';
+import { problemsOfReads } from '../columns';
+import type { ClassModel, MemberModel } from '../model';
+
+type MemberCheck = (member: MemberModel, model: ClassModel) => string | false | undefined;
+
+const MEMBER_CHECKS: readonly MemberCheck[] = [
+  ({ rules, kind, source }) =>
+    rules.virtual &&
+    (kind !== 'virtual' || source.kind === 'property') &&
+    '@VirtualProperty belongs on a method or a getter. For a property, use @Expose.',
+  ({ kind, source, decorated, rules, excludes, classTransformer }) =>
+    kind === 'property' &&
+    source.kind === 'method' &&
+    decorated &&
+    !rules.getter &&
+    !classTransformer?.exposed &&
+    excludes.length === 0 &&
+    'A method is only serialized with @VirtualProperty. Add it.',
+  ({ rules, type }) =>
+    rules.type &&
+    type === undefined &&
+    '@Type needs a function that gives a class, as in @Type(() => User). Look for a circular import too.',
+  ({ rules, relation }) => rules.asId && !relation && '@AsId belongs on a relation. Add @Type(() => Entity).',
+  ({ rules, transforms }) =>
+    rules.asId &&
+    transforms.length > 0 &&
+    '@AsId and @Transform both say how to write it. Use @AsId({ toId }).',
+  ({ rules }) => rules.asId && rules.inline && '@Inline needs an object, but @AsId gives an id. Drop one.',
+  ({ rules, mapped }) => rules.inline && mapped?.many && '@Inline needs one object, but this is a list.',
+  ({ rules, column }) =>
+    rules.nestedGroups &&
+    column &&
+    column.kind !== 'json' &&
+    '@NestedGroups belongs on a relation or an embedded.',
+  ({ since, until }) =>
+    since !== undefined &&
+    until !== undefined &&
+    compareVersions(since, until) > 0 &&
+    '@Since is later than @Until, so no version has it.',
+  (member) =>
+    member.needs.length > 0 &&
+    member.source.kind === 'property' &&
+    member.transforms.length === 0 &&
+    '@Needs belongs on a computed member.',
+  ({ rules }) =>
+    rules.writable && rules.readOnly && '@Writable and @ReadOnly contradict each other. Drop one.',
+  ({ rules, kind }) =>
+    rules.writable && kind === 'virtual' && !rules.setter && '@Writable needs a setter here.',
+  ({ rules, mapped }) => rules.writable?.nested && !mapped && '@Writable({ nested }) belongs on a relation.',
+  ({ rules }, model) => missingMethod(rules.getter, model),
+  ({ rules }, model) => missingMethod(rules.setter, model),
+  ({ serializedName }) => typeof serializedName !== 'string' && 'The naming function must give text.',
+];
+
+/** The mistakes that show only once a class's sources are merged. */
+export function checkClass(model: ClassModel, order: readonly string[]): string[] {
+  const names = model.properties.flatMap(({ name, serializedName }) => [name, serializedName]);
+  const hooks = Object.values(model.hooks).flat();
+  return [
+    ...model.properties.flatMap((member) =>
+      MEMBER_CHECKS.flatMap((check) => check(member, model) || []).map(
+        (problem) => `${member.name}: ${problem}`,
+      ),
+    ),
+    ...model.properties.flatMap(({ name, reads, showIf, excludes }) =>
+      problemsOfReads(
+        [...new Set([{ reads }, ...showIf, ...excludes].flatMap((each) => each.reads ?? []))],
+        model,
+      ).map((problem) => `${name}: ${problem}`),
+    ),
+    ...[...model.hookReads].flatMap(([name, reads]) =>
+      problemsOfReads(reads, model).map((problem) => `${name}: ${problem}`),
+    ),
+    ...model.excludes.flatMap(({ reads }) =>
+      problemsOfReads(reads, model).map((problem) => `@Exclude: ${problem}`),
+    ),
+    ...hooks.filter((name) => !hasMethod(model, name)).map((name) => `${name}: A hook belongs on a method.`),
+    ...order
+      .filter((name) => !model.open && !names.includes(name))
+      .map((name) => `@AccessorOrder names ${quote(name)}, which is no member.${suggest(name, names)}`),
+    ...(model.writable?.nested ? ['@Writable({ nested }) belongs on a relation, not on a class.'] : []),
+  ];
+}
+
+export function hasMethod(model: Pick<ClassModel, 'class'>, name: string): boolean {
+  return typeof findDescriptor((model.class?.prototype ?? null) as object | null, name)?.value === 'function';
+}
+
+function missingMethod(accessor: unknown, model: ClassModel): string | false {
+  return (
+    typeof accessor === 'string' &&
+    !hasMethod(model, accessor) &&
+    `@Accessor names ${quote(accessor)}, which is no method of the class.`
+  );
+}

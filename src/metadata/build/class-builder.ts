@@ -1,0 +1,144 @@
+import type { Naming } from '../../contract/settings';
+import type { Class } from '../../contract/types';
+import { declarationsOf, index } from '../../decorators/storage';
+import { DefinitionError } from '../../errors/serializer-error';
+import type { Catalog } from '../../orm/mapping/catalog';
+import { readMapping } from '../../orm/mapping/read-mapping';
+import { lineageOf, nameOf } from '../../orm/mapping/target';
+import type { Target } from '../../orm/mapping/target';
+import type { ClassTransformerRules } from '../class-transformer/read-decorators';
+import { columnsOf } from '../columns';
+import { isMappedType } from '../dto/mapped-types';
+import type { ClassModel, MemberModel } from '../model';
+import { checkClass, hasMethod } from './check-class';
+import { collectMembers } from './collect-members';
+import { buildMember } from './member-builder';
+import type { MemberHome } from './member-builder';
+import { mergeRules } from './merge-rules';
+import type { MergedClass } from './merge-rules';
+
+/** What models are built from, besides our own decorators. */
+export interface Sources {
+  readonly catalog: Catalog;
+  readonly classTransformer: ClassTransformerRules;
+  readonly naming: Naming;
+  readonly policy: 'all' | 'none';
+  readonly includeUndeclared: boolean;
+  readonly ignoreToJson: boolean;
+}
+
+/** @throws DefinitionError with all of the class's mistakes. */
+export function buildClass(actual: Target, sources: Sources): ClassModel {
+  const { catalog } = sources;
+  const lineage = lineageOf(actual);
+  const classes = lineage.filter((each) => typeof each !== 'string');
+  const target = lineage.findLast((each) => speaksOf(each, sources)) ?? actual;
+  const mapping = readMapping(catalog, actual);
+  const merged = mergeRules(typeof actual === 'string' ? carriersOf(actual, catalog) : classes);
+  const classTransformer = sources.classTransformer.of(classes);
+  const { rules, groups, excludes } = merged.own;
+
+  const own = { class: classes.at(-1) };
+  const home = homeOf(own.class, nameOf(target), merged, sources);
+  const members = collectMembers({ target, lineage, mapping, merged, classTransformer }).map((each) =>
+    buildMember(each, home),
+  );
+  const policy = classTransformer.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
+  const described = mapping !== undefined || lineage.some((each) => speaksOf(each, sources));
+  const heedsToJson = policy !== 'all' && rules.policy === undefined && !(described && sources.ignoreToJson);
+
+  const model: ClassModel = Object.freeze({
+    ...{ ...own, target, lineage, mapping, policy, groups, excludes },
+    name: home.className,
+    properties: Object.freeze(inOrder(members, rules.order)),
+    key: mapping?.entity === undefined ? [] : mapping.key,
+    columns: columnsOf(mapping, catalog),
+    described,
+    hasClassLevelExpose: classTransformer.strategy === 'exposeAll',
+    open: mapping === undefined || sources.includeUndeclared,
+    heedsToJson,
+    usesToJson: heedsToJson && hasMethod(own, 'toJSON'),
+    alphabetical: rules.order === 'alphabetical',
+    discriminator: discriminatorOf(members),
+    hooks: merged.hooks,
+    hookReads: merged.hookReads,
+    writable: rules.writable,
+    xmlRoot: rules.xmlRoot,
+    otherClasses: [],
+    pairedClasses: [],
+  });
+
+  const problems = [
+    ...merged.problems,
+    ...checkClass(model, typeof rules.order === 'object' ? rules.order : []),
+  ];
+  if (model.usesToJson && merged.decorated) problems.push(TO_JSON_CONFLICT);
+  if (problems.length === 0) return model;
+  throw new DefinitionError(
+    `${model.name} is declared wrongly:${problems.map((each) => `\n- ${each}`).join('')}`,
+  );
+}
+
+const TO_JSON_CONFLICT =
+  'It has both decorators and a toJSON method, which may be what hides its secrets. Move what toJSON hides to ' +
+  "@Exclude, then remove toJSON or add @ExclusionPolicy('none') to have it ignored.";
+
+function speaksOf(target: Target, { catalog, classTransformer }: Sources): boolean {
+  if (catalog.isEntity(target) || catalog.find('columns', [target]).length > 0) return true;
+  return (
+    typeof target !== 'string' &&
+    (declarationsOf(target).length > 0 || classTransformer.has(target) || isMappedType(target))
+  );
+}
+
+function discriminatorOf(members: readonly MemberModel[]): ClassModel['discriminator'] {
+  const member = members.find(({ kind }) => kind === 'discriminator');
+  return member?.source.kind === 'constant'
+    ? { key: member.serializedName, value: member.source.value }
+    : undefined;
+}
+
+function carriersOf(name: string, catalog: Catalog): Class[] {
+  const schema = catalog.schemaOf(name);
+  const carrier = schema && index.schemas.get(schema);
+  return carrier ? [carrier] : [];
+}
+
+function homeOf(
+  own: Class | undefined,
+  className: string,
+  merged: MergedClass,
+  sources: Sources,
+): MemberHome {
+  return {
+    className,
+    prototype: (own?.prototype ?? null) as object | null,
+    catalog: sources.catalog,
+    naming: sources.naming,
+    // A subclass's `@Groups` must not open what its parent's `@Groups` closed.
+    defaultGroups: (owner): readonly string[] => {
+      const groups = merged.groupsAt.get(owner as Class);
+      return groups?.length ? groups : merged.own.groups;
+    },
+  };
+}
+
+function inOrder(
+  members: MemberModel[],
+  order: 'alphabetical' | readonly string[] | undefined,
+): MemberModel[] {
+  if (order === undefined) return members;
+  if (order === 'alphabetical')
+    return members.sort((a, b) => compareKeys(a.serializedName, b.serializedName));
+  const rank = ({ name, serializedName }: MemberModel): number => {
+    const position = order.findIndex((named) => named === name || named === serializedName);
+    return position < 0 ? order.length : position;
+  };
+  return members.sort((a, b) => rank(a) - rank(b));
+}
+
+/** Alphabetical order that does not depend on the machine's locale. */
+export function compareKeys(a: string, b: string): number {
+  const [left, right] = a.toLowerCase() === b.toLowerCase() ? [a, b] : [a.toLowerCase(), b.toLowerCase()];
+  return left < right ? -1 : Number(left > right);
+}

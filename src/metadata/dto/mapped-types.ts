@@ -1,0 +1,98 @@
+// @ts-expect-error class-transformer publishes no typings beside this file.
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
+import { getMetadataArgsStorage } from 'typeorm';
+import { remember } from '../../contract/memo';
+import type { Class } from '../../contract/types';
+import { declarationsOf, index } from '../../decorators/storage';
+import { lineageOf } from '../../orm/mapping/target';
+import type { Target } from '../../orm/mapping/target';
+
+// Nest's OmitType, PickType, PartialType and IntersectionType make a class that does not extend its source. Their
+// one trace is that they copy class-transformer's records of the members they keep. So each member of ours is
+// lent a record while they read, and the copies are taken out again as they are stored.
+
+/** Per source class, the names of the members that a mapped type kept. */
+export type KeptMembers = ReadonlyMap<Class, ReadonlySet<string>>;
+
+const SOURCE = Symbol.for('typeorm-serializer:source');
+const KEPT = Symbol.for('typeorm-serializer:kept-members');
+
+interface TransformRecord {
+  readonly [SOURCE]?: Class;
+}
+type Members = Map<string, TransformRecord[]>;
+type Records = Map<Class, Members> & { [KEPT]?: WeakMap<Class, Map<Class, Set<string>>> };
+
+const records = (defaultMetadataStorage as { _transformMetadatas: Records })._transformMetadatas;
+/** It is kept on class-transformer's map, so that a second installed copy shares it. */
+const keptByType = (records[KEPT] ??= watchMappedTypes());
+
+/** What a class or its ancestors took from other classes. A source stands for its own ancestors too. */
+export function keptMembersOf(target: Target): KeptMembers {
+  const all = lineageOf(target).flatMap((each) => [...(keptByType.get(each as Class) ?? [])]);
+  const isImplied = (source: Class): boolean =>
+    all.some(([other]) => other !== source && lineageOf(other).includes(source));
+  return new Map(all.filter(([source]) => !isImplied(source)));
+}
+
+export function isMappedType(target: Class): boolean {
+  return keptByType.has(target);
+}
+
+function watchMappedTypes(): NonNullable<Records[typeof KEPT]> {
+  const [has, set] = [records.has.bind(records), records.set.bind(records)];
+  records.has = (source): boolean => {
+    if (typeof source !== 'function' || ownNamesOf(source) === undefined) return has(source);
+    if (!has(source)) set(source, new Map());
+    lendRecords(records.get(source) as Members, source);
+    return true;
+  };
+  records.set = (type, members): Records => {
+    takeCopiesOut(members, type);
+    return set(type, members);
+  };
+  return new WeakMap();
+}
+
+/** The mapped types read through `entries`, which class-transformer itself never calls. */
+function lendRecords(members: Members, source: Class): void {
+  const entries = (): MapIterator<[string, TransformRecord[]]> => {
+    const lent = new Map(members[Symbol.iterator]());
+    const names = new Set(lineageOf(source).flatMap((each) => ownNamesOf(each as Class) ?? []));
+    for (const name of names) lent.set(name, [...(members.get(name) ?? []), { [SOURCE]: source }]);
+    return lent.entries();
+  };
+  Object.defineProperty(members, 'entries', { value: entries, configurable: true });
+}
+
+function takeCopiesOut(members: Members, type: Class): void {
+  for (const [name, all] of members) {
+    const sources = all.flatMap((record) => record[SOURCE] ?? []);
+    if (sources.length === 0) continue;
+    for (const source of sources.filter((each) => each !== type)) {
+      const kept = remember(keptByType, type, () => new Map<Class, Set<string>>());
+      remember(kept, source, () => new Set()).add(name);
+    }
+    // IntersectionType lets a later class's records replace an earlier one's, which a lent record must not do.
+    const real = all.filter((record) => !record[SOURCE]);
+    const remaining = real.length > 0 ? real : records.get(type)?.get(name);
+    if (remaining) members.set(name, remaining);
+    else members.delete(name);
+    index.revision++;
+  }
+}
+
+/** The members that this very class maps, decorates or took from another. `undefined` if it does none of those. */
+function ownNamesOf(target: Class): string[] | undefined {
+  const { columns, embeddeds, relations, relationIds } = getMetadataArgsStorage();
+  const mapped = [columns, embeddeds, relations, relationIds].flatMap(
+    (list: { target: unknown; propertyName: string }[]) =>
+      list.filter((args) => args.target === target).map(({ propertyName }) => propertyName),
+  );
+  const declarations = declarationsOf(target);
+  const declared = declarations.flatMap(({ member, rules }) => member ?? rules.classVirtual?.name ?? []);
+  const taken = [...(keptByType.get(target)?.values() ?? [])].flatMap((names) => [...names]);
+  return mapped.length + declarations.length + taken.length > 0
+    ? [...mapped, ...declared, ...taken]
+    : undefined;
+}

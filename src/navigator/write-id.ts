@@ -1,0 +1,78 @@
+import type { Compute } from '../contract/context';
+import { isObject, setValueAt, valueAt } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { ClassModel } from '../metadata/model';
+import { adopt } from '../metadata/stand-in';
+import type { Form, IdPlan, ValuePlan } from '../plan/plan';
+import { idRuleOf } from '../plan/visibility/ids';
+import { runCallback } from '../runtime/callback-errors';
+import { objectFrame } from '../runtime/frame';
+import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
+import { checkNesting, countObject } from '../runtime/limits';
+import type { Frame, ObjectFrame } from '../runtime/run';
+import { whenWritten } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
+
+/** Writes an object as an id or a reference, unless its class drops it. */
+export function writeAsId(
+  form: Form,
+  source: Dictionary,
+  model: ClassModel,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): Written {
+  if (form.kind === 'omit') return undefined;
+  const key = valuePlan.scope.idPlanOf(model);
+  const frame = objectFrame(key.reference, adopt(source, model), source, valuePlan, parent, nesting + 1);
+  return passesClassGuards(frame) ? writeKeptAsId(form, key, frame) : undefined;
+}
+
+/** @param frame The object's place under the key's reference plan. */
+export function writeKeptAsId(form: Form, key: IdPlan, frame: ObjectFrame): Written {
+  const { run, object, valuePlan, nesting } = frame;
+  const parent = frame.parent as Frame;
+  const rule = idRuleOf(form, key);
+  if (rule === 'toId') {
+    const { toId } = form as { toId: Compute };
+    checkNesting(nesting - 1, valuePlan, parent);
+    const id = runCallback(parent, valuePlan.member, () => toId(object, parent));
+    return run.engine.writeValue(id, valuePlan.untyped, parent, isObject(id) ? nesting : nesting - 1);
+  }
+
+  const id = idOf(object, key);
+  if (id === undefined || rule === 'hidden') return undefined;
+  if (form.kind === 'reference') return writeReference(frame);
+  if (rule === 'transformed')
+    return whenWritten(run, writeReference(frame), (reference) => idIn(reference, key));
+  if (rule === 'guarded' && !key.reference.members.every((member) => passesMemberGuards(member, frame)))
+    return undefined;
+  return run.engine.writeValue(
+    id,
+    valuePlan.scope.standaloneValuePlan(valuePlan.member?.name ?? ''),
+    parent,
+    nesting - 1,
+  );
+}
+
+function idIn(reference: Written, { parts }: IdPlan): Written {
+  return parts.length === 1 ? (valueAt(reference, parts[0]?.outputPath ?? []) as Written) : reference;
+}
+
+/** One key column gives a scalar, and several an object of the parts. A missing part gives nothing. */
+function idOf(object: Dictionary, { parts }: IdPlan): unknown {
+  const values = parts.map(({ path }) => valueAt(object, path));
+  if (values.length === 0 || values.some((value) => value === undefined || value === null)) return undefined;
+  if (values.length === 1) return values[0];
+  const id: Dictionary = {};
+  parts.forEach(({ outputPath }, index) => setValueAt(id, outputPath, values[index]));
+  return id;
+}
+
+function writeReference(frame: ObjectFrame): Written {
+  const { run, plan, valuePlan, parent, nesting } = frame;
+  countObject(nesting, valuePlan, parent as Frame);
+  // A reference that lacks a part of its key is left out.
+  const output = run.visitor.asPlainData(() => run.engine.writeMembers(frame));
+  return Object.keys(output).length < plan.members.length ? undefined : output;
+}

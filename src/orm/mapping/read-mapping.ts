@@ -1,0 +1,78 @@
+import { remember, rememberSome } from '../../contract/memo';
+import type { Class } from '../../contract/types';
+import type { Catalog } from './catalog';
+import type { ColumnMapping, EmbeddedMapping, KeyPart, Mapping } from './mapping';
+import { readColumn } from './read-column';
+import { pathOf, RelationReader } from './read-relation';
+import { lineageOf, nameOf } from './target';
+import type { Target } from './target';
+
+/** The mapping of a class with what it inherits, or `undefined` if TypeORM maps nothing on it. */
+export function readMapping(catalog: Catalog, target: Target): Mapping | undefined {
+  const lineage = lineageOf(target);
+  const relations = new RelationReader(catalog, lineage, (related) => keyOf(catalog, related));
+  const entity = lineage.findLast((ancestor) => catalog.isEntity(ancestor));
+  const mapping: Mapping = {
+    entity,
+    columns: columnsOf(catalog, lineage),
+    embeddeds: embeddedsOf(catalog, lineage),
+    relations: byProperty(catalog.find('relations', lineage)).map((each) => relations.read(each)),
+    relationIds: byProperty(catalog.find('relationIds', lineage)).map(([args]) => ({
+      name: args.propertyName,
+      owner: args.target as Target,
+      relation: pathOf(args.relation) ?? '',
+    })),
+    key: keyOf(catalog, target),
+    ownerOf: rememberSome((relation) =>
+      mapping.discriminator ? firstWith(relation, lineage, catalog) : entity,
+    ),
+    discriminator: entity === undefined ? undefined : discriminatorOf(catalog, entity),
+  };
+  const members = mapping.columns.length + mapping.embeddeds.length + mapping.relations.length;
+  return entity !== undefined || members > 0 ? mapping : undefined;
+}
+
+function firstWith(relation: string, lineage: readonly Target[], catalog: Catalog): Target | undefined {
+  const [name] = relation.split('.');
+  const declarations = [...catalog.find('relations', lineage), ...catalog.find('embeddeds', lineage)];
+  const owner = declarations.findLast(({ propertyName }) => propertyName === name)?.target as Target;
+  return lineage.slice(lineage.indexOf(owner)).find((each) => catalog.isEntity(each));
+}
+
+function columnsOf(catalog: Catalog, lineage: readonly Target[]): ColumnMapping[] {
+  const generated = new Set(catalog.find('generations', lineage).map(({ propertyName }) => propertyName));
+  return byProperty(catalog.find('columns', lineage)).map((declarations) => {
+    return readColumn(declarations, generated.has(declarations[0].propertyName));
+  });
+}
+
+function embeddedsOf(catalog: Catalog, lineage: readonly Target[]): EmbeddedMapping[] {
+  return byProperty(catalog.find('embeddeds', lineage)).map(([{ propertyName, target, type }]) => ({
+    name: propertyName,
+    owner: target as Target,
+    target: type() as Class | string,
+  }));
+}
+
+function keyOf(catalog: Catalog, target: Target): KeyPart[] {
+  const lineage = lineageOf(target);
+  const own = columnsOf(catalog, lineage).filter(({ primary }) => primary);
+  const embedded = embeddedsOf(catalog, lineage).flatMap(({ name, target: inner }) =>
+    keyOf(catalog, inner).map(({ path, column }) => ({ path: [name, ...path], column })),
+  );
+  return [...own.map((column) => ({ path: [column.name], column })), ...embedded];
+}
+
+function discriminatorOf(catalog: Catalog, entity: Target): Mapping['discriminator'] {
+  const [inheritance] = catalog.find('inheritances', lineageOf(entity));
+  if (!inheritance) return undefined;
+  const [given] = catalog.find('discriminatorValues', [entity]);
+  return { property: inheritance.column?.name ?? 'type', value: given ? given.value : nameOf(entity) };
+}
+
+function byProperty<T extends { propertyName: string }>(declarations: readonly T[]): [T, ...T[]][] {
+  const groups = new Map<string, T[]>();
+  for (const declaration of declarations)
+    remember(groups, declaration.propertyName, () => []).push(declaration);
+  return [...groups.values()] as [T, ...T[]][];
+}

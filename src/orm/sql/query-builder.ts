@@ -1,0 +1,54 @@
+import type { DataSource, EntityManager, EntitySchema, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import { isObject } from '../../contract/objects';
+import { invalidOption } from '../../errors/serializer-error';
+import { isEntitySchema } from '../mapping/target';
+import { dataSourceOf } from './database';
+
+export type Query = SelectQueryBuilder<ObjectLiteral>;
+
+/** What TypeORM keeps to itself in a query builder. */
+interface Internals {
+  readonly queryRunner?: QueryRunner;
+  /** The relations that it loads by queries of their own. */
+  readonly relationMetadatas?: readonly unknown[];
+}
+
+export function isQuery(value: unknown): value is Query {
+  return isObject(value) && value['@instanceof'] === Symbol.for('SelectQueryBuilder');
+}
+
+/** The manager of the transaction that a query was made in, if any. */
+export function managerOf(query: Query): EntityManager | undefined {
+  return (query as unknown as Internals).queryRunner?.manager;
+}
+
+/**
+ * Where a query's pages and their relations are read. That is always the query's own `DataSource`: in another,
+ * such as another tenant's, the same keys stand for other rows. `given` can only pick a connection of it.
+ */
+export function databaseOfQuery(
+  query: Query,
+  given: EntityManager | undefined,
+): { dataSource: DataSource; manager: EntityManager | undefined } {
+  const dataSource = dataSourceOf(query);
+  const isOwn = given !== undefined && dataSourceOf(given) === dataSource;
+  if (!given?.queryRunner) return { dataSource, manager: managerOf(query) ?? (isOwn ? given : undefined) };
+  if (isOwn) return { dataSource, manager: given };
+  throw invalidOption(
+    'The manager holds a connection of another DataSource than that of the streamed query. Make the query with that manager.',
+  );
+}
+
+/** The `EntitySchema`, or its name, of a query whose rows are plain objects. */
+export function schemaOfQuery(query: Query): EntitySchema | string | undefined {
+  const { mainAlias } = query.expressionMap;
+  const name =
+    mainAlias?.hasMetadata && !mainAlias.metadata.isJunction ? mainAlias.metadata.target : undefined;
+  if (typeof name !== 'string') return undefined;
+  const listed: unknown[] = Object.values(dataSourceOf(query).options.entities ?? []);
+  return listed.filter(isEntitySchema).find(({ options }) => options.name === name) ?? name;
+}
+
+export function loadsByQueries(query: Query): boolean {
+  return Boolean((query as unknown as Internals).relationMetadatas?.length);
+}

@@ -1,0 +1,66 @@
+import { rememberSome } from '../contract/memo';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import type { Layout, MemberPlan, Scope } from './plan';
+import { decide } from './plan-member';
+import type { Candidate } from './plan-member';
+import { declaredMember } from './views/find-member';
+import {
+  guardsOfTransformResult,
+  hidesInToJsonResult,
+  isInternal,
+  judgeOfTransformResult,
+} from './visibility/own-properties';
+
+/** Plans the keys that only an object reveals: undeclared properties, and those of a `toJSON` or transformer result. */
+export function ownPropertyPlanner(
+  model: ClassModel,
+  scope: Scope,
+  layout: Layout,
+): (key: string) => MemberPlan | undefined {
+  return rememberSome((key) => {
+    if (isInternal(key, scope.planner.world)) return undefined;
+    const candidate = candidateOf(key, model, scope, layout);
+    if (!candidate || hidesInToJsonResult(candidate.member, model, scope)) return undefined;
+    if (layout !== 'transformResult') return decide(candidate, model, scope).plan;
+    const { plan } = decide(candidate, judgeOfTransformResult(candidate.member, model), scope);
+    return plan && { ...plan, guards: [...guardsOfTransformResult(candidate.member, model), ...plan.guards] };
+  });
+}
+
+function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layout): Candidate | undefined {
+  const source = { kind: 'property', name: key } as const;
+  const undeclared = (): MemberModel =>
+    scope.planner.world.models.adHocMember(model, { name: key, kind: 'undeclared', source });
+  if (layout === 'members') {
+    const isDeclared = model.properties.some(
+      (each) => each.name === key || ('name' in each.source && each.source.name === key),
+    );
+    return isDeclared || key === scope.tag?.property
+      ? undefined
+      : { member: undeclared(), request: 'listed' };
+  }
+
+  // The keys of a result were chosen by its author, so they stay as they are.
+  const declared =
+    storedMember(model, key) ?? model.properties.find(({ serializedName }) => serializedName === key);
+  const member = declared ?? (layout === 'transformResult' ? { ...undeclared(), groups: [] } : undeclared());
+  const readsAsUsual = layout === 'transformResult' && member.rules.getter !== undefined;
+  return {
+    member: {
+      ...member,
+      serializedName: key,
+      originalKey: layout === 'transformResult' ? member.serializedName : member.originalKey,
+      source: readsAsUsual ? member.source : source,
+      lazy: member.name === key ? member.lazy : undefined,
+    },
+    request: layout === 'transformResult' ? 'named' : 'listed',
+  };
+}
+
+/** A key holds the stored member's value, even where a virtual property has taken the name. */
+function storedMember(model: ClassModel, key: string): MemberModel | undefined {
+  return (
+    model.properties.find(({ name, kind }) => name === key && kind !== 'virtual') ??
+    declaredMember(model, key)
+  );
+}

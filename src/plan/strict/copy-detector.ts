@@ -1,0 +1,116 @@
+import { once, remember, rememberSome } from '../../contract/memo';
+import { isObject } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import type { Path } from '../../exclusion/path-set';
+import { columnsOf } from '../../metadata/columns';
+import type { ClassModel, ColumnPath } from '../../metadata/model';
+import type { Models } from '../../metadata/models';
+import { permanentVeto } from '../../metadata/permanent-rules';
+import type { Mapping } from '../../orm/mapping/mapping';
+import { readMapping } from '../../orm/mapping/read-mapping';
+import type { Target } from '../../orm/mapping/target';
+import type { StrictMode } from './strict-mode';
+
+/** What a copy of one entity is known by. */
+interface Likeness {
+  readonly model: ClassModel;
+  /** The columns that no call shows, apart from the key. */
+  readonly secrets: readonly ColumnPath[];
+  /** The selected columns that cannot be null. */
+  readonly required: readonly ColumnPath[];
+}
+
+/** Fewer columns than this, such as `id` and `name`, could be those of anything. */
+const FEWEST_COLUMNS = 3;
+
+/** Finds the entities that an envelope is a copy of, for strict mode. */
+export class CopyDetector {
+  private readonly likenesses = new Map<Target, Likeness | undefined>();
+  private readonly entities = once(() => this.findEntities());
+  private readonly keyNames = once(
+    () => new Set(this.entities().flatMap(({ mapping }) => mapping.key.map(({ path }) => path[0]))),
+  );
+  /** The rows of a list have the same keys, so the many entities are gone through once for all of them. */
+  private readonly candidates = rememberSome((names) =>
+    this.findCandidates(new Set(JSON.parse(names) as string[])),
+  );
+
+  constructor(
+    private readonly models: Models,
+    private readonly strictMode: StrictMode,
+  ) {}
+
+  /** An object is a copy if it has an entity's key, and either a secret of that entity or all its required columns. */
+  entitiesOf(object: Dictionary): ClassModel[] {
+    if (!this.strictMode.isWatching) return [];
+    const keys = Object.keys(object);
+    if (!keys.some((key) => this.keyNames().has(key))) return [];
+    const has = ({ path }: ColumnPath): boolean => holds(object, path);
+    const fitting = this.candidates(JSON.stringify(keys)).filter(
+      ({ model, secrets, required }) =>
+        model.key.every(has) &&
+        (secrets.some(has) || (required.every(has) && model.columns.filter(has).length >= FEWEST_COLUMNS)),
+    );
+    return fitting.length === 0 || this.strictMode.results.isResult(object)
+      ? []
+      : fitting.map(({ model }) => model);
+  }
+
+  private findCandidates(names: ReadonlySet<unknown>): Likeness[] {
+    const isNamed = ({ path }: ColumnPath): boolean => names.has(path[0]);
+    return this.entities()
+      .filter(({ mapping, columns }) => mapping.key.every(isNamed) && columns.some(isNamed))
+      .flatMap(({ target }) => remember(this.likenesses, target, () => this.likenessOf(target)) ?? [])
+      .filter(({ secrets, required }) => secrets.some(isNamed) || required.every(isNamed));
+  }
+
+  /** Every entity that has a key, with its other columns. */
+  private findEntities(): { target: Target; mapping: Mapping; columns: ColumnPath[] }[] {
+    const { catalog } = this.models;
+    return [...new Set(catalog.all('tables').map(({ target }) => target as Target))].flatMap((target) => {
+      const mapping = this.tolerating(() => readMapping(catalog, target), true);
+      const all = this.tolerating(() => columnsOf(mapping, catalog), true) ?? [];
+      const columns = all.filter(({ path, column }) => !column.primary || path.length > 1);
+      return mapping?.key.length ? [{ target, mapping, columns }] : [];
+    });
+  }
+
+  private likenessOf(target: Target): Likeness | undefined {
+    return this.tolerating(() => {
+      const model = this.models.of(target);
+      const { columns } = model;
+      return {
+        model,
+        secrets: columns.filter(
+          ({ path, column }) => !column.primary && isNeverShown(path, model, this.models),
+        ),
+        required: columns.filter(({ column }) => column.selected && !column.nullable),
+      };
+    }, !this.strictMode.isOn);
+  }
+
+  /** A mistake in an entity fails a call only if that call may depend on the entity's rules. */
+  private tolerating<T>(read: () => T, isTolerated: boolean): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (isTolerated) return undefined;
+      throw error;
+    }
+  }
+}
+
+/** Whether every call hides the column at this path, or the embedded that holds it. */
+export function isNeverShown([name, ...rest]: Path, model: ClassModel, models: Models): boolean {
+  const member = model.properties.find((each) => each.name === name && each.kind !== 'virtual');
+  if (!member) return false;
+  if (permanentVeto(member, model) !== undefined) return true;
+  return rest.length > 0 && member.type !== undefined && isNeverShown(rest, models.of(member.type), models);
+}
+
+/** It runs no getter, since that may be a hidden member's. */
+function holds(object: unknown, [name, ...rest]: Path): boolean {
+  if (name === undefined) return object !== undefined;
+  const descriptor = isObject(object) ? Object.getOwnPropertyDescriptor(object, name) : undefined;
+  return descriptor?.get !== undefined || holds(descriptor?.value, rest);
+}

@@ -1,0 +1,71 @@
+import type { Compute } from '../../contract/context';
+import type { EntityType } from '../../contract/types';
+import type { ConditionRule } from '../../decorators/rules';
+
+/** What a view asks for, parsed. Which members it may have is for the planner to say. */
+export interface Shape {
+  /** One case, or one per subclass. */
+  readonly cases: readonly ShapeCase[];
+}
+
+export interface ShapeCase {
+  /** Absent for a nested literal, which fits whatever its member holds. */
+  readonly target: EntityType | undefined;
+  readonly entries: readonly ShapeEntry[];
+  readonly groups: readonly string[];
+  readonly conditions: readonly ConditionRule[];
+}
+
+export interface ShapeEntry {
+  readonly key: string;
+  /** Where it stands in its view, for messages. */
+  readonly location: string;
+  /** The steps that lead to the value, or a function that computes it. */
+  readonly source: readonly string[] | Compute;
+  readonly mode: WriteMode;
+  readonly condition: ConditionRule | undefined;
+  readonly default: { readonly value: unknown } | undefined;
+}
+
+/** What to make of a value. */
+export type WriteMode =
+  | { readonly kind: 'usual' }
+  /** All visible members, with relations as ids. If `lenient`, a registered view of the class comes first. */
+  | { readonly kind: 'all'; readonly lenient?: boolean }
+  /** Only the members of the primary key. */
+  | { readonly kind: 'key' }
+  /** The own keys of a transformer's result, less those that its class hides. */
+  | { readonly kind: 'transformResult' }
+  /** The keys that an owner's `toJSON` gave the object, as far as they are members that its class shows. */
+  | { readonly kind: 'toJsonResult' }
+  /** If `lenient`, a class that the shape does not fit is written as usual. */
+  | { readonly kind: 'shape'; readonly shape: Shape; readonly lenient?: boolean }
+  | { readonly kind: 'transformer'; readonly name: string }
+  | PathMode;
+
+export interface PathMode {
+  readonly kind: 'path';
+  readonly steps: readonly string[];
+  /** It starts at each item of a list, and leaves `null` as it is. */
+  readonly each: boolean;
+  readonly then: WriteMode;
+  readonly fallback: Fallback;
+}
+
+/** What a path that leads nowhere gives: its default, or else an error that names its place. */
+export interface Fallback {
+  readonly location: string;
+  readonly default: { readonly value: unknown } | undefined;
+}
+
+export const USUAL: WriteMode = { kind: 'usual' };
+export const ALL_OF_EMBEDDED: WriteMode = { kind: 'all', lenient: true };
+export const TRANSFORM_RESULT: WriteMode = { kind: 'transformResult' };
+export const TO_JSON_RESULT: WriteMode = { kind: 'toJsonResult' };
+
+/** The key of a view's shape. It is shared, so that a view from a second installed copy works too. */
+export const SHAPE: unique symbol = Symbol.for('typeorm-serializer:shape');
+
+export function shapeOf(view: unknown): Shape | undefined {
+  return (view as { [SHAPE]?: Shape } | null | undefined)?.[SHAPE];
+}

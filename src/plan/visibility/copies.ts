@@ -1,0 +1,82 @@
+import type { Dictionary } from '../../contract/objects';
+import { quote } from '../../errors/wording';
+import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { CopyKey, MemberPlan, ObjectPlan, Scope } from '../plan';
+import { isNeverShown } from '../strict/copy-detector';
+import type { StrictMode } from '../strict/strict-mode';
+import { USUAL } from '../views/shape';
+import { fits } from '../views/shape-lookup';
+
+// What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
+
+/** The plan that says what a copy may show here. A view that is not for its class says nothing of it. */
+export function planOfCopy(model: ClassModel, scope: Scope): ObjectPlan {
+  const { kind } = scope.mode;
+  const applies = kind === 'all' || (kind === 'shape' && fits(model, scope));
+  return (applies ? scope : scope.with({ mode: USUAL })).planOf(model);
+}
+
+/**
+ * Nothing is computed for a copy. So a member that the entity shows only through a mask is left out, rather
+ * than shown as it is stored.
+ * @param shown What the call shows of the entity.
+ */
+export function planCopyKey(key: string, model: ClassModel, shown: readonly MemberPlan[]): CopyKey {
+  // A column that is a getter and a setter usually keeps its value in `_name`.
+  const isBacking = ({ name, source }: MemberModel): boolean =>
+    source.kind === 'getter' && key === `_${name}`;
+  const named = model.properties.filter((member) => member.name === key || isBacking(member));
+  const member = named.find(({ kind }) => kind !== 'virtual') ?? named[0];
+  if (!member) return 'other';
+  if (member.rules.getter || member.transforms.length > 0 || classTransformerMasksOf(member).length > 0)
+    return 'hidden';
+  const plan = shown.find(
+    (each) => each.member.name === member.name && each.member.kind === member.kind && !each.valuePlan.path,
+  );
+  return plan ?? 'hidden';
+}
+
+/** A DTO that was filled from an entity is a copy too. In strict mode that entity's rules hold besides its own. */
+export function modelOfDto(value: Dictionary, dto: ClassModel, own: ClassModel, scope: Scope): ClassModel {
+  const { copyDetector, strictMode, resolver, models } = scope.planner.world;
+  const entities = scope.inColumn
+    ? []
+    : copyDetector.entitiesOf(value).filter((entity) => !dto.pairedClasses.includes(entity));
+  if (strictMode.isOn)
+    return entities.reduce((model, entity) => resolver.filledModel(model, entity, own.described), dto);
+  const isUndeclared = (key: string): boolean =>
+    dto.policy !== 'all' && !dto.properties.some(({ name }) => name === key);
+  for (const entity of entities) {
+    const secrets = Object.keys(value).filter(
+      (key) => isUndeclared(key) && isNeverShown([key], entity, models),
+    );
+    if (secrets.length > 0) warnOfCopy(entity, secrets, strictMode);
+  }
+  return dto;
+}
+
+/** Warns if strict mode might hide a part of a copy. It looks at the plan alone, so it runs no condition and fails no call. */
+export function checkCopy(copy: Dictionary, model: ClassModel, scope: Scope): void {
+  const { strictMode } = scope.planner.world;
+  if (strictMode.hasWarned('copy', model)) return;
+  let doubtful = Object.keys(copy);
+  try {
+    const plan = planOfCopy(model, scope);
+    const mayHide = (key: CopyKey): boolean =>
+      key === 'hidden' ||
+      (key !== 'other' && (key.guards.length > 0 || key.valuePlan.declared !== undefined));
+    if (!plan.mayDrop && plan.layout !== 'toJson')
+      doubtful = doubtful.filter((key) => mayHide(plan.planCopyKey(key)));
+  } catch {
+    // The entity's own calls report what is wrong with it.
+  }
+  if (doubtful.length > 0) warnOfCopy(model, doubtful, strictMode);
+}
+
+function warnOfCopy(model: ClassModel, keys: readonly string[], strictMode: StrictMode): void {
+  const problem =
+    `An object that looks like a copy of ${model.name} is written without that entity's rules, ` +
+    `so it may show too much of ${keys.map(quote).join(', ')}. The setting strict: true applies them to all copies.`;
+  strictMode.warn('copy', model, problem);
+}

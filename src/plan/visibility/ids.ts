@@ -1,0 +1,66 @@
+import { ALL_FIELDS } from '../../exclusion/fields-exclusion-strategy';
+import type { Path } from '../../exclusion/path-set';
+import { isStored } from '../../metadata/model';
+import type { ClassModel } from '../../metadata/model';
+import type { Models } from '../../metadata/models';
+import type { Form, IdPlan, IdRule, ObjectPlan, Scope } from '../plan';
+import type { WriteMode } from '../views/shape';
+
+const KEY: WriteMode = { kind: 'key' };
+
+export function planId(model: ClassModel, scope: Scope): IdPlan {
+  const reference = scope
+    .with({ mode: KEY, fields: ALL_FIELDS, base: undefined, tag: undefined })
+    .planOf(model);
+  const { models } = scope.planner.world;
+  const shown = model.key.length > 0 && model.key.every(({ path }) => shows(reference, path));
+  const alwaysShown = shown && isUnguarded(reference);
+  const isStoredAsItIs = reference.members.every(
+    ({ transforms, member }) => transforms.length === 0 && isStored(member),
+  );
+  const ifShown = !isStoredAsItIs ? 'transformed' : alwaysShown ? 'stored' : 'guarded';
+  return Object.freeze({
+    reference,
+    automatic: shown ? ifShown : 'hidden',
+    alwaysShown,
+    hasPlainReference:
+      alwaysShown &&
+      reference.members.every(
+        ({ member, keepsScalars }) => keepsScalars && member.source.kind === 'property',
+      ),
+    parts: model.key.map(({ path }) => ({ path, outputPath: outputPathOf(path, model, models) })),
+  });
+}
+
+/** What the id or the reference of an object is made of. `@AsId` asks for the id by name, so it shows a hidden key too. */
+export function idRuleOf(form: Form, plan: IdPlan): IdRule {
+  if (form.kind !== 'id' || form.automatic) return plan.automatic;
+  return form.toId ? 'toId' : 'stored';
+}
+
+/** The key plans of a class and its subclasses. */
+export function idPlansOf(declared: ClassModel, scope: Scope): IdPlan[] {
+  return scope.planner.world.models.familyOf(declared).map((model) => scope.idPlanOf(model));
+}
+
+function isUnguarded({ members }: ObjectPlan): boolean {
+  return members.every(({ guards }) => guards.length === 0);
+}
+
+function shows({ members }: ObjectPlan, [name, ...rest]: Path): boolean {
+  const found = members.find(({ member }) => member.name === name);
+  if (!found || rest.length === 0) return found !== undefined;
+  const { declared, scope } = found.valuePlan;
+  const inner = declared && scope.planOf(declared);
+  // Ids are judged by the entity alone, so a condition inside an embedded counts as hiding.
+  return inner !== undefined && isUnguarded(inner) && shows(inner, rest);
+}
+
+function outputPathOf([name, ...rest]: Path, model: ClassModel, models: Models): Path {
+  const member = model.properties.find((each) => each.name === name);
+  if (!member) return [];
+  return [
+    member.serializedName,
+    ...(member.type && rest.length > 0 ? outputPathOf(rest, models.of(member.type), models) : []),
+  ];
+}

@@ -1,0 +1,101 @@
+import { once } from '../../contract/memo';
+import type { IdOptions } from '../../decorators/rules';
+import type { MemberModel } from '../../metadata/model';
+import { lineageOf } from '../../orm/mapping/target';
+import type { Form, MissingRelation, RelationPlan, Scope, ValuePlan } from '../plan';
+import type { MemberSteps } from '../plan-transforms';
+import type { Fallback } from '../views/shape';
+import { idPlansOf, idRuleOf } from './ids';
+
+const OBJECT: Form = { kind: 'object' };
+export const AUTOMATIC_ID: Form = { kind: 'id', automatic: true };
+export const REFERENCE: Form = { kind: 'reference' };
+
+/** Whether a member's objects are written in full, as ids or references, or not at all. */
+export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope): Form {
+  const { options } = scope.planner;
+  const { kind } = steps.mode;
+  if (steps.asId) return AUTOMATIC_ID;
+
+  if (member.relation && kind === 'usual' && !scope.expand?.touches(member.name)) {
+    const ids = idOptionsOf(member, scope);
+    if (ids) return { kind: 'id', automatic: false, toId: ids.toId };
+    if (options.relations === 'ids' || scope.mode.kind === 'all') return AUTOMATIC_ID;
+  }
+
+  if (!scope.depth.cuts(member)) return OBJECT;
+  if (kind === 'path') return { kind: 'omit' };
+  return options.onMaxDepth === 'id' ? AUTOMATIC_ID : { kind: options.onMaxDepth };
+}
+
+/** What `@AsId` or else a relation handler says of a relation. */
+export function idOptionsOf(member: MemberModel, scope: Scope): IdOptions | undefined {
+  const { relationHandlers } = scope.planner.world.registry;
+  return (
+    member.rules.asId ?? (member.relation && relationHandlers.nearest(lineageOf(member.relation.target)))
+  );
+}
+
+/**
+ * Decides what becomes of a relation whose rows are not on the entity.
+ * @param view Set if a view names the relation, with the default that it gives.
+ */
+export function planRelation(
+  valuePlan: ValuePlan,
+  steps: MemberSteps,
+  scope: Scope,
+  view: { readonly named: boolean; readonly fallback: Fallback | undefined },
+): RelationPlan {
+  const { mapped, lazy } = valuePlan.member as MemberModel;
+  const isError = scope.planner.options.onUnloaded === 'error';
+  const isObject = valuePlan.form.kind === 'object';
+  const ifMissing = once(() => planMissing(valuePlan, steps));
+  const otherwise = steps.transforms[0]?.takesUndefined && !lazy ? 'transform' : 'absent';
+  const [column, ...others] = mapped?.referencesKey ? mapped.foreignKeys : [];
+  return {
+    load: planLoad(valuePlan, steps, scope, view.named),
+    ifMissing,
+    ifUnloaded: () => (isError && ifMissing().loads !== 'nothing' ? 'error' : otherwise),
+    hasNoKeyUnlessLoaded: isObject && !isError && otherwise === 'absent' && !view.fallback?.default,
+    idColumn: valuePlan.form.kind === 'id' && others.length === 0 ? column : undefined,
+  };
+}
+
+function planLoad(
+  valuePlan: ValuePlan,
+  { mode }: MemberSteps,
+  scope: Scope,
+  named: boolean,
+): RelationPlan['load'] {
+  const member = valuePlan.member as MemberModel;
+  if (!member.mapped) return 'never';
+  if (scope.load?.touches(member.name) || scope.expand?.touches(member.name)) return 'always';
+  if (member.rules.maxDepth !== undefined && member.rules.maxDepth !== Infinity) return 'always';
+  // Views that are found by name can lead to each other for ever, but a written shape ends.
+  if (named) return scope.byName && mode.kind === 'usual' ? 'once' : 'always';
+
+  const byDefault =
+    scope.mode.kind === 'all' || (scope.atRoot && (member.mapped.lazy || valuePlan.form.kind === 'id'));
+  return byDefault || member.decorated || idOptionsOf(member, scope) ? 'once' : 'never';
+}
+
+/** An id may stand in for its row only where no rule needs to see that row. */
+function planMissing(
+  { form, declared, scope }: ValuePlan,
+  { transforms, mode }: MemberSteps,
+): MissingRelation {
+  const plans = declared ? idPlansOf(declared, scope) : [];
+  const isAskedFor = form.kind === 'id' && !form.automatic;
+  const needsRow =
+    plans.some(({ reference }) => reference.mayDrop) || (form.kind === 'id' && form.toId !== undefined);
+  const idIsEnough =
+    !needsRow && transforms.length === 0 && (isAskedFor || plans.every(({ alwaysShown }) => alwaysShown));
+  const writesIds = idIsEnough && form.kind !== 'object';
+  const isStoredId = form.kind === 'id' && plans.every((plan) => idRuleOf(form, plan) === 'stored');
+  const dropsEveryRow = plans.every(({ reference }) => reference.veto !== undefined);
+  return {
+    loads: dropsEveryRow ? 'nothing' : writesIds ? 'ids' : 'rows',
+    foreignKey: !writesIds ? 'unused' : isStoredId ? 'isTheId' : 'givesTheId',
+    rawIds: needsRow ? 'none' : idIsEnough && mode.kind === 'usual' ? 'all' : 'objects',
+  };
+}

@@ -1,0 +1,112 @@
+import type { Context } from '../contract/context';
+import type { Dictionary } from '../contract/objects';
+import type { Untyped, Version } from '../contract/types';
+import { keyPositionBelow } from '../plan/key-position';
+import type { KeyPosition } from '../plan/key-position';
+import type { ObjectPlan, ValuePlan } from '../plan/plan';
+import { readRelated } from './related';
+import { ownerOf } from './relation-owner';
+import type { Frame, ObjectFrame, Run } from './run';
+
+/** A frame never changes, so an async callback may keep it. What is costly to know is worked out on demand. */
+export class LinkedFrame implements Frame {
+  constructor(
+    readonly run: Run,
+    readonly parent: Frame | undefined,
+    readonly object: Untyped,
+    readonly source: unknown,
+    readonly valuePlan: ValuePlan | undefined,
+    readonly plan: ObjectPlan | undefined,
+    readonly nesting: number,
+  ) {}
+
+  get data(): unknown {
+    return this.run.call.data;
+  }
+
+  get version(): Version | undefined {
+    return this.run.call.planner.options.version?.version;
+  }
+
+  get groups(): readonly string[] {
+    const owner = ownerOf(this);
+    return (owner?.run === this.run ? owner.plan.scope : this.run.call.planner.root.scope).groups.groups;
+  }
+
+  get depth(): number {
+    return hopsTo(this);
+  }
+
+  get path(): string[] {
+    return lineOf(this).flatMap(({ valuePlan }) => valuePlan?.member?.name ?? []);
+  }
+
+  get outputPath(): string[] {
+    return keyPositionOf(this).outputPath as string[];
+  }
+
+  get keyPrefix(): string {
+    return keyPositionOf(this).keyPrefix;
+  }
+
+  get stack(): unknown[] {
+    return lineOf(this)
+      .filter(({ plan }) => plan)
+      .map(({ object }): unknown => object)
+      .slice(0, -1);
+  }
+
+  // These two are properties rather than methods so that a callback can destructure them.
+  get get(): Context['get'] {
+    return (path, object) => readRelated(this, path, object);
+  }
+
+  get serialize(): Context['serialize'] {
+    return (value, how) => this.run.call.serializeWithin(this, value, how);
+  }
+}
+
+/** The place above a call's roots. A call from inside a callback stands `within` that callback's place. */
+export function rootFrame(run: Run, within?: Frame): Frame {
+  return new LinkedFrame(run, within, within?.object, undefined, undefined, undefined, within?.nesting ?? 0);
+}
+
+export function objectFrame(
+  plan: ObjectPlan,
+  object: Dictionary,
+  source: unknown,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): ObjectFrame {
+  return new LinkedFrame(parent.run, parent, object, source, valuePlan, plan, nesting) as ObjectFrame;
+}
+
+/** A frame that adds nothing to the path: it only marks that `source` is being written. */
+export function markFrame(source: unknown, parent: Frame, nesting: number): Frame {
+  return new LinkedFrame(parent.run, parent, parent.object, source, undefined, undefined, nesting);
+}
+
+function keyPositionOf(last: Frame): KeyPosition {
+  return lineOf(last).reduce(
+    (above, { valuePlan }) => (valuePlan ? keyPositionBelow(above, valuePlan) : above),
+    {
+      outputPath: [],
+      keyPrefix: '',
+    } as KeyPosition,
+  );
+}
+
+function hopsTo(last: Frame): number {
+  let hops = 0;
+  for (let current: Frame | undefined = last; current; current = current.parent)
+    if (current.valuePlan?.hop) hops++;
+  return hops;
+}
+
+/** The places from the root down to this one. */
+function lineOf(last: Frame): Frame[] {
+  const line: Frame[] = [];
+  for (let current: Frame | undefined = last; current; current = current.parent) line.push(current);
+  return line.reverse();
+}

@@ -1,0 +1,89 @@
+import type { ExclusionStrategy } from '../contract/context';
+import { isObject } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { MemberModel } from '../metadata/model';
+import { adopt } from '../metadata/stand-in';
+import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
+import { ask, truthOf } from '../plan/visibility/strategies';
+import { nameOfCallback, runCallback } from './callback-errors';
+import { objectFrame } from './frame';
+import { requireForGuard } from './require-columns';
+import type { Frame, ObjectFrame } from './run';
+
+/** Whether the object passes the guards of its class. */
+export function passesClassGuards(frame: ObjectFrame): boolean {
+  const { veto, guards } = frame.plan;
+  return veto === undefined && guards.every((guard) => passesGuard(guard, frame, undefined));
+}
+
+/** Whether the member passes its guards for this object. */
+export function passesMemberGuards({ guards, member }: MemberPlan, frame: Frame): boolean {
+  return guards.every((guard) => passesGuard(guard, frame, member));
+}
+
+/** Asks a guard, once the object is known to have the columns that it reads. */
+export function passesGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): boolean {
+  requireForGuard(guard, frame, member);
+  return askGuard(guard, frame, member);
+}
+
+export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): boolean {
+  const { run, object, valuePlan, plan } = frame as ObjectFrame;
+  switch (guard.kind) {
+    case 'condition': {
+      const answer = runCallback(frame, member, () => guard.test(object, frame));
+      return answerOf(answer, frame, member) === guard.showsIf;
+    }
+    case 'madeUp':
+      return !run.transformInputs?.hasValue(guard.key, object[guard.key], valuePlan);
+    case 'notWithheld':
+      return !run.transformInputs?.isWithheld(guard.key, valuePlan);
+    case 'strategy': {
+      const strategy = run.call.strategies[guard.index] as ExclusionStrategy;
+      if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
+      return ![plan.model, ...plan.model.otherClasses].some((each) =>
+        ask(strategy, 'shouldSkipClass', each, frame),
+      );
+    }
+  }
+}
+
+export function answerOf(answer: unknown, frame: Frame, member: MemberModel | undefined): boolean {
+  return typeof answer === 'boolean'
+    ? answer
+    : truthOf(
+        answer,
+        `The condition of ${member ? nameOfCallback(frame, member) : String(frame.plan?.model.name)}`,
+      );
+}
+
+/** Whether a value is anything but an object that its class's rules drop. */
+export function isKept(value: unknown, valuePlan: ValuePlan, parent: Frame): boolean {
+  const plan = judgeOf(value, valuePlan, parent);
+  if (!plan?.mayDrop) return true;
+  return passesClassGuards(
+    objectFrame(plan, adopt(value as Dictionary, plan.model), value, valuePlan, parent, parent.nesting),
+  );
+}
+
+/**
+ * A list without the objects that their class's rules drop, for code that must not see those.
+ * @param enough How many items that code will look at.
+ */
+export function keptItems(
+  items: readonly unknown[],
+  valuePlan: ValuePlan,
+  parent: Frame,
+  enough = Infinity,
+): readonly unknown[] {
+  const mayDrop = (item: unknown): boolean => judgeOf(item, valuePlan, parent)?.mayDrop === true;
+  if (!valuePlan.dependsOnOwner && !parent.run.listFacts.some(items, valuePlan, mayDrop)) return items;
+  const kept: unknown[] = [];
+  for (const item of items) if (isKept(item, valuePlan, parent) && kept.push(item) >= enough) break;
+  return kept;
+}
+
+function judgeOf(value: unknown, valuePlan: ValuePlan, parent: Frame): ObjectPlan | undefined {
+  const model = isObject(value) ? valuePlan.modelOf(value, parent.object) : undefined;
+  return model && valuePlan.scope.idPlanOf(model).reference;
+}

@@ -1,0 +1,89 @@
+import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import type { MemberModel } from '../metadata/model';
+import { isCopyOf } from '../metadata/type-resolver';
+import type { RelationMapping } from '../orm/mapping/mapping';
+import type { MemberPlan } from '../plan/plan';
+import type { ObjectFrame, Run } from './run';
+
+/** Whether a relation's value, or an item of it, is an id or a plain object that holds nothing but one. */
+export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
+  if (isList(value)) return run.listFacts.some(value, member, (item) => isRaw(item, member, run));
+  const { world } = run.call.planner;
+  if (!isObject(value)) return value !== null && value !== undefined;
+  if (member.type === undefined || world.resolver.ownModel(value).described) return false;
+  const target = world.models.of(member.type);
+  if (!isPlainObject(value))
+    return !isCopyOf(value, target) && !isThenable(value) && !(Symbol.iterator in value);
+
+  const paths = [
+    ...target.key.map(({ path }) => path),
+    ...(member.mapped?.referenced ?? []).map((each) => each.split('.')),
+  ];
+  const isKey = (name: string): boolean => paths.some(([first]) => first === name);
+  const keys = Object.keys(value);
+  const isWholeRow =
+    target.mapping?.columns.every(({ name }) => value[name] !== undefined && value[name] !== null) &&
+    target.mapping.embeddeds.length === 0;
+  return keys.length > 0 && keys.every(isKey) && !isWholeRow;
+}
+
+/** TypeORM gives an empty relation as `{ id: null }` when it loads ids as objects. */
+export function isNullKey(raw: unknown): boolean {
+  return isPlainObject(raw) && Object.values(raw).every((value) => value === null || isNullKey(value));
+}
+
+/** The raw id that the object holds outside the relation: in foreign key columns or a `@RelationId`. */
+export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Dictionary): unknown {
+  const key = keyInColumns(mapped, object);
+  return key === undefined && mapped?.referencesKey && mapped.idProperty !== undefined
+    ? object[mapped.idProperty]
+    : key;
+}
+
+/** The target's key as the foreign key columns give it, or `undefined` if they do not. */
+export function keyInColumns(
+  mapped: RelationMapping | undefined,
+  object: Dictionary,
+): Dictionary | null | undefined {
+  if (!mapped?.referencesKey) return undefined;
+  const values = mapped.foreignKeys.map((name) => (name === undefined ? undefined : object[name]));
+  if (values.length === 0 || values.includes(undefined)) return undefined;
+  if (values.includes(null)) return null;
+  const key: Dictionary = {};
+  mapped.referenced.forEach((path, index) => setValueAt(key, path.split('.'), values[index]));
+  return key;
+}
+
+/** Raw ids as objects that hold the target's key, or `undefined` unless all of them can be. */
+export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown {
+  if (raw === undefined || raw === null) return raw;
+  if (isList(raw)) {
+    const objects = raw.map((item) => keyObjectsOf(item, plan, run));
+    return objects.includes(undefined) ? undefined : objects;
+  }
+  if (isNullKey(raw)) return null;
+  const { valuePlan, member } = plan;
+  const key = valuePlan.declared?.key ?? [];
+  if (isPlainObject(raw) || !isRaw(raw, member, run)) {
+    return key.every(({ path }) => valueAt(raw, path) !== undefined) ? raw : undefined;
+  }
+  if (key.length !== 1 || member.mapped?.referencesKey === false) return undefined;
+  const object: Dictionary = {};
+  setValueAt(object, key[0]?.path ?? [], raw);
+  return object;
+}
+
+/** A partial select can leave a row without its key, which the foreign key may still give. */
+export function lacksKey(
+  { valuePlan, member, transforms }: MemberPlan,
+  held: unknown,
+  frame: ObjectFrame,
+): boolean {
+  const { form, declared } = valuePlan;
+  if (form.kind !== 'id' || form.toId || transforms.length > 0 || !declared || !isObject(held)) return false;
+  const rows = isList(held) ? held : [held];
+  const isKeyless = (row: unknown): boolean =>
+    isObject(row) && declared.key.some(({ path }) => valueAt(row, path) === undefined);
+  return member.mapped !== undefined && frame.plan.layout === 'members' && rows.some(isKeyless);
+}

@@ -1,0 +1,81 @@
+import { isList, isObject, isThenable } from '../contract/objects';
+import type { Dictionary } from '../contract/objects';
+import { DefinitionError, SerializerError } from '../errors/serializer-error';
+import { quote, suggest } from '../errors/wording';
+import type { Path } from '../exclusion/path-set';
+import { labelOf } from '../metadata/model';
+import type { ClassModel, MemberModel } from '../metadata/model';
+import type { MemberPlan } from '../plan/plan';
+import type { World } from '../plan/plan-options';
+import { pathTo } from './callback-errors';
+import { isRaw } from './raw-ids';
+import { embeddedIn, entityAsOwner, ownerOf, peek, relationOwnerOf } from './relation-owner';
+import type { RelationOwner } from './relation-owner';
+import type { Frame, ObjectFrame, Run } from './run';
+
+/** Told of each relation on a path that is not there, with its promise if it is on its way. */
+export type OnMissing = (owner: RelationOwner, member: MemberModel, step: number, promise: unknown) => void;
+
+/** Serves `context.get`. */
+export function readRelated(frame: Frame, path: string, object: object | undefined): unknown {
+  const owner = ownerOf(frame);
+  const { resolver } = frame.run.call.planner.world;
+  if (object === undefined)
+    return owner && followRelations(relationOwnerOf(owner), path.split('.'), frame.run);
+  const own = resolver.ownModel(object);
+  const model = own.described ? own : (owner?.plan.model ?? own);
+  return followRelations(entityAsOwner(object as Dictionary, model), path.split('.'), frame.run);
+}
+
+/** Fails unless all that a member `@Needs` is there. */
+export function requireNeeds({ needs, member }: MemberPlan, frame: ObjectFrame): void {
+  for (const path of needs) {
+    followRelations(relationOwnerOf(frame), path, frame.run, (_holder, missing) => {
+      const message = `${labelOf(member)} needs ${labelOf(missing)}, which is not loaded. Join it, or call serializeAsync on entities that have their keys.`;
+      throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
+    });
+  }
+}
+
+/** The value at the end of a path of relations. Lists on the way are flattened. */
+export function followRelations(
+  owner: RelationOwner,
+  path: Path,
+  run: Run,
+  onMissing?: OnMissing,
+  step = 0,
+): unknown {
+  const { world } = run.call.planner;
+  const member = memberOf(owner.model, path[step] as string, world);
+  if (!member) return undefined;
+  let value = peek(owner, member);
+  if (member.mapped && (value === undefined || isThenable(value) || isRaw(value, member, run))) {
+    const loaded = run.loadedRelations.get(owner.entity, owner.prefix + member.name, false);
+    if (loaded === undefined) onMissing?.(owner, member, step, value);
+    value = loaded;
+  }
+  if (step === path.length - 1 || !isObject(value)) return value;
+
+  const onwards = (object: unknown): unknown => {
+    if (!isObject(object)) return object;
+    const own = world.resolver.ownModel(object);
+    const model = own.described || member.type === undefined ? own : world.models.of(member.type);
+    const next =
+      member.kind === 'embedded' ? embeddedIn(owner, member, object, model) : entityAsOwner(object, model);
+    return followRelations(next, path, run, onMissing, step + 1);
+  };
+  if (!isList(value)) return onwards(value);
+  const ends = value.map(onwards);
+  return ends.includes(undefined) ? undefined : ends.flat();
+}
+
+function memberOf(model: ClassModel, name: string, { models }: World): MemberModel | undefined {
+  const member = model.properties.find((each) => each.name === name && each.kind !== 'virtual');
+  const table = model.lineage.find((ancestor) => models.catalog.isEntity(ancestor));
+  if (member || models.membersNamed(table ? models.of(table) : model, name).length > 0) return member;
+  const advice = suggest(
+    name,
+    model.properties.flatMap((each) => (each.relation ? [each.name] : [])),
+  );
+  throw new DefinitionError(`context.get: ${model.name} has no relation ${quote(name)}.${advice}`);
+}

@@ -1,0 +1,133 @@
+import type { Context, ExclusionStrategy, How, SerializeOptions } from '../contract/context';
+import type { Dictionary } from '../contract/objects';
+import type { Limits } from '../contract/settings';
+import type { Json } from '../contract/types';
+import type { ObjectPlan, Planner, ValuePlan } from '../plan/plan';
+import type { OutputVisitor } from '../visitors/output-visitor';
+import type { PlainDataVisitor } from '../visitors/plain-data-visitor';
+import type { Output, Written } from '../visitors/written';
+import type { Backlog } from './backlog';
+import { ColumnData } from './column-data';
+import { HeldCopies } from './held-copies';
+import { ListFacts } from './list-facts';
+import { LoadedRelations } from './loaded-relations';
+import type { Loader } from './loaded-relations';
+import type { SeenKeys } from './seen-keys';
+import type { TransformInputs } from './transform-inputs';
+
+/** One call, with its options resolved. It never changes, so calls with the same options can share it. */
+export interface Call {
+  readonly planner: Planner;
+  readonly engine: Engine;
+  readonly plainVisitor: PlainDataVisitor;
+  readonly limits: Limits;
+  readonly data: unknown;
+  readonly strategies: readonly ExclusionStrategy[];
+  readonly onCycle: NonNullable<SerializeOptions['onCycle']>;
+  /** Checks the paths in `fields`, `load` and the like. Absent if the call has none. */
+  readonly checkPaths: ((seenKeys: SeenKeys) => void) | undefined;
+  /** Serves `context.serialize`. */
+  readonly serializeWithin: (frame: Frame, value: unknown, how: How | undefined) => Json;
+}
+
+/** One level of the walk, linked to the level above it. It is also the `context` that callbacks get. */
+export interface Frame extends Context {
+  readonly run: Run;
+  readonly parent: Frame | undefined;
+  /**
+   * The very object that is being written, by which cycles are found. For a plain copy, `object` is a stand-in
+   * that has its class's methods, and this is the copy. Absent where a view's path only passes through an object.
+   */
+  readonly source: unknown;
+  /** How the walk came here. Absent for the root, an envelope and a handler, none of which add to the path. */
+  readonly valuePlan: ValuePlan | undefined;
+  readonly plan: ObjectPlan | undefined;
+  /** How many lists and objects lie around the values that are written here. */
+  readonly nesting: number;
+}
+
+/** The frame of an object whose class has rules. */
+export interface ObjectFrame extends Frame {
+  readonly object: Dictionary;
+  readonly valuePlan: ValuePlan;
+  readonly plan: ObjectPlan;
+}
+
+/** The loops of the walk. The navigator runs them by reading plans, and the compiler generates code for them. */
+export interface Engine {
+  writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, nesting: number): Written;
+  /** Writes an instance of the plan's own class. */
+  writeInstance(
+    plan: ObjectPlan,
+    object: Dictionary,
+    valuePlan: ValuePlan,
+    parent: Frame,
+    nesting: number,
+  ): Written;
+  /** Starts an object and writes its planned members. The caller may add more, and ends it. */
+  writeMembers(frame: ObjectFrame): Output;
+  writeItems(items: readonly unknown[], valuePlan: ValuePlan, parent: Frame, nesting: number): Written;
+}
+
+/** How many levels are written by recursion. Deeper ones start afresh, so the size of the stack limits nothing. */
+export const LEVELS_PER_STACK = 100;
+
+/** All that changes during one call. Most calls need few of its parts, so each is made on first use. */
+export class Run {
+  readonly maxNesting: number;
+  objectsLeft: number;
+  /** Objects that are nested deeper than this wait for a fresh stack. */
+  stackLimit = LEVELS_PER_STACK;
+  /** Whether promises are awaited. A synchronous call refuses them. */
+  awaits = false;
+  loader: Loader | undefined = undefined;
+  /** Absent until something has to wait. */
+  backlog: Backlog | undefined = undefined;
+  /** Absent unless the call has paths to check. */
+  seenKeys: SeenKeys | undefined = undefined;
+  /** The results that a callback was given or made with `context.serialize`. They must not be judged twice. */
+  written: WeakMap<object, 'root' | 'part'> | undefined = undefined;
+  /** Absent until an entity is given to a transform or a handler. */
+  transformInputs: TransformInputs | undefined = undefined;
+  private shared: SharedParts | undefined = undefined;
+
+  /** @param outer The run whose callback called `context.serialize`. */
+  constructor(
+    readonly call: Call,
+    readonly engine: Engine = call.engine,
+    readonly visitor: OutputVisitor = call.plainVisitor,
+    outer?: Run,
+  ) {
+    this.maxNesting = call.limits.depth;
+    this.objectsLeft = outer?.objectsLeft ?? call.limits.objects;
+    if (outer) this.shared = outer.parts;
+  }
+
+  get heldCopies(): HeldCopies {
+    return (this.parts.heldCopies ??= new HeldCopies(this.call.planner.world));
+  }
+
+  get columnData(): ColumnData {
+    return (this.parts.columnData ??= new ColumnData());
+  }
+
+  get listFacts(): ListFacts {
+    return (this.parts.listFacts ??= new ListFacts());
+  }
+
+  get loadedRelations(): LoadedRelations {
+    return (this.parts.loadedRelations ??= new LoadedRelations());
+  }
+
+  private get parts(): SharedParts {
+    return (this.shared ??= {});
+  }
+}
+
+/** What a call has learnt of its objects, which holds in the calls of its callbacks too. */
+interface SharedParts {
+  heldCopies?: HeldCopies;
+  columnData?: ColumnData;
+  listFacts?: ListFacts;
+  loadedRelations?: LoadedRelations;
+}
