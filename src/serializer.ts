@@ -44,7 +44,13 @@ import type { Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
 
-/** Turns entities into API responses. Make one and share it: it keeps its plans between calls. */
+/**
+ * Turns entities into API responses. Make one and share it: it caches what it works out about each class.
+ * @example
+ * ```ts
+ * const serializer = new Serializer({ dataSource, strict: true });
+ * ```
+ */
 export class Serializer {
   private readonly setup: Setup;
   private readonly formats = new Formats();
@@ -54,38 +60,83 @@ export class Serializer {
     this.setup = new Setup(settings);
   }
 
-  /** Gives the data that a view describes, with its exact type. It never sends a query. */
+  /**
+   * Gives the data that a view describes, with its exact type. It never sends a query.
+   * @example
+   * ```ts
+   * const { title } = serializer.serialize(article, view(Article, { title: true }));
+   * ```
+   */
   serialize<Value, V extends Typed>(value: Value, how: Viewing<V, SerializeOptions>): Viewed<Value, V>;
-  /** Gives JSON-ready data that shares no object with `value`. It never sends a query. */
+  /**
+   * Gives JSON-ready data that shares no object with `value`. It never sends a query.
+   * @example
+   * ```ts
+   * serializer.serialize(articles, 'list');
+   * serializer.serialize(articles, { groups: 'list', fields: 'title,author.name' });
+   * ```
+   */
   serialize(value: unknown, how?: How): Json;
   serialize(value: unknown, how?: unknown): unknown {
     return walk(new Run(this.resolve(how, 'serialize')), value);
   }
 
-  /** Gives what `serialize` does, as text. */
+  /**
+   * Gives what `serialize` does, as text.
+   * @example
+   * ```ts
+   * const xml = serializer.stringify(article, { groups: 'detail', format: 'xml' });
+   * ```
+   */
   stringify(value: unknown, how?: How<SerializeOptions & FormatOptions>): string {
     const { run, textOf } = textCallOf(this.resolve(how, 'stringify'), this.formats);
     return textOf(walk(run, value));
   }
 
-  /** Gives the data that a view describes, with its exact type, after loading what the view names. */
+  /**
+   * Gives the data that a view describes, with its exact type, after loading what the view names.
+   * @example
+   * ```ts
+   * const page = view(Article, { title: true, author: { name: true } });
+   * const { author } = await serializer.serializeAsync(article, page);
+   * ```
+   */
   serializeAsync<Value, V extends Typed>(
     value: Value,
     how: Viewing<V, AsyncOptions>,
   ): Promise<Viewed<Awaited<Value>, V>>;
-  /** Gives what `serialize` does, after loading the shown relations in batches and awaiting promises. */
+  /**
+   * Gives what `serialize` does, after loading the shown relations in batches and awaiting promises.
+   * @example
+   * ```ts
+   * const body = await serializer.serializeAsync(articles, 'detail');
+   * ```
+   */
   serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
     return await walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
   }
 
-  /** Gives what `serializeAsync` does, as text. */
+  /**
+   * Gives what `serializeAsync` does, as text.
+   * @example
+   * ```ts
+   * const json = await serializer.stringifyAsync(articles, 'detail');
+   * ```
+   */
   async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
     const { run, textOf } = textCallOf(this.resolve(how, 'stringifyAsync'), this.formats);
     return textOf(await walkLoading(run, value));
   }
 
-  /** Writes a large result batch by batch, as one JSON array or as NDJSON. A query is paged by key. */
+  /**
+   * Writes a large result batch by batch, as one JSON array or as NDJSON. A query is read one page at a time.
+   * @example
+   * ```ts
+   * const query = dataSource.getRepository(Article).createQueryBuilder('article');
+   * await pipeline(serializer.stream(query, { groups: 'list', format: 'ndjson' }), response);
+   * ```
+   */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
     return streamCall(source, this.resolve(withOptionsOfQuery(source, how), 'stream'));
   }
@@ -94,6 +145,11 @@ export class Serializer {
    * Reads parsed data, or JSON as text or bytes, into a new entity or `into`. Only `@Writable` members are
    * written, and nothing is saved.
    * @throws InputError with every fault of the input.
+   * @example
+   * ```ts
+   * const created = serializer.deserialize(Article, { title: 'Fjord walks' });
+   * serializer.deserialize(Article, { title: 'Coast walks' }, { into: article });
+   * ```
    */
   deserialize<T extends object, Input>(
     type: EntityType<T>,
@@ -103,7 +159,14 @@ export class Serializer {
     return deserialize(input, this.resolveInput(type, options)) as Deserialized<T, Input>;
   }
 
-  /** Does what `deserialize` does, and also checks that the related rows exist and puts them in. */
+  /**
+   * Does what `deserialize` does, and also checks that the related rows exist and puts them in.
+   * @example
+   * ```ts
+   * const created = await serializer.deserializeAsync(Article, { title: 'Fjord walks', author: 7 });
+   * await dataSource.manager.save(created);
+   * ```
+   */
   async deserializeAsync<T extends object, Input>(
     type: EntityType<T>,
     input: Input,
@@ -117,54 +180,130 @@ export class Serializer {
     )) as Deserialized<T, Input>;
   }
 
-  /** The OpenAPI 3.0 schema of what `how` writes for one object of a class. */
+  /**
+   * The OpenAPI 3.0 schema of what `how` writes for one object of a class.
+   * @example
+   * ```ts
+   * const schema = serializer.schema(Article, { groups: 'detail', dialect: 'openapi-3.0' });
+   * ```
+   */
   schema(type: EntityType, how: AsyncOptions & { dialect: 'openapi-3.0' }): OpenApiSchema;
-  /** The JSON Schema 2020-12 of what `how` writes for one object of a class. It names nothing hidden. */
+  /**
+   * The JSON Schema 2020-12 of what `how` writes for one object of a class. It names nothing hidden.
+   * @example
+   * ```ts
+   * const schema = serializer.schema(Article, 'detail');
+   * ```
+   */
   schema(type: EntityType, how?: How<AsyncOptions & { dialect?: '2020-12' }>): JsonSchema;
   schema(type: EntityType, how?: unknown): JsonSchema | OpenApiSchema {
     return schemaOf(...this.resolveFor(type, how));
   }
 
-  /** Says for each member of a class whether `how` shows it, and why. It names hidden members: keep it from clients. */
+  /**
+   * Says for each member of a class whether `how` shows it, and why. It names hidden members: keep it from clients.
+   * @example
+   * ```ts
+   * console.table(serializer.explain(Article, 'list'));
+   * ```
+   */
   explain(type: EntityType, how?: How<AsyncOptions>): Explanation[] {
     return explanationOf(...this.resolveFor(type, how));
   }
 
-  /** Every group that a class, or one that it reaches, uses. Without a class, those of all entities. */
+  /**
+   * Every group that a class, or one that it reaches, uses. Without a class, those of all entities.
+   * @example
+   * ```ts
+   * const groups = serializer.groupsOf(Article);
+   * ```
+   */
   groupsOf(type?: EntityType): string[] {
     const model = type === undefined ? undefined : this.modelOf(type);
     const { models } = this.setup.calls.world;
     return groupsReachedFrom(model ? [model.target] : models.catalog.entities(), models);
   }
 
-  /** Says how to write text. */
+  /**
+   * Says how to write text.
+   * @example
+   * ```ts
+   * serializer.registerHandler(String, (text) => text.trim());
+   * ```
+   */
   registerHandler(type: StringConstructor, handler: Compute<string>): this;
-  /** Says how to write numbers. */
+  /**
+   * Says how to write numbers.
+   * @example
+   * ```ts
+   * serializer.registerHandler(Number, (number) => Math.round(number * 100) / 100);
+   * ```
+   */
   registerHandler(type: NumberConstructor, handler: Compute<number>): this;
-  /** Says how to write booleans. */
+  /**
+   * Says how to write booleans.
+   * @example
+   * ```ts
+   * serializer.registerHandler(Boolean, (flag) => (flag ? 1 : 0));
+   * ```
+   */
   registerHandler(type: BooleanConstructor, handler: Compute<boolean>): this;
-  /** Says how to write bigints. */
+  /**
+   * Says how to write bigints.
+   * @example
+   * ```ts
+   * serializer.registerHandler(BigInt, (big) => Number(big));
+   * ```
+   */
   registerHandler(type: BigIntConstructor, handler: Compute<bigint>): this;
-  /** Says how to write a class and its subclasses. Return the input for "as usual", or `SKIP` to drop it. */
+  /**
+   * Says how to write a class and its subclasses. Return the value itself to have it written as usual, or `SKIP` to
+   * drop it.
+   * @example
+   * ```ts
+   * serializer.registerHandler(Date, (date) => date.getTime());
+   * ```
+   */
   registerHandler<T>(type: Class<T>, handler: Compute<T>): this;
   registerHandler(type: { prototype: unknown }, handler: Compute): this {
     addHandler(this.setup, type, handler);
     return this;
   }
 
-  /** Writes every relation to a class as an id: its primary key, or what `toId` gives. A root stays an object. */
+  /**
+   * Writes every relation to a class as an id: its primary key, or what `toId` gives. A root stays an object.
+   * @example
+   * ```ts
+   * serializer.registerRelationHandler(User, (user) => `/users/${user.id}`);
+   * ```
+   */
   registerRelationHandler<T = Untyped>(type: EntityType<T>, ids: Compute<T> | IdOptions<T> = {}): this {
     addRelationHandler(this.setup, type, ids);
     return this;
   }
 
-  /** Names a transformer, for `@Transform(name)` and for views. On a to-many relation it gets each item. */
+  /**
+   * Names a transformer, for `@Transform(name)` and for views. On a to-many relation it gets each item.
+   * @example
+   * ```ts
+   * serializer.registerTransformer('excerpt', (text: string) => text.slice(0, 80));
+   * const teaser = view(Article, { title: 'excerpt' });
+   * ```
+   */
   registerTransformer(name: string, transformer: Transformer): this {
     addTransformer(this.setup, name, transformer);
     return this;
   }
 
-  /** Names a view of a class. `{ view: name }` looks it up for each class met; `'default'` serves calls without groups. */
+  /**
+   * Names a view of a class. With `{ view: name }`, each object is written by the view that its class has under
+   * that name. A view named `'default'` is used by calls that ask for no groups.
+   * @example
+   * ```ts
+   * serializer.registerView('short', view(Article, { id: true, title: true }));
+   * serializer.serialize(articles, { view: 'short' });
+   * ```
+   */
   registerView(name: string, view: AnyView): this {
     addView(this.setup, name, view);
     const types = shapeOf(view)?.cases.flatMap(({ target }) => target ?? []) ?? [];
@@ -172,15 +311,41 @@ export class Serializer {
     return this;
   }
 
-  /** Adds a format for `stringify`. `makeVisitor` is called once per result. */
+  /**
+   * Adds a format for `stringify`. `makeVisitor` is called once per result.
+   * @example
+   * ```ts
+   * serializer.registerFormat('words', () => ({
+   *   scalar: (value) => String(value),
+   *   list: (items) => items.join(' '),
+   *   object: (members) => members.join(' '),
+   *   finish: (root) => root,
+   * }));
+   * serializer.stringify(article, { format: 'words' });
+   * ```
+   */
   registerFormat<Node = string>(name: string, makeVisitor: () => Visitor<Node>): this {
     this.formats.register(name, makeVisitor);
     return this;
   }
 
-  /** Calls `listener` before an object of a class, or of a subclass, is written. */
+  /**
+   * Calls `listener` before an object of a class, or of a subclass, is written.
+   * @example
+   * ```ts
+   * serializer.on('preSerialize', Article, (article) => console.log('Writing', article.id));
+   * ```
+   */
   on<T = Untyped>(event: 'preSerialize', type: EntityType<T>, listener: PreSerializeListener<T>): this;
-  /** Calls `listener` once such an object is written. It may add, change and remove keys. */
+  /**
+   * Calls `listener` once such an object is written. It may add, change and remove keys.
+   * @example
+   * ```ts
+   * serializer.on('postSerialize', Article, (output, article) => {
+   *   output.url = `/articles/${article.id}`;
+   * });
+   * ```
+   */
   on<T = Untyped>(event: 'postSerialize', type: EntityType<T>, listener: PostSerializeListener<T>): this;
   on(
     event: 'preSerialize' | 'postSerialize',
@@ -191,7 +356,11 @@ export class Serializer {
     return this;
   }
 
-  /** @internal Refuses the `fields` and `omit` that a later `serializeAsync` is sure to refuse. */
+  /**
+   * Checks `fields` and `omit` before there is a value, so that a route can refuse a bad request before its handler
+   * runs. It throws only where a later `serializeAsync` is sure to.
+   * @internal
+   */
   checkAhead(how: unknown): void {
     checkAhead(how, {
       resolve: (options) => this.resolve(options, 'serializeAsync'),
@@ -199,12 +368,20 @@ export class Serializer {
     });
   }
 
-  /** @internal Writes a value that `how` was not meant for, such as an error's body, for the same reader. */
+  /**
+   * Writes something other than the result that `how` describes, such as an error's body. The options that say who
+   * is reading, such as `groups`, still apply. Those that shape the result, such as `view`, do not.
+   * @internal
+   */
   async serializeAside(value: unknown, how: unknown): Promise<Json | undefined> {
     return await walkAside(value, this.resolve(asideOptionsOf(how), 'serializeAsync'));
   }
 
-  /** @internal Takes what the rules of `source` hide out of a DTO that was made from it. False if they drop it. */
+  /**
+   * Deletes from a DTO what the rules of `source`, the entity that it was filled from, hide.
+   * @returns False if those rules drop the whole object.
+   * @internal
+   */
   strip(dto: object, source: object, how: unknown): boolean {
     return stripHidden(dto, source, this.resolve(how, 'serializeAsync'));
   }
@@ -214,7 +391,10 @@ export class Serializer {
     return this.setup.calls.world.resolver.ownModel(object).described;
   }
 
-  /** Both may teach the setup a schema, so the model is taken once the call has been resolved. */
+  /**
+   * Both `type` and `how` may name an `EntitySchema` that is new to this serializer, which rebuilds all models. So
+   * the model is looked up last.
+   */
   private resolveFor(type: EntityType, how: unknown): [ClassModel, ResolvedCall] {
     this.setup.learn(type);
     const call = this.resolve(how, 'describe');

@@ -4,7 +4,7 @@ import type { EntityType, Json, Untyped, Version } from './types';
 
 /** What every callback is told about the call and about its place in the result. */
 export interface Context<Data = Untyped> {
-  /** The groups in force here. */
+  /** The groups that apply to `object`: the call's, unless `groupsAt` or `@NestedGroups` replaced them. */
   readonly groups: readonly string[];
   /** The call's `version`. */
   readonly version: Version | undefined;
@@ -12,7 +12,7 @@ export interface Context<Data = Untyped> {
   readonly data: Data;
   /** The object being written. */
   readonly object: Untyped;
-  /** Relation hops from the root: 0 for a root and for the items of a root list. */
+  /** How many relations lie between the root and `object`: 0 for a root and for the items of a root list. */
   readonly depth: number;
   /** The property names that lead from the root to `object`. */
   readonly path: readonly string[];
@@ -35,7 +35,7 @@ export interface Context<Data = Untyped> {
   readonly serialize: (value: unknown, how?: How) => Json;
 }
 
-/** Decides per object. It must answer at once: a promise is an error. */
+/** A yes-or-no question about one object, as in `@Exclude({ if })`. Returning a promise is an error. */
 export type Condition<T = Untyped, Data = Untyped> = (object: T, context: Context<Data>) => unknown;
 
 /** Computes a value from an object. */
@@ -55,15 +55,20 @@ export interface ExclusionStrategy {
   /** Return `true` to hide a member of `context.object`. */
   shouldSkipProperty?(property: PropertyMetadata, context: Context): boolean;
   /**
-   * Set this when the answers depend only on the metadata, the path and this key. The strategy is then asked
-   * once per plan instead of once per object, and reading `object`, `stack` or `data` is an error.
+   * Set this when the answers depend only on the metadata, the path and this text. They are then cached instead of
+   * asked for each object, and reading `object`, `stack` or `data` of the context is an error.
    */
   readonly cacheKey?: string;
-  /** Every column that it reads of `context.object`, besides the key. Names that a class lacks are passed over. */
+  /**
+   * Every column that it reads of `context.object`, besides the primary key. Names that a class lacks are ignored.
+   */
   readonly reads?: readonly string[];
 }
 
-/** What plain objects at the root are: one type, or a type per key of an envelope. */
+/**
+ * The entity that plain objects at the root stand for: `User`, or `{ items: User }` for a wrapper such as `{ items,
+ * total }`.
+ */
 export type RootType = EntityType | { readonly [key: string]: RootType };
 
 /** Dot paths, as a list or as comma-separated text. */
@@ -91,11 +96,11 @@ export interface SerializeOptions {
   expand?: Paths;
   /** The most relation hops from the root. */
   maxDepth?: number;
-  /** What stands for an object met inside itself. By default `'reference'`, an object with only the key. */
+  /** What to write for an object inside itself. By default `'reference'`: an object with only its primary key. */
   onCycle?: 'reference' | 'id' | 'omit' | 'error' | Compute;
-  /** What stands for a relation beyond the depth limit. By default `'omit'`. */
+  /** What to write for a relation beyond the depth limit. By default `'omit'`. */
   onMaxDepth?: 'omit' | 'id' | 'reference';
-  /** `'error'` catches a shown or needed relation that nobody loaded. By default `'omit'`. */
+  /** `'error'` throws if a relation that is shown, or named by `@Needs`, is not loaded. By default `'omit'`. */
   onUnloaded?: 'omit' | 'error';
   /** Applies `@Since` and `@Until`. */
   version?: Version;
@@ -103,7 +108,7 @@ export interface SerializeOptions {
   skipNull?: boolean;
   /** Strategies that apply besides those of the settings. */
   exclusion?: readonly ExclusionStrategy[];
-  /** What plain objects at the root are: a saved literal, a spread entity, a cache hit. */
+  /** The entity whose rules apply to plain objects at the root, such as `{ ...user }` or a value from a cache. */
   type?: RootType;
   /** A view, or the name of a registered one. */
   view?: AnyView | string;
@@ -111,7 +116,7 @@ export interface SerializeOptions {
   data?: unknown;
 }
 
-/** The options of the methods that load. */
+/** The options of the methods that load relations, such as `serializeAsync`. */
 export interface AsyncOptions extends SerializeOptions {
   /** Property paths to load besides the usual ones, or `false` to load nothing. */
   load?: boolean | Paths;
@@ -119,7 +124,7 @@ export interface AsyncOptions extends SerializeOptions {
   manager?: EntityManager;
 }
 
-/** The option that the methods for text add. */
+/** The extra option of `stringify` and `stringifyAsync`. */
 export interface FormatOptions {
   /** `'json'`, which is the default, `'xml'`, or a registered format. */
   format?: string;
@@ -141,7 +146,7 @@ export interface DeserializeOptions<T = object> {
   version?: Version;
   /** Anything of yours, handed to every callback as `context.data`. */
   data?: unknown;
-  /** An entity to update. Absent keys stay, and on any error it is untouched. */
+  /** An entity to update. Members that the input leaves out keep their values. On any error it is untouched. */
   into?: T;
   /** What to do with a key that is unknown or hidden. By default `'error'`. */
   unknownKeys?: 'error' | 'ignore';

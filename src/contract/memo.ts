@@ -1,4 +1,4 @@
-/** Reads a map, and fills it on the first miss. */
+/** Gives the map's value for `key`. If there is none yet, it stores and gives what `make` returns. */
 export function remember<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
   key: K,
@@ -9,7 +9,10 @@ export function remember<K, V>(
   return value;
 }
 
-/** Remembers the first results of a function of names that come from data, of which there may be any number. */
+/**
+ * Caches a function's results for the first 256 names only. The names come from data, so a cache of them all could
+ * grow without end.
+ */
 export function rememberSome<T>(make: (name: string) => T): (name: string) => T {
   let results: Map<string, T> | undefined;
   return (name) => {
@@ -20,7 +23,7 @@ export function rememberSome<T>(make: (name: string) => T): (name: string) => T 
   };
 }
 
-/** A function that computes its result on the first call. */
+/** Wraps `make` so that it runs on the first call only. Later calls give the same result. */
 export function once<T>(make: () => T): () => T {
   let result: { value: T } | undefined;
   return () => (result ??= { value: make() }).value;

@@ -14,7 +14,7 @@ export interface ClassMetadata {
 
 /** What is known of one member. */
 export interface PropertyMetadata {
-  /** The property's name; for a virtual property, the name that it gives. */
+  /** The property's name. For a virtual property, its name as a member: `fullName` for `getFullName()`. */
   readonly name: string;
   /** The output key. */
   readonly serializedName: string;

@@ -9,7 +9,7 @@ export function isObject(value: unknown): value is Dictionary {
 /** `Array.isArray`, without the `any` that it brings. */
 export const isList = Array.isArray as (value: unknown) => value is readonly unknown[];
 
-/** Whether a literal or `JSON.parse` made the value, in this realm or another. */
+/** Whether a literal or `JSON.parse` made the value, even in another `vm` context, as under Jest. */
 export function isPlainObject(value: unknown): value is Dictionary {
   if (!isObject(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -29,12 +29,14 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
   return isObject(value) && typeof (value as Partial<Iterable<unknown>>)[Symbol.iterator] === 'function';
 }
 
-/** Adds a key as data, whatever setters the prototype has. */
+/** Adds an ordinary property. Unlike an assignment, it never runs a setter of the prototype. */
 export function defineKey(object: object, key: string, value: unknown): void {
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/** Assigns a key of a plain object. `__proto__` stays data. */
+/**
+ * Assigns a key of a plain object. The key `__proto__` becomes an ordinary one, and does not change the prototype.
+ */
 export function setKey<T>(object: Dictionary<T>, key: string, value: T): void {
   if (key === '__proto__') defineKey(object, key, value);
   else object[key] = value;
@@ -54,13 +56,13 @@ export function setValueAt(object: Dictionary, path: readonly string[], value: u
   setValueAt(object[name] as Dictionary, rest, value);
 }
 
-/** The descriptor that `prototype[name]` would use. What every object inherits does not count. */
+/** Finds a property's descriptor along a prototype chain. `Object.prototype`, at its end, is not searched. */
 export function findDescriptor(prototype: object | null, name: string): PropertyDescriptor | undefined {
-  for (let holder = prototype; holder !== null;) {
-    const parent = Object.getPrototypeOf(holder) as object | null;
-    const descriptor = parent === null ? undefined : Object.getOwnPropertyDescriptor(holder, name);
+  for (let current = prototype; current !== null;) {
+    const parent = Object.getPrototypeOf(current) as object | null;
+    const descriptor = parent === null ? undefined : Object.getOwnPropertyDescriptor(current, name);
     if (descriptor) return descriptor;
-    holder = parent;
+    current = parent;
   }
   return undefined;
 }

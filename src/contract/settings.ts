@@ -23,11 +23,12 @@ export interface SerializerSettings extends AsyncOptions {
   /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
   dataSource?: DataSource;
   /**
-   * `true` hides an entity's secrets in plain copies of it too, and refuses to ask a condition about a partly
-   * selected entity. Without the setting both get a warning, and with `false` they get none.
+   * `true` hides an entity's secrets in plain copies of it too, such as `{ ...user }`. It also throws rather than
+   * run a condition on an entity that was selected without all its columns. If this is not set, both cases get a
+   * warning. With `false` they get none.
    */
   strict?: boolean;
-  /** `'ignore'` writes entities and classes with rules by their rules, even if they have a `toJSON` method. */
+  /** `'ignore'` does not call the `toJSON` method of entities and decorated classes. Their rules alone decide. */
   toJSON?: 'use' | 'ignore';
   /** Turns property names into output keys. By default they are unchanged. */
   naming?: Naming | 'snakeCase' | 'kebabCase';

@@ -4,7 +4,7 @@ import { quote, suggest } from './wording';
 
 /** What a setting, an option or a decorator's argument must be. */
 export interface Check {
-  /** Completes "… must be". */
+  /** Ends the sentence "… must be" in an error message, as in `'a function'`. */
   readonly expected: string;
   readonly accepts: (value: unknown) => boolean;
 }
@@ -22,7 +22,10 @@ export const aSize = check('a whole number from 1', (value) => isWhole(value) &&
 export const names = check('a list of names', (value) => isList(value) && value.every(aName.accepts));
 export const someNames = check('one or more names', (value) => names.accepts(value) && String(value) !== '');
 
-/** Only a call can ask for every group. In a rule, `'*'` would be a name that no other group matches. */
+/**
+ * The groups that a decorator may name. `'*'` means "every group" only in a call's options. In a decorator it would
+ * be an ordinary name that no other group matches, so it is refused.
+ */
 export const ownGroups = check(
   "one or more names other than '*'",
   (value) => someNames.accepts(value) && !(value as string[]).includes('*'),

@@ -3,7 +3,9 @@ import { isList, isObject, isPlainObject, isThenable } from '../contract/objects
 import { isSerializerError, SerializerError } from './serializer-error';
 
 /**
- * Wraps what a user's code threw. Its message may hold an entity's data, so it is only kept as `cause`.
+ * Wraps an error that a user's callback threw. Its message may hold an entity's data, so it is not repeated in
+ * ours, only kept as `cause`.
+ * @param who What failed, as the subject of the message: `"The stream's source"`.
  * @param lacksData Whether the callback was given a context without `data`.
  */
 export function callbackFailed(
@@ -42,7 +44,10 @@ export function abandon(promise: PromiseLike<unknown>): void {
     promise.then(undefined, () => undefined);
 }
 
-/** Does so for the promises in a callback's list or plain object, which may reject before the walk reaches them. */
+/**
+ * Calls `abandon` on the promises inside a list, set, map or plain object, down to `levels` deep. One that a
+ * callback returned there may reject before the walk reaches it, which Node would report as unhandled.
+ */
 export function abandonInside(value: unknown, levels = 4): void {
   if (isThenable(value)) return abandon(value);
   if (levels === 0) return;
@@ -53,7 +58,7 @@ export function abandonInside(value: unknown, levels = 4): void {
   for (const each of inner) if (isObject(each)) abandonInside(each, levels - 1);
 }
 
-/** For what is wrong but must not stop a program that has always run this way. */
+/** Emits a process warning. It is for mistakes where throwing would break programs that have worked so far. */
 export function warn(message: string): void {
   process.emitWarning(message, { type: 'SerializerWarning' });
 }

@@ -32,7 +32,7 @@ const ISSUES_IN_MESSAGE = 5;
 
 /** Input that `deserialize` refuses. Its `statusCode` is 400. */
 export class InputError extends SerializerError {
-  /** The name of the class, which minifiers leave alone. */
+  /** The name of the class, spelled out so that it survives minifying. */
   override name = 'InputError';
   /** All the faults that were found. */
   readonly issues: readonly InputIssue[];

@@ -25,7 +25,7 @@ const BRAND = Symbol.for('typeorm-serializer:error');
 
 /** Every error of this library. Its message never holds a value from an entity. */
 export class SerializerError extends Error {
-  /** The name of the class, which minifiers leave alone. */
+  /** The name of the class, spelled out so that it survives minifying. */
   override name = 'SerializerError';
   /** Why the call failed. */
   readonly code: ErrorCode;
@@ -47,14 +47,14 @@ export class SerializerError extends Error {
   }
 }
 
-/** Also true of the errors of a second installed copy. */
+/** Use this rather than `instanceof`: it also recognises the errors of a second installed copy of this package. */
 export function isSerializerError(error: unknown): error is SerializerError {
   return typeof error === 'object' && error !== null && BRAND in error;
 }
 
 /** A mistake in a class's decorators or in a view. */
 export class DefinitionError extends SerializerError {
-  /** The name of the class, which minifiers leave alone. */
+  /** The name of the class, spelled out so that it survives minifying. */
   override name = 'DefinitionError';
 
   constructor(message: string, path?: string) {
@@ -66,12 +66,14 @@ export function invalidOption(message: string): SerializerError {
   return new SerializerError('INVALID_OPTION', message);
 }
 
-/** Refuses a call whose arguments have any of these problems. */
+/** Throws one `INVALID_OPTION` error that lists all these problems, if there are any. */
 export function demand(...problems: (readonly string[])[]): void {
   if (problems.some((some) => some.length > 0)) throw invalidOption(problems.flat().join(' '));
 }
 
-/** The same for a function that defines something, such as `view`. */
+/**
+ * Throws one `DefinitionError` that lists the problems, if there are any, with the arguments of `view` or the like.
+ */
 export function demandOfDefinition(name: string, problems: readonly string[]): void {
   if (problems.length > 0) throw new DefinitionError(`${name}: ${problems.join(' ')}`);
 }
