@@ -1,19 +1,19 @@
 import { remember } from '../contract/memo';
 import type { Frame } from './run';
 
-/** Levels are indexed in bands of this many. The band that a search starts in, and the next, are scanned instead. */
+/** Nesting levels are grouped into bands of this many. A search scans the nearest two bands one by one. */
 const BAND = 32;
 
 /** Below this nesting a scan covers all the ancestors. */
 export const SCANNED_NESTING = 2 * BAND;
 
-/** The sources along a part of one line of places, each with the order in which it was added. */
+/** The index of the objects on a part of one path. It gives each the order in which it was added. */
 interface Stretch {
   readonly positions: Map<unknown, number>;
   readonly above: Mark | undefined;
 }
 
-/** Stands for a place and all above it: the first `length` sources of a stretch, and what is above that. */
+/** The objects of a frame and of all above it: the first `length` entries of `stretch`, plus `stretch.above`. */
 interface Mark {
   readonly stretch: Stretch;
   readonly length: number;
@@ -21,7 +21,10 @@ interface Mark {
 
 const marks = new WeakMap<Frame, Mark>();
 
-/** Whether `source` is being written at or above `parent`. The time that this takes does not grow with the depth. */
+/**
+ * Finds cycles: whether `source` is already being written, by `parent` or by a frame above it. Near ancestors are
+ * scanned and far ones are looked up in an index, so a chain of 10,000 comments is not scanned 10,000 times.
+ */
 export function isAncestor(source: unknown, parent: Frame): boolean {
   const floor = floorOf(parent) - BAND;
   let current: Frame | undefined = parent;
@@ -33,7 +36,10 @@ export function isAncestor(source: unknown, parent: Frame): boolean {
   return false;
 }
 
-/** The first line to go on below a stretch extends it. Any other starts a stretch of its own. */
+/**
+ * Indexes the objects of a frame and its ancestors. A path that continues the last one shares its index. A path that
+ * branches off gets a new index, linked to the shared part.
+ */
 function markOf(last: Frame): Mark {
   return remember(marks, last, () => {
     const floor = floorOf(last);
@@ -50,6 +56,7 @@ function markOf(last: Frame): Mark {
   });
 }
 
+/** The first level of the frame's band. */
 function floorOf({ nesting }: Frame): number {
   return nesting - (nesting % BAND);
 }

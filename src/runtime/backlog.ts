@@ -4,7 +4,7 @@ import { abandon } from '../errors/failures';
 import { Pending, Visited } from '../visitors/written';
 import type { Output, Written } from '../visitors/written';
 
-/** Work that many places ask for, and that is done for all of them at once. */
+/** Work that is done once for all who ask for it, such as loading the authors of 20 articles. */
 interface Gathering<Item> {
   readonly rank: number;
   readonly items: Item[];
@@ -12,13 +12,18 @@ interface Gathering<Item> {
 }
 
 /**
- * What a walk put off. Promises are awaited first, then gatherings are served by rank. Loads rank by the length
- * of their path, so all the objects of one level are known before that level's queries are sent.
+ * The work that a walk has put off: promises, loads and batches. Each left a `Pending` placeholder in the result.
+ *
+ * Promises are awaited first. Then the gathered work runs, lowest rank first. A load's rank is the length of its
+ * path, so `author` is loaded for all articles before `author.company` is loaded for any. At last the placeholders
+ * are replaced by their values.
  */
 export class Backlog {
   private promised: Promise<() => void>[] = [];
   private readonly gatherings = new Map<string, Gathering<never>>();
+  /** Counts placeholders, so that `settlePending` can tell whether a `finish` made new ones. */
   private created = 0;
+  /** Counts the unresolved placeholders that `settle` passes, to tell whether a value still holds one. */
   private unknown = 0;
 
   pending(): Pending {
@@ -26,7 +31,10 @@ export class Backlog {
     return new Pending();
   }
 
-  /** @param outcome Gives the function that goes on with the walk. */
+  /**
+   * Gives a placeholder for the value of a promise.
+   * @param outcome Resolves to the function that continues the walk.
+   */
   await(outcome: Promise<() => Written>): Pending {
     const pending = this.pending();
     const resumable = outcome.then((resume) => (): void => pending.resolve(resume()));
@@ -36,6 +44,7 @@ export class Backlog {
     return pending;
   }
 
+  /** Queues an item. `work` later runs once, with all the items that were queued under the same key. */
   gather<Item>(key: string, rank: number, item: Item, work: Gathering<Item>['work']): void {
     const gathering = remember(this.gatherings, key, () => ({ rank, items: [], work }));
     (gathering.items as Item[]).push(item);
@@ -49,6 +58,7 @@ export class Backlog {
     return pending;
   }
 
+  /** Does all the waiting work, and gives the result without placeholders. */
   async drain(result: Written): Promise<Written> {
     do {
       while (this.hasWork) await (this.promised.length > 0 ? this.awaitPromises() : this.serveNext());
@@ -57,7 +67,7 @@ export class Backlog {
     return result;
   }
 
-  /** For a synchronous walk, whose work never has to wait. */
+  /** Like `drain`, for a synchronous call. Its backlog holds only batches and deeply nested objects. */
   drainNow(result: Written): Written {
     do {
       while (this.hasWork) void this.serveNext();
@@ -82,7 +92,7 @@ export class Backlog {
     return work(items);
   }
 
-  /** Puts known values in the places that were held for them, innermost first. */
+  /** Replaces the placeholders whose values are known, innermost first. */
   private settle(value: Written): Written {
     if (!isObject(value) || value instanceof Visited) return value;
     if (value instanceof Pending) return this.settlePending(value);

@@ -5,7 +5,7 @@ import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import type { Frame } from './run';
 
-/** Runs a user's code, and gives its error a place. */
+/** Runs a user's callback. If it throws, the error names the member and its path, such as `author.fullName`. */
 export function runCallback<T>(frame: Frame, member: MemberModel | undefined, callback: () => T): T {
   try {
     return callback();

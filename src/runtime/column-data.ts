@@ -2,11 +2,14 @@ import { isObject, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 
-/** The objects inside entities' JSON columns. They stay data when a callback takes them out. */
+/**
+ * Knows the objects inside JSON columns. If a getter returns `this.settings.owner` from such a column, that is still
+ * plain data, and strict mode must not take it for a copy of an entity.
+ */
 export class ColumnData {
   private readonly seen = new Set<object>();
 
-  /** Whether `value` lies in a JSON column of `owner`, or of an entity that was asked about before. */
+  /** Whether `value` is inside a JSON column of `owner`, or of an owner that was passed here earlier. */
   has(value: object, owner: Dictionary, { columns }: ClassModel): boolean {
     const unsearched = columns
       .filter(({ column }) => column.kind === 'json')

@@ -38,7 +38,7 @@ export class LinkedFrame implements Frame {
   }
 
   get path(): string[] {
-    return lineOf(this).flatMap(({ valuePlan }) => valuePlan?.member?.name ?? []);
+    return framesTo(this).flatMap(({ valuePlan }) => valuePlan?.member?.name ?? []);
   }
 
   get outputPath(): string[] {
@@ -50,7 +50,7 @@ export class LinkedFrame implements Frame {
   }
 
   get stack(): unknown[] {
-    return lineOf(this)
+    return framesTo(this)
       .filter(({ plan }) => plan)
       .map(({ object }): unknown => object)
       .slice(0, -1);
@@ -66,7 +66,7 @@ export class LinkedFrame implements Frame {
   }
 }
 
-/** The place above a call's roots. A call from inside a callback stands `within` that callback's place. */
+/** The frame above a call's root values. For `context.serialize`, `within` is the frame of the calling callback. */
 export function rootFrame(run: Run, within?: Frame): Frame {
   return new LinkedFrame(run, within, within?.object, undefined, undefined, undefined, within?.nesting ?? 0);
 }
@@ -88,7 +88,7 @@ export function markFrame(source: unknown, parent: Frame, nesting: number): Fram
 }
 
 function keyPositionOf(last: Frame): KeyPosition {
-  return lineOf(last).reduce(
+  return framesTo(last).reduce(
     (above, { valuePlan }) => (valuePlan ? keyPositionBelow(above, valuePlan) : above),
     {
       outputPath: [],
@@ -97,6 +97,7 @@ function keyPositionOf(last: Frame): KeyPosition {
   );
 }
 
+/** How many relations were followed to reach this frame. */
 function hopsTo(last: Frame): number {
   let hops = 0;
   for (let current: Frame | undefined = last; current; current = current.parent)
@@ -104,9 +105,9 @@ function hopsTo(last: Frame): number {
   return hops;
 }
 
-/** The places from the root down to this one. */
-function lineOf(last: Frame): Frame[] {
-  const line: Frame[] = [];
-  for (let current: Frame | undefined = last; current; current = current.parent) line.push(current);
-  return line.reverse();
+/** The frames from the root down to this one. */
+function framesTo(last: Frame): Frame[] {
+  const frames: Frame[] = [];
+  for (let current: Frame | undefined = last; current; current = current.parent) frames.push(current);
+  return frames.reverse();
 }

@@ -10,23 +10,24 @@ import { objectFrame } from './frame';
 import { requireForGuard } from './require-columns';
 import type { Frame, ObjectFrame } from './run';
 
-/** Whether the object passes the guards of its class. */
+/** Whether the object is shown at all. A class-level `@Exclude({ if })` or a strategy may drop it. */
 export function passesClassGuards(frame: ObjectFrame): boolean {
   const { veto, guards } = frame.plan;
   return veto === undefined && guards.every((guard) => passesGuard(guard, frame, undefined));
 }
 
-/** Whether the member passes its guards for this object. */
+/** Whether this object shows the member. A `@ShowIf` or a strategy may hide it. */
 export function passesMemberGuards({ guards, member }: MemberPlan, frame: Frame): boolean {
   return guards.every((guard) => passesGuard(guard, frame, member));
 }
 
-/** Asks a guard, once the object is known to have the columns that it reads. */
+/** Checks that the object has the columns that the guard reads, and then asks the guard. */
 export function passesGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): boolean {
   requireForGuard(guard, frame, member);
   return askGuard(guard, frame, member);
 }
 
+/** Whether the guard lets the member show, or the whole object if no member is given. */
 export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): boolean {
   const { run, object, valuePlan, plan } = frame as ObjectFrame;
   switch (guard.kind) {
@@ -48,6 +49,7 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
   }
 }
 
+/** A condition's answer as a boolean. A promise is an error. */
 export function answerOf(answer: unknown, frame: Frame, member: MemberModel | undefined): boolean {
   return typeof answer === 'boolean'
     ? answer
@@ -57,9 +59,9 @@ export function answerOf(answer: unknown, frame: Frame, member: MemberModel | un
       );
 }
 
-/** Whether a value is anything but an object that its class's rules drop. */
+/** False only for an object that the rules of its class drop, such as a draft under `@Exclude({ if })`. */
 export function isKept(value: unknown, valuePlan: ValuePlan, parent: Frame): boolean {
-  const plan = judgeOf(value, valuePlan, parent);
+  const plan = classGuardPlanOf(value, valuePlan, parent);
   if (!plan?.mayDrop) return true;
   return passesClassGuards(
     objectFrame(plan, adopt(value as Dictionary, plan.model), value, valuePlan, parent, parent.nesting),
@@ -67,8 +69,9 @@ export function isKept(value: unknown, valuePlan: ValuePlan, parent: Frame): boo
 }
 
 /**
- * A list without the objects that their class's rules drop, for code that must not see those.
- * @param enough How many items that code will look at.
+ * A list without the objects that the rules of their class drop. A transformer or a view's path, such as
+ * `comments.length`, must not see those.
+ * @param enough Stop once this many items are kept.
  */
 export function keptItems(
   items: readonly unknown[],
@@ -76,14 +79,15 @@ export function keptItems(
   parent: Frame,
   enough = Infinity,
 ): readonly unknown[] {
-  const mayDrop = (item: unknown): boolean => judgeOf(item, valuePlan, parent)?.mayDrop === true;
+  const mayDrop = (item: unknown): boolean => classGuardPlanOf(item, valuePlan, parent)?.mayDrop === true;
   if (!valuePlan.dependsOnOwner && !parent.run.listFacts.some(items, valuePlan, mayDrop)) return items;
   const kept: unknown[] = [];
   for (const item of items) if (isKept(item, valuePlan, parent) && kept.push(item) >= enough) break;
   return kept;
 }
 
-function judgeOf(value: unknown, valuePlan: ValuePlan, parent: Frame): ObjectPlan | undefined {
+/** A plan with the class guards of the value. The id plan has them too, and is cheaper to make than the full one. */
+function classGuardPlanOf(value: unknown, valuePlan: ValuePlan, parent: Frame): ObjectPlan | undefined {
   const model = isObject(value) ? valuePlan.modelOf(value, parent.object) : undefined;
   return model && valuePlan.scope.idPlanOf(model).reference;
 }

@@ -9,8 +9,11 @@ import type { World } from '../plan/plan-options';
 type Unsearched = (readonly [Dictionary, ClassModel])[];
 
 /**
- * The plain objects that a call has found in relations and embeddeds, so that they keep their class when a callback
- * takes them out. Each object and list is searched once, however many owners lead to it.
+ * Remembers the class of plain objects that stand in relations and embeddeds. Say `article.author` is a plain `{ id,
+ * password }`, and a getter returns `this.author`. The getter declares no class, but the object is found in
+ * `Article.author`, so the rules of `User` still hide the password.
+ *
+ * Each object and list is searched once, however many owners lead to it.
  */
 export class HeldCopies {
   private readonly classes = new Map<object, Set<ClassModel>>();
@@ -21,7 +24,7 @@ export class HeldCopies {
 
   constructor(private readonly world: World) {}
 
-  /** The class of a plain object that `owner` leads to. If it is held as several classes, any of them can hide. */
+  /** The class of a plain object that can be reached from `owner`. If it has several, the rules of all apply. */
   modelOf(value: Dictionary, owner: Dictionary, ownerModel: ClassModel): ClassModel | undefined {
     const { models, resolver } = this.world;
     if (!Object.keys(value).some((key) => models.mappedNames().has(key))) return undefined;
@@ -35,7 +38,7 @@ export class HeldCopies {
     return found.length > 0 ? found.reduce((a, b) => resolver.eitherModel(a, b)) : undefined;
   }
 
-  /** Takes note of rows that were loaded, since no entity holds those. They are searched only if a copy is met. */
+  /** Adds rows that the call loaded, which no entity leads to. They are searched only once `modelOf` needs them. */
   addLoaded(rows: unknown, type: Target): void {
     this.loaded.push([rows, type]);
   }
@@ -73,7 +76,7 @@ export class HeldCopies {
   }
 }
 
-/** It runs no getter. */
+/** What the object stores for a member, read without running a getter. */
 function storedIn(object: Dictionary, { name, lazy }: MemberModel): unknown {
   return lazy ? peekLazy(object, lazy) : Object.getOwnPropertyDescriptor(object, name)?.value;
 }

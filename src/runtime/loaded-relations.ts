@@ -23,7 +23,7 @@ export type Loader = (requests: readonly LoadRequest[]) => Promise<unknown[]>;
 export class LoadedRelations {
   private readonly byRelation = new Map<string, Map<object, unknown>>();
 
-  /** True also where the load found that the entity has no key. */
+  /** Whether a load was tried. It is also true if the entity had no primary key to load by. */
   has(entity: object, relation: string, idsOnly: boolean): boolean {
     return this.byRelation.get(keyOf(relation, idsOnly))?.has(originalOf(entity)) ?? false;
   }

@@ -6,7 +6,7 @@ import type { RelationMapping } from '../orm/mapping/mapping';
 import type { MemberPlan } from '../plan/plan';
 import type { ObjectFrame, Run } from './run';
 
-/** Whether a relation's value, or an item of it, is an id or a plain object that holds nothing but one. */
+/** Whether a relation holds a raw id, such as `5` or `{ id: 5 }`, in place of a row. In a list, one is enough. */
 export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
   if (isList(value)) return run.listFacts.some(value, member, (item) => isRaw(item, member, run));
   const { world } = run.call.planner;
@@ -20,12 +20,12 @@ export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
     ...target.key.map(({ path }) => path),
     ...(member.mapped?.referenced ?? []).map((each) => each.split('.')),
   ];
-  const isKey = (name: string): boolean => paths.some(([first]) => first === name);
+  const isIdProperty = (name: string): boolean => paths.some(([first]) => first === name);
   const keys = Object.keys(value);
   const isWholeRow =
     target.mapping?.columns.every(({ name }) => value[name] !== undefined && value[name] !== null) &&
     target.mapping.embeddeds.length === 0;
-  return keys.length > 0 && keys.every(isKey) && !isWholeRow;
+  return keys.length > 0 && keys.every(isIdProperty) && !isWholeRow;
 }
 
 /** TypeORM gives an empty relation as `{ id: null }` when it loads ids as objects. */
@@ -33,7 +33,7 @@ export function isNullKey(raw: unknown): boolean {
   return isPlainObject(raw) && Object.values(raw).every((value) => value === null || isNullKey(value));
 }
 
-/** The raw id that the object holds outside the relation: in foreign key columns or a `@RelationId`. */
+/** The related row's id from outside the relation: from a column such as `authorId`, or from a `@RelationId`. */
 export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Dictionary): unknown {
   const key = keyInColumns(mapped, object);
   return key === undefined && mapped?.referencesKey && mapped.idProperty !== undefined
@@ -41,7 +41,7 @@ export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Diction
     : key;
 }
 
-/** The target's key as the foreign key columns give it, or `undefined` if they do not. */
+/** Turns `authorId: 5` into `{ id: 5 }`. Gives `null` for a null foreign key, and `undefined` if it is not there. */
 export function keyInColumns(
   mapped: RelationMapping | undefined,
   object: Dictionary,
@@ -55,7 +55,10 @@ export function keyInColumns(
   return key;
 }
 
-/** Raw ids as objects that hold the target's key, or `undefined` unless all of them can be. */
+/**
+ * Turns raw ids into objects with the primary key: `[5, 6]` into `[{ id: 5 }, { id: 6 }]`. Gives `undefined` if that
+ * fails for any of them.
+ */
 export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown {
   if (raw === undefined || raw === null) return raw;
   if (isList(raw)) {
@@ -74,7 +77,10 @@ export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown 
   return object;
 }
 
-/** A partial select can leave a row without its key, which the foreign key may still give. */
+/**
+ * Whether a relation that is written as an id holds a row whose primary key was not selected. The foreign key may
+ * still give that id.
+ */
 export function lacksKey(
   { valuePlan, member, transforms }: MemberPlan,
   held: unknown,
@@ -83,7 +89,7 @@ export function lacksKey(
   const { form, declared } = valuePlan;
   if (form.kind !== 'id' || form.toId || transforms.length > 0 || !declared || !isObject(held)) return false;
   const rows = isList(held) ? held : [held];
-  const isKeyless = (row: unknown): boolean =>
+  const lacksId = (row: unknown): boolean =>
     isObject(row) && declared.key.some(({ path }) => valueAt(row, path) === undefined);
-  return member.mapped !== undefined && frame.plan.layout === 'members' && rows.some(isKeyless);
+  return member.mapped !== undefined && frame.plan.layout === 'members' && rows.some(lacksId);
 }

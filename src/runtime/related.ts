@@ -13,10 +13,10 @@ import { embeddedIn, entityAsOwner, ownerOf, peek, relationOwnerOf } from './rel
 import type { RelationOwner } from './relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
-/** Told of each relation on a path that is not there, with its promise if it is on its way. */
+/** Called for each relation on a path that is not loaded. `promise` is what the relation holds instead. */
 export type OnMissing = (owner: RelationOwner, member: MemberModel, step: number, promise: unknown) => void;
 
-/** Serves `context.get`. */
+/** Implements `context.get('author.company')`, which also sees the relations that this call has loaded. */
 export function readRelated(frame: Frame, path: string, object: object | undefined): unknown {
   const owner = ownerOf(frame);
   const { resolver } = frame.run.call.planner.world;
@@ -27,10 +27,10 @@ export function readRelated(frame: Frame, path: string, object: object | undefin
   return followRelations(entityAsOwner(object as Dictionary, model), path.split('.'), frame.run);
 }
 
-/** Fails unless all that a member `@Needs` is there. */
+/** Throws unless every relation in the member's `@Needs` is loaded. */
 export function requireNeeds({ needs, member }: MemberPlan, frame: ObjectFrame): void {
   for (const path of needs) {
-    followRelations(relationOwnerOf(frame), path, frame.run, (_holder, missing) => {
+    followRelations(relationOwnerOf(frame), path, frame.run, (_owner, missing) => {
       const message = `${labelOf(member)} needs ${labelOf(missing)}, which is not loaded. Join it, or call serializeAsync on entities that have their keys.`;
       throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
     });

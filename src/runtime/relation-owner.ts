@@ -3,17 +3,20 @@ import type { ClassModel, MemberModel } from '../metadata/model';
 import { peekLazy } from '../orm/mapping/lazy-relation';
 import type { Frame, ObjectFrame } from './run';
 
-/** An entity or an embedded, with the entity that its relations belong to. */
+/**
+ * The object that has a relation, and the entity to load it by. For `user.address.country`, where `address` is an
+ * embedded, `object` is the address and `entity` is the user. Without an embedded the two are the same.
+ */
 export interface RelationOwner {
   readonly object: Dictionary;
   readonly model: ClassModel;
   readonly entity: Dictionary;
   readonly entityModel: ClassModel;
-  /** The path of the embedded in the entity, with a closing dot. */
+  /** The embedded's path in the entity, such as `'address.'`. Empty for the entity itself. */
   readonly prefix: string;
 }
 
-/** The nearest place at or above this one that writes an object by a plan. */
+/** The nearest `ObjectFrame` at or above this frame. The frames of envelopes and handlers are skipped. */
 export function ownerOf(start: Frame | undefined): ObjectFrame | undefined {
   let current = start;
   while (current && !current.plan) current = current.parent;

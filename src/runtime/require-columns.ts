@@ -27,10 +27,10 @@ export function requireColumns(
   if (!missing) return;
 
   const column = `${plan.model.name}.${missing.path.join('.')}`;
-  const who = `${reader} ${member ? labelOf(member) : plan.model.name}`.trim();
+  const readerName = `${reader} ${member ? labelOf(member) : plan.model.name}`.trim();
   const problem = declared
-    ? `${who} reads ${column}, which is not loaded.`
-    : `${who} may read ${column}, which is not loaded, and so show what it should hide.`;
+    ? `${readerName} reads ${column}, which is not loaded.`
+    : `${readerName} may read ${column}, which is not loaded, and so show what it should hide.`;
   const advice = `Select that column, or find the entity again if it comes from save() or remove().${
     declared ? '' : ' Or declare the columns that are read, with the option reads.'
   }`;
@@ -43,7 +43,10 @@ export function requireColumns(
   );
 }
 
-/** Checks what `@Reads` declares for a member. A transform is not called for a column that is itself absent. */
+/**
+ * Checks that the columns in a member's `@Reads` are loaded. If the member is itself a column that was not selected,
+ * its transforms do not run, so nothing is needed.
+ */
 export function requireReads({ reads, member }: MemberPlan, frame: Frame): void {
   const isAbsent =
     member.column &&
@@ -52,7 +55,7 @@ export function requireReads({ reads, member }: MemberPlan, frame: Frame): void 
   if (reads && !isAbsent) requireColumns(reads, frame, member, '');
 }
 
-/** Checks what a condition or a strategy needs. */
+/** Checks that the columns which a condition or a strategy reads are loaded. */
 export function requireForGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): void {
   if (!('columns' in guard) || !guard.columns) return;
   const strategy = guard.kind === 'strategy' && frame.run.call.strategies[guard.index];

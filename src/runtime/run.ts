@@ -26,7 +26,7 @@ export interface Call {
   readonly onCycle: NonNullable<SerializeOptions['onCycle']>;
   /** Checks the paths in `fields`, `load` and the like. Absent if the call has none. */
   readonly checkPaths: ((seenKeys: SeenKeys) => void) | undefined;
-  /** Serves `context.serialize`. */
+  /** Implements `context.serialize`. */
   readonly serializeWithin: (frame: Frame, value: unknown, how: How | undefined) => Json;
 }
 
@@ -35,11 +35,15 @@ export interface Frame extends Context {
   readonly run: Run;
   readonly parent: Frame | undefined;
   /**
-   * The very object that is being written, by which cycles are found. For a plain copy, `object` is a stand-in
-   * that has its class's methods, and this is the copy. Absent where a view's path only passes through an object.
+   * The original value that is being written, which is what the check for cycles compares. It differs from `object`
+   * for a plain copy of an entity: `object` is then a stand-in with the methods of the class. Absent where a view's
+   * path only passes through an object.
    */
   readonly source: unknown;
-  /** How the walk came here. Absent for the root, an envelope and a handler, none of which add to the path. */
+  /**
+   * The plan of the member or root value that led here. Absent in the root frame and in those of envelopes and
+   * handlers.
+   */
   readonly valuePlan: ValuePlan | undefined;
   readonly plan: ObjectPlan | undefined;
   /** How many lists and objects lie around the values that are written here. */
@@ -69,7 +73,7 @@ export interface Engine {
   writeItems(items: readonly unknown[], valuePlan: ValuePlan, parent: Frame, nesting: number): Written;
 }
 
-/** How many levels are written by recursion. Deeper ones start afresh, so the size of the stack limits nothing. */
+/** How many levels are written by recursion. Deeper ones wait in the backlog, so the stack cannot overflow. */
 export const LEVELS_PER_STACK = 100;
 
 /** All that changes during one call. Most calls need few of its parts, so each is made on first use. */
@@ -85,7 +89,10 @@ export class Run {
   backlog: Backlog | undefined = undefined;
   /** Absent unless the call has paths to check. */
   seenKeys: SeenKeys | undefined = undefined;
-  /** The results that a callback was given or made with `context.serialize`. They must not be judged twice. */
+  /**
+   * Finished output that a callback got or made. If it comes back, as when a getter returns the result of
+   * `context.serialize`, the hiding rules are not applied again. `'root'` is the top of such a result.
+   */
   written: WeakMap<object, 'root' | 'part'> | undefined = undefined;
   /** Absent until an entity is given to a transform or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
@@ -124,7 +131,7 @@ export class Run {
   }
 }
 
-/** What a call has learnt of its objects, which holds in the calls of its callbacks too. */
+/** The caches that a call shares with the `context.serialize` calls inside it. */
 interface SharedParts {
   heldCopies?: HeldCopies;
   columnData?: ColumnData;

@@ -3,14 +3,14 @@ import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ValuePlan } from '../plan/plan';
 
-/** What the rows that were handed over at one site hold. It is only worked out if a result asks. */
-class Given {
+/** The properties of the rows that one member's transformer or handler was given. They are read only on demand. */
+class GivenRows {
   readonly unread: Dictionary[] = [];
   readonly values = new Map<string, Set<unknown>>();
-  /** The own keys that a row's `toJSON` leaves out. */
+  /** The own properties that a row's `toJSON` leaves out or changes. */
   readonly withheld = new Set<string>();
 
-  catchUp(heedsToJson: boolean): this {
+  readNewRows(heedsToJson: boolean): this {
     for (const row of this.unread.splice(0)) {
       const json =
         heedsToJson && typeof row.toJSON === 'function'
@@ -25,13 +25,16 @@ class Given {
   }
 }
 
-/** The entities that a call gave to transformers and handlers, to tell what those made from what they passed on. */
+/**
+ * Remembers the entities that were given to transformers and handlers. If one returns `{ ...user, label }`, this
+ * tells the values that were copied from the user, which its rules may hide, from those that the callback made.
+ */
 export class TransformInputs {
   private readonly rows = new WeakSet<object>();
-  private readonly byValuePlan = new Map<ValuePlan, Given>();
+  private readonly byValuePlan = new Map<ValuePlan, GivenRows>();
 
   add(value: unknown, valuePlan: ValuePlan): void {
-    const { unread } = remember(this.byValuePlan, valuePlan, () => new Given());
+    const { unread } = remember(this.byValuePlan, valuePlan, () => new GivenRows());
     for (const row of [value].flat().filter(isObject)) {
       this.rows.add(row);
       unread.push(row);
@@ -42,17 +45,18 @@ export class TransformInputs {
     return this.rows.has(row);
   }
 
-  /** Whether a row had this very value under this key. */
+  /** Whether one of the given rows has this very value in the property `key`. */
   hasValue(key: string, value: unknown, valuePlan: ValuePlan): boolean {
     return this.given(valuePlan)?.values.get(key)?.has(value) ?? false;
   }
 
+  /** Whether the `toJSON` of one of the given rows leaves out or changes the property `key`. */
   isWithheld(key: string, valuePlan: ValuePlan): boolean {
     return this.given(valuePlan)?.withheld.has(key) ?? false;
   }
 
-  private given(valuePlan: ValuePlan): Given | undefined {
-    return this.byValuePlan.get(valuePlan)?.catchUp(valuePlan.declared?.usesToJson ?? false);
+  private given(valuePlan: ValuePlan): GivenRows | undefined {
+    return this.byValuePlan.get(valuePlan)?.readNewRows(valuePlan.declared?.usesToJson ?? false);
   }
 }
 
