@@ -18,7 +18,10 @@ interface Waiter {
   readonly pending: Pending;
 }
 
-/** Batches run when nothing is left to load, so that one call serves as many objects as it can. */
+/**
+ * Queues an object for a member that is computed in a batch, and gives a placeholder for its value. Batches run when
+ * nothing is left to load, so that each call of the batch function gets as many objects as possible.
+ */
 export function joinBatch(batch: Batch, plan: MemberPlan, frame: Frame): Written {
   const backlog = backlogOf(frame.run);
   const waiter: Waiter = { plan, frame, pending: backlog.pending() };

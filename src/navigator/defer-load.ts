@@ -23,7 +23,7 @@ export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): b
   return relation.load === 'always' || !(isOnPath(member, frame) || leadsBack(member, frame));
 }
 
-/** Goes on with a relation's rows, or its key objects, once they are loaded. */
+/** Calls `next` with a relation's rows once they are loaded. With `idsOnly` they may be just `{ id: 5 }`. */
 export function loadRelation(
   member: MemberModel,
   idsOnly: boolean,
@@ -40,7 +40,7 @@ export function loadRelation(
     : defer([request], frame.path.length, frame, resume);
 }
 
-/** Goes on once all that a member `@Needs` is there. Each round gets one step further along its paths. */
+/** Loads the relations in a member's `@Needs`, then calls `next`. `'author.company'` takes two rounds, one per step. */
 export function loadNeeds(
   plan: MemberPlan,
   frame: ObjectFrame,
@@ -53,7 +53,8 @@ export function loadNeeds(
     followRelations(relationOwnerOf(frame), path, run, (owner, member, step, held) => {
       const request = requestOf(owner, member, false, frame, plan.member);
       if (run.loadedRelations.has(request.entity, request.relation, false)) return;
-      if (isThenable(held)) promises.push(Promise.resolve(held).then((rows) => keep(rows, request, run)));
+      if (isThenable(held))
+        promises.push(Promise.resolve(held).then((rows) => storeLoaded(rows, request, run)));
       else if (run.loader) (requests[step] ??= []).push(request);
     });
   }
@@ -71,10 +72,10 @@ export function requestOf(
   member: MemberModel,
   idsOnly: boolean,
   frame: Frame,
-  asker = member,
+  neededBy = member,
 ): LoadRequest {
   const { entity, entityModel: model, prefix } = owner;
-  return new Request(entity, model, prefix + member.name, member.type as Target, idsOnly, frame, asker);
+  return new Request(entity, model, prefix + member.name, member.type as Target, idsOnly, frame, neededBy);
 }
 
 class Request implements LoadRequest {
@@ -85,14 +86,15 @@ class Request implements LoadRequest {
     readonly target: Target,
     readonly idsOnly: boolean,
     private readonly frame: Frame,
-    private readonly asker: MemberModel,
+    private readonly neededBy: MemberModel,
   ) {}
 
   get path(): string {
-    return pathTo(this.frame, this.asker);
+    return pathTo(this.frame, this.neededBy);
   }
 }
 
+/** Queues loads, and gives a placeholder for what `next` will write. All loads of one level are sent together. */
 function defer(
   requests: readonly LoadRequest[],
   level: number,
@@ -104,17 +106,18 @@ function defer(
   backlogOf(run).gather(`load ${level}`, level, waiter, async (waiters) => {
     const all = waiters.flatMap((each) => each.requests);
     const values = await (run.loader as Loader)(all);
-    all.forEach((request, index) => keep(values[index], request, run));
+    all.forEach((request, index) => storeLoaded(values[index], request, run));
     for (const { resume } of waiters) resume();
   });
   return pending;
 }
 
-function keep(rows: unknown, { entity, relation, target, idsOnly }: LoadRequest, run: Run): void {
+function storeLoaded(rows: unknown, { entity, relation, target, idsOnly }: LoadRequest, run: Run): void {
   run.loadedRelations.set(entity, relation, idsOnly, rows);
   if (!idsOnly) run.heldCopies.addLoaded(rows, target);
 }
 
+/** Whether the walk has already followed this relation on its way here, as in `parent.parent`. */
 function isOnPath({ mapped }: MemberModel, frame: Frame): boolean {
   for (let current: Frame | undefined = frame; current; current = current.parent) {
     const followed = current.valuePlan?.member?.mapped;
@@ -123,6 +126,7 @@ function isOnPath({ mapped }: MemberModel, frame: Frame): boolean {
   return false;
 }
 
+/** Whether the relation is the inverse of the one just followed, as `User.articles` is after `Article.author`. */
 function leadsBack(member: MemberModel, frame: ObjectFrame): boolean {
   let arrival: Frame | undefined = frame;
   while (arrival && !arrival.valuePlan?.hop) arrival = arrival.parent;

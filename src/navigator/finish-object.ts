@@ -20,7 +20,8 @@ export function writeOwnProperties(output: Output, frame: ObjectFrame): Output {
   const { run, object, valuePlan } = frame;
   const isTransformResult = frame.plan.layout === 'transformResult';
   return writeProperties(object, output, frame, (plan, key) => {
-    // In `{ ...user }`, a value that is still the entity's own needs its mask. One that the transform made does not.
+    // If a transformer returns `{ ...user }`, the copied `email` still needs the getter or transforms that mask it. A
+    // value that the transformer made itself does not.
     const hasMask =
       isTransformResult && (plan.transforms.length > 0 || plan.member.source.kind !== 'property');
     const isMadeByTransform = hasMask && !run.transformInputs?.hasValue(key, object[key], valuePlan);
@@ -88,7 +89,7 @@ function inlinedEntries(
 ): [string, Written][] {
   if (isObject(value) && !isList(value))
     return Object.entries(value).map(([key, inner]) => [inlinePrefix + key, inner]);
-  // A relation that is empty, or that holds only a raw id, has no keys to give.
+  // A relation that is null, or that holds only a raw id, has no keys to inline.
   if (value === null || (member.relation && !isList(value))) return [];
   const message = `${labelOf(member)} has @Inline, but its value is not an object.`;
   throw new SerializerError('INVALID_VALUE', message, { path: pathTo(frame, member) });

@@ -12,7 +12,10 @@ import type { Written } from '../visitors/written';
 import { writeMember } from './write-member';
 import { writeFallback } from './write-read';
 
-/** Takes the next step of a path. Each step is a planned member, so all the rules hold along the way. */
+/**
+ * Takes the next step of a view's path, such as `'author.company.name'`. Each step is planned like any member, so a
+ * path cannot reach what the rules hide.
+ */
 export function followPath(
   value: unknown,
   path: PathMode,
@@ -57,7 +60,7 @@ export function followPath(
   return writeMember(valuePlan.dataStep(isIterable(value)), frame);
 }
 
-/** The items that a step may see. A method, such as `reverse()`, gets a list of its own. */
+/** The items that a step such as `0` or `length` may see. A method such as `reverse()` gets a copy of the list. */
 function itemsForStep(
   items: readonly unknown[],
   step: string,

@@ -18,7 +18,7 @@ export function runPreHooks(frame: ObjectFrame, next: (frame: ObjectFrame) => Wr
   );
 }
 
-/** The hooks may have put anything anywhere, so all of the output is gone through once more. */
+/** Runs the post hooks. They may put an entity anywhere in the output, so all of it is checked again afterwards. */
 export function runPostHooks(output: Output, frame: ObjectFrame): Written {
   const before = { ...output };
   for (const value of Object.values(output)) markWritten(value, frame.run);
@@ -47,6 +47,7 @@ function runHooks<Hook>(
   });
 }
 
+/** Serializes what the hooks added or changed. `before` is a shallow copy of the output as they got it. */
 function rewriteAfterHooks(output: Output, before: Output, frame: ObjectFrame): Output {
   const { run, plan, nesting } = frame;
   const { scope } = plan;

@@ -10,7 +10,8 @@ import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
 
-// `toJSON` decides which relations an object shows, and it only sees those that the object holds.
+// Loaded rows are normally kept beside the entity, where its `toJSON` cannot see them. So `toJSON` is called on a
+// clone that holds them.
 
 /** Loads the relations that `load` or `expand` names, and goes on with a clone of the object that holds them. */
 export function withNamedRelations(
@@ -39,7 +40,7 @@ export function withNamedRelations(
   return next(objectFrame(plan, clone, source, valuePlan, parent as Frame, nesting));
 }
 
-/** Refuses to load into a row that its owner's `toJSON` has written already, since that would come too late. */
+/** Throws if `load` or `expand` names a missing relation of a row that its owner's `toJSON` has already written. */
 export function refuseLateLoad(frame: ObjectFrame): void {
   const [member] = missingRelations(frame);
   if (!member) return;

@@ -3,7 +3,9 @@ import { writeMember } from './write-member';
 import { writeObject } from './write-object';
 import { writeValue } from './write-value';
 
-/** Walks values along their plans, and hands each one to the run's visitor. Compiled code must do as this does. */
+/**
+ * Walks values by reading their plans, and hands each to the run's visitor. Compiled code must give the same result.
+ */
 export const navigator: Engine = {
   writeValue,
 

@@ -6,14 +6,14 @@ import { checkNesting } from '../runtime/limits';
 import type { Frame, Run } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
 
-/** Notes that a value is already output, so that its keys are not judged a second time. */
+/** Marks a value and all inside it as finished output, so that the hiding rules are not applied to it again. */
 export function markWritten(value: unknown, run: Run): void {
   if (!isObject(value)) return;
   (run.written ??= new WeakMap()).set(value, 'part');
   for (const inner of Object.values(value)) markWritten(inner, run);
 }
 
-/** Does so for a result of `context.serialize`. `fields` and `omit` start at it, or at its items. */
+/** Marks a result of `context.serialize` as finished. Its top, or each item of a list, is where `fields` will apply. */
 export function markResult(result: unknown, run: Run): void {
   markWritten(result, run);
   for (const root of [result, ...(isList(result) ? result : [])])
@@ -21,8 +21,9 @@ export function markResult(result: unknown, run: Run): void {
 }
 
 /**
- * Copies output that a callback has had in its hands, and writes whatever the callback put into it.
- * @param fields What is still to be narrowed: `context.serialize` cannot know where its result will go.
+ * Copies finished output that a callback could have changed, and serializes anything new in it, such as an entity.
+ * @param fields The `fields` and `omit` that are still to be applied. `context.serialize` could not apply them, since
+ * it does not know under which key its result will stand.
  */
 export function rewrite(
   value: unknown,

@@ -11,7 +11,7 @@ import { markResult } from './rewrite';
 
 const ACTIVITY = 'Reading a value';
 
-/** Writes a value. Only a root that is dropped gives `null` for nothing. */
+/** Writes a value synchronously. If the rules drop the root value itself, the result is `null`. */
 export function walk(run: Run, value: unknown, within?: Frame): Json {
   try {
     const started = start(run, value, within);
@@ -34,7 +34,7 @@ export async function walkAsync(run: Run, value: unknown, loader: Loader | undef
   }
 }
 
-/** A walk from inside a callback. It has the outer walk's ancestors, loaded rows and limits. */
+/** The walk of `context.serialize`. It shares the outer walk's ancestors, loaded rows and limits. */
 export function walkWithin(frame: Frame, call: Call, value: unknown): Json {
   const outer = frame.run;
   // A format needs to know which member each key came from, and only the navigator tells its visitor that.
@@ -52,8 +52,8 @@ function start(run: Run, value: unknown, within?: Frame): Written {
   const { nesting } = root;
   if (!checkPaths) return run.engine.writeValue(value, planner.root, root, nesting);
 
-  // The paths are checked as soon as the roots are known, and so before anything is loaded.
-  // They are checked again at the end, when all the keys that only objects and hooks reveal have been met.
+  // The paths in `fields`, `load` and the like are checked once the root classes are known, before anything is
+  // loaded. They are checked again at the end, when the own properties and the keys that hooks add are known too.
   const seenKeys = (run.seenKeys = noKeysSeen());
   const written = run.engine.writeValue(value, planner.root, root, nesting);
   const check = (result: Written): Written => (checkPaths(seenKeys), result);

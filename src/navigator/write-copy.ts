@@ -16,20 +16,20 @@ import { writeKeyed } from './write-keyed';
 
 // Strict mode's guard against plain copies of entities, such as `{ ...user, token }`.
 
-/** The entities whose rules an envelope must follow. Without strict mode there are none, but it may get a warning. */
+/** The entities that an envelope looks like a copy of. Without strict mode it gives none, and at most warns. */
 export function entitiesCopiedBy(
   envelope: Dictionary,
   valuePlan: ValuePlan,
   parent: Frame,
 ): readonly ClassModel[] {
-  const models = likenessesOf(envelope, valuePlan, parent);
+  const models = entitiesResembling(envelope, valuePlan, parent);
   const { strictMode } = parent.run.call.planner.world;
   if (strictMode.isOn) return models;
   for (const model of models) checkCopy(envelope, model, valuePlan.scope);
   return [];
 }
 
-/** Writes a copy without what the call would hide of any of these entities. Its keys keep their names. */
+/** Writes a copy, leaving out whatever the call would hide of any of these entities. Its keys are not renamed. */
 export function writeCopy(
   copy: Dictionary,
   models: readonly ClassModel[],
@@ -61,15 +61,18 @@ export function writeCopy(
       );
       add(key, () =>
         isObject(value) && typedAs.length > 0
-          ? writeHeld(value, typedAs, nesting + 1)
+          ? writeInsideCopy(value, typedAs, nesting + 1)
           : parent.run.engine.writeValue(value, inner, inside, nesting + 1),
       );
     }
   });
 }
 
-/** Writes what a copy holds in a member. A plain object in a relation or an embedded is a copy in its turn. */
-function writeHeld(
+/**
+ * Writes an object inside a copy, such as `author` in `{ ...article }`. A plain object in a relation or an embedded
+ * is treated as a copy too.
+ */
+function writeInsideCopy(
   value: unknown,
   typedAs: readonly { valuePlan: ValuePlan; frame: ObjectFrame }[],
   nesting: number,
@@ -81,7 +84,9 @@ function writeHeld(
     return run.engine.writeValue(value, valuePlan, frame, nesting);
   if (isList(value)) {
     countObject(nesting + 1, valuePlan, frame);
-    return value.map((item) => writeHeld(item, typed, nesting + 1)).filter((item) => item !== undefined);
+    return value
+      .map((item) => writeInsideCopy(item, typed, nesting + 1))
+      .filter((item) => item !== undefined);
   }
   const { resolver, strictMode } = run.call.planner.world;
   if (!isPlainObject(value) || strictMode.results.isResult(value))
@@ -90,7 +95,8 @@ function writeHeld(
   return writeCopy(value, [...new Set(models)], valuePlan, frame, nesting);
 }
 
-function likenessesOf(object: Dictionary, valuePlan: ValuePlan, parent: Frame): readonly ClassModel[] {
+/** The entities that the object looks like. Data from a JSON column is never taken for a copy. */
+function entitiesResembling(object: Dictionary, valuePlan: ValuePlan, parent: Frame): readonly ClassModel[] {
   if (valuePlan.scope.inColumn) return [];
   const models = parent.run.call.planner.world.copyDetector.entitiesOf(object);
   const owner = models.length > 0 ? ownerOf(parent) : undefined;

@@ -9,19 +9,23 @@ import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { writeKeptAsId } from './write-id';
 
-/** What stands for an object that is met inside itself. */
+/** Writes an object that turns up inside itself, as `onCycle` says. By default it becomes a reference: `{ id: 5 }`. */
 export function writeCycle(frame: ObjectFrame): Written {
   const { run, plan, object, source, valuePlan, nesting } = frame;
   const parent = frame.parent as Frame;
   const { onCycle } = run.call;
   if (onCycle !== 'reference' && onCycle !== 'id')
     return writeKeylessCycle(object, valuePlan, parent, nesting - 1, frame);
-  const key = plan.scope.idPlanOf(plan.model);
+  const idPlan = plan.scope.idPlanOf(plan.model);
   const form = onCycle === 'id' ? AUTOMATIC_ID : REFERENCE;
-  return writeKeptAsId(form, key, objectFrame(key.reference, object, source, valuePlan, parent, nesting));
+  return writeKeptAsId(
+    form,
+    idPlan,
+    objectFrame(idPlan.reference, object, source, valuePlan, parent, nesting),
+  );
 }
 
-/** The ways to end a cycle that need no key. */
+/** Ends a cycle without an id: throws, calls the `onCycle` function, or leaves the value out. */
 export function writeKeylessCycle(
   object: unknown,
   valuePlan: ValuePlan,
@@ -32,8 +36,8 @@ export function writeKeylessCycle(
   const { run } = parent;
   const { onCycle } = run.call;
   if (onCycle === 'error') {
-    const who = valuePlan.member ? labelOf(valuePlan.member) : 'A value';
-    const message = `${who} leads back to an object that contains it. Hide it, limit its depth, or change onCycle.`;
+    const label = valuePlan.member ? labelOf(valuePlan.member) : 'A value';
+    const message = `${label} leads back to an object that contains it. Hide it, limit its depth, or change onCycle.`;
     throw new SerializerError('CYCLE', message, { path: pathTo(parent, valuePlan.member) });
   }
   if (typeof onCycle !== 'function') return undefined;

@@ -7,7 +7,7 @@ import type { Frame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 
-/** Marks the places inside a handler and its result. */
+/** The `source` of a frame that marks a running handler, with its input and, once known, its result. */
 class HandlerCall {
   constructor(
     readonly handler: Compute,
@@ -15,15 +15,16 @@ class HandlerCall {
   ) {}
 }
 
-/** What a handler's value needs when the handler is not the one to write it. */
+/** How to write the value if the handler is skipped, or gives it back unchanged. */
 export interface Otherwise {
   readonly asUsual: () => Written;
   readonly asCycle: () => Written;
 }
 
 /**
- * Writes a value through its handler. A handler is never applied to its own input or result again.
- * @param valuePlan Where the result is written.
+ * Writes a value through its handler. The handler is not applied to its own input or result again, so one that
+ * returns `{ data: user }` for a user does not loop.
+ * @param valuePlan The plan for the handler's result.
  */
 export function writeHandled(
   handler: Compute,
@@ -46,7 +47,10 @@ export function writeHandled(
   });
 }
 
-/** `'own'` if the handler itself passed the value on, `'cycle'` if the value leads back to itself through others. */
+/**
+ * Whether this handler is already running for the value: `'own'` if the handler itself passed the value on, and
+ * `'cycle'` if the value was reached again through other objects.
+ */
 function earlierHandling(
   handler: Compute,
   value: unknown,

@@ -13,7 +13,7 @@ import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 
-/** Writes an object as an id or a reference, unless its class drops it. */
+/** Writes an object as an id (`5`) or a reference (`{ id: 5 }`), unless the rules of its class drop it. */
 export function writeAsId(
   form: Form,
   source: Dictionary,
@@ -23,16 +23,19 @@ export function writeAsId(
   nesting: number,
 ): Written {
   if (form.kind === 'omit') return undefined;
-  const key = valuePlan.scope.idPlanOf(model);
-  const frame = objectFrame(key.reference, adopt(source, model), source, valuePlan, parent, nesting + 1);
-  return passesClassGuards(frame) ? writeKeptAsId(form, key, frame) : undefined;
+  const idPlan = valuePlan.scope.idPlanOf(model);
+  const frame = objectFrame(idPlan.reference, adopt(source, model), source, valuePlan, parent, nesting + 1);
+  return passesClassGuards(frame) ? writeKeptAsId(form, idPlan, frame) : undefined;
 }
 
-/** @param frame The object's place under the key's reference plan. */
-export function writeKeptAsId(form: Form, key: IdPlan, frame: ObjectFrame): Written {
+/**
+ * Like `writeAsId`, for an object that has passed its class guards.
+ * @param frame The object's frame, whose plan is `idPlan.reference`.
+ */
+export function writeKeptAsId(form: Form, idPlan: IdPlan, frame: ObjectFrame): Written {
   const { run, object, valuePlan, nesting } = frame;
   const parent = frame.parent as Frame;
-  const rule = idRuleOf(form, key);
+  const rule = idRuleOf(form, idPlan);
   if (rule === 'toId') {
     const { toId } = form as { toId: Compute };
     checkNesting(nesting - 1, valuePlan, parent);
@@ -40,12 +43,12 @@ export function writeKeptAsId(form: Form, key: IdPlan, frame: ObjectFrame): Writ
     return run.engine.writeValue(id, valuePlan.untyped, parent, isObject(id) ? nesting : nesting - 1);
   }
 
-  const id = idOf(object, key);
+  const id = idOf(object, idPlan);
   if (id === undefined || rule === 'hidden') return undefined;
   if (form.kind === 'reference') return writeReference(frame);
   if (rule === 'transformed')
-    return whenWritten(run, writeReference(frame), (reference) => idIn(reference, key));
-  if (rule === 'guarded' && !key.reference.members.every((member) => passesMemberGuards(member, frame)))
+    return whenWritten(run, writeReference(frame), (reference) => idIn(reference, idPlan));
+  if (rule === 'guarded' && !idPlan.reference.members.every((member) => passesMemberGuards(member, frame)))
     return undefined;
   return run.engine.writeValue(
     id,
@@ -59,7 +62,7 @@ function idIn(reference: Written, { parts }: IdPlan): Written {
   return parts.length === 1 ? (valueAt(reference, parts[0]?.outputPath ?? []) as Written) : reference;
 }
 
-/** One key column gives a scalar, and several an object of the parts. A missing part gives nothing. */
+/** The id: `5` for one primary column, `{ a: 1, b: 2 }` for several, and `undefined` if a part is missing. */
 function idOf(object: Dictionary, { parts }: IdPlan): unknown {
   const values = parts.map(({ path }) => valueAt(object, path));
   if (values.length === 0 || values.some((value) => value === undefined || value === null)) return undefined;
@@ -72,7 +75,7 @@ function idOf(object: Dictionary, { parts }: IdPlan): unknown {
 function writeReference(frame: ObjectFrame): Written {
   const { run, plan, valuePlan, parent, nesting } = frame;
   countObject(nesting, valuePlan, parent as Frame);
-  // A reference that lacks a part of its key is left out.
+  // A reference that lacks a part of the primary key is left out.
   const output = run.visitor.asPlainData(() => run.engine.writeMembers(frame));
   return Object.keys(output).length < plan.members.length ? undefined : output;
 }

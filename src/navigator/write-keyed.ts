@@ -6,7 +6,7 @@ import type { Frame } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
 import { writeKeylessCycle } from './write-cycle';
 
-/** Writes an object that no class describes. `fill` adds its keys. */
+/** Writes an object that no class describes, such as an envelope or a `Map`. `fill` adds its keys. */
 export function writeKeyed(
   source: object,
   valuePlan: ValuePlan,

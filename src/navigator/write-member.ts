@@ -14,7 +14,7 @@ import { loadNeeds } from './defer-load';
 import { writeRead } from './write-read';
 import { writeRelation } from './write-relation';
 
-/** A member that its guards hide is never read. */
+/** Writes one member of an object. If its guards hide it, it is not even read. */
 export function writeMember(plan: MemberPlan, frame: Frame): Written {
   return plan.guards.length === 0 || passesMemberGuards(plan, frame) ? writeShown(plan, frame) : undefined;
 }
@@ -27,11 +27,13 @@ export function writeShown(plan: MemberPlan, frame: Frame): Written {
 
 function loadAndWrite(plan: MemberPlan, frame: Frame): Written {
   if (plan.needs.length === 0) return readAndWrite(plan, frame);
-  return frame.run.awaits ? loadNeeds(plan, frame as ObjectFrame, writeNeedy) : writeNeedy(plan, frame);
+  return frame.run.awaits
+    ? loadNeeds(plan, frame as ObjectFrame, checkNeedsAndWrite)
+    : checkNeedsAndWrite(plan, frame);
 }
 
-/** A member that is computed without a relation that it `@Needs` may be wrong, so that is a forgotten join too. */
-function writeNeedy(plan: MemberPlan, frame: Frame): Written {
+/** With `onUnloaded: 'error'`, a missing `@Needs` relation is an error too, since the computed value may be wrong. */
+function checkNeedsAndWrite(plan: MemberPlan, frame: Frame): Written {
   if (frame.run.call.planner.options.onUnloaded === 'error') requireNeeds(plan, frame as ObjectFrame);
   return readAndWrite(plan, frame);
 }

@@ -17,7 +17,10 @@ import { writeCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
 import { isInToJson, writeToJson } from './write-to-json';
 
-/** @param source The object that was met. `object` is the same, or a stand-in that has its class's methods. */
+/**
+ * Writes an object whose class has rules: its guards, then its handler, or else its hooks and members.
+ * @param source The original value. `object` is the same, or for a plain copy a stand-in with the class's methods.
+ */
 export function writeObject(
   plan: ObjectPlan,
   object: Dictionary,
@@ -29,7 +32,7 @@ export function writeObject(
   const frame = objectFrame(plan, object, source, valuePlan, parent, nesting + 1);
   if (!passesClassGuards(frame)) return undefined;
   if (!plan.handler) return writeAsUsual(frame, parent);
-  // What a handler makes of an entity is still judged by the entity's class.
+  // The entity's hiding rules also apply to the handler's result, which may be `{ ...user }`.
   const resultPlan = plan.model.mapping ? valuePlan.forHandlerResult(plan.model) : valuePlan.untyped;
   noteTransformInput(parent.run, object, resultPlan);
   return writeHandled(plan.handler, object, resultPlan, parent, nesting, {

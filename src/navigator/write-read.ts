@@ -18,7 +18,7 @@ const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
   skipNull: (value) => value ?? undefined,
 };
 
-/** Takes a member's value from where it was read to the output: awaited, transformed from `step` on, and written. */
+/** Writes a value that was read from a member: awaits it, runs the transforms from index `step` on, and writes it. */
 export function writeRead(plan: MemberPlan, value: unknown, frame: Frame, step = 0): Written {
   const { run } = frame;
   if (isThenable(value))
@@ -46,7 +46,7 @@ export function writeAbsent(plan: MemberPlan, frame: Frame): Written {
   return finish(plan, writeFallback(fallback, valuePlan, frame), frame);
 }
 
-/** What a path that leads nowhere gives. */
+/** Writes the default of a view's path that leads to no value. Throws if there is no default. */
 export function writeFallback(fallback: Fallback, valuePlan: ValuePlan, parent: Frame): Written {
   if (fallback.default) {
     return parent.run.engine.writeValue(
@@ -60,6 +60,7 @@ export function writeFallback(fallback: Fallback, valuePlan: ValuePlan, parent: 
   throw new SerializerError('PATH_NOT_FOUND', message, { path: pathTo(parent, valuePlan.member) });
 }
 
+/** Applies the member's last steps, such as `skipNull`, to its written value. */
 export function finish({ finish: steps }: MemberPlan, written: Written, { run }: Frame): Written {
   if (steps.length === 0) return written;
   return whenWritten(run, written, (whole) => steps.reduce((value, step) => FINISH[step](value), whole));

@@ -27,13 +27,18 @@ export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectFram
   return writeRead(plan, held, frame);
 }
 
-/** The rows are not there. Ids at hand come first, then a load, then whatever the raw value still allows. */
+/**
+ * Writes a relation whose rows are not on the entity. It tries, in order: an id that the entity has, such as
+ * `authorId`, then a load, then the raw ids as they are.
+ */
 function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   if (isNullKey(raw)) return writeRead(plan, null, frame);
   const relation = plan.relation as RelationPlan;
   const usesIds = plan.valuePlan.form.kind !== 'object' && relation.ifMissing().foreignKey !== 'unused';
-  const keys = usesIds ? keyObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run) : undefined;
-  if (keys !== undefined) return writeRead(plan, keys, frame);
+  const idObjects = usesIds
+    ? keyObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run)
+    : undefined;
+  if (idObjects !== undefined) return writeRead(plan, idObjects, frame);
 
   if (!mayLoad(plan, frame)) return writeRaw(plan, raw, frame);
   return loadRelation(plan.member, relation.ifMissing().loads === 'ids', frame, (loaded) =>
@@ -41,7 +46,7 @@ function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Writt
   );
 }
 
-/** Raw ids where rows were wanted. */
+/** Writes raw ids, such as `author: 5`, where whole rows were wanted. The plan says whether they may show. */
 function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   const { run } = frame;
   const { valuePlan, member } = plan;
@@ -57,8 +62,8 @@ function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   const nesting = frame.nesting + Number(isList(raw));
   const writeItem = (item: unknown): Written => {
     if (!isBare(item)) return run.engine.writeValue(item, valuePlan, frame, nesting);
-    const key = keyObjectsOf(item, plan, run) as Dictionary;
-    return writeAsId(AUTOMATIC_ID, key, valuePlan.declared as ClassModel, valuePlan, frame, nesting);
+    const idObject = keyObjectsOf(item, plan, run) as Dictionary;
+    return writeAsId(AUTOMATIC_ID, idObject, valuePlan.declared as ClassModel, valuePlan, frame, nesting);
   };
   const written = run.visitor.asPlainData(() => items.map(writeItem));
   return finish(plan, isList(raw) ? written.filter((item) => item !== undefined) : written[0], frame);

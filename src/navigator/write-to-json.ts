@@ -20,7 +20,7 @@ import { writeCycle } from './write-cycle';
 import { finish, writeRead } from './write-read';
 import { writeRelation } from './write-relation';
 
-/** The objects whose `toJSON` is running, which may call a serializer in its turn. */
+/** The objects whose `toJSON` is running. If it calls a serializer on `this`, it must not be called again. */
 const inToJson = new Set<unknown>();
 
 export function isInToJson(object: unknown): boolean {
@@ -64,14 +64,18 @@ function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectFrame): W
   const { member, transforms, relation, valuePlan } = plan;
   if (value === undefined) return undefined;
   const own = transforms.length > 0 || valuePlan.declared ? peek(relationOwnerOf(frame), member) : value;
-  // A transform masks the entity's own value. Any other has been through `toJSON`'s hands already.
+  // Transforms apply only to the entity's stored value. A value that `toJSON` has changed is written without them.
   if (transforms.length > 0 && value !== own) return writeRead(plan, value, frame, transforms.length);
   if (value !== own && isObject(value) && isObject(own))
     return finish(plan, writeRowsFromToJson(value, own, valuePlan, frame), frame);
   return relation ? writeRelation(plan, value, frame) : writeRead(plan, value, frame);
 }
 
-/** Writes what `toJSON` made of a relation's rows. Each part is judged by the row that it was made from. */
+/**
+ * Writes what `toJSON` made of a relation's rows, such as `tags.map((tag) => ({ ...tag }))`. Each item follows the
+ * rules of the row that it came from, which is found by its id or else by its position.
+ * @param own What the entity itself holds in the relation.
+ */
 function writeRowsFromToJson(
   value: Dictionary,
   own: Dictionary,
@@ -79,20 +83,21 @@ function writeRowsFromToJson(
   frame: ObjectFrame,
 ): Written {
   const { nesting } = frame;
-  if (!isList(value) || !isList(own)) return writeOverRow(value, own, valuePlan, frame, nesting);
+  if (!isList(value) || !isList(own)) return writeDataOfRow(value, own, valuePlan, frame, nesting);
   checkNesting(nesting + 1, valuePlan, frame);
   const model = valuePlan.declared as ClassModel;
-  const byKey = new Map(own.map((row) => [keyText(row, model), row]));
+  const byId = new Map(own.map((row) => [idTextOf(row, model), row]));
   const rowOf = (item: unknown, index: number): unknown => {
-    const key = keyText(item, model);
-    return key === undefined ? value.length === own.length && own[index] : byKey.get(key);
+    const id = idTextOf(item, model);
+    return id === undefined ? value.length === own.length && own[index] : byId.get(id);
   };
   return value
-    .map((item, index) => writeOverRow(item, rowOf(item, index), valuePlan, frame, nesting + 1))
+    .map((item, index) => writeDataOfRow(item, rowOf(item, index), valuePlan, frame, nesting + 1))
     .filter((item) => item !== undefined);
 }
 
-function writeOverRow(
+/** Writes `data`, which an owner's `toJSON` made from `row`, under the rules of that row. */
+function writeDataOfRow(
   data: unknown,
   row: unknown,
   valuePlan: ValuePlan,
@@ -104,8 +109,8 @@ function writeOverRow(
     isPlainObject(data) && isObject(row) && !isList(row) ? valuePlan.modelOf(row, parent.object) : undefined;
   if (!model || !isObject(data) || !isObject(row))
     return run.engine.writeValue(data, valuePlan, parent, nesting);
-  const rowKey = keyText(row, model);
-  if ((keyText(data, model) ?? rowKey) !== rowKey)
+  const rowId = idTextOf(row, model);
+  if ((idTextOf(data, model) ?? rowId) !== rowId)
     return run.engine.writeValue(data, valuePlan, parent, nesting);
   if (valuePlan.form.kind !== 'object') return run.engine.writeValue(row, valuePlan, parent, nesting);
 
@@ -131,7 +136,7 @@ function writeOverRow(
   return writeResult(data, frame);
 }
 
-function keyText(object: unknown, { key }: ClassModel): string | undefined {
+function idTextOf(object: unknown, { key }: ClassModel): string | undefined {
   const parts = key.map(({ path }) => valueAt(object, path));
   return parts.length === 0 || parts.includes(undefined) ? undefined : textOfId(parts, key);
 }

@@ -24,7 +24,7 @@ import { writeAsId } from './write-id';
 import { writeKeyed } from './write-keyed';
 import { writeObject } from './write-object';
 
-/** Writes any value that is met at a site. */
+/** Writes a value of any kind, by picking the function for it: an entity, a list, a scalar, an envelope and so on. */
 export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
   const { run } = parent;
   if (valuePlan.path) return followPath(value, valuePlan.path, valuePlan, parent, nesting);
@@ -49,7 +49,7 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
   });
 }
 
-/** The plan of an object that is written in full. The call's paths are checked against the roots that it met. */
+/** The plan for writing an object in full. It also notes the root classes, to check `fields` and the like against. */
 export function planAt(
   value: Dictionary,
   model: ClassModel,
@@ -60,13 +60,14 @@ export function planAt(
   return valuePlan.planOf(model, value, run.transformInputs?.hasRow(value));
 }
 
-/** The class of a plain object that a callback took out of a relation. */
+/** The class of a plain object that a callback took out of a relation, as a getter that returns `this.author` does. */
 function modelOfHeldCopy(value: Dictionary, valuePlan: ValuePlan, parent: Frame): ClassModel | undefined {
   if (valuePlan.member?.column || parent.object === undefined || !isPlainObject(value)) return undefined;
   const owner = ownerOf(parent);
   return owner && parent.run.heldCopies.modelOf(value, owner.object, owner.plan.model);
 }
 
+/** Writes an object whose class has rules. */
 function writeDescribed(
   value: Dictionary,
   model: ClassModel,
@@ -110,6 +111,7 @@ function writeList(items: readonly unknown[], valuePlan: ValuePlan, parent: Fram
   return (written as Written[]).length === 0 && items.length > 0 ? undefined : written;
 }
 
+/** Writes an object whose class has no rules, such as `{ items, total }`. */
 function writeEnvelope(envelope: Dictionary, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
   const copied = entitiesCopiedBy(envelope, valuePlan, parent);
   if (copied.length > 0)
@@ -148,7 +150,7 @@ function writeJsonOf(value: Dictionary, valuePlan: ValuePlan, parent: Frame, nes
     (value.toJSON as (key: string) => unknown)(valuePlan.key ?? ''),
   );
   if (result === value) return writeEnvelope(value, valuePlan, parent, nesting);
-  // A result may have a `toJSON` of its own, without end.
+  // Each result may have a `toJSON` again, so each round counts against the depth limit.
   const inner = isObject(result) && typeof result.toJSON === 'function' ? nesting + 1 : nesting;
   checkNesting(inner, valuePlan, parent);
   return writeValue(result, valuePlan, markFrame(value, parent, inner), inner);
