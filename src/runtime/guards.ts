@@ -16,7 +16,7 @@ export function passesClassGuards(frame: ObjectFrame): boolean {
   return veto === undefined && guards.every((guard) => passesGuard(guard, frame, undefined));
 }
 
-/** Whether this object shows the member. A `@ShowIf` or a strategy may hide it. */
+/** Whether this object shows the member. A condition, such as `@Exclude({ if })`, or a strategy may hide it. */
 export function passesMemberGuards({ guards, member }: MemberPlan, frame: Frame): boolean {
   return guards.every((guard) => passesGuard(guard, frame, member));
 }
