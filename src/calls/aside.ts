@@ -15,7 +15,7 @@ export function asideOptionsOf(how: unknown): Options {
   return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit', [ASIDE]: true };
 }
 
-/** The paths of `groupsAt` still narrow where they fit, but need not fit the classes that are met. */
+/** Writes such a value. `groupsAt` still applies where its paths match, but one that does not match is no error. */
 export async function walkAside(value: unknown, call: ResolvedCall): Promise<Json | undefined> {
   const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined);
   return (written as { value?: Json }).value;

@@ -22,15 +22,18 @@ import { Shortcuts } from './shortcuts';
 /** A call with all of its options, also those that the walk has no use for. */
 export interface ResolvedCall extends Call {
   readonly options: Options;
-  /** The engine for a later batch of the same call, by when its plans may have earned their compilation. */
+  /** The engine for the next batch of a stream. It changes once the plans are used enough to be compiled. */
   readonly nextEngine: () => Engine;
 }
 
-/** Turns what users pass as `how` into calls that can be walked. */
+/** Turns the `how` of `serialize(value, how)` into a call: checked options, their plans, and an engine. */
 export class Calls {
   private readonly plans: PlanCache;
   private readonly plainVisitor: PlainDataVisitor;
-  /** Absent where the settings make one call differ from the next. */
+  /**
+   * Caches the calls whose `how` is just groups or a view. Absent if a strategy in the settings has a `cacheKey`,
+   * which may change between calls.
+   */
   private readonly shortcuts: Shortcuts<ResolvedCall> | undefined;
   private readonly inputShortcuts: Shortcuts<ResolvedCall> | undefined;
 
@@ -56,7 +59,7 @@ export class Calls {
     return how.data === undefined ? call : { ...call, data: how.data };
   }
 
-  /** The output call that input is measured against: what these groups and this version would show. */
+  /** The call that tells `deserialize` what a client with these groups and this version would be shown. */
   resolveInput(options: DeserializeOptions<unknown>): ResolvedCall {
     checkOptions(options, 'deserialize');
     const {
@@ -88,7 +91,8 @@ export class Calls {
     checkOptions(given, method);
     const options = withDefaults<Options>({ ...defaults, fields: undefined, omit: undefined }, given);
     options.exclusion = [...(defaults.exclusion ?? []), ...(given.exclusion ?? [])];
-    // The field lists that a nested call inherits start at the outer root. They narrow its result once that is placed.
+    // `context.serialize` skips the field lists that it inherits, since their paths start at the outer root. They are
+    // applied later, when its result is put into the outer one.
     const lists = (nested ? (given.exclusion ?? []) : options.exclusion).filter(isFieldsStrategy);
     const serverFields = lists.reduce(
       (all, each) => all.and(each),
@@ -116,7 +120,10 @@ export class Calls {
     this.world.checkGroups([...groups, ...groupsAt.flatMap(([, named]) => named)]);
   }
 
-  /** The options that name paths or roots belong to the outer value, and the rest carry over. */
+  /**
+   * Implements `context.serialize`. It inherits the outer call's options, except those that describe the outer value,
+   * such as `fields`, `expand` and `type`.
+   */
   private readonly serializeWithin = (frame: Frame, value: unknown, how: How | undefined): Json => {
     const outer = frame.run.call as ResolvedCall;
     const { version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped } =

@@ -14,10 +14,10 @@ export interface CallSource {
 }
 
 /**
- * Refuses `fields` and `omit` before there is a value to write, as before a route saves a row.
+ * Checks `fields` and `omit` before there is a value to write, so a route can refuse them before it saves a row.
  *
- * The real call may yet get other groups, so a name is only refused if no group could give it. The error
- * is the one for the given groups, which offers no name that they hide.
+ * The real call may get other groups, so a name is refused only if it is unknown with all groups. The error is still
+ * the one for the given groups, so that it suggests no name that they hide.
  */
 export function checkAhead(how: unknown, source: CallSource): void {
   const options = optionsOf(how);
@@ -25,17 +25,17 @@ export function checkAhead(how: unknown, source: CallSource): void {
   const viewed =
     (typeof options.view === 'string' && !options.type && source.viewTypes.get(options.view)) || [];
 
-  const refusal = refusalOf(options, source, () => viewed);
+  const refusal = clientErrorOf(options, source, () => viewed);
   if (!refusal) return;
   // A view name also serves the classes that have no such view, so any entity may turn up.
   const possible = (entities: readonly EntityType[]): EntityType[] =>
     viewed.length > 0 ? [...viewed, ...entities] : [];
-  if (!refusalOf({ ...options, groups: '*', groupsAt: {} }, source, possible)) return;
+  if (!clientErrorOf({ ...options, groups: '*', groupsAt: {} }, source, possible)) return;
   throw viewed.length > 1 ? withoutSuggestion(refusal) : refusal;
 }
 
 /** The client's mistake, if there is one. Any other error is left for the real call to report. */
-function refusalOf(
+function clientErrorOf(
   options: Options,
   source: CallSource,
   rootsAmong: (entities: readonly EntityType[]) => readonly EntityType[],

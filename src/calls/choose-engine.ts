@@ -7,13 +7,13 @@ import type { Engine } from '../runtime/run';
 /** Compiling costs about as much as the navigator takes for this many objects. */
 const WARM_UP_OBJECTS = 500;
 
-/** Gives the engine for each next call. The choice never changes during a call. */
+/** Gives a function that picks the navigator or the compiler at the start of each call. */
 export function engineFor(planner: Planner, compile: boolean, warmUp = WARM_UP_OBJECTS): () => Engine {
   if (!compile || !canGenerateCode()) return () => navigator;
   const compiled = new CompiledEngine();
   if (!planner.options.fields.narrows) return () => compiled;
 
-  // A client can send a new field list with every request, so a list must earn its compilation.
+  // A client can send a new field list with every request, so a list is compiled only after `warmUp` objects.
   let written = 0;
   const counting: Engine = {
     ...navigator,

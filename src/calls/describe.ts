@@ -23,7 +23,7 @@ export function explanationOf(model: ClassModel, call: ResolvedCall): Explanatio
   return explainPlan(rootScopeOf(model, call).planOf(model));
 }
 
-/** The call's paths are checked as if it had met such an object. */
+/** The call's root scope. First checks the paths in `fields` and the like against this class. */
 function rootScopeOf(model: ClassModel, call: ResolvedCall): Scope {
   call.checkPaths?.(noKeysSeen([model]));
   return call.planner.root.scope;

@@ -35,9 +35,9 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
     ];
     if (roots.length === 0 || roots.some((model) => checked.has(model))) return;
 
-    const whole = cache.get({ ...options, fields: ALL_FIELDS }, planned.planner.strategies).planner;
-    const plans = roots.flatMap((model) => rootPlansOf(model, whole.root));
-    const holdsAlways = names.map((name) => {
+    const unnarrowed = cache.get({ ...options, fields: ALL_FIELDS }, planned.planner.strategies).planner;
+    const plans = roots.flatMap((model) => rootPlansOf(model, unnarrowed.root));
+    const validForAnyObject = names.map((name) => {
       if (name === 'fields' || name === 'omit') return checkOutputPaths(name, paths[name], plans, seenKeys);
       checkPropertyPaths(
         name,
@@ -47,7 +47,7 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
       );
       return true;
     });
-    if (roots.length === 1 && !holdsAlways.includes(false)) checked.add(roots[0] as ClassModel);
+    if (roots.length === 1 && !validForAnyObject.includes(false)) checked.add(roots[0] as ClassModel);
   };
 }
 

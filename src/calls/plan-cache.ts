@@ -12,11 +12,11 @@ export interface Planned {
   readonly planner: Planner;
   /** Asked at the start of each call, since plans may be compiled only once they prove popular. */
   readonly engine: () => Engine;
-  /** Per combination of checked options, the root classes for which their paths are known to hold. */
+  /** The root classes for which the paths were found valid, by the names of the checked options: `'fields,load'`. */
   readonly checked: Map<string, WeakSet<ClassModel>>;
 }
 
-/** Each entry counts as this much text besides its key, so a cache holds 500 entries at most. */
+/** An entry's size is this plus the length of its key. So a cache holds at most 500, and fewer with long keys. */
 const ENTRY_SIZE = 2000;
 const CACHE_SIZE = 500 * ENTRY_SIZE;
 /** Wildcards and odd data can make one planner grow. Past this many scopes and plans it starts afresh. */
@@ -25,7 +25,7 @@ const LARGEST_NARROWED_PLANNER = 200;
 
 export class PlanCache {
   private readonly usual = newCache();
-  /** Field lists come from clients, who must not be able to push the application's own plans out. */
+  /** The plans for calls with `fields` or `omit`. Clients choose those, and must not push the other plans out. */
   private readonly narrowed = newCache();
 
   constructor(

@@ -67,12 +67,12 @@ export function planOptionsOf(
   };
 }
 
-/** The strategies that plans must ask. The built-in ones for depth and fields are a part of the plans' options. */
+/** The strategies that have to be asked. The built-in ones for depth and fields are in `PlanOptions` instead. */
 export function strategiesOf({ exclusion = [] }: Options): readonly ExclusionStrategy[] {
   return exclusion.filter((strategy) => !isPartOfScope(strategy) || strategy.shouldSkipClass !== undefined);
 }
 
-/** Equal for calls that can share their plans. */
+/** The cache key of a call's plans. Calls with equal keys share them. */
 export function keyOfPlans(options: PlanOptions, strategies: readonly ExclusionStrategy[]): string {
   const { fields, serverFields, expand, load, version, type, shape } = options;
   // The options that are not named here are plain data.
@@ -136,7 +136,7 @@ function keyOfStrategy(strategy: ExclusionStrategy): unknown {
   ];
 }
 
-/** What is neither a group, a list nor a view is given back as it is, for the check of the options to judge. */
+/** Turns a group, a list of groups or a view into options. Anything else is returned for `checkOptions` to check. */
 export function optionsOf(how: unknown): Options {
   if (typeof how === 'string' || isList(how)) return { groups: how as string | string[] };
   return (how === undefined ? {} : shapeOf(how) ? { view: how } : how) as Options;

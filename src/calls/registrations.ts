@@ -13,7 +13,8 @@ import { anEntityType, aView } from './check-options';
 import { targetOfType } from './read-options';
 import type { Setup } from './setup';
 
-// Each of these checks its arguments at once, and leaves the rest for when the world is next built.
+// Each function checks its arguments at once. The registration itself runs whenever `Setup` builds a `World`, since
+// entity names can only be resolved then.
 
 const aHandledClass = check('a class other than Object and Array', (value) => {
   return typeof value === 'function' && value !== Object && value !== Array && value.prototype !== undefined;

@@ -19,14 +19,17 @@ import { Calls } from './calls';
 import { checkSettings } from './check-options';
 import { engineFor } from './choose-engine';
 
-/** Adds an extension to a world that is being built. Entity names can only be resolved then. */
+/** Adds a handler, a view or the like to a `World` that is being built. Only then can entity names be resolved. */
 export type Registration = (world: World & { readonly views: Map<string, ByClass<Shape>> }) => void;
 
-/** A serializer's settings and registrations. All that follows from them is rebuilt when anything changes. */
+/**
+ * A serializer's settings and registrations. The class models and plans that are derived from them (the `World` and
+ * its `Calls`) are rebuilt after any new decorator, registration or TypeORM mapping.
+ */
 export class Setup {
   readonly settings: SerializerSettings;
   private readonly limits: Limits;
-  /** It outlives each world, since it knows what was warned of and what was written. */
+  /** Kept across rebuilds, since it remembers which warnings were given and which objects are results. */
   private readonly strictMode: StrictMode;
   private readonly registrations: Registration[] = [];
   /** Schemas that a call or a registration named, which the `DataSource` may not list. */
@@ -55,7 +58,7 @@ export class Setup {
     this.built = undefined;
   }
 
-  /** Takes note of the schemas in a value that names types. */
+  /** Remembers each `EntitySchema` in a `type` option, such as `{ items: UserSchema }`. */
   learn(type: unknown): void {
     if (isPlainObject(type)) Object.values(type).forEach((inner) => this.learn(inner));
     if (!isEntitySchema(type) || this.schemas.has(type)) return;

@@ -7,7 +7,10 @@ interface Node<T> {
 
 const MOST_NODES = 1000;
 
-/** Finds what was worked out for a group, a list of groups or a view, without building a key. */
+/**
+ * A cache keyed by a group, a list of groups or a view. It spares the commonest calls, such as `serialize(user,
+ * ['admin'])`, from building a text key: a list is looked up item by item in a tree of maps.
+ */
 export class Shortcuts<T> {
   private lists: Node<T> = {};
   private singles = new Map<unknown, T>();

@@ -7,9 +7,9 @@ import { Run } from '../runtime/run';
 import type { Call, Frame, ObjectFrame } from '../runtime/run';
 
 /**
- * `plainToInstance` fills a DTO from an entity, and leaves the entity's rules behind. This goes through both, and
- * deletes from the DTO what those rules hide or mask, at every depth.
- * @returns False if they drop the whole object.
+ * `plainToInstance(UserDto, user)` copies values without applying the entity's rules. This walks the DTO and the
+ * entity side by side, and deletes from the DTO what those rules hide or mask, at every depth.
+ * @returns False if the rules drop the whole object.
  */
 export function stripHidden(dto: object, source: object, call: Call): boolean {
   const { root, world } = call.planner;
@@ -44,7 +44,7 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
   return strip(dto, source, root.scope, rootFrame(new Run(call)));
 }
 
-/** A member that is shown only through a mask counts as hidden, since the DTO has the bare value. */
+/** A member with a getter or a transform counts as hidden: those may mask it, and the DTO has the stored value. */
 function hides(frame: ObjectFrame, key: string): boolean {
   const isMember = frame.plan.decisions.some(({ member }) => member.name === key);
   const plan = frame.plan.members.find(({ member }) => member.name === key);
