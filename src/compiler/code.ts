@@ -30,7 +30,7 @@ export function joined(codes: readonly Code[], operator: Code, whenNone: Code): 
   return codes.length === 0 ? whenNone : codes.reduce((left, right) => js`${left} ${operator} ${right}`);
 }
 
-/** False under `--disallow-code-generation-from-strings`, and on runtimes with a like rule. */
+/** False under `--disallow-code-generation-from-strings`, and wherever else `new Function` is forbidden. */
 export const canGenerateCode = once((): boolean => {
   try {
     return new Unit().evaluate<boolean>(js`true`);

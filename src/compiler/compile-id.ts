@@ -7,7 +7,7 @@ import { branches, scalarBranches } from './compile-scalar';
 import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
-/** Writes the instances of one class as ids, if nothing about them has to be judged one by one. */
+/** Compiles a writer that turns objects of one class into ids. Gives none if a rule must look at each object. */
 export function compileIdWriter(form: Form, plan: IdPlan, valuePlan: ValuePlan): Writer | undefined {
   const { reference, parts } = plan;
   if (form.kind !== 'id' || reference.mayDrop) return undefined;
@@ -16,7 +16,7 @@ export function compileIdWriter(form: Form, plan: IdPlan, valuePlan: ValuePlan):
   const isOfClass = js`object.constructor === ${unit.ref(reference.model.class)}`;
 
   if (form.toId) {
-    const slowly = js`id = parent.run.engine.writeValue(id, valuePlan.untyped, parent, ${unit.ref(isObject)}(id) ? nesting + 1 : nesting);`;
+    const byNavigator = js`id = parent.run.engine.writeValue(id, valuePlan.untyped, parent, ${unit.ref(isObject)}(id) ? nesting + 1 : nesting);`;
     const scalars = scalarBranches(unit, js`id`, registry);
     return evaluateWriter(
       unit,
@@ -27,7 +27,7 @@ export function compileIdWriter(form: Form, plan: IdPlan, valuePlan: ValuePlan):
       } catch (error) {
         throw ${unit.ref(callbackError)}(error, parent, valuePlan.member);
       }
-      ${branches(scalars, slowly)}
+      ${branches(scalars, byNavigator)}
       ${give(js`id`)}`,
     );
   }

@@ -16,7 +16,7 @@ import type { Branch } from './compile-scalar';
 import { Link } from './link';
 import type { FindWriter } from './link';
 
-/** What a member's code stands in. It may use the variables `object`, `run` and `level`. */
+/** The generated function that a member's code is part of. It has the variables `object`, `run` and `level`. */
 export interface Surroundings {
   readonly unit: Unit;
   readonly plan: ObjectPlan;
@@ -25,7 +25,7 @@ export interface Surroundings {
   readonly findWriter: FindWriter;
 }
 
-const LIKELY: Partial<Record<ValueKind, unknown>> = {
+const LIKELY_TYPE: Partial<Record<ValueKind, unknown>> = {
   integer: Number,
   float: Number,
   boolean: Boolean,
@@ -67,7 +67,7 @@ export function compileGuards(
   return joined(tests, js`&&`, js`true`);
 }
 
-/** A quick test that fails for every object which has all of the columns. */
+/** An expression that is true if one of the columns is `undefined`. Only then is the full check called. */
 function compileMayLack({ columns }: RequiredColumns): Code {
   const valueOf = (path: Path): Code => path.reduce((owner, name) => js`${owner}?.[${name}]`, js`object`);
   return joined(
@@ -101,21 +101,24 @@ function compileSource(source: Source, { unit, frame }: Surroundings): Code | un
   }
 }
 
-/** Goes on from transform `step`. A transform is called here as long as the value is a primitive. */
+/**
+ * Code for the transforms from index `step` on, and for writing their result. It calls a transform directly only on
+ * text or a number.
+ */
 function compileValue(plan: MemberPlan, value: Code, around: Surroundings, step = 0): Code {
   const { unit, frame } = around;
-  const slowly = js`${unit.ref(writeRead)}(${unit.ref(plan)}, ${value}, ${frame}, ${step})`;
+  const byNavigator = js`${unit.ref(writeRead)}(${unit.ref(plan)}, ${value}, ${frame}, ${step})`;
   const next = plan.transforms[step];
   if (next) {
     const isPrimitive = js`typeof ${value} === 'string' || typeof ${value} === 'number'`;
     const transform = js`${value} = ${unit.ref(next.transform)}(${value}, object, ${frame}); ${compileValue(plan, value, around, step + 1)}`;
-    return branches(next.perRow ? [] : [[isPrimitive, transform]], js`${value} = ${slowly};`);
+    return branches(next.perRow ? [] : [[isPrimitive, transform]], js`${value} = ${byNavigator};`);
   }
 
   const kind = plan.member.column?.kind;
   const scalars = plan.valuePlan.path
     ? []
-    : scalarBranches(unit, value, registryOf(around), kind && LIKELY[kind]);
+    : scalarBranches(unit, value, registryOf(around), kind && LIKELY_TYPE[kind]);
   const common: Branch[] = [
     ...scalars.map(([test, action]): Branch => [test, js`${action} ${compileScalarFinish(plan, value)}`]),
     ...nullBranches(plan, value),
@@ -124,19 +127,19 @@ function compileValue(plan: MemberPlan, value: Code, around: Surroundings, step 
   const mayHoldObjects = kind === undefined || plan.member.type !== undefined;
   return branches(
     common,
-    mayHoldObjects ? compileLinked(plan, value, slowly, around) : js`${value} = ${slowly};`,
+    mayHoldObjects ? compileLinked(plan, value, byNavigator, around) : js`${value} = ${byNavigator};`,
   );
 }
 
 function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): Code {
   const { unit, frame } = around;
-  const slowly = js`${unit.ref(writeRelation)}(${unit.ref(plan)}, ${value}, ${frame})`;
-  if (plan.transforms.length > 0) return js`${value} = ${slowly};`;
+  const byNavigator = js`${unit.ref(writeRelation)}(${unit.ref(plan)}, ${value}, ${frame})`;
+  if (plan.transforms.length > 0) return js`${value} = ${byNavigator};`;
   const common = [...nullBranches(plan, value), ...unloadedBranches(plan, value, around)];
-  return branches(common, compileLinked(plan, value, slowly, around));
+  return branches(common, compileLinked(plan, value, byNavigator, around));
 }
 
-/** The two common things that the plan says of a missing relation: it has no key, or its foreign key is its id. */
+/** The two common cases of a relation that is not loaded: it is left out, or `authorId` is written as its id. */
 function unloadedBranches(plan: MemberPlan, value: Code, around: Surroundings): Branch[] {
   const relation = plan.relation as RelationPlan;
   if (relation.hasNoKeyUnlessLoaded) {
@@ -153,7 +156,7 @@ function unloadedBranches(plan: MemberPlan, value: Code, around: Surroundings): 
 function compileLinked(
   plan: MemberPlan,
   value: Code,
-  slowly: Code,
+  byNavigator: Code,
   { unit, frame, findWriter }: Surroundings,
 ): Code {
   const link = unit.ref(new Link(plan.valuePlan, findWriter));
@@ -172,7 +175,7 @@ function compileLinked(
   return js`const writer = ${link}.writer;
     ${branches(
       known.filter((branch) => branch !== list || plan.valuePlan.path?.each !== false),
-      js`const read = ${value}; ${value} = ${slowly}; ${link}.learn(read, frame);`,
+      js`const read = ${value}; ${value} = ${byNavigator}; ${link}.learn(read, frame);`,
     )}`;
 }
 

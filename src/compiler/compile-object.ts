@@ -19,7 +19,7 @@ import type { FindWriter } from './link';
 import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
-/** Writes a plan's members for an object that the navigator has made a frame for. */
+/** Compiles `Engine.writeMembers` for a plan. It serves the objects that the navigator starts, as those with hooks. */
 export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame: ObjectFrame) => Output {
   const around = { unit: new Unit(), plan, frame: js`frame`, findWriter };
   return around.unit.evaluate(js`function members(frame) {
@@ -29,19 +29,19 @@ export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame
   }`);
 }
 
-/** Writes the instances of a plan's own class. */
+/** Compiles the writer for instances of a plan's class. Plans with hooks, a handler or the like go to the navigator. */
 export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer {
   const unit = new Unit();
   const source = plan.layout === 'step' ? js`undefined` : js`object`;
   const frame = js`(frame ??= new ${unit.ref(LinkedFrame)}(run, parent, object, ${source}, valuePlan, ${unit.ref(plan)}, level))`;
   const around = { unit, plan, frame, findWriter };
   const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, valuePlan, parent, nesting)`;
-  const isElaborate = plan.handler ?? plan.planOwnProperty ?? (plan.before.length > 0 || plan.needsFinish);
+  const needsNavigator = plan.handler ?? plan.planOwnProperty ?? (plan.before.length > 0 || plan.needsFinish);
 
   let body = give(byNavigator);
   if (plan.veto !== undefined) body = give(js`undefined`);
   else if (plan.layout === 'step') body = compileStep(around);
-  else if (!isElaborate) body = compileWhole(around, byNavigator);
+  else if (!needsNavigator) body = compileWhole(around, byNavigator);
   return evaluateWriter(unit, js`object.constructor === ${unit.ref(plan.model.class)}`, body);
 }
 
@@ -67,14 +67,17 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
     ${give(compileOutput(around))}`;
 }
 
-/** Writes the reference that ends a cycle, or gives `undefined` if the key is not just text or numbers. */
+/**
+ * Compiles the writer of the `{ id: 5 }` that ends a cycle. That gives `undefined`, and leaves the work to the
+ * navigator, unless the primary key is plain text or numbers.
+ */
 function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
   const { reference, hasPlainReference } = scope.idPlanOf(model);
   if (!hasPlainReference) return () => undefined;
 
   const unit = new Unit();
   const reads = reference.members.map(({ member }, index) => {
-    const value = valueOf(index);
+    const value = variableOf(index);
     return js`let ${value} = object[${member.name}];
       if (Number.isFinite(${value})) ${value} += 0; else if (typeof ${value} !== 'string') return undefined;`;
   });
@@ -85,13 +88,14 @@ function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
   }`);
 }
 
+/** Code for one step of a view's path. It gives the value of the one member, with no object around it. */
 function compileStep(around: Surroundings): Code {
   return js`
     const run = parent.run, level = nesting;
     let frame;
     ${compileClassGuards(around)}
     ${compileValues(around)}
-    ${give(around.plan.members.length > 0 ? valueOf(0) : js`undefined`)}`;
+    ${give(around.plan.members.length > 0 ? variableOf(0) : js`undefined`)}`;
 }
 
 function compileClassGuards(around: Surroundings): Code {
@@ -109,32 +113,32 @@ function compileValues(around: Surroundings): Code {
   const { unit, plan, frame } = around;
   return js`
     let at = 0, id;
-    ${plan.members.map((_, index) => js`let ${valueOf(index)};`)}
+    ${plan.members.map((_, index) => js`let ${variableOf(index)};`)}
     try {
-      ${plan.members.map((member, index) => js`at = ${index}; { ${compileMember(member, valueOf(index), around)} }`)}
+      ${plan.members.map((member, index) => js`at = ${index}; { ${compileMember(member, variableOf(index), around)} }`)}
     } catch (error) {
       throw ${unit.ref(callbackError)}(error, ${frame}, ${unit.ref(plan.members)}[at].member);
     }`;
 }
 
 /**
- * Makes a plain object through a constructor of the plan's own. V8 then keeps room for every key inside the
- * object, whichever are absent. A literal would also share its hidden class with unrelated code, whose values can
- * deprecate that class and make each object ten times as slow to create.
+ * Code that builds the output object, with a constructor that is generated for this plan. V8 then keeps room for
+ * every key inside the object, even if some are absent. An object literal would share its hidden class with unrelated
+ * code, whose values can deprecate that class and make each object ten times as slow to create.
  */
 function compileOutput({ unit, plan }: Pick<Surroundings, 'unit' | 'plan'>): Code {
   const { members } = plan;
   const values = joined(
-    members.map((_, index) => valueOf(index)),
+    members.map((_, index) => variableOf(index)),
     js`,`,
     js``,
   );
   const additions = members.map(({ key }, index) => {
     const add =
       key === '__proto__'
-        ? js`${unit.ref(defineKey)}(this, ${key}, ${valueOf(index)})`
-        : js`this[${key}] = ${valueOf(index)}`;
-    return js`if (${valueOf(index)} !== undefined) ${add};`;
+        ? js`${unit.ref(defineKey)}(this, ${key}, ${variableOf(index)})`
+        : js`this[${key}] = ${variableOf(index)}`;
+    return js`if (${variableOf(index)} !== undefined) ${add};`;
   });
   unit.declare(
     js`const Output = (0, function (${values}) { ${compileMark(plan, unit)} ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
@@ -158,6 +162,6 @@ function compileMark({ scope, model }: ObjectPlan, unit: Unit): Code {
   return js`new ${unit.ref(mark)}(this);`;
 }
 
-function valueOf(index: number): Code {
+function variableOf(index: number): Code {
   return js`value${index}`;
 }

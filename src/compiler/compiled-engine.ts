@@ -46,7 +46,7 @@ export class CompiledEngine implements Engine {
     return (this.writers[plan.index] ??= compileWriter(plan, this.findWriter));
   }
 
-  /** The writer for a value's class at a site, if the class alone says how such a value is written there. */
+  /** The compiled writer for a value's class. There is none if more than the class decides how the value is written. */
   private readonly findWriter: FindWriter = (value, valuePlan, parent) => {
     if (valuePlan.dependsOnOwner || isPlainObject(value) || isThenable(value)) return undefined;
     const model = valuePlan.modelOf(value, undefined);

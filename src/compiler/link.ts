@@ -7,8 +7,9 @@ import type { Writer } from './writer';
 export type FindWriter = (value: Dictionary, valuePlan: ValuePlan, parent: Frame) => Writer | undefined;
 
 /**
- * Joins a member to the writer of the first class that it meets. Linking this late ends recursion, and compiles
- * only what the data reaches. Other classes take the navigator's dispatch to their own compiled writers.
+ * Connects the code of a member, such as `Article.author`, to the writer of the first class that it turns out to
+ * hold. Waiting for real data means that classes which refer to each other do not compile for ever, and that only
+ * what is used gets compiled. Values of other classes reach their writers through `writeValue`.
  */
 export class Link {
   writer: Writer | undefined = undefined;
@@ -19,7 +20,7 @@ export class Link {
     private readonly findWriter: FindWriter,
   ) {}
 
-  /** Called once a value was written the slow way, so that linking can raise no error of its own. */
+  /** Picks the writer from a value that the navigator has just written, so any error in it has been thrown already. */
   learn(value: unknown, frame: Frame): void {
     if (this.settled) return;
     const sample = isList(value) ? value[0] : value;

@@ -6,14 +6,14 @@ import type { Written } from '../visitors/written';
 import { js } from './code';
 import type { Code, Unit } from './code';
 
-/** Generated functions for the instances of one class. They are apart per class, so each sees one shape. */
+/** The generated functions that write instances of one class. Each class has its own, so V8 can optimise for it. */
 export interface Writer {
   /** Whether `one` can write the value. */
   readonly accepts: (value: unknown) => boolean;
   /** Whether the value is an array of such values. */
   readonly acceptsList: (value: unknown) => boolean;
   readonly one: (object: Dictionary, valuePlan: ValuePlan, parent: Frame, nesting: number) => Written;
-  /** Writes any items, and those that it accepts quickly. */
+  /** Writes a list. Items that `accepts` refuses go through `writeValue`. */
   readonly list: (
     items: readonly unknown[],
     valuePlan: ValuePlan,
@@ -22,15 +22,17 @@ export interface Writer {
   ) => Written[];
 }
 
-/** Ends the writing of one object with this value. */
+/** The `return` of a writer's body. It is a `break`, because that body is also pasted into the loop over a list. */
 export function give(value: Code): Code {
   return js`{ result = ${value}; break writing; }`;
 }
 
 /**
- * @param accepts An expression over `object`, which is known to be an object.
- * @param one Writes `object`, and ends by `give`. It stands in the list's loop too, which saves a call per item.
- * `ancestors` is where its search for a cycle starts: a list skips those of other classes once for all items.
+ * Builds a `Writer` from two pieces of code.
+ * @param accepts An expression that tests `object`, which is known to be an object.
+ * @param one Statements that write `object` and end with `give`. They are pasted into the list's loop too, which
+ * saves a call per item. They search for a cycle from the frame `ancestors`, so that a list can skip the frames of
+ * other classes once for all its items.
  */
 export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
   return unit.evaluate<Writer>(js`(() => {
