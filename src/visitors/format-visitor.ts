@@ -107,7 +107,7 @@ export class FormatVisitor<Node> implements OutputVisitor {
 
   /** The text of the whole result. */
   finish(result: Written): string {
-    return this.guarded(() => this.format().finish(this.nodeOf(result ?? null, ROOT, undefined)));
+    return this.runFormat(() => this.format().finish(this.nodeOf(result ?? null, ROOT, undefined)));
   }
 
   private start<T extends object>(container: T, plan: ObjectPlan | undefined): T {
@@ -118,12 +118,12 @@ export class FormatVisitor<Node> implements OutputVisitor {
   private end(container: Output | Written[]): Written {
     if (this.plainDepth > 0) return container;
     const { at, plan } = this.open.pop() as Open;
-    return new Visited(this.guarded(() => this.nodeOf(container, at, plan?.model)));
+    return new Visited(this.runFormat(() => this.nodeOf(container, at, plan?.model)));
   }
 
   private visit(value: Written): Written {
     if (this.plainDepth > 0 || value === undefined || value instanceof Visited) return value;
-    return new Visited(this.guarded(() => this.nodeOf(value, this.nextPosition(), undefined)));
+    return new Visited(this.runFormat(() => this.nodeOf(value, this.nextPosition(), undefined)));
   }
 
   private nextPosition(): Position {
@@ -158,8 +158,8 @@ export class FormatVisitor<Node> implements OutputVisitor {
       });
   }
 
-  /** Blames the format for its own errors, rather than the member that was being written. */
-  private guarded<T>(work: () => T): T {
+  /** Runs the format's code. An error then names the format, rather than the member that was being written. */
+  private runFormat<T>(work: () => T): T {
     try {
       return work();
     } catch (error) {

@@ -21,10 +21,10 @@ export interface OutputVisitor {
   visitItem(list: Written[], item: Written): void;
   endList(list: Written[]): Written;
 
-  /** Has `write` give plain data whatever the format, because a hook or a rule has yet to change that part. */
+  /** Makes `write` build plain data in any format, because a hook or a rule may still change that part. */
   asPlainData<T>(write: () => T): T;
-  /** Does so for the rest of the call, because a value has to wait and those after it must not overtake it. */
+  /** Builds plain data for the rest of the call. A value has to wait, and a format must see the values in order. */
   usePlainData(): void;
-  /** Notes that plain data was copied, with this prefix before its keys, so that each key keeps its member. */
+  /** Notes that the keys of `from` were copied to `to`, each after `prefix`, so a format still knows their members. */
   noteCopy(from: object, to: Output, prefix?: string): void;
 }
