@@ -23,7 +23,10 @@ export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'befo
   };
 }
 
-/** A partner's method is called on a stand-in of its class, unless the model has inherited that very method. */
+/**
+ * The hook methods of a class and of the classes paired with it, such as its DTO. A paired class's method is called
+ * on a stand-in of that class. A method that both inherit runs once.
+ */
 function methodsOf(model: ClassModel, event: 'preSerialize' | 'postSerialize'): Hook[] {
   const hooks = new Map<unknown, Hook>();
   for (const owner of [model, ...model.pairedClasses]) {

@@ -24,7 +24,7 @@ export interface Candidate {
   readonly member: MemberModel;
   readonly request: Request;
   readonly mode?: WriteMode;
-  /** Its place in a view. */
+  /** Where a view names it, for messages. */
   readonly location?: string;
   readonly condition?: ConditionRule | undefined;
   readonly fallback?: Fallback | undefined;
@@ -55,7 +55,7 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   };
 }
 
-/** What follows the first step of a path. */
+/** What is left of a path after its first step: of `'author.company.name'`, the path `'company.name'`. */
 export function afterFirstStep(path: PathMode): Pick<Candidate, 'mode' | 'fallback' | 'location'> {
   const steps = path.steps.slice(1);
   const mode = steps.length > 0 ? { ...path, steps, each: false } : path.then;
@@ -110,9 +110,9 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
 function modeBelow(member: MemberModel, { mode, transforms }: MemberSteps, scope: Scope): WriteMode {
   if (mode.kind !== 'usual') return mode;
   const isEmbedded = member.kind === 'embedded';
-  // An embedded's relations are its entity's.
+  // If a view asks for all members of an entity, with relations as ids, that holds inside its embeddeds too.
   if (transforms.length === 0) return isEmbedded && scope.mode.kind === 'all' ? ALL_OF_EMBEDDED : mode;
-  // A transformer may give a relation any shape, so its plain results are not taken for whole entities.
+  // A transformer may return any shape, so a plain result is written by its own keys, not as a whole entity.
   const isTyped = member.rules.type !== undefined || hasClassTransformerType(member);
   return !isTyped && (member.mapped || isEmbedded) ? TRANSFORM_RESULT : mode;
 }
@@ -136,7 +136,7 @@ function planStep(valuePlan: ValuePlan, isCollection: boolean): MemberPlan {
   );
 }
 
-/** A class that stands in for an entity may not say what its members hold, but the entity does. */
+/** A DTO may declare `author` without a type. It then takes the type that the entity's `author` has. */
 function withTypeFromOtherClass(member: MemberModel, model: ClassModel): MemberModel {
   if (member.type !== undefined) return member;
   const type = model.otherClasses

@@ -5,6 +5,7 @@ import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Scope } from './plan';
 
+/** Splits a `@Needs` path, such as `'author.company'`, and throws unless each step is a relation or an embedded. */
 export function checkedNeed(path: string, member: MemberModel, model: ClassModel, scope: Scope): Path {
   const { models } = scope.planner.world;
   const names = path.split('.');

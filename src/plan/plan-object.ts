@@ -33,20 +33,20 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
 
   const { kind } = scope.mode;
   const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'transformResult' && kind !== 'toJsonResult';
-  const isOpen =
+  const showsOwnProperties =
     layout === 'members' ? model.open && model.policy !== 'all' && isWhole && !found : layout !== 'step';
   const { registry } = scope.planner.world;
   const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
   const inlined = new Map(
     members.flatMap((each) => (each.inlinePrefix === undefined ? [] : [[each.key, each]])),
   );
-  const sortsKeys = model.alphabetical && (isOpen || inlined.size > 0);
+  const sortsKeys = model.alphabetical && (showsOwnProperties || inlined.size > 0);
   const needsFinish = inlined.size > 0 || sortsKeys || hooks.after.length > 0;
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members, inlined },
-    ...admissionOf(model, scope, found?.case),
+    ...classRulesOf(model, scope, found?.case),
     loads: layout === 'members' || layout === 'step',
-    planOwnProperty: isOpen ? ownPropertyPlanner(model, scope, layout) : undefined,
+    planOwnProperty: showsOwnProperties ? ownPropertyPlanner(model, scope, layout) : undefined,
     handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
     ...hooks,
     hookReads: isWhole ? declaredColumns([...model.hookReads.values()].flat(), model, scope) : undefined,
@@ -59,7 +59,7 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
   });
 }
 
-function admissionOf(
+function classRulesOf(
   model: ClassModel,
   scope: Scope,
   shapeCase: ShapeCase | undefined,

@@ -11,7 +11,10 @@ import type { CopyDetector } from './strict/copy-detector';
 import type { StrictMode } from './strict/strict-mode';
 import type { Shape } from './views/shape';
 
-/** What holds for every call, until something is declared or registered. */
+/**
+ * What all calls of one serializer share: class models, handlers and views. A new declaration or registration
+ * replaces it.
+ */
 export interface World {
   readonly models: Models;
   readonly resolver: TypeResolver;
@@ -30,7 +33,7 @@ export interface PlanOptions {
   readonly groupsAt: readonly (readonly [Path, readonly string[]])[];
   /** The call's own `fields` and `omit`, which may be a client's. */
   readonly fields: FieldsExclusionStrategy;
-  /** Those of the settings, and those given as strategies. The call's can only narrow them. */
+  /** The field lists from the settings and from strategies. The call's own can only narrow them further. */
   readonly serverFields: FieldsExclusionStrategy;
   readonly relations: 'objects' | 'ids';
   readonly expand: PathSet | undefined;

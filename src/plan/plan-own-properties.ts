@@ -11,7 +11,10 @@ import {
   judgeOfTransformResult,
 } from './visibility/own-properties';
 
-/** Plans the keys that only an object reveals: undeclared properties, and those of a `toJSON` or transformer result. */
+/**
+ * Gives a function that plans keys which are only known once there is an object: own properties that the class does
+ * not declare, and the keys of a `toJSON` or transformer result. It gives `undefined` for a hidden key.
+ */
 export function ownPropertyPlanner(
   model: ClassModel,
   scope: Scope,
@@ -40,7 +43,7 @@ function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layou
       : { member: undeclared(), request: 'listed' };
   }
 
-  // The keys of a result were chosen by its author, so they stay as they are.
+  // The user's code chose the keys of a result, so they are not renamed.
   const declared =
     storedMember(model, key) ?? model.properties.find(({ serializedName }) => serializedName === key);
   const member = declared ?? (layout === 'transformResult' ? { ...undeclared(), groups: [] } : undeclared());
@@ -57,7 +60,7 @@ function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layou
   };
 }
 
-/** A key holds the stored member's value, even where a virtual property has taken the name. */
+/** The member that a result's key was copied from. A stored member wins over a virtual property of the same name. */
 function storedMember(model: ClassModel, key: string): MemberModel | undefined {
   return (
     model.properties.find(({ name, kind }) => name === key && kind !== 'virtual') ??

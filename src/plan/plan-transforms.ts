@@ -12,7 +12,7 @@ import type { WriteMode } from './views/shape';
 /** What happens to a member's value between reading and writing. */
 export interface MemberSteps {
   readonly transforms: readonly TransformStep[];
-  /** What is left for the place below. It is never a transformer. */
+  /** How to write the value after the transforms. It is never `'transformer'`: that has become one of `transforms`. */
   readonly mode: WriteMode;
   readonly asId: boolean;
   readonly finish: readonly Finish[];
@@ -56,7 +56,8 @@ export function planTransforms(
     throw fail(`There is no transformer ${quote(step as string)}.${suggest(step as string, known)}${advice}`);
   };
 
-  // Only a relation can give its id from a foreign key. Anything else has `id` read like `title`.
+  // On a relation, `'id'` writes the id, which a foreign key can supply. Otherwise `'id'` and `'title'` just read the
+  // member of that name.
   const reads = planned === 'title' || (planned === 'id' && !member.relation) ? planned : undefined;
   const fallback = { location, default: undefined };
   return {

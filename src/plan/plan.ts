@@ -18,33 +18,33 @@ export interface ObjectPlan {
   readonly index: number;
   readonly model: ClassModel;
   readonly scope: Scope;
-  /** Why no such object is ever written here. */
+  /** Set if every object of the class is dropped here. It is the reason, as `explain` shows it. */
   readonly veto: string | undefined;
-  /** Each can drop one object. */
+  /** Asked for each object. If one fails, that object is dropped. */
   readonly guards: readonly Guard[];
-  /** Whether there is a veto or a guard. If not, an object can be written without a look at it. */
+  /** Whether there is a veto or a guard. */
   readonly mayDrop: boolean;
   readonly layout: Layout;
   /** Whether missing relations may be loaded. What `toJSON` or a transformer gave is taken as it is. */
   readonly loads: boolean;
   /** The shown members, in output order. */
   readonly members: readonly MemberPlan[];
-  /** Those of them whose own keys take their place, by the key that holds it meanwhile. */
+  /** The members with `@Inline`, by the temporary key that each has until its own keys replace it. */
   readonly inlined: ReadonlyMap<string, MemberPlan>;
   /** What was decided for each member, shown or not. */
   readonly decisions: readonly Decision[];
   /** What becomes of a key in a plain copy of such an object, in strict mode. */
   readonly planCopyKey: (key: string) => CopyKey;
-  /** Plans a key that only the object itself reveals. Absent where such keys stay out. */
+  /** Plans an undeclared own property, or a key of a `toJSON` or transformer result. Absent if none are shown. */
   readonly planOwnProperty: ((key: string) => MemberPlan | undefined) | undefined;
   readonly handler: Compute | undefined;
   /** What `@Reads` says that the hooks read. */
   readonly hookReads: RequiredColumns | undefined;
   readonly before: readonly PreSerializeListener[];
   readonly after: readonly PostSerializeListener[];
-  /** Whether `fields` and `omit` leave a key that a hook adds. */
+  /** Whether `fields` and `omit` let through a key that a hook adds. */
   readonly keepsAdded: (key: string) => boolean;
-  /** An object that has a `toJSON` of its own, which its class lacks, is an error rather than written in full. */
+  /** Throw if an object has `toJSON` as a field rather than as a method, since it may be what hides secrets. */
   readonly refusesToJson: boolean;
   /** Keys that are not known in advance must be put in alphabetical order. */
   readonly sortsKeys: boolean;
@@ -55,7 +55,7 @@ export interface ObjectPlan {
 }
 
 export type Layout =
-  /** The members, then the object's other own keys if `planOwnProperty` is set. */
+  /** The members, then the undeclared own properties if `planOwnProperty` is set. */
   | 'members'
   /** The keys of what `toJSON` gives. */
   | 'toJson'
@@ -67,7 +67,7 @@ export type Layout =
 /** The columns that an object must have before a callback may see it. */
 export interface RequiredColumns {
   readonly columns: readonly RequiredColumn[];
-  /** They come from `reads`. If not, the callback may read anything, and these are all that `find` would select. */
+  /** True if the user listed them in `reads`. Otherwise they are all the columns that `find` would select. */
   readonly declared: boolean;
 }
 
@@ -77,7 +77,7 @@ export interface RequiredColumn {
   readonly mayBeUndefined: boolean;
 }
 
-/** A question that only the object being written can settle. */
+/** A rule that is checked for each object, such as `@Exclude({ if })`. A rule that needs no object is a veto. */
 export type Guard =
   | {
       readonly kind: 'condition';
@@ -85,9 +85,9 @@ export type Guard =
       readonly showsIf: boolean;
       readonly columns: RequiredColumns | undefined;
     }
-  /** A transformer made the key up, and did not just spread it from an entity that keeps it undeclared. */
+  /** Passes if a transformer made this value itself, rather than copying an entity's undeclared own property. */
   | { readonly kind: 'madeUp'; readonly key: string }
-  /** The entity that a transformer was given has the key in its `toJSON` too. */
+  /** Passes unless the `toJSON` of the entity that a transformer was given leaves out or changes this key. */
   | { readonly kind: 'notWithheld'; readonly key: string }
   /** The call's strategy at this index. */
   | { readonly kind: 'strategy'; readonly index: number; readonly columns: RequiredColumns | undefined };
@@ -114,11 +114,11 @@ export interface MemberPlan {
   readonly valuePlan: ValuePlan;
   /** No transform, path or handler has a say in how text, numbers, booleans and dates are written. */
   readonly keepsScalars: boolean;
-  /** What stands for a value that is not there. */
+  /** What a view's path gives if it leads to no value. */
   readonly fallback: Fallback | undefined;
-  /** Steps on the written value, in order. */
+  /** The last steps, such as `skipNull`, which are applied in order to the written value. */
   readonly finish: readonly Finish[];
-  /** Those steps look inside the value, so a format is only shown it afterwards. */
+  /** Set if a `finish` step looks inside the value. A format is then shown the value only after that step. */
   readonly needsPlainData: boolean;
   /** Set if the value's keys go into the parent, each after this prefix. */
   readonly inlinePrefix: string | undefined;
@@ -131,19 +131,25 @@ export type Finish = 'values' | 'valuesOfEach' | 'skipEmpty' | 'skipNull';
 
 export interface TransformStep {
   readonly transform: Transformer;
-  /** It is not given the rows that their class's rules drop, and gets a list's items one by one. */
+  /** Call it once per row of a list, and never for a row that the rules of its class drop. */
   readonly perRow: boolean;
   readonly takesUndefined: boolean;
 }
 
-/** What becomes of a relation whose rows are not on the entity. Its functions look at other classes, so they are asked late. */
+/**
+ * What becomes of a relation whose rows are not on the entity. Two parts are functions because they need the plans of
+ * the related class, which may lead back to this one.
+ */
 export interface RelationPlan {
-  /** When an async call loads it. `'once'` is unless the relation is already on the path, or leads straight back. */
+  /**
+   * Whether an async call loads it. `'once'` loads it unless the walk has already followed this relation, or has just
+   * followed its inverse.
+   */
   readonly load: 'never' | 'once' | 'always';
   readonly ifMissing: () => MissingRelation;
   /** What happens if neither an id nor a load gave anything: an error, a transform of `undefined`, or no value. */
   readonly ifUnloaded: () => 'error' | 'transform' | 'absent';
-  /** The usual case, known in advance: no id stands in for the rows, and without them the result has no such key. */
+  /** The usual case, as a shortcut for the compiler: if the relation is not loaded, its key is simply left out. */
   readonly hasNoKeyUnlessLoaded: boolean;
   /** For a relation that is written as an id, its foreign key column if it has just one, such as `authorId`. */
   readonly idColumn: string | undefined;
@@ -152,25 +158,28 @@ export interface RelationPlan {
 export interface MissingRelation {
   /** What a load would have to fetch. It is nothing where every row would be dropped. */
   readonly loads: 'rows' | 'ids' | 'nothing';
-  /** Whether a foreign key can be written as it is, can be written once its key's rules are applied, or is of no use. */
+  /**
+   * What a foreign key such as `authorId` is good for. `'isTheId'`: it is written as it is. `'givesTheId'`: it is
+   * written through the rules of the related primary key, or as a reference. `'unused'`: it cannot replace the row.
+   */
   readonly foreignKey: 'isTheId' | 'givesTheId' | 'unused';
   /** Which raw ids may be written where rows were wanted: `5` and `{ id: 5 }`, only `{ id: 5 }`, or neither. */
   readonly rawIds: 'all' | 'objects' | 'none';
 }
 
-/** What an object of a described class becomes at a site. */
+/** How an object whose class has rules is written: in full, as a reference (`{ id: 5 }`), as an id, or not at all. */
 export type Form =
   | { readonly kind: 'object' | 'reference' | 'omit' }
-  /** An automatic id is one that nobody asked for by name. It is not written if the key is hidden. */
+  /** An id is automatic unless `@AsId` or a relation handler asked for it. It is then left out if it is hidden. */
   | { readonly kind: 'id'; readonly automatic: boolean; readonly toId?: Compute | undefined };
 
 /** Whether and how an object's id is written. */
 export type IdRule =
-  /** The key as the entity holds it. */
+  /** The primary key as the entity holds it. */
   | 'stored'
-  /** The same, for the objects that pass the conditions on the key. */
+  /** The same, but only for objects that pass the conditions on the primary key. */
   | 'guarded'
-  /** The key after its `@Transform` or getter. */
+  /** The primary key after its `@Transform` or getter. */
   | 'transformed'
   /** What the user's `toId` gives. */
   | 'toId'
@@ -178,18 +187,19 @@ export type IdRule =
 
 /** How an object is written by its primary key alone: as an id such as `5`, or as a reference such as `{ id: 5 }`. */
 export interface IdPlan {
-  /** Writes the key's members and no others. Its veto and guards also drop ids. */
+  /** The plan that writes only the primary key. Its veto and guards drop ids as well as references. */
   readonly reference: ObjectPlan;
-  /** The rule for references, and for ids that nobody asked for by name, as under `relations: 'ids'`. */
+  /** The rule for references, and for automatic ids, such as those of `relations: 'ids'`. */
   readonly automatic: Exclude<IdRule, 'toId'>;
-  /** The key is shown for every object, with no condition to ask. */
+  /** The primary key is shown for every object, with no condition to ask. */
   readonly alwaysShown: boolean;
-  /** A reference is no more than a copy of the key's properties. */
+  /** A reference is a plain copy of the primary key's properties, with no getter, transform or handler. */
   readonly hasPlainReference: boolean;
+  /** Each primary column's path in the entity, and its path in the output. */
   readonly parts: readonly { readonly path: Path; readonly outputPath: Path }[];
 }
 
-/** A place where values are met: the root, or a member. */
+/** How to write the value of one member, such as `Article.author`, or the value that the call was given. */
 export interface ValuePlan {
   /** Absent at the root. */
   readonly member: MemberModel | undefined;
@@ -197,13 +207,13 @@ export interface ValuePlan {
   readonly key: string | undefined;
   /** Set in place of `key` for an inlined member. */
   readonly inlinePrefix: string | undefined;
-  /** Whether reaching an object here is a relation hop. */
+  /** Whether an object here is one level deeper for `maxDepth`. A column, an embedded or a step into data is not. */
   readonly hop: boolean;
   readonly form: Form;
-  /** The class that plain objects take here. */
+  /** The class that the relation, `@Type` or the option `type` names. Plain objects here follow its rules. */
   readonly declared: ClassModel | undefined;
   readonly scope: Scope;
-  /** The path that is still to be followed from a value met here. */
+  /** The rest of a view's path, which is still to be followed from the value. */
   readonly path: PathMode | undefined;
   /** Whether `modelOf` looks at the owner, and so may answer differently for one class. */
   readonly dependsOnOwner: boolean;
@@ -216,19 +226,23 @@ export interface ValuePlan {
   planOf(model: ClassModel, value: object, wasPassedOn?: boolean): ObjectPlan;
   /** The plans of the declared class and its subclasses. */
   plans(): readonly ObjectPlan[];
-  /** The site of a key of an envelope, or `undefined` if the key stays out. */
+  /** The plan for the value under a key of an envelope, or `undefined` if that key is hidden. */
   inside(key: string, envelope: object): ValuePlan | undefined;
   /** The plan for what an owner's `toJSON` made of an object. */
   toJsonResultPlanOf(model: ClassModel): ObjectPlan;
-  /** The site for what a handler made of an entity. */
+  /** The plan for what a handler made of an entity. */
   forHandlerResult(model: ClassModel): ValuePlan;
-  /** The site for values that are not of the declared class. */
+  /** This plan without its declared class, for values such as what `toId` or `onCycle` returns. */
   readonly untyped: ValuePlan;
-  /** The next step of `path`, into a value of no described class. */
+  /** Plans the next step of `path` into a value whose class has no rules, such as a list or JSON data. */
   dataStep(isCollection: boolean): MemberPlan;
 }
 
-/** All that decides what is shown at one place. Equal places share one scope, so recursion ends. */
+/**
+ * All that decides what is shown at one point of the walk. Following `Article.author` gives a new scope, in which
+ * `fields: 'author.name'` has become `'name'` and one level less of `maxDepth` is left. Equal states share one scope
+ * and its plans, so a class that refers to itself does not need new plans at each level.
+ */
 export interface ScopeState {
   readonly groups: GroupsExclusionStrategy;
   readonly groupsAt: PlanOptions['groupsAt'];
@@ -240,10 +254,13 @@ export interface ScopeState {
   readonly atRoot: boolean;
   /** The values here are those of a JSON column, or lie inside one. */
   readonly inColumn: boolean;
-  /** The way here, kept for strategies with a `cacheKey`. Without it they are asked per object. */
+  /**
+   * The path to here, with which strategies that have a `cacheKey` are asked while planning. Where it is absent, they
+   * are asked for each object.
+   */
   readonly trail: (KeyPosition & Pick<Context, 'path' | 'depth'>) | undefined;
   readonly mode: WriteMode;
-  /** The class that the treatment was written for. */
+  /** The class that the view or the path in `mode` was written for. An object may be of a subclass. */
   readonly base: Target | undefined;
   /** A view was looked up by name on the way, so shapes may repeat without end. */
   readonly byName: boolean;
@@ -256,9 +273,9 @@ export interface Scope extends ScopeState {
   with(changes: Partial<ScopeState>): Scope;
   planOf(model: ClassModel): ObjectPlan;
   idPlanOf(model: ClassModel): IdPlan;
-  /** The site of a value that belongs to no member, such as a default or an id. `fields` does not lead into it. */
+  /** The plan for a value that belongs to no member, such as a default or an id. `fields` does not apply to it. */
   standaloneValuePlan(name: string): ValuePlan;
-  /** The site of what a hook put under this key. */
+  /** The plan for a value that a hook put under this key. */
   addedValuePlan(key: string): ValuePlan;
 }
 
@@ -269,6 +286,6 @@ export interface Planner {
   readonly root: ValuePlan;
   /** How many scopes and plans it holds. */
   readonly size: number;
-  /** The call's strategies, to be asked while planning. They may change for others with the same keys. */
+  /** The current call's strategies, which are asked while planning. Each call that shares the planner sets its own. */
   strategies: readonly ExclusionStrategy[];
 }

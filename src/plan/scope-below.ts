@@ -8,7 +8,7 @@ import { keyPositionBelow } from './key-position';
 import type { Scope, ScopeState } from './plan';
 import type { WriteMode } from './views/shape';
 
-/** Past this many scopes and plans, paths are no longer told apart, or the plans could grow with the data. */
+/** A `trail` needs a scope per path. Past this many scopes and plans none is kept, or they could grow with the data. */
 const MOST_TRAILS = 1000;
 
 export interface Descent {
@@ -52,7 +52,9 @@ export function groupsOf(
   return new GroupsExclusionStrategy(groups, { ungrouped: planner.options.ungrouped });
 }
 
-/** A transform may turn a plain column into anything, such as a copy of an entity. */
+/**
+ * Whether the value is a column's data. A transform could turn a non-JSON column into anything, even an entity copy.
+ */
 function holdsStoredData({ column, transforms }: MemberModel): boolean {
   return column !== undefined && (column.kind === 'json' || transforms.length === 0);
 }
@@ -66,7 +68,7 @@ function fieldsBelow(
   // A client cannot pick keys inside a JSON column, but the server can omit those of its `@Type`.
   if (member.column && mode.kind === 'usual')
     return member.type === undefined ? ALL_FIELDS : fields.omitting.below(key);
-  // A transform's result holds an inlined member under a key, but `omit` names its keys by their prefix.
+  // A transformer's result has an `@Inline` member under its own key, but `omit` names its keys with their prefix.
   if (member.rules.inline && member.originalKey !== undefined)
     return fields.below(key).and(fields.omitting.within(member.rules.inline.prefix ?? ''));
   const { originalKey = key } = member;
@@ -75,7 +77,7 @@ function fieldsBelow(
 
 function trailBelow({ trail, planner }: Scope, descent: Descent, hops: number): ScopeState['trail'] {
   const { member } = descent;
-  // A name that comes a third time is taken for recursion, which would need a plan per level.
+  // The third time that a name is on the path, it is taken for recursion, which would need a plan per level.
   if (!trail || planner.size > MOST_TRAILS || trail.path.filter((name) => name === member.name).length > 1) {
     return undefined;
   }

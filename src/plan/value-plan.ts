@@ -99,7 +99,7 @@ export class LazyValuePlan implements ValuePlan {
 
   planOf(model: ClassModel, value: object, wasPassedOn = false): ObjectPlan {
     const { scope } = this;
-    // A transformer that only picks among entities has not reshaped them.
+    // A transformer that returns entities as they are, as a filter does, has them written in the usual way.
     const isWhole =
       scope.mode.kind === 'transformResult' &&
       (wasPassedOn || this.parts.world.resolver.ownModel(value).described);
@@ -148,7 +148,10 @@ export class LazyValuePlan implements ValuePlan {
     ) as MemberPlan;
   }
 
-  /** A view's class is only a guess, and the declared class of a relation is an entity. */
+  /**
+   * Pairs the object's class with the DTO that `type` or `@Type` names, so the rules of both apply. A class that was
+   * only guessed from a view is no DTO, and neither is the entity that a relation leads to.
+   */
   private asDto(model: ClassModel): ClassModel {
     const { world, guessed, member, type } = this.parts;
     if (type === undefined || guessed) return model;
@@ -187,7 +190,7 @@ export class LazyValuePlan implements ValuePlan {
     return shaped && (shaped.case.target !== undefined || isRecord(value)) ? own : undefined;
   }
 
-  /** Refuses a plain object that is plainly not what `type` says, rather than writing `{}` or all of it. */
+  /** Throws for a plain object that is clearly not what `type` says, rather than writing `{}` or all of it. */
   private checkCopy(value: Dictionary, declared: ClassModel): void {
     const { world, guessed } = this.parts;
     for (const model of [declared, ...declared.pairedClasses])
@@ -222,7 +225,10 @@ export class LazyValuePlan implements ValuePlan {
     return type === undefined && !shownAs ? this : this.derive({ type: undefined });
   }
 
-  /** A site inside an envelope, where a view's class is one among any others. */
+  /**
+   * A variant of this plan, as for a value inside an envelope. There, classes that the root's view does not cover are
+   * allowed too.
+   */
   private derive(changes: Partial<ValuePlanParts>): ValuePlan {
     const scope = (): Scope => {
       const { mode } = this.scope;

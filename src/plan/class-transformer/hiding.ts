@@ -8,7 +8,7 @@ import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { Scope } from '../plan';
 import type { ClassTransformerOptions } from './options';
 
-/** Why class-transformer would hide a member here. Its groups and versions keep their own meaning. */
+/** Why class-transformer's `@Expose` hides a member here. Its groups and versions follow class-transformer's rules. */
 export function classTransformerVeto(member: MemberModel, scope: Scope): string | undefined {
   const limits = member.classTransformer?.limits ?? {};
   if (!inGroups(limits, scope)) return "class-transformer's @Expose gives it other groups";
@@ -59,19 +59,22 @@ export function routeOptionsHideKey(key: string, envelope: object, scope: Scope)
   );
 }
 
-/** `excludeExtraneousValues` spares a plain object only while no `@Type` or `Map` gives it a class. */
+/** Whether `excludeExtraneousValues` is on. It empties even a plain object, if a `@Type` or `Map` gives it a class. */
 export function emptiesTypedObjects(scope: Scope): boolean {
   return scope.planner.options.classTransformer?.excludeExtraneous ?? false;
 }
 
-/** Only a `Map` that a member holds is a map to class-transformer. The options hide the keys of any other. */
+/**
+ * class-transformer treats a `Map` as a map only if the member itself holds one. A `Map` that a `@Transform` made is
+ * an ordinary object to it, so the route's options hide its keys.
+ */
 export function withoutHiddenKeys(value: unknown, options: ClassTransformerOptions | undefined): unknown {
   if (!options || !types.isMap(value)) return value;
   if (options.excludeAll || options.excludeExtraneous) return new Map();
   return new Map([...value].filter(([key]) => !hasExcludedPrefix(String(key), options)));
 }
 
-/** To class-transformer, our default is a call without groups. */
+/** The groups as class-transformer would get them: `['Default']` becomes no groups. */
 export function askedGroups({ groups: { groups } }: Scope): string[] {
   return groups.length === 1 && groups[0] === DEFAULT_GROUP ? [] : [...groups];
 }
@@ -90,7 +93,7 @@ export function inVersion(
   return (!since || compare(version, since) >= 0) && (!until || compare(version, until) < 0);
 }
 
-/** Its versions are numbers, so 1.5 is later than 1.10. */
+/** class-transformer compares versions as numbers, so 1.5 is later than 1.10. */
 function compare(version: Version, bound: number): number {
   return Number.isNaN(Number(version)) ? compareVersions(version, bound) : Number(version) - bound;
 }

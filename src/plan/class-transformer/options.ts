@@ -6,9 +6,9 @@ export interface ClassTransformerOptions {
   readonly excludeAll: boolean;
   readonly excludeExtraneous: boolean;
   readonly excludePrefixes: readonly string[];
-  /** All that the route gave, for its `@Transform`s. As a function, it stays out of the key of cached plans. */
+  /** The route's whole options, which its `@Transform`s receive. It is a function to keep it out of the cache key. */
   readonly given: () => object;
-  /** Stands for `given` in that key. */
+  /** Represents `given` in the cache key of plans. */
   readonly givenKey: string;
 }
 

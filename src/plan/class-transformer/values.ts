@@ -29,7 +29,7 @@ export function classTransformerSteps(member: MemberModel, scope: Scope): Transf
         const type = TransformationType.CLASS_TO_PLAIN;
         return runFrom(index + 1, next.transformFn({ value, key: member.name, obj, type, options }));
       }
-      // class-transformer tells a map from an object by the member, whatever a `@Transform` has made of it.
+      // Whether this is a map depends on what the member declares or holds, not on what a `@Transform` returned.
       const convert = conversionFor?.(owner);
       if (isDeclaredMap || types.isMap(held))
         return member.classTransformer?.type ? asMap(value, convert) : value;
@@ -45,7 +45,7 @@ function optionsOf(scope: Scope, context: Context): ClassTransformOptions {
   return { version, ...scope.planner.options.classTransformer?.given(), groups: askedGroups(scope) };
 }
 
-/** An instance that is shown as another class reaches callbacks as itself, with its own methods. */
+/** The object to pass to callbacks. If `@Type` shows an instance as another class, they still get the original. */
 function asGiven(owner: unknown): unknown {
   const original = isObject(owner) ? originalOf(owner) : owner;
   return isPlainObject(original) ? owner : original;
@@ -83,7 +83,7 @@ function asMap(value: unknown, convert: Conversion | undefined): unknown {
   return convertEach(isPlainObject(value) ? new Map(Object.entries(value)) : value, convert);
 }
 
-/** What its `@Type` gives. One that looks at the object gives nothing until there is an object. */
+/** The class in the member's class-transformer `@Type`. A `@Type` that reads the owner gives none without `object`. */
 export function classTransformerType(member: MemberModel, object?: unknown): unknown {
   const type = member.classTransformer?.type;
   if (!type?.typeFunction) return type?.reflectedType;

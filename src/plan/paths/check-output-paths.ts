@@ -6,7 +6,7 @@ import type { MemberPlan, ObjectPlan, ValuePlan } from '../plan';
 import { fits } from '../views/shape-lookup';
 import { reachOf } from '../visibility/narrowing';
 
-/** The keys that a call met and that no class declares: the objects' own, and those that hooks added. */
+/** The keys that a call has seen and that no class declares: own properties, and keys that hooks added. */
 export type UndeclaredKeys = Readonly<
   Record<'ownKeys' | 'addedKeys', ReadonlyMap<ClassModel, ReadonlySet<string>>>
 >;
@@ -19,9 +19,12 @@ interface OutputKey {
 }
 
 /** `undefined` stands for keys that cannot be known. */
-type Keyed = OutputKey | undefined;
+type MaybeKey = OutputKey | undefined;
 
-/** The plans that a root of this class stands for. A page of cars may just as well have held vans. */
+/**
+ * The plans to check paths against: those of the root's class, its subclasses and the other classes in its table. A
+ * page that holds only cars could have held vans, so a field of `Van` is no mistake.
+ */
 export function rootPlansOf(model: ClassModel, root: ValuePlan): ObjectPlan[] {
   const { scope } = root.untyped;
   const { models, resolver } = scope.planner.world;
@@ -36,9 +39,9 @@ export function rootPlansOf(model: ClassModel, root: ValuePlan): ObjectPlan[] {
 }
 
 /**
- * Checks `fields` or `omit` against plans that were made without them. Only shown members are looked at,
- * so a hidden name cannot be told from an unknown one.
- * @returns Whether the paths hold whatever the objects are.
+ * Checks `fields` or `omit` against plans that were made without them. Only shown members count, so a client gets the
+ * same error for a hidden name as for an unknown one.
+ * @returns Whether the paths are valid for any objects of these classes, so that the answer can be cached.
  */
 export function checkOutputPaths(
   option: string,
@@ -47,7 +50,7 @@ export function checkOutputPaths(
   { ownKeys, addedKeys }: UndeclaredKeys,
 ): boolean {
   let certain = true;
-  const keysOf = (plan: ObjectPlan, prefix = '', inlining: readonly ObjectPlan[] = []): Keyed[] => {
+  const keysOf = (plan: ObjectPlan, prefix = '', inlining: readonly ObjectPlan[] = []): MaybeKey[] => {
     if (inlining.includes(plan) || plan.handler) return [undefined];
     const own = ownKeys.get(plan.model);
     const added = addedKeys.get(plan.model);
@@ -56,7 +59,7 @@ export function checkOutputPaths(
     const revealed = [...(own ?? [])].flatMap((key) => plan.planOwnProperty?.(key) ?? []);
     // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.
     const declared = plan.members.filter(({ relation }) => plan.layout !== 'toJson' || relation);
-    const known = [...declared, ...revealed].flatMap((member): Keyed[] => {
+    const known = [...declared, ...revealed].flatMap((member): MaybeKey[] => {
       const guarded = member.guards.length > 0 || plan.veto !== undefined;
       if (member.inlinePrefix === undefined) return [{ key: prefix + member.key, member, guarded }];
       if (reachOf(member) !== 'class') return [undefined];
@@ -81,15 +84,15 @@ function followOutputPath(
   option: string,
   path: Path,
   roots: readonly ObjectPlan[],
-  keysOf: (plan: ObjectPlan) => Keyed[],
+  keysOf: (plan: ObjectPlan) => MaybeKey[],
 ): void {
   let plans = roots;
   let isBelowGuard = false;
   for (const name of path) {
-    const keyed = plans.flatMap((plan) => keysOf(plan));
-    const known = keyed.filter((each) => each !== undefined);
+    const keys = plans.flatMap((plan) => keysOf(plan));
+    const known = keys.filter((each) => each !== undefined);
     const matches = known.filter(({ key }) => name === '*' || key === name);
-    if (known.length < keyed.length || matches.some(({ member }) => !member || reachOf(member) === 'unknown'))
+    if (known.length < keys.length || matches.some(({ member }) => !member || reachOf(member) === 'unknown'))
       return;
     if (matches.length === 0 && (name !== '*' || plans.length === 0)) {
       const offers = isBelowGuard ? [] : known.filter(({ guarded }) => !guarded).map(({ key }) => key);

@@ -11,10 +11,10 @@ import { readMapping } from '../../orm/mapping/read-mapping';
 import type { Target } from '../../orm/mapping/target';
 import type { StrictMode } from './strict-mode';
 
-/** What a copy of one entity is known by. */
-interface Likeness {
+/** The columns by which a copy of one entity is recognised. */
+interface Signature {
   readonly model: ClassModel;
-  /** The columns that no call shows, apart from the key. */
+  /** The columns that no call shows, apart from the primary key. */
   readonly secrets: readonly ColumnPath[];
   /** The selected columns that cannot be null. */
   readonly required: readonly ColumnPath[];
@@ -23,14 +23,14 @@ interface Likeness {
 /** Fewer columns than this, such as `id` and `name`, could be those of anything. */
 const FEWEST_COLUMNS = 3;
 
-/** Finds the entities that an envelope is a copy of, for strict mode. */
+/** Recognises plain copies of entities by their property names, for strict mode: `{ ...user, token }` is a `User`. */
 export class CopyDetector {
-  private readonly likenesses = new Map<Target, Likeness | undefined>();
+  private readonly signatures = new Map<Target, Signature | undefined>();
   private readonly entities = once(() => this.findEntities());
-  private readonly keyNames = once(
+  private readonly idNames = once(
     () => new Set(this.entities().flatMap(({ mapping }) => mapping.key.map(({ path }) => path[0]))),
   );
-  /** The rows of a list have the same keys, so the many entities are gone through once for all of them. */
+  /** Cached by the property names, so the entities are searched once for all the rows of a list. */
   private readonly candidates = rememberSome((names) =>
     this.findCandidates(new Set(JSON.parse(names) as string[])),
   );
@@ -40,12 +40,12 @@ export class CopyDetector {
     private readonly strictMode: StrictMode,
   ) {}
 
-  /** An object is a copy if it has an entity's key, and either a secret of that entity or all its required columns. */
+  /** An object is a copy if it has an entity's primary key, and either a secret of it or all its required columns. */
   entitiesOf(object: Dictionary): ClassModel[] {
     if (!this.strictMode.isWatching) return [];
     const keys = Object.keys(object);
-    if (!keys.some((key) => this.keyNames().has(key))) return [];
-    const has = ({ path }: ColumnPath): boolean => holds(object, path);
+    if (!keys.some((key) => this.idNames().has(key))) return [];
+    const has = ({ path }: ColumnPath): boolean => hasValueAt(object, path);
     const fitting = this.candidates(JSON.stringify(keys)).filter(
       ({ model, secrets, required }) =>
         model.key.every(has) &&
@@ -56,15 +56,15 @@ export class CopyDetector {
       : fitting.map(({ model }) => model);
   }
 
-  private findCandidates(names: ReadonlySet<unknown>): Likeness[] {
+  private findCandidates(names: ReadonlySet<unknown>): Signature[] {
     const isNamed = ({ path }: ColumnPath): boolean => names.has(path[0]);
     return this.entities()
       .filter(({ mapping, columns }) => mapping.key.every(isNamed) && columns.some(isNamed))
-      .flatMap(({ target }) => remember(this.likenesses, target, () => this.likenessOf(target)) ?? [])
+      .flatMap(({ target }) => remember(this.signatures, target, () => this.signatureOf(target)) ?? [])
       .filter(({ secrets, required }) => secrets.some(isNamed) || required.every(isNamed));
   }
 
-  /** Every entity that has a key, with its other columns. */
+  /** Every entity that has a primary key, with its other columns. */
   private findEntities(): { target: Target; mapping: Mapping; columns: ColumnPath[] }[] {
     const { catalog } = this.models;
     return [...new Set(catalog.all('tables').map(({ target }) => target as Target))].flatMap((target) => {
@@ -75,7 +75,7 @@ export class CopyDetector {
     });
   }
 
-  private likenessOf(target: Target): Likeness | undefined {
+  private signatureOf(target: Target): Signature | undefined {
     return this.tolerating(() => {
       const model = this.models.of(target);
       const { columns } = model;
@@ -108,9 +108,9 @@ export function isNeverShown([name, ...rest]: Path, model: ClassModel, models: M
   return rest.length > 0 && member.type !== undefined && isNeverShown(rest, models.of(member.type), models);
 }
 
-/** It runs no getter, since that may be a hidden member's. */
-function holds(object: unknown, [name, ...rest]: Path): boolean {
+/** Whether the object has a value at this path. It runs no getter, since that may be a hidden member's. */
+function hasValueAt(object: unknown, [name, ...rest]: Path): boolean {
   if (name === undefined) return object !== undefined;
   const descriptor = isObject(object) ? Object.getOwnPropertyDescriptor(object, name) : undefined;
-  return descriptor?.get !== undefined || holds(descriptor?.value, rest);
+  return descriptor?.get !== undefined || hasValueAt(descriptor?.value, rest);
 }

@@ -14,22 +14,22 @@ export function declaredColumns(
       ? [{ path: name.split('.'), mayBeUndefined: false }]
       : columnsNamed(name, model).map(required),
   );
-  return columns.length > 0 && meetsEntities(scope) ? { columns, declared: true } : undefined;
+  return columns.length > 0 && expectsEntities(scope) ? { columns, declared: true } : undefined;
 }
 
-/** What a condition or a strategy needs. Asked about an entity that lacks a column, it may show what it should hide. */
+/** The columns that a condition or a strategy needs. On a partly selected entity it could show what it should hide. */
 export function columnsOfGuard(
   reads: readonly string[] | undefined,
   model: ClassModel,
   scope: Scope,
 ): RequiredColumns | undefined {
   const { isOn, isWatching } = scope.planner.world.strictMode;
-  // `reads` need not name the key. Without it, `viewer?.id === user.id` would hold for every guest.
-  const key = isOn
+  // Strict mode adds the primary key. Were that missing, `viewer?.id === user.id` would hold for every guest.
+  const primaryKey = isOn
     ? model.columns.filter(({ column }) => column.primary).map(({ path }) => path.join('.'))
     : [];
-  if (reads) return declaredColumns([...reads, ...key], model, scope);
-  if (!isWatching || !meetsEntities(scope)) return undefined;
+  if (reads) return declaredColumns([...reads, ...primaryKey], model, scope);
+  if (!isWatching || !expectsEntities(scope)) return undefined;
   const isGetter = (name: string | undefined): boolean =>
     model.properties.some((member) => member.name === name && member.source.kind === 'getter');
   const columns = model.columns
@@ -41,8 +41,8 @@ export function columnsOfGuard(
   return columns.length > 0 ? { columns: columns.map(required), declared: false } : undefined;
 }
 
-/** What a transformer makes of an entity has the keys that its author chose. */
-function meetsEntities({ mode }: Scope): boolean {
+/** False for a transformer's result. It has whatever keys the user chose, so no column is required of it. */
+function expectsEntities({ mode }: Scope): boolean {
   return mode.kind !== 'transformResult';
 }
 

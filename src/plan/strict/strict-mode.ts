@@ -4,7 +4,10 @@ import type { ClassModel } from '../../metadata/model';
 import type { Target } from '../../orm/mapping/target';
 import { ResultMarks } from './result-marks';
 
-/** The two leaks that only strict mode closes. */
+/**
+ * The two leaks that only strict mode closes: a plain copy such as `{ ...user }`, which has lost its class's rules,
+ * and a condition that is asked about an entity whose columns were not all selected.
+ */
 export type Leak = 'copy' | 'partial entity';
 
 /** The setting `strict` of one serializer, and what it has to remember. */

@@ -11,7 +11,7 @@ import { findMember } from './find-member';
 import type { PathMode, ShapeCase, ShapeEntry, WriteMode } from './shape';
 import { targetOfCase } from './shape-lookup';
 
-/** The members that a view's case names in one class. They are judged like any others. */
+/** The members that a view names for one class. The hiding rules still apply to them. */
 export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope: Scope): Candidate[] {
   const { world } = scope.planner;
   const base = baseOf(model, targetOfCase(shapeCase, world) ?? scope.base, scope);

@@ -4,7 +4,7 @@ import type { ConditionRule } from '../../decorators/rules';
 
 /** What a view asks for, parsed. Which members it may have is for the planner to say. */
 export interface Shape {
-  /** One case, or one per subclass. */
+  /** One case for `view(User, …)`, and one per class for `byClass(…)`. */
   readonly cases: readonly ShapeCase[];
 }
 
@@ -27,7 +27,7 @@ export interface ShapeEntry {
   readonly default: { readonly value: unknown } | undefined;
 }
 
-/** What to make of a value. */
+/** How a value is to be written. `'usual'` is by the decorators of its class. */
 export type WriteMode =
   | { readonly kind: 'usual' }
   /** All visible members, with relations as ids. If `lenient`, a registered view of the class comes first. */
@@ -46,13 +46,13 @@ export type WriteMode =
 export interface PathMode {
   readonly kind: 'path';
   readonly steps: readonly string[];
-  /** It starts at each item of a list, and leaves `null` as it is. */
+  /** Follow the path from each item of a list, rather than from the list. `null` then stays `null`. */
   readonly each: boolean;
   readonly then: WriteMode;
   readonly fallback: Fallback;
 }
 
-/** What a path that leads nowhere gives: its default, or else an error that names its place. */
+/** What a path that leads to no value gives: its default, or else an error that names `location`. */
 export interface Fallback {
   readonly location: string;
   readonly default: { readonly value: unknown } | undefined;

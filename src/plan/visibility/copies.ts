@@ -10,7 +10,7 @@ import { fits } from '../views/shape-lookup';
 
 // What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
 
-/** The plan that says what a copy may show here. A view that is not for its class says nothing of it. */
+/** The plan that says what a copy may show here. A view for another class is ignored. */
 export function planOfCopy(model: ClassModel, scope: Scope): ObjectPlan {
   const { kind } = scope.mode;
   const applies = kind === 'all' || (kind === 'shape' && fits(model, scope));
@@ -18,9 +18,9 @@ export function planOfCopy(model: ClassModel, scope: Scope): ObjectPlan {
 }
 
 /**
- * Nothing is computed for a copy. So a member that the entity shows only through a mask is left out, rather
- * than shown as it is stored.
- * @param shown What the call shows of the entity.
+ * Decides one key of a copy. Getters and transforms are not run on a copy, so a member that has one, such as a masked
+ * email, is left out rather than shown as it is stored.
+ * @param shown The members that the call shows of the entity.
  */
 export function planCopyKey(key: string, model: ClassModel, shown: readonly MemberPlan[]): CopyKey {
   // A column that is a getter and a setter usually keeps its value in `_name`.

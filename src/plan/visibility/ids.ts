@@ -6,14 +6,14 @@ import type { Models } from '../../metadata/models';
 import type { Form, IdPlan, IdRule, ObjectPlan, Scope } from '../plan';
 import type { WriteMode } from '../views/shape';
 
-const KEY: WriteMode = { kind: 'key' };
+const PRIMARY_KEY_ONLY: WriteMode = { kind: 'key' };
 
 export function planId(model: ClassModel, scope: Scope): IdPlan {
   const reference = scope
-    .with({ mode: KEY, fields: ALL_FIELDS, base: undefined, tag: undefined })
+    .with({ mode: PRIMARY_KEY_ONLY, fields: ALL_FIELDS, base: undefined, tag: undefined })
     .planOf(model);
   const { models } = scope.planner.world;
-  const shown = model.key.length > 0 && model.key.every(({ path }) => shows(reference, path));
+  const shown = model.key.length > 0 && model.key.every(({ path }) => showsPath(reference, path));
   const alwaysShown = shown && isUnguarded(reference);
   const isStoredAsItIs = reference.members.every(
     ({ transforms, member }) => transforms.length === 0 && isStored(member),
@@ -32,13 +32,13 @@ export function planId(model: ClassModel, scope: Scope): IdPlan {
   });
 }
 
-/** What the id or the reference of an object is made of. `@AsId` asks for the id by name, so it shows a hidden key too. */
+/** The rule for an object's id or reference. `@AsId` asks for the id explicitly, so it shows even a hidden one. */
 export function idRuleOf(form: Form, plan: IdPlan): IdRule {
   if (form.kind !== 'id' || form.automatic) return plan.automatic;
   return form.toId ? 'toId' : 'stored';
 }
 
-/** The key plans of a class and its subclasses. */
+/** The id plans of a class and its subclasses. */
 export function idPlansOf(declared: ClassModel, scope: Scope): IdPlan[] {
   return scope.planner.world.models.familyOf(declared).map((model) => scope.idPlanOf(model));
 }
@@ -47,13 +47,14 @@ function isUnguarded({ members }: ObjectPlan): boolean {
   return members.every(({ guards }) => guards.length === 0);
 }
 
-function shows({ members }: ObjectPlan, [name, ...rest]: Path): boolean {
+function showsPath({ members }: ObjectPlan, [name, ...rest]: Path): boolean {
   const found = members.find(({ member }) => member.name === name);
   if (!found || rest.length === 0) return found !== undefined;
   const { declared, scope } = found.valuePlan;
   const inner = declared && scope.planOf(declared);
-  // Ids are judged by the entity alone, so a condition inside an embedded counts as hiding.
-  return inner !== undefined && isUnguarded(inner) && shows(inner, rest);
+  // An id's conditions are asked of the entity only, so a primary column with one inside an embedded counts as
+  // hidden.
+  return inner !== undefined && isUnguarded(inner) && showsPath(inner, rest);
 }
 
 function outputPathOf([name, ...rest]: Path, model: ClassModel, models: Models): Path {

@@ -18,7 +18,7 @@ export function fieldsVeto(plan: MemberPlan, scope: Scope): string | undefined {
   return scope.fields.narrows && isLeftOut(plan, scope) ? 'fields or omit leaves it out' : undefined;
 }
 
-/** Whether `fields` paths can lead into a member: never, into its class's members, or into who knows what. */
+/** What a `fields` path can name below a member: nothing, the members of its class, or keys that are not known yet. */
 export function reachOf({ member, valuePlan, transforms, finish }: MemberPlan): 'none' | 'class' | 'unknown' {
   if (valuePlan.path || (member.column && valuePlan.scope.mode.kind === 'shape')) return 'unknown';
   if (member.column || member.kind === 'relationId' || member.kind === 'discriminator') return 'none';

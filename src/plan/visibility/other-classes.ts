@@ -5,7 +5,10 @@ import { ownVeto } from './rules';
 import type { Case } from './rules';
 import { strategyVeto } from './strategies';
 
-/** Why a member is hidden of an object that may be of another class than it is written as. */
+/**
+ * An object can fall under several classes: a plain `{ id, salary }` in a relation to `Person` may be an `Employee`,
+ * and a DTO may be filled from an entity. Gives the reason if one of those other classes hides or masks the member.
+ */
 export function otherClassVeto({ member, model, scope }: Case): string | undefined {
   const hides = (otherClass: ClassModel): boolean => {
     if (hasOtherToJson(otherClass, model) && !member.column?.primary) return true;
@@ -16,15 +19,16 @@ export function otherClassVeto({ member, model, scope }: Case): string | undefin
     return counterparts.some(
       (other) =>
         ownVeto({ member: other, model: otherClass, scope, request: 'named' }) !== undefined ||
-        !hasOurMasksOf(member, other) ||
-        (mayMask && (!hasOtherMasksOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
+        !hasValueMasksOf(member, other) ||
+        (mayMask &&
+          (!hasNarrowingRulesOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
     );
   };
   const otherClass = model.otherClasses.find(hides);
   return otherClass && `the object may be a ${otherClass.name}, which hides it`;
 }
 
-/** The members of a rival class that hold or compute the same thing. */
+/** The members of the other class that hold or compute the same thing. */
 export function counterpartsIn(otherClass: ClassModel, { name, kind }: MemberModel): MemberModel[] {
   return otherClass.properties.filter(
     (other) => other.name === name && (other.kind === 'virtual') === (kind === 'virtual'),
@@ -42,8 +46,8 @@ function hasOtherToJson(otherClass: ClassModel, model: ClassModel): boolean {
   );
 }
 
-/** A rival may mask a value as well as hide it. The member is safe to write if it has each of those masks too. */
-function hasOurMasksOf(member: MemberModel, other: MemberModel): boolean {
+/** Whether the member has the getter and all the transforms of `other`, any of which may mask the value. */
+function hasValueMasksOf(member: MemberModel, other: MemberModel): boolean {
   const own = member.transforms.map(originalCallbackOf);
   return (
     agrees(member, other, 'getter') &&
@@ -51,8 +55,11 @@ function hasOurMasksOf(member: MemberModel, other: MemberModel): boolean {
   );
 }
 
-/** These show less only where the object is of the rival's class. class-transformer's `@Type` sets them aside. */
-function hasOtherMasksOf(member: MemberModel, other: MemberModel): boolean {
+/**
+ * Whether the member has the other rules by which `other` shows less, such as `@AsId` and `@MaxDepth`. They count
+ * only if the object may really be of that class, and not where class-transformer's `@Type` recasts it.
+ */
+function hasNarrowingRulesOf(member: MemberModel, other: MemberModel): boolean {
   return (
     (['asId', 'nestedGroups', 'maxDepth'] as const).every((name) => agrees(member, other, name)) &&
     member.dto === (other.dto ?? member.dto) &&

@@ -3,9 +3,9 @@ import { routeOptionsHideKey } from '../class-transformer/hiding';
 import type { Guard, Scope } from '../plan';
 import type { World } from '../plan-options';
 
-// The rules for keys that no class declares, and that only an object reveals.
+// The rules for properties that no class declares, which are only known once there is an object.
 
-/** Any class may have been filled from an entity, and so have TypeORM's keys. */
+/** Whether TypeORM added the property, as it does `__author__` for a lazy relation. A DTO may have copied it too. */
 export function isInternal(key: string, { models }: World): boolean {
   return models.lazyKeys().has(key) || key === models.catalog.dataSource?.options.typename;
 }
@@ -27,7 +27,7 @@ export function hidesInToJsonResult({ kind }: MemberModel, model: ClassModel, { 
   return mode.kind === 'toJsonResult' && kind === 'undeclared' && !model.open;
 }
 
-/** What must hold of a key in the object that a transformer made from an entity. */
+/** The guards for a key of a transformer's result, so that `{ ...user }` shows no more than the user would. */
 export function guardsOfTransformResult(
   { kind, serializedName: key }: MemberModel,
   model: ClassModel,
@@ -39,7 +39,10 @@ export function guardsOfTransformResult(
   return kind === 'undeclared' && !showsUndeclared ? [{ kind: 'madeUp', key }] : [];
 }
 
-/** The class that judges such a key. A policy speaks of a class's members, not of keys that a transformer made up. */
+/**
+ * The class whose rules decide a key of a transformer's result. For an undeclared key the exclusion policy is lifted,
+ * since it covers the class's members and not the keys that a transformer adds.
+ */
 export function judgeOfTransformResult({ kind }: MemberModel, model: ClassModel): ClassModel {
   if (kind !== 'undeclared') return model;
   const otherClasses = model.otherClasses.map((otherClass) => ({ ...otherClass, open: true }));

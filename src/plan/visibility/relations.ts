@@ -71,7 +71,7 @@ function planLoad(
   if (!member.mapped) return 'never';
   if (scope.load?.touches(member.name) || scope.expand?.touches(member.name)) return 'always';
   if (member.rules.maxDepth !== undefined && member.rules.maxDepth !== Infinity) return 'always';
-  // Views that are found by name can lead to each other for ever, but a written shape ends.
+  // Views that are looked up by name can lead to each other for ever, but a view that is spelled out has an end.
   if (named) return scope.byName && mode.kind === 'usual' ? 'once' : 'always';
 
   const byDefault =
@@ -79,7 +79,7 @@ function planLoad(
   return byDefault || member.decorated || idOptionsOf(member, scope) ? 'once' : 'never';
 }
 
-/** An id may stand in for its row only where no rule needs to see that row. */
+/** Decides whether an id can replace a row that is not loaded. It can only if no rule needs to see the row. */
 function planMissing(
   { form, declared, scope }: ValuePlan,
   { transforms, mode }: MemberSteps,

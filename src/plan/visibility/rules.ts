@@ -5,10 +5,10 @@ import { classTransformerVeto, unexposedVeto } from '../class-transformer/hiding
 import type { Scope } from '../plan';
 
 /**
- * How a member came to be considered.
+ * Why a member is being considered.
  * - `'listed'`: it is one of its class's members.
- * - `'named'`: a view or a transformer's result names it, which stands in for the group `Default`.
- * - `'key'`: it is part of a key, which only its own rules can hide.
+ * - `'named'`: a view or a transformer's result names it, so it does not need the group `Default`.
+ * - `'key'`: it is part of the primary key in an id or a reference, so only its own rules can hide it.
  */
 export type Request = 'listed' | 'named' | 'key';
 
@@ -50,7 +50,10 @@ export function excludedByGroups(excludes: readonly ExcludeRule[], scope: Scope)
   );
 }
 
-/** A route's groups were chosen for its entities. The class of an error's body knows nothing of them. */
+/**
+ * Whether this is a class in an error's body or the like, and no entity. A route's groups were chosen for its
+ * entities, so they do not hide the ungrouped members of such a class.
+ */
 function isMessagePart({ columns, otherClasses }: ClassModel, scope: Scope): boolean {
   return scope.planner.options.aside && columns.length === 0 && otherClasses.length === 0;
 }

@@ -56,10 +56,12 @@ export function ask<Asked extends Question>(
 }
 
 /** A promise is truthy, so taking it for an answer would show or hide by accident. */
-export function truthOf(answer: unknown, who: string): boolean {
+export function truthOf(answer: unknown, callbackName: string): boolean {
   if (!isThenable(answer)) return Boolean(answer);
   abandon(answer);
-  throw new DefinitionError(`${who} gave a promise, but must answer at once. Pass what it needs in data.`);
+  throw new DefinitionError(
+    `${callbackName} gave a promise, but must answer at once. Pass what it needs in data.`,
+  );
 }
 
 function isAsked(strategy: ExclusionStrategy, question: Question): boolean {
@@ -71,7 +73,10 @@ export function nameOfStrategy(strategy: ExclusionStrategy): string {
   return name === 'Object' || name === '' ? 'ExclusionStrategy' : name;
 }
 
-/** What differs between objects or calls is an error to read. Were it `undefined`, a test of it would hide nothing. */
+/**
+ * The context for a strategy that is asked while planning. Reading `data` or `object` throws: if they were just
+ * `undefined`, a test of them would silently hide nothing.
+ */
 function contextWithoutObject(
   strategy: ExclusionStrategy,
   scope: Scope,
