@@ -6,8 +6,12 @@ import type { MemberDecorator } from './decorator';
 import { carrierOf } from './storage';
 
 /**
- * Applies decorators from outside, as if they stood on the class in this order. It serves an `EntitySchema`,
- * a class that you do not own, or rules kept in one file.
+ * Applies decorators from outside, as if they were written on the class in this order. Use it for an
+ * `EntitySchema`, a class that you do not own, or to keep all rules in one file.
+ * @example
+ * ```ts
+ * annotate(User, { password: [Exclude()], email: [Groups('admin')] });
+ * ```
  */
 export function annotate<T>(
   target: Class<T> | EntitySchema<T>,
@@ -25,17 +29,18 @@ export function annotate<T>(
 
   const carrier = typeof target === 'function' ? target : carrierOf(target as EntitySchema);
   for (const [member, decorators] of Object.entries(members as Record<string, MemberDecorator[]>)) {
-    for (const decorate of decorators.toReversed()) applied(decorate(carrier.prototype as object, member));
+    for (const decorate of decorators.toReversed())
+      refuseUncalled(decorate(carrier.prototype as object, member));
   }
-  for (const decorate of classDecorators.toReversed()) applied(decorate(carrier));
+  for (const decorate of classDecorators.toReversed()) refuseUncalled(decorate(carrier));
 }
 
 function isDecoratorList(value: unknown): boolean {
   return isList(value) && value.every((item) => typeof item === 'function');
 }
 
-/** A decorator that gives a function back was a factory that nobody called. */
-function applied(result: unknown): void {
+/** Catches `[Exclude]` written for `[Exclude()]`: applying the uncalled factory returns a decorator. */
+function refuseUncalled(result: unknown): void {
   if (typeof result === 'function' && !Object.hasOwn(result, 'prototype')) {
     throw new DefinitionError('annotate takes called decorators: write [Exclude()], not [Exclude].');
   }

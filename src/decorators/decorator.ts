@@ -13,13 +13,16 @@ export type ClassOrMemberDecorator = (target: object, member?: string | symbol, 
 interface Definition {
   readonly name: string;
   readonly on: 'class' | 'member' | 'both';
-  /** The first argument of the decorator's factory. */
+  /** The first argument of the decorator's factory. If it is a prototype, the user left out the `()`. */
   readonly given?: unknown;
   readonly problems?: readonly string[];
   readonly rules: Partial<Rules>;
 }
 
-/** Makes a decorator that records its rules, or else what is wrong with its use. */
+/**
+ * Makes a decorator that records its rules. If it is misused, it records the problems instead, to be thrown when
+ * the class is first used.
+ */
 export function decorator(definition: Definition): ClassOrMemberDecorator {
   const { name, given, rules } = definition;
   if (isPrototype(given)) throw missingParentheses(name);
@@ -35,7 +38,10 @@ export function decorator(definition: Definition): ClassOrMemberDecorator {
   };
 }
 
-/** Thrown at once: the decorator is never applied, so nothing would report it later. */
+/**
+ * The error for `@Expose` written without `()`. It is thrown at once, since such a decorator records nothing that
+ * could be reported later.
+ */
 export function missingParentheses(name: string): DefinitionError {
   return new DefinitionError(`@${name} must be called: write @${name}() with its parentheses.`);
 }

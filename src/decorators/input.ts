@@ -3,8 +3,16 @@ import { decorator } from './decorator';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 
 /**
- * Opens a member to input: to `groups` if given, else to its own `@Groups`. On a class it opens the shown
- * columns, embeddeds and owning to-one relations. `nested` lets input update the rows of a relation.
+ * Lets `deserialize` write a member. The call must ask for one of `groups` if given, or else for one of the
+ * member's own `@Groups`, if it has any. On a class it applies to the shown columns, embeddeds and owning to-one
+ * relations. `nested` lets input update the rows of a relation.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() @Writable() title!: string;
+ *   @Column() @Writable({ groups: ['editor'] }) featured!: boolean;
+ * }
+ * ```
  */
 export function Writable(
   options: { groups?: readonly string[]; nested?: boolean } = {},
@@ -13,7 +21,17 @@ export function Writable(
   return decorator({ name: 'Writable', on: 'both', given: options, problems, rules: { writable: options } });
 }
 
-/** Keeps a member closed to input in a `@Writable` class. */
+/**
+ * Stops `deserialize` from writing a member of a `@Writable` class.
+ * @example
+ * ```ts
+ * @Writable()
+ * class Article {
+ *   @Column() title!: string;
+ *   @Column() @ReadOnly() views!: number;
+ * }
+ * ```
+ */
 export function ReadOnly(): MemberDecorator {
   return decorator({ name: 'ReadOnly', on: 'member', rules: { readOnly: true } });
 }

@@ -1,6 +1,16 @@
 import { isPlainObject } from '../contract/objects';
 import type { Class } from '../contract/types';
-import { aFunction, aName, aText, check, either, oneOf, problemsOf, problemsOfOptions, someNames } from '../errors/checks';
+import {
+  aFunction,
+  aName,
+  aText,
+  check,
+  either,
+  oneOf,
+  problemsOf,
+  problemsOfOptions,
+  someNames,
+} from '../errors/checks';
 import { decorator } from './decorator';
 import type { MemberDecorator } from './decorator';
 
@@ -9,7 +19,15 @@ const aClassMap = check(
   (value) => isPlainObject(value) && Object.values(value).every(aFunction.accepts),
 );
 
-/** The member's output key. It beats the `naming` setting. */
+/**
+ * Sets the member's output key. The `naming` setting does not change it.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() @SerializedName('headline') title!: string;
+ * }
+ * ```
+ */
 export function SerializedName(name: string): MemberDecorator {
   const problems = problemsOf('The argument', name, aName);
   return decorator({
@@ -21,13 +39,32 @@ export function SerializedName(name: string): MemberDecorator {
   });
 }
 
-/** Writes the keys of a member's object in its parent, each after `prefix`. */
+/**
+ * Writes the keys of a nested object directly in its parent, each with `prefix` before it.
+ * @example
+ * ```ts
+ * class Shop {
+ *   // Gives { address_city } in place of { address: { city } }.
+ *   @Column(() => Address) @Inline({ prefix: 'address_' }) address!: Address;
+ * }
+ * ```
+ */
 export function Inline(options: { prefix?: string } = {}): MemberDecorator {
   const problems = problemsOfOptions(options, { prefix: aText });
   return decorator({ name: 'Inline', on: 'member', given: options, problems, rules: { inline: options } });
 }
 
-/** Orders a class's keys alphabetically, or puts the named members first. */
+/**
+ * Orders a class's keys alphabetically, or puts the named members first.
+ * @example
+ * ```ts
+ * @AccessorOrder(['title', 'id'])
+ * class Article {
+ *   @PrimaryColumn() id!: number;
+ *   @Column() title!: string;
+ * }
+ * ```
+ */
 export function AccessorOrder(order: 'alphabetical' | readonly string[]): ClassDecorator {
   const problems = problemsOf('The order', order, either(oneOf('alphabetical'), someNames));
   return decorator({ name: 'AccessorOrder', on: 'class', problems, rules: { order } });
@@ -36,6 +73,12 @@ export function AccessorOrder(order: 'alphabetical' | readonly string[]): ClassD
 /**
  * Writes a key, `type` by default, that tells the subclasses apart, whatever the groups. Its values are
  * TypeORM's unless `map` gives others: `{ car: () => Car }`.
+ * @example
+ * ```ts
+ * @Discriminator({ field: 'kind', map: { car: () => Car } })
+ * class Vehicle {}
+ * class Car extends Vehicle {}
+ * ```
  */
 export function Discriminator(
   options: { field?: string; map?: Readonly<Record<string, Class | (() => Class)>> } = {},

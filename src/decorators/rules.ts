@@ -37,6 +37,7 @@ export interface WritableRule {
   readonly nested?: boolean;
 }
 
+/** A member that `@VirtualProperty(name, compute)` adds to a class. */
 export interface ClassVirtual {
   readonly name: string;
   readonly compute: Compute | { readonly batch: Batch };
@@ -83,7 +84,7 @@ export interface Rules {
 
 /** One use of a decorator. */
 export interface Declaration {
-  /** Absent on a class. */
+  /** The name of the decorated member. Absent for a decorator on the class itself. */
   readonly member: string | undefined;
   /** Empty where there are problems. */
   readonly rules: Partial<Rules>;
@@ -91,9 +92,9 @@ export interface Declaration {
   readonly problems: readonly string[];
 }
 
-/** The mistakes in options that may hold a condition, besides the `others`. */
+/** Checks options that may have `if` and `reads`. `others` has the checks for the remaining options. */
 export function problemsOfCondition(options: ConditionRule, others: Record<string, Check> = {}): string[] {
-  // `reads` belongs to `if`, so an error offers it only beside one.
+  // `reads` only makes sense with `if`, so an error message suggests it only when `if` is there.
   const hasCondition = isPlainObject(options) && ('if' in options || 'reads' in options);
   const problems = problemsOfOptions(options, {
     if: aFunction,

@@ -9,7 +9,7 @@ const DECLARATIONS = Symbol.for('typeorm-serializer:declarations');
 const INDEX = Symbol.for('typeorm-serializer:index');
 
 interface Index {
-  /** Grows with every declaration, which tells serializers to plan afresh. */
+  /** Goes up with every declaration. A serializer that sees it change drops its cached models and plans. */
   revision: number;
   readonly classes: Set<Class>;
   /** The annotated schemas, each with the class that carries its declarations. */
@@ -33,7 +33,7 @@ export function declarationsOf(target: Class): readonly Declaration[] {
   return (Reflect.getOwnMetadata(DECLARATIONS, target) as Declaration[] | undefined) ?? [];
 }
 
-/** The class that carries a schema's declarations: its target, or an empty stand-in. */
+/** The class on which a schema's declarations are stored: its `target`, or an empty class made for the purpose. */
 export function carrierOf(schema: EntitySchema): Class {
   return remember(index.schemas, schema, () => (schema.options.target as Class | undefined) ?? class {});
 }

@@ -22,9 +22,29 @@ const aBatch = check('{ batch }', (value) => isPlainObject(value) && aFunction.a
 
 export const ID_OPTIONS = { toId: aFunction, fromId: aFunction };
 
-/** Makes a method or a getter a member. `getFullName` gives `fullName`. A method gets the context. */
+/**
+ * Shows the result of a method or a getter as a member. `getFullName` gives `fullName`. A method gets the context.
+ * @example
+ * ```ts
+ * class User {
+ *   @Column() name!: string;
+ *   @VirtualProperty() getInitial() {
+ *     return this.name.charAt(0);
+ *   }
+ * }
+ * ```
+ */
 export function VirtualProperty(name?: string): MemberDecorator;
-/** Adds a member to a class, computed per object by a function, or for many objects at once by `{ batch }`. */
+/**
+ * Adds a member to a class, computed per object by a function, or for many objects at once by `{ batch }`.
+ * @example
+ * ```ts
+ * @VirtualProperty('url', (article: Article) => `/articles/${article.id}`)
+ * class Article {
+ *   @PrimaryColumn() id!: number;
+ * }
+ * ```
+ */
 export function VirtualProperty<T = Untyped>(
   name: string,
   compute: Compute<T> | { batch: Batch<T> },
@@ -49,7 +69,19 @@ export function VirtualProperty(
   return decorator({ ...common, on: 'class', problems, rules: { classVirtual } });
 }
 
-/** The relations that the async methods load for `context.get` when this member is shown. They may be hidden. */
+/**
+ * Names the relations that a computed member reads with `context.get`. The async methods load them whenever the
+ * member is shown, even if they are hidden themselves.
+ * @example
+ * ```ts
+ * class Article {
+ *   @ManyToOne(() => User) @Exclude() author!: User;
+ *   @VirtualProperty() @Needs('author') getByline(context: Context) {
+ *     return `By ${context.get('author.name')}`;
+ *   }
+ * }
+ * ```
+ */
 export function Needs(...paths: string[] | [readonly string[]]): MemberDecorator {
   const needs = paths.flat();
   const problems = problemsOf('The paths', needs, someNames);
@@ -57,8 +89,17 @@ export function Needs(...paths: string[] | [readonly string[]]): MemberDecorator
 }
 
 /**
- * Every column that a member's callbacks, or a hook, read besides the primary key and the member's own column.
- * A call fails with `UNLOADED_COLUMN` if the entity lacks one of them.
+ * Names every column that a member's callbacks, or a hook, read. The primary key and the member's own column need
+ * not be named. A call fails with `UNLOADED_COLUMN` if the entity lacks one of them.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() title!: string;
+ *   @VirtualProperty() @Reads('title') getSlug() {
+ *     return this.title.toLowerCase().replaceAll(' ', '-');
+ *   }
+ * }
+ * ```
  */
 export function Reads(...columns: string[] | [readonly string[]]): MemberDecorator {
   const reads = columns.flat();
@@ -66,7 +107,18 @@ export function Reads(...columns: string[] | [readonly string[]]): MemberDecorat
   return decorator({ name: 'Reads', on: 'member', given: columns[0], problems, rules: { reads } });
 }
 
-/** Reads and writes a member through methods, given by name, or through functions. */
+/**
+ * Reads and writes a member through methods, given by name, or through functions.
+ * @example
+ * ```ts
+ * class User {
+ *   @Column() @Accessor({ getter: 'trimmedName' }) name!: string;
+ *   trimmedName() {
+ *     return this.name.trim();
+ *   }
+ * }
+ * ```
+ */
 export function Accessor<T = Untyped>(options: {
   getter?: string | Compute<T>;
   setter?: string | Setter<T>;
@@ -77,7 +129,16 @@ export function Accessor<T = Untyped>(options: {
   return decorator({ name: 'Accessor', on: 'member', given: options, problems, rules: { ...options } });
 }
 
-/** Replaces a member's value by the result of a function or of a named transformer. */
+/**
+ * Replaces a member's value by the result of a function or of a named transformer.
+ * @example
+ * ```ts
+ * class User {
+ *   @Column() @Transform('lower') email!: string;
+ *   @Column() @Transform((card: string) => card.slice(-4)) card!: string;
+ * }
+ * ```
+ */
 export function Transform<Value = Untyped, T = Untyped>(
   transform: string | Transformer<Value, T>,
 ): MemberDecorator {
@@ -85,13 +146,30 @@ export function Transform<Value = Untyped, T = Untyped>(
   return decorator({ name: 'Transform', on: 'member', given: transform, problems, rules: { transform } });
 }
 
-/** The type of a member that the mapping does not describe. An entity makes the member a relation. */
+/**
+ * Gives the type of a member that TypeORM's mapping does not describe. An entity makes the member a relation.
+ * @example
+ * ```ts
+ * class SearchHit {
+ *   @Type(() => Article) article!: Article;
+ * }
+ * ```
+ */
 export function Type(type: () => EntityType | BigIntConstructor): MemberDecorator {
   const problems = problemsOf('The argument', type, aFunction);
   return decorator({ name: 'Type', on: 'member', given: type, problems, rules: { type } });
 }
 
-/** Writes a relation as an id, or a list of ids, under its own name. */
+/**
+ * Writes a relation as an id, or a list of ids, under its own name.
+ * @example
+ * ```ts
+ * class Article {
+ *   // Gives { author: 7 }.
+ *   @ManyToOne(() => User) @AsId() author!: User;
+ * }
+ * ```
+ */
 export function AsId<T = Untyped>(options: IdOptions<T> = {}): MemberDecorator {
   const problems = problemsOfOptions(options, ID_OPTIONS);
   return decorator({ name: 'AsId', on: 'member', given: options, problems, rules: { asId: options } });

@@ -5,7 +5,17 @@ import { decorator, missingParentheses } from './decorator';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 import { problemsOfCondition } from './rules';
 
-/** Shows a member under policy `'all'`, and shows a `select: false` column. With `if`, only while that holds. */
+/**
+ * Shows a member that is hidden by default: a `select: false` column, or any member under
+ * `@ExclusionPolicy('all')`. With `if`, the member is shown only where that holds.
+ * @example
+ * ```ts
+ * class User {
+ *   @PrimaryColumn() id!: number;
+ *   @Column() @Expose({ if: (user: User, { data }) => user.id === data.userId }) email!: string;
+ * }
+ * ```
+ */
 export function Expose<T = Untyped>(
   options: { if?: Condition<T>; reads?: readonly string[] } = {},
 ): MemberDecorator {
@@ -15,8 +25,15 @@ export function Expose<T = Untyped>(
 }
 
 /**
- * Hides a member: always, when `if` holds, or when one of `groups` is asked for.
- * Bare on a class it means policy `'all'`; with options on a class it drops the object.
+ * Hides a member: always, when `if` holds, or when one of `groups` is asked for. On a class, `@Exclude()` means
+ * `@ExclusionPolicy('all')`, and with `if` or `groups` it drops the whole object.
+ * @example
+ * ```ts
+ * class User {
+ *   @Column() @Exclude() password!: string;
+ *   @Column() @Exclude({ groups: ['public'] }) email!: string;
+ * }
+ * ```
  */
 export function Exclude<T = Untyped>(
   options: { if?: Condition<T>; reads?: readonly string[]; groups?: readonly string[] } = {},
@@ -26,20 +43,47 @@ export function Exclude<T = Untyped>(
   return decorator({ name: 'Exclude', on: 'both', given: options, problems, rules: { exclude: options } });
 }
 
-/** With `'all'`, a class shows only its `@Expose` and `@VirtualProperty` members. Either policy ignores `toJSON`. */
+/**
+ * With `'all'`, a class shows only its `@Expose` and `@VirtualProperty` members. Either policy ignores `toJSON`.
+ * @example
+ * ```ts
+ * @ExclusionPolicy('all')
+ * class User {
+ *   @Column() @Expose() name!: string;
+ *   @Column() password!: string; // Hidden.
+ * }
+ * ```
+ */
 export function ExclusionPolicy(policy: 'all' | 'none'): ClassDecorator {
   const problems = problemsOf('The policy', policy, oneOf('all', 'none'));
   return decorator({ name: 'ExclusionPolicy', on: 'class', problems, rules: { policy } });
 }
 
-/** Shows a member only when one of these groups is asked for. On a class, the default for its members. */
+/**
+ * Shows a member only when one of these groups is asked for. On a class, the default for its members.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() @Groups('list', 'detail') title!: string;
+ *   @Column() @Groups('detail') body!: string;
+ * }
+ * ```
+ */
 export function Groups(...names: string[] | [readonly string[]]): ClassOrMemberDecorator {
   const groups = names.flat();
   const problems = problemsOf('The groups', groups, ownGroups);
   return decorator({ name: 'Groups', on: 'both', given: names[0], problems, rules: { groups } });
 }
 
-/** The groups that replace the call's below this relation or embedded. The `groupsAt` option beats it. */
+/**
+ * Sets the groups that apply inside this relation or embedded, in place of the call's. `groupsAt` overrides it.
+ * @example
+ * ```ts
+ * class Article {
+ *   @ManyToOne(() => User) @Groups('detail') @NestedGroups('list') author!: User;
+ * }
+ * ```
+ */
 export function NestedGroups(...names: string[] | [readonly string[]]): MemberDecorator {
   const nestedGroups = names.flat();
   const problems = problemsOf('The groups', nestedGroups, someNames);
@@ -52,25 +96,58 @@ export function NestedGroups(...names: string[] | [readonly string[]]): MemberDe
   });
 }
 
-/** Follows at most this many relation hops from here. The member's own hop is the first. */
+/**
+ * Follows at most this many relation hops from here. The member's own hop is the first.
+ * @example
+ * ```ts
+ * class Category {
+ *   // Shows the parent and the grandparent.
+ *   @ManyToOne(() => Category) @MaxDepth(2) parent!: Category;
+ * }
+ * ```
+ */
 export function MaxDepth(hops: number): MemberDecorator {
   const problems = problemsOf('The depth', hops, aCount);
   return decorator({ name: 'MaxDepth', on: 'member', given: hops, problems, rules: { maxDepth: hops } });
 }
 
-/** Shows a member from this version on, inclusive. */
+/**
+ * Shows a member from this version on, inclusive.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() @Since('2.1') subtitle!: string;
+ * }
+ * ```
+ */
 export function Since(version: Version): MemberDecorator {
   const problems = problemsOf('The argument', version, aVersion);
   return decorator({ name: 'Since', on: 'member', given: version, problems, rules: { since: version } });
 }
 
-/** Shows a member up to this version, inclusive. */
+/**
+ * Shows a member up to this version, inclusive.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column() @Until(1) legacyUrl!: string;
+ * }
+ * ```
+ */
 export function Until(version: Version): MemberDecorator {
   const problems = problemsOf('The argument', version, aVersion);
   return decorator({ name: 'Until', on: 'member', given: version, problems, rules: { until: version } });
 }
 
-/** Leaves a member out when it is written as `[]` or `{}`. */
+/**
+ * Leaves a member out when it is written as `[]` or `{}`.
+ * @example
+ * ```ts
+ * class Article {
+ *   @Column('simple-array') @SkipWhenEmpty() tags!: string[];
+ * }
+ * ```
+ */
 export function SkipWhenEmpty(): MemberDecorator {
   return decorator({ name: 'SkipWhenEmpty', on: 'member', rules: { skipWhenEmpty: true } });
 }

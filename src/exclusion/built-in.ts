@@ -3,9 +3,9 @@ import type { Class } from '../contract/types';
 import { DepthExclusionStrategy } from './depth-exclusion-strategy';
 import { FieldsExclusionStrategy } from './fields-exclusion-strategy';
 
-// The options `maxDepth` and `fields` make one of these strategies, and each scope carries it along. One that is
-// passed in `exclusion` joins the option's, so both give the same result. A subclass does too, unless it answers
-// in its own way.
+// The options `maxDepth` and `fields` each become one of these strategies, which the planner keeps in the scope and
+// narrows at every level. An instance passed in `exclusion` is merged with the option's, so both ways give the same
+// result. So is an instance of a subclass, unless it overrides `shouldSkipProperty` or has no `cacheKey`.
 
 export function isDepthStrategy(strategy: ExclusionStrategy): strategy is DepthExclusionStrategy {
   return answersAs(strategy, DepthExclusionStrategy);
@@ -15,7 +15,9 @@ export function isFieldsStrategy(strategy: ExclusionStrategy): strategy is Field
   return answersAs(strategy, FieldsExclusionStrategy);
 }
 
-/** Whether the scopes carry this strategy, so that nobody need ask its `shouldSkipProperty`. */
+/**
+ * Whether the planner applies this strategy through the scope, so that its `shouldSkipProperty` need not be called.
+ */
 export function isPartOfScope(strategy: ExclusionStrategy): boolean {
   return isDepthStrategy(strategy) || isFieldsStrategy(strategy);
 }

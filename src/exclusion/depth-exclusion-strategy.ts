@@ -5,9 +5,15 @@ import { demand } from '../errors/serializer-error';
 import { isHop } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 
-/** Hides the relations that lie more than `maxDepth` hops from the root. */
+/**
+ * Hides the relations that lie more than `maxDepth` hops from the root.
+ * @example
+ * ```ts
+ * serializer.serialize(article, { exclusion: [new DepthExclusionStrategy(1)] });
+ * ```
+ */
 export class DepthExclusionStrategy implements ExclusionStrategy {
-  /** Lets the strategy be asked once per plan. */
+  /** Lets the serializer cache its answers, rather than ask for each object. */
   readonly cacheKey: string;
 
   constructor(

@@ -10,9 +10,17 @@ interface Lists {
   readonly omit: PathSet | undefined;
 }
 
-/** Keeps only the named output paths, less those in `omit`. Unlike the options, it does not check the names. */
+/**
+ * Keeps only the named output paths, except those in `omit`. Unlike the `fields` option, it does not check that the
+ * names exist.
+ * @example
+ * ```ts
+ * const strategy = new FieldsExclusionStrategy('title,author', { omit: 'author.email' });
+ * serializer.serialize(article, { exclusion: [strategy] });
+ * ```
+ */
 export class FieldsExclusionStrategy implements ExclusionStrategy {
-  /** Lets the strategy be asked once per plan. */
+  /** Lets the serializer cache its answers, rather than ask for each object. */
   readonly cacheKey: string;
   /**
    * A key is shown only if all of these keep it, so a call's lists cannot widen those of the settings.
@@ -20,7 +28,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    */
   readonly lists: readonly Lists[];
 
-  /** @param fields Dot paths of output names. `*` is any key, and none means no narrowing. */
+  /** @param fields Dot paths of output keys. `*` matches any key. An empty list keeps everything. */
   constructor(fields: Paths, options?: { omit?: Paths });
   /** @internal */
   constructor(fields: undefined, parsed: { lists: readonly Lists[] });
@@ -34,7 +42,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
 
   /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
-    // An inlined member has no key. Its own members are judged under the keys that they get.
+    // An inlined member has no key of its own. Its members are checked one by one, under their prefixed keys.
     if ((property as Partial<MemberModel>).rules?.inline) return false;
     const here = context.outputPath.reduce<FieldsExclusionStrategy>(
       (strategy, key) => strategy.below(key),
@@ -61,6 +69,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
   }
 
   /**
+   * Whether it hides this key of the current object.
    * @param hasKeys Whether the value has keys of its own. If not, `key.more` in `fields` does not keep it.
    * @internal
    */

@@ -5,9 +5,16 @@ import { demand } from '../errors/serializer-error';
 
 export const DEFAULT_GROUP = 'Default';
 
-/** Hides the members that are in none of the given groups. A member without groups is in `Default`. */
+/**
+ * Hides the members that are in none of the given groups. A member without groups is in `Default`.
+ * @example
+ * ```ts
+ * // Shows only the members that are in both groups.
+ * serializer.serialize(article, { groups: 'detail', exclusion: [new GroupsExclusionStrategy('public')] });
+ * ```
+ */
 export class GroupsExclusionStrategy implements ExclusionStrategy {
-  /** Lets the strategy be asked once per plan. */
+  /** Lets the serializer cache its answers, rather than ask for each object. */
   readonly cacheKey: string;
   /** The groups asked for: `['Default']` if none were given. */
   readonly groups: readonly string[];

@@ -25,7 +25,9 @@ export function parsePaths(option: string, value: unknown, limit = Infinity): Pa
   return PathSet.of(paths);
 }
 
-/** Only `fields` and `omit` are meant to come from clients. */
+/**
+ * The error for a bad path. It has status 400 for `fields` and `omit`, the only options meant to come from clients.
+ */
 export function badPaths(option: string, message: string, path?: string): SerializerError {
   return option === 'fields' || option === 'omit'
     ? new SerializerError('INVALID_FIELDS', message, { path, statusCode: 400 })

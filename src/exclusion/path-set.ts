@@ -1,8 +1,8 @@
 export type Path = readonly string[];
 
-/** Dot paths, seen from one place in the result. `*` stands for any name. */
+/** A set of dot paths, such as `author.name`, relative to one object of the result. `*` matches any name. */
 export class PathSet {
-  /** Equal for sets of the same paths. */
+  /** A text for cache keys. It is equal for sets of the same paths. */
   readonly key: string;
 
   private constructor(readonly paths: readonly Path[]) {
@@ -26,14 +26,14 @@ export class PathSet {
     return this.paths.some((path) => matches(path[0], name));
   }
 
-  /** The rest of the paths that lead through this name. */
+  /** The paths that continue past this name, without it: below `author`, `author.name` is `name`. */
   below(name: string): PathSet | undefined {
     return PathSet.of(
       this.paths.filter((path) => path.length > 1 && matches(path[0], name)).map((path) => path.slice(1)),
     );
   }
 
-  /** The paths as an object sees them whose keys are written after a prefix. */
+  /** The paths for an object that is inlined with a prefix: within `bank_`, `bank_iban` is `iban`. */
   within(prefix: string): PathSet | undefined {
     return PathSet.of(
       this.paths.flatMap(([first = '', ...rest]) => {

@@ -5,9 +5,15 @@ import { compareVersions } from '../contract/version';
 import { aVersion, problemsOf } from '../errors/checks';
 import { demand } from '../errors/serializer-error';
 
-/** Hides the members whose `@Since` and `@Until` leave out this version. Both are inclusive. */
+/**
+ * Hides the members whose `@Since` and `@Until` leave out this version. Both are inclusive.
+ * @example
+ * ```ts
+ * serializer.serialize(article, { exclusion: [new VersionExclusionStrategy('2.1')] });
+ * ```
+ */
 export class VersionExclusionStrategy implements ExclusionStrategy {
-  /** Lets the strategy be asked once per plan. */
+  /** Lets the serializer cache its answers, rather than ask for each object. */
   readonly cacheKey: string;
 
   constructor(

@@ -1,6 +1,6 @@
 import type { Target } from '../orm/mapping/target';
 
-/** What was registered per class. What a class has serves its subclasses too. */
+/** Things that are registered for a class, such as listeners. They apply to its subclasses too. */
 export class ByClass<T> {
   private readonly entries: (readonly [Target, T])[] = [];
 
@@ -8,7 +8,10 @@ export class ByClass<T> {
     this.entries.push([target, value]);
   }
 
-  /** What applies to a class: its oldest ancestor's first, and each class's in the order of registration. */
+  /**
+   * All that applies to a class, given its ancestors and itself. Base classes come first, then the order of
+   * registration.
+   */
   all(lineage: readonly Target[]): T[] {
     return lineage.flatMap((ancestor) =>
       this.entries.flatMap(([target, value]) => (target === ancestor ? [value] : [])),

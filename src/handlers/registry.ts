@@ -7,16 +7,22 @@ import { ByClass } from './by-class';
 /** Called before an object is written. */
 export type PreSerializeListener<T = Untyped> = (object: T, context: Context) => unknown;
 
-/** Called once an object is written. It may add, change and remove keys of `output`. Its result is only awaited. */
+/**
+ * Called once an object is written. It may add, change and remove keys of `output`. A promise that it returns is
+ * awaited, and any other result is ignored.
+ */
 export type PostSerializeListener<T = Untyped> = (
   output: Record<string, Untyped>,
   object: T,
   context: Context,
 ) => unknown;
 
-/** The extensions of one serializer. */
+/** What the user has registered on one serializer: handlers, listeners and transformers. */
 export class Registry {
-  /** By prototype, since libraries such as decimal.js give theirs no `constructor`. */
+  /**
+   * Keyed by prototype rather than by class, since the prototypes of libraries such as decimal.js have no
+   * `constructor`.
+   */
   readonly handlers = new Map<unknown, Compute>();
   readonly relationHandlers = new ByClass<IdOptions>();
   readonly preSerialize = new ByClass<PreSerializeListener>();

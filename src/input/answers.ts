@@ -5,14 +5,16 @@ import { SerializerError } from '../errors/serializer-error';
 import type { Loader, LoadRequest } from '../runtime/loaded-relations';
 import type { InputField } from './input-plan';
 
-/** Stands for an answer that is on its way. */
-export const LATER = Symbol('later');
+/** Given in place of a result that is still being awaited or loaded. */
+export const PENDING = Symbol('later');
 
 type Question = 'fromId' | 'toId' | 'unchanged' | 'rows';
 
 /**
- * What reading has to ask of callbacks and the database. A pass over the input changes nothing, so it goes on
- * without a late answer and is simply made again once that is in. Nothing is asked twice.
+ * Caches the results of callbacks, such as `fromId`, and of queries while input is read. Reading is synchronous:
+ * where a result is a promise, it gets `PENDING` and skips that part. `deserializeAsync` then waits and reads the
+ * whole input again, which is safe because reading changes no existing object. The cache keeps anything from
+ * running twice.
  */
 export class Answers {
   private readonly known: Partial<Record<Question, Map<InputField, Map<unknown, unknown>>>> = {};
@@ -26,7 +28,10 @@ export class Answers {
     return this.loader !== undefined;
   }
 
-  /** What `compute` gives about a subject, or `LATER` while that is a promise. */
+  /**
+   * Runs `compute` once per question, field and subject. Gives its result, or `PENDING` while that is a pending
+   * promise.
+   */
   ask(question: Question, field: InputField, subject: unknown, compute: () => unknown): unknown {
     const answers = this.answersTo(question, field);
     if (answers.has(subject)) return answers.get(subject);
@@ -35,19 +40,21 @@ export class Answers {
     const settled = Promise.resolve(answer).then((value) => answers.set(subject, value));
     abandon(settled);
     this.waiting.push(settled);
-    return answers.set(subject, LATER).get(subject);
+    return answers.set(subject, PENDING).get(subject);
   }
 
-  /** The rows of a relation that is not loaded, or `LATER`. */
+  /** The rows of a relation that is not loaded, or `PENDING`. */
   load(field: InputField, request: LoadRequest): unknown {
     return this.ask('rows', field, request.entity, () => {
       this.loads.push({ request, keep: (rows) => this.answersTo('rows', field).set(request.entity, rows) });
-      return LATER;
+      return PENDING;
     });
   }
 
-  /** Waits for the answers that the last pass did without. Says whether there were any. */
-  async catchUp(): Promise<boolean> {
+  /**
+   * Waits for all that gave `PENDING` in the last pass. Returns whether there was any, and so whether to read again.
+   */
+  async awaitPending(): Promise<boolean> {
     const { waiting, loads } = this;
     [this.waiting, this.loads] = [[], []];
     await Promise.all(waiting);

@@ -7,7 +7,10 @@ import type { Change, Draft, InputPass } from './input-pass';
 import type { InputField } from './input-plan';
 import { snapshot } from './snapshot';
 
-/** Gives a member its value: at once on a new object, and otherwise with the commit. A setter always waits. */
+/**
+ * Sets a member. A plain property of a new object is set at once. Setters, and all changes to existing objects,
+ * wait for `commit`, which runs only if the whole input is valid.
+ */
 export function assign(draft: Draft, field: InputField, value: unknown, pass: InputPass): void {
   const { member } = field;
   if (draft.isNew && !member.rules.setter && member.source.kind === 'property') write(draft, field, value);
@@ -57,7 +60,7 @@ function write({ object, frame }: Draft, { member }: InputField, value: unknown)
   return undefined;
 }
 
-/** Made apart from `assign`, which would otherwise allocate a closure's context for every value. */
+/** This is a function of its own for speed: a closure inside `assign` would cost an allocation on every call. */
 function constant(value: unknown): () => unknown {
   return () => value;
 }

@@ -20,7 +20,7 @@ export type Deserialized<T, Input> = unknown extends Input ? T : Input extends r
 
 /** One call of `deserialize`, with its options resolved. */
 export interface InputCall {
-  /** The output call whose plans say what the client was shown. */
+  /** The matching output call. Its plans say what a client with these groups is shown. */
   readonly call: Call;
   readonly model: ClassModel;
   readonly into: object | undefined;
@@ -52,7 +52,7 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     do {
       pass = new InputPass(call.unknownKeys === 'ignore', answers);
       result = read(data, call, pass);
-    } while (await answers.catchUp());
+    } while (await answers.awaitPending());
     await findReferences(pass, call);
     pass.throwIssues();
     await commitAsync(pass);

@@ -7,7 +7,9 @@ import type { Answers } from './answers';
 import type { InputField, InputPlan } from './input-plan';
 import type { Fault } from './values/fault';
 
-/** A place in the input. It becomes text only for an issue. */
+/**
+ * Where a value is in the input, such as `tags.2.name`, as a linked list. It is turned into text only for an issue.
+ */
 export interface InputPath {
   readonly parent: InputPath | undefined;
   readonly key: string | number;
@@ -15,11 +17,13 @@ export interface InputPath {
   readonly prefix?: string | undefined;
 }
 
-/** An object that input is being read for. */
+/** An object that is being created or updated from the input. */
 export interface Draft {
   readonly object: Dictionary;
   readonly plan: InputPlan;
-  /** Nobody else has a new object yet, so it can be written at once. Others wait for the commit. */
+  /**
+   * Whether this call created the object. If so, it can be written at once. Changes to others wait for the commit.
+   */
   readonly isNew: boolean;
   readonly frame: ObjectFrame;
   readonly at: InputPath | undefined;
@@ -27,16 +31,18 @@ export interface Draft {
   given: Map<string, unknown> | undefined;
 }
 
-/** A related row that the input names. `row` is a bare reference, until the real one has been found. */
+/**
+ * A related row that the input names by id. `row` holds only that id, until an async call has loaded the real row.
+ */
 export interface Reference {
   row: Dictionary;
   readonly model: ClassModel;
   readonly at: InputPath;
   readonly field: InputField;
   readonly owner: ObjectFrame;
-  /** The columns that `row` holds, where those are not its primary key. */
+  /** The columns to look the row up by, if not its primary key. */
   readonly by?: readonly string[] | undefined;
-  /** A further check of the real row. It is asked again once the answers that it waits for are in. */
+  /** A further check of the loaded row. It is false while it waits for a promise, and is then called again. */
   readonly isAllowed?: (row: Dictionary) => boolean;
 }
 
@@ -50,7 +56,10 @@ export interface Change {
 const MOST_ISSUES = 1000;
 const LONGEST_KEY = 100;
 
-/** One pass over the input. It changes no object that existed before. */
+/**
+ * What one reading of the input collects: its issues, and the changes to make if there are none. Reading changes no
+ * object that existed before.
+ */
 export class InputPass {
   readonly issues: InputIssue[] = [];
   readonly changes: Change[] = [];
@@ -65,7 +74,7 @@ export class InputPass {
 
   report(at: InputPath | undefined, { code, message, below }: Fault): void {
     this.issues.push({ path: [...keysOf(at), ...below].join('.'), code, message });
-    // A body of nothing but faults must not get an answer many times its size.
+    // Stops early, so that a body full of faults does not get a response many times its size.
     if (this.issues.length >= MOST_ISSUES) this.throwIssues();
   }
 

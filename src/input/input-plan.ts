@@ -18,29 +18,36 @@ import type { OpenedBy } from './writability';
 export interface InputPlan {
   readonly model: ClassModel;
   readonly output: ObjectPlan;
-  /** By key: the members that may be written, and those that are shown and so may be sent back. */
+  /**
+   * By key: the writable members, and the shown ones. A client may send back one that is only shown, which is
+   * ignored.
+   */
   readonly fields: ReadonlyMap<string, InputField>;
-  /** The members whose keys stand in this object's own. */
+  /** The `@Inline` members, whose keys appear among this object's own. */
   readonly inlines: readonly InputField[];
   readonly writable: readonly InputField[];
-  /** The relations that have foreign key columns, which must be kept in step with them. */
+  /**
+   * The relations whose foreign key is also a property, such as `author` with `authorId`. The two must be kept
+   * equal.
+   */
   readonly relationsWithColumns: readonly InputField[];
 }
 
+/** How input treats one member. */
 export interface InputField {
   readonly member: MemberModel;
   readonly key: string;
-  /** Absent for a member that may be written but is hidden. */
+  /** The member's output plan. Absent if the member is hidden. */
   readonly shown: MemberPlan | undefined;
   readonly openedBy: OpenedBy;
-  /** An embedded that input may go into, whether it is open or not. */
+  /** Whether it is an embedded that input may enter to reach writable members, even if it is not writable itself. */
   readonly passable: boolean;
   readonly kind: 'value' | 'object' | 'relation';
   readonly read: Reader;
   /** A new object must be given it, unless it has an initial value. */
   readonly required: boolean;
-  /** Writing it would change the object's primary key. */
-  readonly isKey: boolean;
+  /** Whether it is a column of the primary key. */
+  readonly isPrimaryKey: boolean;
   readonly isForeignKey: boolean;
   readonly inlinePrefix: string | undefined;
   readonly ids: IdOptions | undefined;
@@ -51,16 +58,18 @@ export interface InputField {
 
 const plans = [new WeakMap<ObjectPlan, InputPlan>(), new WeakMap<ObjectPlan, InputPlan>()] as const;
 
-/** @param inherited Whether the object is the value of an open member. */
-export function inputPlanOf(model: ClassModel, scope: Scope, inherited = false): InputPlan {
+/**
+ * @param openedByParent Whether the object is the value of a writable member, which acts like `@Writable` on its class.
+ */
+export function inputPlanOf(model: ClassModel, scope: Scope, openedByParent = false): InputPlan {
   const output = scope.planOf(model);
-  return remember(plans[inherited ? 1 : 0], output, () => planInput(output, inherited));
+  return remember(plans[openedByParent ? 1 : 0], output, () => planInput(output, openedByParent));
 }
 
-function planInput(output: ObjectPlan, inherited: boolean): InputPlan {
+function planInput(output: ObjectPlan, openedByParent: boolean): InputPlan {
   const { model, scope, decisions } = output;
   const all = decisions.map((decision) =>
-    fieldOf(decision, openedByOf(decision, { model, scope, decisions, inherited }), output),
+    fieldOf(decision, openedByOf(decision, { model, scope, decisions, openedByParent }), output),
   );
   const known = all.filter(({ shown, openedBy }) => shown ?? openedBy);
   const fields = new Map<string, InputField>();
@@ -99,11 +108,11 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
     required: column
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,
-    isKey: column?.primary === true,
+    isPrimaryKey: column?.primary === true,
     isForeignKey:
       model.mapping?.relations.some(({ foreignKeys }) => foreignKeys.includes(member.name)) ?? false,
     ids: idOptionsOf(member, scope),
-    // `fields` says nothing of the inside of a member that it leaves out.
+    // The `fields` option does not narrow the inside of a member that is not shown.
     scope: once(() =>
       scopeBelow(shown ? scope : scope.with({ fields: ALL_FIELDS }), {
         member,

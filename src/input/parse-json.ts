@@ -5,7 +5,10 @@ import { InputError } from '../errors/input-error';
 
 const [QUOTE, BACKSLASH] = [34, 92];
 
-/** The data of an input that is parsed already, or is JSON as text or bytes. */
+/**
+ * Parses input that is JSON as text or bytes, and passes parsed input through. It throws if either exceeds the
+ * limits.
+ */
 export function dataOf(input: unknown, limits: Limits): unknown {
   if (!isList(input) && !isPlainObject(input)) {
     const bytes = types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input;

@@ -5,11 +5,11 @@ import { assign } from './assign';
 import { within } from './input-pass';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
-import { keepInStep } from './relations/foreign-keys';
+import { syncForeignKey } from './relations/foreign-keys';
 import { readRelation } from './relations/read-relation';
 import type { ReadRow } from './relations/read-relation';
-import { requireIn, requireRest } from './required';
-import { atOf, draftOf, inlineKnows, isLetThrough, leadsBack, slotOf } from './slot';
+import { reportMissingInEmbedded, reportMissing } from './required';
+import { pathOfField, draftOf, inlineHasKey, passesStrategies, leadsToParent, slotOf } from './slot';
 import type { Slot } from './slot';
 import { isUnchanged } from './unchanged';
 import { Fault, wrongType } from './values/fault';
@@ -32,8 +32,8 @@ export function readObject(
   const { object, plan, frame } = draft;
   const sent = readKeys(body, draft, slot, pass);
 
-  if (draft.isNew && !slot.keepsKey) requireRest(sent, draft, slot, pass);
-  for (const relation of plan.relationsWithColumns) keepInStep(draft, relation, pass);
+  if (draft.isNew && !slot.keepsPrimaryKey) reportMissing(sent, draft, slot, pass);
+  for (const relation of plan.relationsWithColumns) syncForeignKey(draft, relation, pass);
   for (const name of model.hooks.postDeserialize) {
     pass.hooks.push({ draft, apply: () => (object[name] as (context: unknown) => unknown)(frame) });
   }
@@ -50,10 +50,10 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, pass: InputPass): 
     if (value === undefined) continue;
     const field = plan.fields.get(key);
     const inline = field ? undefined : inlineOf(key, plan);
-    if (field && isLetThrough(field, draft)) {
+    if (field && passesStrategies(field, draft)) {
       sent.push(field);
       readField(field, value, draft, slot, within(at, key), pass);
-    } else if (inline && isLetThrough(inline, draft)) {
+    } else if (inline && passesStrategies(inline, draft)) {
       if (!(inlined ??= new Map<InputField, Dictionary>()).has(inline)) inlined.set(inline, {});
       setKey(inlined.get(inline) as Dictionary, key.slice(inline.inlinePrefix?.length), value);
     } else if (!pass.ignoresUnknownKeys && !isShownOwnProperty(key, draft)) {
@@ -62,7 +62,7 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, pass: InputPass): 
   }
   for (const [field, part] of inlined ?? []) {
     sent.push(field);
-    readField(field, part, draft, slot, atOf(field, at), pass);
+    readField(field, part, draft, slot, pathOfField(field, at), pass);
   }
   return sent;
 }
@@ -75,7 +75,8 @@ function readField(
   at: InputPath,
   pass: InputPass,
 ): void {
-  const isFixed = (field.isKey && (slot.keepsKey ?? !draft.isNew)) || leadsBack(field, draft.plan, slot);
+  const isFixed =
+    (field.isPrimaryKey && (slot.keepsPrimaryKey ?? !draft.isNew)) || leadsToParent(field, draft.plan, slot);
   if (!(field.openedBy ?? field.passable) || isFixed) return;
   const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
   if (!draft.isNew && !isInPlace && isUnchanged(draft, field, value, pass)) return;
@@ -90,7 +91,7 @@ function readField(
 }
 
 function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
-  const slot = { ...slotOf(field, draft), back: field.member.mapped?.inverse };
+  const slot = { ...slotOf(field, draft), relationToParent: field.member.mapped?.inverse };
   return (body, into, at) => readObject(body, into, slot, at, pass);
 }
 
@@ -100,8 +101,8 @@ function readNested(field: InputField, value: unknown, draft: Draft, at: InputPa
   const isEmbedded = member.kind === 'embedded';
   const slot = {
     ...slotOf(field, draft),
-    inherited: field.openedBy !== undefined,
-    keepsKey: isEmbedded ? !draft.isNew : undefined,
+    openedByParent: field.openedBy !== undefined,
+    keepsPrimaryKey: isEmbedded ? !draft.isNew : undefined,
   };
   if (!isEmbedded && isList(value)) {
     return assign(
@@ -113,18 +114,19 @@ function readNested(field: InputField, value: unknown, draft: Draft, at: InputPa
   }
   if (value === null && member.column?.nullable) return assign(draft, field, null, pass);
 
-  // An initial value of a new object may be shared between objects, so it too is only changed by the commit.
+  // Even on a new object, a value from an initializer may be shared with other objects. So it is treated as an
+  // existing object, which only the commit changes.
   const existing = draft.object[member.name];
   const current = isObject(existing) && !isList(existing) ? existing : undefined;
   // A setter gets a changed copy, so that absent keys stay and it can still tell the old value from the new.
   const into = current && member.rules.setter ? copyOf(current) : current;
   const object = readObject(value, into, slot, at, pass);
-  if (into && draft.isNew) requireIn(into, value, slot, at, pass);
+  if (into && draft.isNew) reportMissingInEmbedded(into, value, slot, at, pass);
   if (object && object !== current) assign(draft, field, object, pass);
 }
 
 function inlineOf(key: string, { inlines }: InputPlan): InputField | undefined {
-  return inlines.find((each) => inlineKnows(each, key, []));
+  return inlines.find((each) => inlineHasKey(each, key, []));
 }
 
 function copyOf(object: Dictionary): Dictionary {
@@ -159,7 +161,10 @@ function modelOfNew(
   return undefined;
 }
 
-/** Parsers and validation pipes may give instances of classes, but never of ones with a meaning of their own. */
+/**
+ * Whether a value can be a body. Validation pipes give class instances, so those count, but a `Date` or a `Map`
+ * does not.
+ */
 function isRecord(value: unknown): value is Dictionary {
   return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]';
 }

@@ -1,18 +1,19 @@
 import { isObject } from '../contract/objects';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
-import { atOf, draftOf, inlineKnows, isLetThrough, leadsBack, slotOf } from './slot';
+import { pathOfField, draftOf, inlineHasKey, passesStrategies, leadsToParent, slotOf } from './slot';
 import type { Slot } from './slot';
 import { Fault } from './values/fault';
 
 const REQUIRED = new Fault('REQUIRED', 'Is required.');
 
-/** Reports what a new object still lacks, besides the members that were `sent`. */
-export function requireRest(sent: readonly InputField[], draft: Draft, slot: Slot, pass: InputPass): void {
+/** Reports the required members that a new object lacks: those that were not `sent` and have no initial value. */
+export function reportMissing(sent: readonly InputField[], draft: Draft, slot: Slot, pass: InputPass): void {
   const { plan, object, at } = draft;
   let inOrder = 0;
   for (const field of plan.writable) {
-    // Bodies mostly have their keys in the order of the output, which spares those a look at the object.
+    // A shortcut for speed: most bodies have their keys in output order, so a field is usually the next one in
+    // `sent`.
     if (sent[inOrder] === field) {
       inOrder++;
       continue;
@@ -20,18 +21,18 @@ export function requireRest(sent: readonly InputField[], draft: Draft, slot: Slo
     const { member } = field;
     const isEmbedded = member.kind === 'embedded';
     const isEmpty = isEmbedded || (field.required && (member.lazy ?? object[member.name] === undefined));
-    if (!isEmpty || sent.includes(field) || !isLetThrough(field, draft)) continue;
+    if (!isEmpty || sent.includes(field) || !passesStrategies(field, draft)) continue;
     if (isEmbedded) {
-      const inner = { ...slotOf(field, draft), inherited: field.openedBy !== undefined };
-      requireIn(object[member.name], {}, inner, atOf(field, at), pass);
-    } else if (!leadsBack(field, plan, slot) && !isGivenTheOtherWay(field, sent, plan)) {
-      pass.report(atOf(field, at), REQUIRED);
+      const inner = { ...slotOf(field, draft), openedByParent: field.openedBy !== undefined };
+      reportMissingInEmbedded(object[member.name], {}, inner, pathOfField(field, at), pass);
+    } else if (!leadsToParent(field, plan, slot) && !isCoveredByCounterpart(field, sent, plan)) {
+      pass.report(pathOfField(field, at), REQUIRED);
     }
   }
 }
 
 /** Reports what an embedded of a new object still lacks. */
-export function requireIn(
+export function reportMissingInEmbedded(
   existing: unknown,
   body: unknown,
   slot: Slot,
@@ -41,13 +42,16 @@ export function requireIn(
   const draft = draftOf(slot.model, isObject(existing) ? existing : undefined, slot, at);
   const keys = isObject(body) ? Object.keys(body) : [];
   const sent = draft.plan.writable.filter((field) =>
-    keys.some((key) => (field.inlinePrefix === undefined ? key === field.key : inlineKnows(field, key, []))),
+    keys.some((key) => (field.inlinePrefix === undefined ? key === field.key : inlineHasKey(field, key, []))),
   );
-  requireRest(sent, draft, slot, pass);
+  reportMissing(sent, draft, slot, pass);
 }
 
-/** A relation and its foreign key column stand for each other. Where both are missing, the relation is named. */
-function isGivenTheOtherWay(
+/**
+ * Whether a missing member need not be reported, because `author` and `authorId` can replace each other. If both
+ * are missing, only the relation is reported.
+ */
+function isCoveredByCounterpart(
   { member }: InputField,
   sent: readonly InputField[],
   { writable }: InputPlan,

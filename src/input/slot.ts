@@ -8,28 +8,34 @@ import type { Draft, InputPath } from './input-pass';
 import { inputPlanOf } from './input-plan';
 import type { InputField, InputPlan } from './input-plan';
 
-/** Where an object of the input belongs. */
+/**
+ * Where an object of the input goes: the root, or a member of another object. It gives the class and the rules to
+ * use.
+ */
 export interface Slot {
   readonly model: ClassModel;
   readonly scope: Scope;
   readonly valuePlan: ValuePlan;
   readonly parent: Frame;
-  /** The slot is an open member, which opens what it holds. */
-  readonly inherited?: boolean;
-  /** The relation that leads back to the owner. Saving the owner sets it, so the input has no say. */
-  readonly back?: string | undefined;
-  /** For an embedded: whether its entity exists already, so that its key members stay as they are. */
-  readonly keepsKey?: boolean | undefined;
+  /** The object is the value of a writable member, which acts like `@Writable` on its class. */
+  readonly openedByParent?: boolean;
+  /**
+   * For a nested row, its relation to the parent, such as `article` of a comment in `article.comments`. Saving the
+   * parent sets it, so input for it is ignored.
+   */
+  readonly relationToParent?: string | undefined;
+  /** For an embedded: whether its entity exists already. If so, input cannot change the primary key columns in it. */
+  readonly keepsPrimaryKey?: boolean | undefined;
 }
 
-/** Starts on an object of this class in a slot: `existing`, or else a new instance. */
+/** Makes the draft for an object of this class: for `existing`, or else for a new instance. */
 export function draftOf(
   model: ClassModel,
   existing: Dictionary | undefined,
   slot: Slot,
   at: InputPath | undefined,
 ): Draft {
-  const plan = inputPlanOf(model, slot.scope, slot.inherited);
+  const plan = inputPlanOf(model, slot.scope, slot.openedByParent);
   const object = existing ?? (model.class ? new (model.class as new () => Dictionary)() : {});
   const frame = objectFrame(plan.output, object, object, slot.valuePlan, slot.parent, 0);
   return { object, plan, frame, at, isNew: !existing, given: undefined };
@@ -39,36 +45,45 @@ export function slotOf(field: InputField, { frame }: Draft): Slot {
   return { model: field.target(), scope: field.scope(), valuePlan: field.valuePlan(), parent: frame };
 }
 
-export function atOf({ key, inlinePrefix }: InputField, parent: InputPath | undefined): InputPath {
+export function pathOfField({ key, inlinePrefix }: InputField, parent: InputPath | undefined): InputPath {
   return { parent, key, prefix: inlinePrefix };
 }
 
-export function leadsBack(
+/** Whether a member of a nested row is its relation to the parent, or that relation's foreign key column. */
+export function leadsToParent(
   { member }: InputField,
   { relationsWithColumns }: InputPlan,
-  { back }: Slot,
+  { relationToParent }: Slot,
 ): boolean {
-  if (back === undefined) return false;
+  if (relationToParent === undefined) return false;
   return (
-    member.name === back ||
+    member.name === relationToParent ||
     relationsWithColumns.some(
-      (each) => each.member.name === back && each.member.mapped?.foreignKeys.includes(member.name),
+      (each) =>
+        each.member.name === relationToParent && each.member.mapped?.foreignKeys.includes(member.name),
     )
   );
 }
 
-/** A strategy that is asked per object hides a member from input too, unless the member has its own `@Writable`. */
-export function isLetThrough({ shown, openedBy, member }: InputField, { frame, isNew }: Draft): boolean {
+/**
+ * Whether the exclusion strategies that are asked per object let input reach this member. They do not apply to a
+ * member with its own `@Writable`.
+ */
+export function passesStrategies({ shown, openedBy, member }: InputField, { frame, isNew }: Draft): boolean {
   if (openedBy === 'own' || !shown || shown.guards.length === 0) return true;
-  // A new object has none of its columns yet, so it cannot be asked to have those that a strategy reads.
+  // A new object has no values yet, so this skips the check that the columns which a strategy reads are loaded.
   const ask = isNew ? askGuard : passesGuard;
   return shown.guards.every((guard) => guard.kind === 'condition' || ask(guard, frame, member));
 }
 
-export function inlineKnows(field: InputField, key: string, above: readonly InputField[]): boolean {
+/**
+ * Whether a key of the input belongs to this `@Inline` member, as `bank_iban` does to one with the prefix `bank_`.
+ * @param above The inlined members that led here without a prefix, to stop endless recursion.
+ */
+export function inlineHasKey(field: InputField, key: string, above: readonly InputField[]): boolean {
   const { inlinePrefix = '' } = field;
   if (!key.startsWith(inlinePrefix) || above.includes(field)) return false;
-  // What a computed member inlines cannot be known, and is never written.
+  // The keys of an inlined member without a type are unknown, so any key with its prefix is accepted.
   if (field.member.type === undefined) return true;
   const rest = key.slice(inlinePrefix.length);
   const inner = inputPlanOf(
@@ -78,6 +93,6 @@ export function inlineKnows(field: InputField, key: string, above: readonly Inpu
   );
   return (
     inner.fields.has(rest) ||
-    inner.inlines.some((each) => inlineKnows(each, rest, inlinePrefix ? [] : [...above, field]))
+    inner.inlines.some((each) => inlineHasKey(each, rest, inlinePrefix ? [] : [...above, field]))
   );
 }

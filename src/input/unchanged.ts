@@ -5,13 +5,14 @@ import { LinkedFrame } from '../runtime/frame';
 import { Run } from '../runtime/run';
 import type { ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
-import { LATER } from './answers';
+import { PENDING } from './answers';
 import type { Draft, InputPass } from './input-pass';
 import type { InputField } from './input-plan';
 
 /**
- * Whether the input only repeats what the member is written as now. That changes nothing, even where the output
- * is a mask, has lost precision, or leaves rows out.
+ * Whether the input equals the member's current output. If so it is ignored, so that a client can send back what it
+ * got: a masked `'****1234'`, a rounded number or a filtered list does not overwrite the real value. It is also
+ * true, for this pass, while the output is being awaited.
  */
 export function isUnchanged(
   draft: Draft,
@@ -24,10 +25,10 @@ export function isUnchanged(
   const written = answers.ask('unchanged', field, draft.object, () =>
     outputOf(shown, draft.frame, answers.isAsync),
   );
-  return written === LATER || isSame(written as Written, value);
+  return written === PENDING || isSame(written as Written, value);
 }
 
-/** A member that cannot be written as it stands has no output to repeat. */
+/** The member's current output, or `undefined` if writing it fails. */
 function outputOf(
   member: MemberPlan,
   { run: { call }, parent, object, valuePlan, plan }: ObjectFrame,

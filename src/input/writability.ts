@@ -4,22 +4,25 @@ import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Decision, Scope } from '../plan/plan';
 import { idOptionsOf } from '../plan/visibility/relations';
 
-/** How a member is open to input: by its own `@Writable`, by its class's, or not at all. */
+/** What makes a member writable: its own `@Writable`, its class's, or nothing. */
 export type OpenedBy = 'own' | 'class' | undefined;
 
 export interface Subject {
   readonly model: ClassModel;
   readonly scope: Scope;
   readonly decisions: readonly Decision[];
-  /** The object is the value of an open member, which opens it as `@Writable` on its class would. */
-  readonly inherited: boolean;
+  /** The object is the value of a writable member, which acts like `@Writable` on its class. */
+  readonly openedByParent: boolean;
 }
 
-/** Whether input may write a member. What is shown was decided by the plan, and is only read here. */
+/**
+ * Whether input may write a member, and why. A class's `@Writable` covers only members that the output plan shows.
+ */
 export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
   if (decision.member.rules.writable)
     return isOpenByOwnRule(decision.member, subject.scope) ? 'own' : undefined;
-  // A relation and its foreign key column are one thing under two names, so both must be open.
+  // `author` and `authorId` change the same column, so a class's `@Writable` covers one only if the other is
+  // writable too.
   const isOpen = (partner: Decision): boolean =>
     partner.member.rules.writable
       ? isOpenByOwnRule(partner.member, subject.scope)
@@ -30,7 +33,7 @@ export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
     : undefined;
 }
 
-/** Whether input may reach the members of an embedded that is not open itself, as far as those are. */
+/** Whether input may enter an embedded that has no `@Writable` itself, to reach the members inside that have one. */
 export function isPassable({ member, plan }: Decision): boolean {
   return (
     member.kind === 'embedded' &&
@@ -38,7 +41,7 @@ export function isPassable({ member, plan }: Decision): boolean {
     !member.rules.writable &&
     plan !== undefined &&
     !isConditional(plan) &&
-    hasWayBack(member, undefined)
+    isReversible(member, undefined)
   );
 }
 
@@ -49,12 +52,12 @@ function isOpenByOwnRule(member: MemberModel, { groups, planner }: Scope): boole
   );
 }
 
-function isOpenByClass({ member, plan }: Decision, { model, scope, inherited }: Subject): boolean {
+function isOpenByClass({ member, plan }: Decision, { model, scope, openedByParent }: Subject): boolean {
   const { writable } = model;
-  const isClassOpen = writable ? !writable.groups || scope.groups.asksFor(writable.groups) : inherited;
+  const isClassOpen = writable ? !writable.groups || scope.groups.asksFor(writable.groups) : openedByParent;
   if (!isClassOpen || !plan || member.rules.readOnly || isConditional(plan) || plan.transforms.length > 0)
     return false;
-  if (!hasWayBack(member, scope) || !canAssign(member, model)) return false;
+  if (!isReversible(member, scope) || !canAssign(member, model)) return false;
 
   const { column, mapped, kind } = member;
   if (column)
@@ -66,7 +69,11 @@ function isConditional({ guards }: NonNullable<Decision['plan']>): boolean {
   return guards.some(({ kind }) => kind === 'condition');
 }
 
-function hasWayBack(member: MemberModel, scope: Scope | undefined): boolean {
+/**
+ * Whether the member's output can be turned back into its value. A transform, or a getter without a setter,
+ * prevents that.
+ */
+function isReversible(member: MemberModel, scope: Scope | undefined): boolean {
   const { rules, transforms, column, type } = member;
   const ids = scope && idOptionsOf(member, scope);
   if (transforms.length > 0 || (rules.getter && !rules.setter) || (ids?.toId && !ids.fromId)) return false;
@@ -90,7 +97,10 @@ function relationOrColumnsOf(member: MemberModel, decisions: readonly Decision[]
   );
 }
 
-/** Whether a relation takes only the rows that it holds already. Saving another would take it from its owner. */
-export function takesOnlyOwn({ mapped }: MemberModel): boolean {
+/**
+ * Whether input may name only rows that the relation already holds. That is so for a one-to-many or the inverse
+ * side of a one-to-one, where saving any other row would take it away from its current owner.
+ */
+export function takesOnlyCurrentRows({ mapped }: MemberModel): boolean {
   return mapped !== undefined && !mapped.owning && mapped.kind !== 'many-to-many';
 }

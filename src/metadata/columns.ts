@@ -23,7 +23,10 @@ export function columnsOf(
   return [...own, ...embedded];
 }
 
-/** The columns that a name in `reads` stands for: `address.city` is one, and `address` is all that it selects. */
+/**
+ * The columns that a name in `reads` stands for. `address.city` is one column. `address` is every column of that
+ * embedded, except those with `select: false`.
+ */
 export function columnsNamed(name: string, { columns }: ClassModel): ColumnPath[] {
   return columns.filter(({ path, column }) => {
     const text = path.join('.');
@@ -31,7 +34,10 @@ export function columnsNamed(name: string, { columns }: ClassModel): ColumnPath[
   });
 }
 
-/** Whether a name in `reads` is a property that is no column: a `@RelationId`, or any of a class that is not mapped. */
+/**
+ * Whether a name in `reads` is valid without being a column: it is a `@RelationId`, or the class has no columns at
+ * all.
+ */
 export function namesOtherProperty(name: string, { mapping, columns }: ClassModel): boolean {
   return mapping ? mapping.relationIds.some((each) => each.name === name) : columns.length === 0;
 }

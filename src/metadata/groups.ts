@@ -29,7 +29,10 @@ export function groupsReachedFrom(targets: readonly Target[], models: Models): s
   return [...new Set(groups.flatMap((names) => names ?? []))].sort();
 }
 
-/** Serves `strictGroups`. It builds no model, so a mistake in an unrelated class does not fail the call. */
+/**
+ * For the `strictGroups` setting: throws if no class uses one of these groups. It builds no model, so a mistake in
+ * an unrelated class does not fail the call.
+ */
 export function checkGroups(groups: readonly string[], models: Models): void {
   const declared = [...index.classes].flatMap(declarationsOf).flatMap(({ rules }) => {
     return [

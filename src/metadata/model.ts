@@ -9,26 +9,30 @@ import type { ClassTransformerMember } from './class-transformer/read-decorators
 
 /** All that was declared about a class, merged and checked. It says nothing yet of what a call shows. */
 export interface ClassModel extends ClassMetadata {
-  /** The very class, even where `target` is its parent. Absent for an `EntitySchema` without one. */
+  /**
+   * The object's actual class. `target` is its parent if it adds no decorator. Absent for an `EntitySchema` without
+   * a class.
+   */
   readonly class: Class | undefined;
-  /** Every class whose handlers, listeners and views apply, the oldest first. */
+  /** The class and its ancestors, base class first. The handlers, listeners and views of all of them apply. */
   readonly lineage: readonly Target[];
   readonly properties: readonly MemberModel[];
   readonly mapping: Mapping | undefined;
+  /** The columns of the primary key. Empty for a class that is no entity. */
   readonly key: readonly KeyPart[];
   /** Every column, also those of its embeddeds. */
   readonly columns: readonly ColumnPath[];
-  /** Whether anything is mapped or declared. Instances of other classes are envelopes. */
+  /** Whether the class is mapped or decorated. If not, its instances are written key by key, like plain objects. */
   readonly described: boolean;
   readonly policy: 'all' | 'none';
-  /** class-transformer's `@Expose()` stands on the class. */
+  /** The class itself has class-transformer's `@Expose()`. */
   readonly hasClassLevelExpose: boolean;
   readonly groups: readonly string[];
-  /** Each can drop the whole object. */
+  /** The `@Exclude({ if, groups })` rules on the class itself. Each can drop the whole object. */
   readonly excludes: readonly ExcludeRule[];
-  /** Own enumerable properties are members too. */
+  /** Whether own properties that nothing declares are written too. */
   readonly open: boolean;
-  /** No policy says to ignore `toJSON`. */
+  /** Whether a `toJSON` method would be used, if there is one. A policy or the `toJSON` setting can rule that out. */
   readonly heedsToJson: boolean;
   /** The object is written from its class's `toJSON`. */
   readonly usesToJson: boolean;
@@ -39,18 +43,33 @@ export interface ClassModel extends ClassMetadata {
   /** What `@Reads` declares for each hook method that has it. */
   readonly hookReads: ReadonlyMap<string, readonly string[]>;
   readonly writable: WritableRule | undefined;
-  /** Classes that the object may really be of. What one of them hides stays hidden. */
+  /**
+   * Other classes whose rules also apply: what any of them hides stays hidden. For example, a plain copy of a
+   * `User` may really be an `Admin`, and a DTO must keep the secrets of its entity.
+   */
   readonly otherClasses: readonly ClassModel[];
-  /** The object is held as its rivals too, so their masks count as those of a subclass would. */
+  /**
+   * Whether the masks of `otherClasses` count too, as a subclass's would. A mask is a transform or getter that
+   * replaces a stored value, such as one that shows only the last digits of a card.
+   */
   readonly heedsOtherMasks?: boolean;
-  /** A DTO's sources, or the DTO that the object is written as. Their hooks and listeners run too. */
+  /**
+   * The classes that a DTO was made from, or the DTO that an entity is written as. Their hooks and listeners run
+   * too.
+   */
   readonly pairedClasses: readonly ClassModel[];
-  /** For one of Nest's mapped types, the members that it kept of its sources. */
+  /**
+   * For a class made by Nest's `PickType`, `OmitType` or the like: the members that it took from its source
+   * classes.
+   */
   readonly keptNames?: ReadonlySet<string>;
 }
 
 export interface MemberModel extends PropertyMetadata {
-  /** An `'undeclared'` member is an own property that nothing describes; a `'step'` is a key of plain data. */
+  /**
+   * An `'undeclared'` member is an own property that nothing maps or decorates. A `'step'` is one step of a `from`
+   * path into a list, a map or other plain data, such as the `0` of `tags.0`.
+   */
   readonly kind:
     | 'column'
     | 'embedded'
@@ -63,20 +82,24 @@ export interface MemberModel extends PropertyMetadata {
     | 'step';
   readonly source: Source;
   readonly column: ColumnMapping | undefined;
+  /** TypeORM's mapping of the relation. Absent for other members, and for a relation that only has `@Type`. */
   readonly mapped: RelationMapping | undefined;
   readonly lazy: LazyKeys | undefined;
-  /** The class that plain objects in this member take. */
+  /** The class of the member's values. Its rules also apply to a plain object that is found there. */
   readonly type: Target | undefined;
-  /** The class that `@Type` names on a mapped relation or an embedded, whose rules hold besides those of `type`. */
+  /**
+   * The class that `@Type` names on a mapped relation or an embedded. Its rules apply in addition to those of
+   * `type`.
+   */
   readonly dto: Target | undefined;
-  /** The name of the DTO that the object is written as, if that does not have this member. */
+  /** Set if the object is written as a DTO that lacks this member, which hides it. It is that DTO's name. */
   readonly leftOutBy?: string;
-  /** The key that it usually has, where a DTO or a transform's result gives it another. `omit` holds for both. */
+  /** The member's usual output key, where a DTO or a transform's result renames it. `omit` matches either key. */
   readonly originalKey?: string;
-  /** One of our decorators stands on it. */
+  /** Whether it has a decorator of this library. */
   readonly decorated: boolean;
   readonly exposed: boolean;
-  /** A virtual property has taken its name. */
+  /** A virtual property or the discriminator has the same name, and is written instead. */
   readonly replaced: boolean;
   readonly showIf: readonly ConditionRule[];
   readonly excludes: readonly ExcludeRule[];
@@ -84,7 +107,7 @@ export interface MemberModel extends PropertyMetadata {
   readonly needs: readonly string[];
   /** What `@Reads` declares. Without it, the member's callbacks may read anything. */
   readonly reads: readonly string[] | undefined;
-  /** The rules of which the last declaration holds. */
+  /** The rules that have a single value, such as `serializedName`. A subclass's value replaces its parent's. */
   readonly rules: Partial<Pick<Rules, SingleRule>>;
   readonly classTransformer: ClassTransformerMember | undefined;
 }

@@ -13,7 +13,10 @@ import { withRulesOfSource } from './dto/combine-rules';
 import { keptMembersOf } from './dto/mapped-types';
 import type { ClassModel, MemberModel } from './model';
 
-/** The models of all classes, built on first use. A new declaration anywhere calls for a new `Models`. */
+/**
+ * The models of all classes, each built on first use. They are never updated: when a decorator is applied later,
+ * the serializer makes a new `Models`.
+ */
 export class Models {
   readonly catalog: Catalog;
   readonly classTransformer: Sources['classTransformer'];
@@ -63,13 +66,13 @@ export class Models {
     );
   }
 
-  /** The keys under which TypeORM keeps any lazy relation. */
+  /** The names of the properties in which TypeORM keeps lazy relations, such as `__author__`, for all entities. */
   readonly lazyKeys = once((): ReadonlySet<string> => {
     const lazy = this.catalog.all('relations').filter(({ isLazy }) => isLazy);
     return new Set(lazy.flatMap(({ propertyName }) => internalKeysOf(propertyName)));
   });
 
-  /** The name of every mapped member. An object that has none of them is no entity's copy. */
+  /** The name of every mapped member of any class. An object that has none of them cannot be a copy of an entity. */
   readonly mappedNames = once((): ReadonlySet<string> => {
     const members = (['columns', 'embeddeds', 'relations'] as const).flatMap((list) =>
       this.catalog.all(list),

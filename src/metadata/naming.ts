@@ -1,11 +1,23 @@
 import type { Naming } from '../contract/settings';
 
-/** `createdAt` becomes `created_at`, and `HTMLBody` becomes `html_body`. */
+/**
+ * A naming function: `createdAt` becomes `created_at`, and `HTMLBody` becomes `html_body`.
+ * @example
+ * ```ts
+ * const serializer = new Serializer({ naming: snakeCase });
+ * ```
+ */
 export function snakeCase(name: string): string {
   return separate(name, '_');
 }
 
-/** `createdAt` becomes `created-at`, and `HTMLBody` becomes `html-body`. */
+/**
+ * A naming function: `createdAt` becomes `created-at`, and `HTMLBody` becomes `html-body`.
+ * @example
+ * ```ts
+ * const serializer = new Serializer({ naming: kebabCase });
+ * ```
+ */
 export function kebabCase(name: string): string {
   return separate(name, '-');
 }

@@ -13,7 +13,7 @@ const PERMANENT_RULES: readonly Rule[] = [
   ({ column, exposed }) => column?.selected === false && !exposed && 'it is select: false and has no @Expose',
 ];
 
-/** Why no call ever shows a member. */
+/** The reason why a member is hidden from every call, or `undefined` if some call may show it. */
 export function permanentVeto(member: MemberModel, model: ClassModel): string | undefined {
   return PERMANENT_RULES.map((rule) => rule(member, model) || undefined).find((reason) => reason);
 }

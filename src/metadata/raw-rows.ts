@@ -5,17 +5,17 @@ import { quote } from '../errors/wording';
 import type { Catalog } from '../orm/mapping/catalog';
 import type { ClassModel } from './model';
 
-/** Each class's columns, with how their keys end in a raw row. */
+/** Each class's columns, with the ending that each has in a raw row: `_pw_hash`, as in `user_pw_hash`. */
 const columnNames = new WeakMap<ClassModel, readonly { readonly suffix: string; readonly name: string }[]>();
 
 /**
- * Refuses a row of `getRawMany()`, such as `{ a_id, a_pw_hash }`, that is said to be of a class. None of its keys is a
- * member, so no rule would apply to it.
+ * Throws if an object that is said to be of a class is a row of `getRawMany()`, such as `{ a_id, a_pw_hash }`. Its
+ * keys match no member, so no rule would hide anything in it.
  */
 export function refuseRawRow(row: Dictionary, model: ClassModel, catalog: Catalog): void {
   const isMember = (key: string): boolean => model.properties.some(({ name }) => name === key);
-  const hasKey = model.key.length > 0 && model.key.every(({ path }) => Object.hasOwn(row, path[0] as string));
-  if (!model.mapping || (hasKey && !model.open)) return;
+  const hasId = model.key.length > 0 && model.key.every(({ path }) => Object.hasOwn(row, path[0] as string));
+  if (!model.mapping || (hasId && !model.open)) return;
 
   const keys = Object.keys(row);
   const columns = remember(columnNames, model, () => columnNamesOf(model, catalog));
@@ -26,10 +26,11 @@ export function refuseRawRow(row: Dictionary, model: ClassModel, catalog: Catalo
       ? [{ key, name: column.name, alias: key.slice(0, -column.suffix.length) }]
       : [];
   });
-  // Beside real members, a lone `owner_id` is just another key. Several under one alias are a raw row, unless
-  // the object has its own key and they are only a few of the columns, like `owner_id` and `owner_name`.
+  // How many keys with the same alias make a raw row? One, if no key is a member. Beside real members it takes two,
+  // since a lone `owner_id` is an ordinary property. If the object also has its primary key, it takes as many as
+  // the class has non-null selected columns, and at least three, so that `owner_id` and `owner_name` pass.
   const required = model.mapping.columns.filter(({ selected, nullable }) => selected && !nullable).length;
-  const fewest = !keys.some(isMember) ? 1 : hasKey ? Math.max(required, 3) : 2;
+  const fewest = !keys.some(isMember) ? 1 : hasId ? Math.max(required, 3) : 2;
   const raw = aliased.find(({ alias }) => aliased.filter((each) => each.alias === alias).length >= fewest);
   if (!raw) return;
   throw new SerializerError(

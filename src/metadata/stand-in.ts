@@ -4,7 +4,10 @@ import type { ClassModel } from './model';
 
 const originals = new WeakMap<object, object>();
 
-/** A stand-in that has a copy's data and the methods of the model's class. The copy is left as it is. */
+/**
+ * Makes a stand-in for a plain copy such as `{ ...user }`: a new object with the copy's data and the prototype of
+ * the model's class, so that getters and methods work on it. The copy is not changed.
+ */
 export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
   if (model.class === undefined || Object.getPrototypeOf(copy) === model.class.prototype) return copy;
   const adopted = Object.create(model.class.prototype as object) as Dictionary;
@@ -18,7 +21,7 @@ export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
   return adopted;
 }
 
-/** The object that a stand-in was adopted from, or else the object itself. */
+/** The object that `adopt` made this stand-in for, or else the object itself. */
 export function originalOf(object: object): object {
   return originals.get(object) ?? object;
 }

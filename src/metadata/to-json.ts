@@ -7,7 +7,9 @@ export function toJsonOf(object: Dictionary): Dictionary {
   return Object((object.toJSON as (key: string) => unknown)('')) as Dictionary;
 }
 
-/** Whether the result of `toJSON` has a stored value as it is, rather than leaving it out or masking it. */
+/**
+ * Whether the result of `toJSON` has this value unchanged under `key`, rather than leaving it out or replacing it.
+ */
 export function keepsValue(result: Dictionary, key: string, value: unknown): boolean {
   const written = result[key];
   return (

@@ -16,14 +16,17 @@ export class TypeResolver {
   private readonly dtos = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
   private readonly filled = new WeakMap<ClassModel, Map<string, ClassModel>>();
   private readonly recasts = new WeakMap<ClassModel, WeakMap<ClassModel, ClassModel>>();
-  /** The key under which TypeORM names the entity on each object that it builds, if it was asked to. */
+  /** TypeORM's `typename` option: the property in which it puts the entity's name on each object that it builds. */
   private readonly typename: string | undefined;
 
   constructor(private readonly models: Models) {
     this.typename = models.catalog.dataSource?.options.typename;
   }
 
-  /** The model of an object's own class. The prototype decides, so proxies and own `constructor` keys cannot. */
+  /**
+   * The model of an object's class. It goes by the prototype, so an own property named `constructor` cannot mislead
+   * it.
+   */
   ownModel(object: object): ClassModel {
     const prototype = (Object.getPrototypeOf(object) as object | null) ?? Object.prototype;
     return (
@@ -39,7 +42,10 @@ export class TypeResolver {
     return target !== undefined && catalog.isEntity(target) ? this.models.of(target) : undefined;
   }
 
-  /** The model of a copy of a `declared` object: the subclass that it names, or else the most reserved reading. */
+  /**
+   * The model for a plain copy of a `declared` object. If the copy's discriminator or `typename` property names a
+   * subclass, it is that one's. Otherwise it is `uncertainModel`.
+   */
   copyModel(copy: Dictionary, declared: ClassModel): ClassModel {
     const family = this.models.familyOf(declared);
     if (family.length === 1) return declared;
@@ -52,6 +58,7 @@ export class TypeResolver {
     return told ?? this.uncertainModel(declared);
   }
 
+  /** The model for an object that may be of any subclass of `declared`. It hides what any of them hides. */
   uncertainModel(declared: ClassModel): ClassModel {
     const otherClasses = this.models.familyOf(declared).slice(1);
     return otherClasses.length === 0
@@ -59,7 +66,7 @@ export class TypeResolver {
       : remember(this.uncertain, declared, () => ({ ...declared, otherClasses }));
   }
 
-  /** The model of an object that is written as `first`, but may be a `second` too. */
+  /** The model for an object that is written as `first`, but may really be a `second`. It hides what either hides. */
   eitherModel(first: ClassModel, second: ClassModel): ClassModel {
     const pairs = remember(this.eithers, first, () => new WeakMap<ClassModel, ClassModel>());
     return remember(pairs, second, () => ({
@@ -69,7 +76,10 @@ export class TypeResolver {
     }));
   }
 
-  /** The model of an `own` object where `type` or `@Type` names a class. Only a DTO makes a difference. */
+  /**
+   * The model for an object of class `own` where the `type` option or `@Type` names another class. If that is a
+   * DTO, the rules of both apply. An entity, or an ancestor of `own`, changes nothing.
+   */
   dtoModel(own: ClassModel, named: ClassModel | undefined): ClassModel {
     if (!named || own.lineage.includes(named.target)) return own;
     const dtos = remember(this.dtos, own, () => new WeakMap<ClassModel, ClassModel>());
@@ -78,7 +88,7 @@ export class TypeResolver {
     );
   }
 
-  /** The model of a DTO that holds the data of an entity. */
+  /** The model for a DTO that was filled with an entity's data. It also hides what the entity hides. */
   filledModel(dto: ClassModel, entity: ClassModel, isInstance: boolean): ClassModel {
     const models = remember(this.filled, dto, () => new Map<string, ClassModel>());
     return remember(models, `${identityOf(entity)} ${isInstance}`, () =>
@@ -86,7 +96,10 @@ export class TypeResolver {
     );
   }
 
-  /** The model of an `own` object that class-transformer's `@Type` shows as another class. Either may hide. */
+  /**
+   * The model for an object of class `own` that class-transformer's `@Type` shows as another. It hides what either
+   * hides.
+   */
   recastModel(own: ClassModel, shownAs: ClassModel): ClassModel {
     const recasts = remember(this.recasts, own, () => new WeakMap<ClassModel, ClassModel>());
     return remember(recasts, shownAs, () => recast(own, shownAs, this.uncertainModel(shownAs).otherClasses));
@@ -98,7 +111,7 @@ export class TypeResolver {
   }
 }
 
-/** Whether an object of no described class holds a `model`'s data, rather than being a value such as an id. */
+/** Whether an object whose class has no rules is a copy of a `model` object, rather than a value such as an id. */
 export function isCopyOf(object: Dictionary, model: ClassModel): boolean {
   return isPlainObject(object) || (!isScalarObject(object) && sharesMember(object, model));
 }

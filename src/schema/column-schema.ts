@@ -4,14 +4,17 @@ import type { Target } from '../orm/mapping/target';
 import { ANY, listOf, NULL, union } from './json-schema';
 import type { JsonSchema } from './json-schema';
 
-/** A schema, and the classes of the values that it describes: a handler for one of those voids it. */
-type Described = readonly [JsonSchema, ...{ prototype: unknown }[]];
+/**
+ * A schema, and the classes of the values that it describes. If one of those has a handler, the value may be
+ * anything.
+ */
+type ValueSchema = readonly [JsonSchema, ...{ prototype: unknown }[]];
 
-const TEXT: Described = [{ type: 'string' }, String];
-const DATETIME: Described = [{ type: 'string', format: 'date-time' }, Date];
+const TEXT: ValueSchema = [{ type: 'string' }, String];
+const DATETIME: ValueSchema = [{ type: 'string', format: 'date-time' }, Date];
 
 // Drivers differ on bigints and decimals: some give text and some a number.
-const BY_KIND: Readonly<Record<ValueKind, Described>> = {
+const BY_KIND: Readonly<Record<ValueKind, ValueSchema>> = {
   text: TEXT,
   time: TEXT,
   uuid: [{ type: 'string', format: 'uuid' }, String],
@@ -28,7 +31,7 @@ const BY_KIND: Readonly<Record<ValueKind, Described>> = {
   unknown: [ANY],
 };
 
-const BY_TYPE = new Map<unknown, Described>([
+const BY_TYPE = new Map<unknown, ValueSchema>([
   [String, TEXT],
   [Number, [{ type: 'number' }, Number]],
   [Boolean, BY_KIND.boolean],
@@ -57,7 +60,7 @@ export function constantSchema(value: unknown, registry: Registry): JsonSchema {
     : ANY;
 }
 
-function choicesOf(choices: readonly (string | number)[]): Described {
+function choicesOf(choices: readonly (string | number)[]): ValueSchema {
   const branches = ['string', 'number'].map((type) => ({
     type,
     enum: choices.filter((choice) => typeof choice === type),
@@ -65,6 +68,6 @@ function choicesOf(choices: readonly (string | number)[]): Described {
   return [union(...branches.filter((branch) => branch.enum.length > 0)), String, Number];
 }
 
-function unlessHandled([schema, ...classes]: Described, registry: Registry): JsonSchema {
+function unlessHandled([schema, ...classes]: ValueSchema, registry: Registry): JsonSchema {
   return classes.some(({ prototype }) => registry.handlerAt(prototype)) ? ANY : schema;
 }

@@ -2,16 +2,19 @@ import { mapInner } from './json-schema';
 import type { JsonSchema, OpenApiSchema } from './json-schema';
 
 /** A root schema and the definitions that it refers to by their bare names. */
-interface Described {
+interface SchemaWithDefinitions {
   readonly root: JsonSchema;
   readonly definitions: ReadonlyMap<string, JsonSchema>;
 }
 
-/** Entities that all lead to each other have more paths than any document can hold. */
+/**
+ * Limits the size of an OpenAPI schema. Where many entities refer to each other, writing all in place would
+ * explode.
+ */
 const MOST_INLINED_OBJECTS = 500;
 
 /** One JSON Schema 2020-12. What is used once is written in its place, and the rest under `$defs`. */
-export function asJsonSchema({ root, definitions }: Described): JsonSchema {
+export function asJsonSchema({ root, definitions }: SchemaWithDefinitions): JsonSchema {
   const uses = [root, ...definitions.values()].flatMap(referencesIn);
   const isShared = (name: string): boolean => uses.indexOf(name) !== uses.lastIndexOf(name);
   const write = (schema: JsonSchema): JsonSchema => {
@@ -34,10 +37,11 @@ export function asJsonSchema({ root, definitions }: Described): JsonSchema {
 }
 
 /**
- * An OpenAPI 3.0 schema, which can refer only to the document around it. To stand anywhere in one, it has
- * everything written in place, and says no more than "an object" where it would recur.
+ * An OpenAPI 3.0 schema. A `$ref` there would have to point into the user's document, so nested objects are written
+ * in place. One that would repeat an ancestor, or make the schema too large, is just `{ type: 'object' }` with its
+ * title.
  */
-export function asOpenApi({ root, definitions }: Described): OpenApiSchema {
+export function asOpenApi({ root, definitions }: SchemaWithDefinitions): OpenApiSchema {
   const toDepth = (depth: number): { schema: OpenApiSchema; objects: number } => {
     let objects = 0;
     const write = (schema: JsonSchema, above: readonly string[]): OpenApiSchema => {

@@ -21,12 +21,12 @@ const WAYS_TO_BE_LOADED: Readonly<Record<RelationPlan['load'], string>> = {
   always: 'it is joined or an async call loads it',
 };
 
-/** Puts a plan's own decisions into words. */
+/** Says for each member of a plan whether it is shown, and why. */
 export function explainPlan(plan: ObjectPlan): Explanation[] {
   const { model, decisions } = plan;
   const isDecided = (member: MemberModel): boolean =>
     decisions.some((each) => each.member.name === member.name);
-  const unnamed = model.properties
+  const notInView = model.properties
     .filter((member) => !isDecided(member))
     .map((member): Decision => ({
       member,
@@ -34,7 +34,7 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
       veto: permanentVeto(member, model) ?? 'the view does not name it',
     }));
 
-  return [...decisions, ...unnamed].map(({ member, plan: shown, veto }) => {
+  return [...decisions, ...notInView].map(({ member, plan: shown, veto }) => {
     const hidden = veto ?? (plan.veto && `the whole object is dropped: ${plan.veto}`);
     return {
       property: member.name,

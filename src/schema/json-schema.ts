@@ -14,7 +14,7 @@ export interface JsonSchema {
   type?: string | string[];
   /** The shown members, by output key. */
   properties?: Record<string, JsonSchema>;
-  /** The keys that every whole row has. */
+  /** The keys that are always there, for an entity that was loaded with all its columns. */
   required?: string[];
   /** True where the object or a hook may add keys. */
   additionalProperties?: boolean;
@@ -56,7 +56,10 @@ export function listOf(items: JsonSchema): JsonSchema {
   return { type: 'array', items };
 }
 
-/** The simplest schema that takes what any of these takes. With none, nothing is ever written, so any will do. */
+/**
+ * The simplest schema that accepts what any of these accepts. With none, the value is never written, so `ANY` will
+ * do.
+ */
 export function union(...schemas: readonly JsonSchema[]): JsonSchema {
   const flat = schemas.flatMap((schema) => schema.anyOf ?? [schema]);
   const branches = [...new Map(flat.map((schema) => [JSON.stringify(schema), schema])).values()];

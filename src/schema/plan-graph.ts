@@ -2,7 +2,10 @@ import { remember } from '../contract/memo';
 import type { Target } from '../orm/mapping/target';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 
-/** For each plan that the roots reach, the classes of the objects that may stand above its own, or be it. */
+/**
+ * For each plan that the roots reach, its own class and the classes of the objects that may enclose it. A relation
+ * to one of those may be a cycle, which is written differently.
+ */
 export function ancestorsByPlan(roots: readonly ObjectPlan[]): Map<ObjectPlan, Set<Target>> {
   const ancestors = new Map(roots.map((plan) => [plan, new Set([plan.model.target])]));
   // A set's iterator also visits what is added on the way, and a plan is added again whenever its set grows.

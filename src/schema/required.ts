@@ -4,10 +4,10 @@ import { columnSchema } from './column-schema';
 import { ANY } from './json-schema';
 import { plansOf } from './plan-graph';
 
-/** Whether the output of every whole row has the member's key. */
+/** Whether the member's key is always in the output, for an entity that was loaded with all its columns. */
 export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
   const { guards, transforms, finish, valuePlan } = plan;
-  // A mapped type has its source's columns, but nothing says that they are filled.
+  // A class made by Nest's `PickType` or the like has its source's columns, but they need not be filled.
   if (owner.model.keptNames) return false;
   if (guards.length > 0 || transforms.length > 0 || valuePlan.path || finish.includes('skipEmpty'))
     return false;
@@ -33,7 +33,10 @@ function isAlwaysBuilt({ mayDrop, handler, model }: ObjectPlan): boolean {
   return !mayDrop && !handler && model.properties.some(({ column }) => column?.selected);
 }
 
-/** A plain copy whose subclass cannot be told lacks what any subclass hides. */
+/**
+ * Whether a plain copy of the entity has this key too. If its subclass is unknown, it lacks what any subclass
+ * hides.
+ */
 function isInCopies({ key }: MemberPlan, { model, scope }: ObjectPlan): boolean {
   const copy = scope.planOf(scope.planner.world.resolver.uncertainModel(model));
   return copy.members.some((member) => member.key === key && member.guards.length === 0);

@@ -20,7 +20,10 @@ interface Keys {
   open: boolean;
 }
 
-/** Describes what plans write. Each object is a definition, and `$ref` holds its bare name. */
+/**
+ * Builds the schema of what plans write. Each object plan becomes a named definition. `$ref` holds just that name,
+ * until `asJsonSchema` or `asOpenApi` puts the definitions in their places.
+ */
 export class SchemaBuilder {
   readonly definitions = new Map<string, JsonSchema>();
   readonly root: JsonSchema;
@@ -71,6 +74,11 @@ export class SchemaBuilder {
     };
   }
 
+  /**
+   * Adds the keys of a plan to `keys`, and those of the objects that it inlines.
+   * @param isCertain Whether the object is always there, so that its keys can be required.
+   * @param inlining The plans that this one is being inlined into.
+   */
   private collect(
     plan: ObjectPlan,
     keys: Keys,
@@ -78,7 +86,8 @@ export class SchemaBuilder {
     isCertain: boolean,
     inlining: readonly ObjectPlan[],
   ): void {
-    // A hook may add, change and remove any key. Their usual schemas are still worth reading.
+    // A hook may add, change and remove any key. So no key is required and any value is allowed, but the usual
+    // schemas are still listed for the reader.
     const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
     keys.open ||= isHooked || plan.planOwnProperty !== undefined;
     for (const member of plan.members) {
@@ -146,7 +155,7 @@ export class SchemaBuilder {
     const { models } = scope.planner.world;
     if (form.kind !== 'object')
       return union(
-        ...models.familyOf(declared as ClassModel).flatMap((model) => this.keySchemas(form, model, scope)),
+        ...models.familyOf(declared as ClassModel).flatMap((model) => this.idSchemas(form, model, scope)),
       );
 
     const plans = plansOf(plan);
@@ -160,12 +169,12 @@ export class SchemaBuilder {
   }
 
   private cycleSchemas(model: ClassModel, scope: Scope): JsonSchema[] {
-    if (this.onCycle === 'reference') return this.keySchemas(REFERENCE, model, scope);
-    if (this.onCycle === 'id') return this.keySchemas(AUTOMATIC_ID, model, scope);
+    if (this.onCycle === 'reference') return this.idSchemas(REFERENCE, model, scope);
+    if (this.onCycle === 'id') return this.idSchemas(AUTOMATIC_ID, model, scope);
     return typeof this.onCycle === 'function' ? [ANY] : [];
   }
 
-  private keySchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
+  private idSchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
     const plan = scope.idPlanOf(model);
     const { reference, parts } = plan;
     const rule = idRuleOf(form, plan);

@@ -3,14 +3,17 @@ import type { Transformer } from '../contract/context';
 import { isList } from '../contract/objects';
 import { writeDate } from './iso-date';
 
-/** These map a value to another. */
+/** The built-in transformers that need only the value, as in `@Transform('lower')`. */
 export const VALUE_TRANSFORMERS: ReadonlyMap<string, Transformer> = new Map([
   ['lower', eachItem((value) => (typeof value === 'string' ? value.toLowerCase() : value))],
   ['upper', eachItem((value) => (typeof value === 'string' ? value.toUpperCase() : value))],
   ['datetime', eachItem(datetime)],
 ]);
 
-/** These read members of entities. The planner builds them, so that they cannot show what is hidden. */
+/**
+ * The built-in transformers that read members of entities. They are part of the plan rather than functions, so that
+ * they cannot show a hidden member.
+ */
 export const PLANNED_TRANSFORMERS: readonly string[] = ['id', 'title', 'values'];
 
 function datetime(value: unknown): unknown {

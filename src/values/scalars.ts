@@ -15,12 +15,12 @@ export function writePrimitive(value: unknown): string | number | boolean | null
   }
 }
 
-/** The same, and also of an ordinary date. */
+/** Like `writePrimitive`, but it also writes a `Date`, unless that is of a subclass. */
 export function writeScalar(value: unknown): string | number | boolean | null | undefined {
   return value instanceof Date && value.constructor === Date ? writeDate(value) : writePrimitive(value);
 }
 
-/** Adding 0 turns -0 into 0, as JSON text does. */
+/** As in JSON text, `NaN` and the infinities become `null`, and -0 becomes 0, which is what adding 0 does. */
 export function writeNumber(value: number): number | null {
   return Number.isFinite(value) ? value + 0 : null;
 }

@@ -7,12 +7,15 @@ export function methodOfStep(step: string): string | undefined {
   return step.endsWith('()') ? step.slice(0, -2) : undefined;
 }
 
-/** The methods that stand in for a missing property, in the order in which they are tried. */
+/** The methods to try, in order, if a property is missing: `getAdmin`, `isAdmin` and `hasAdmin` for `admin`. */
 export function gettersOfStep(step: string): string[] {
   return ['get', 'is', 'has'].map((verb) => `${verb}${step.charAt(0).toUpperCase()}${step.slice(1)}`);
 }
 
-/** Takes one step of a path into a value that has no rules. Gives `undefined` if it leads nowhere. */
+/**
+ * Reads one step of a `from` path from a value that has no rules, such as a plain object or a `Map`. Gives
+ * `undefined` if there is no such key, property or method.
+ */
 export function stepInto(value: unknown, step: string): unknown {
   if (types.isMap(value)) {
     const key = [step, Number(step)].find((each) => value.has(each));
@@ -30,7 +33,7 @@ export function stepInto(value: unknown, step: string): unknown {
   return undefined;
 }
 
-/** What every object inherits, such as `__proto__` and `constructor`, is no data. */
+/** Reads a property, but not one that every object inherits, such as `__proto__` or `constructor`. */
 function read(object: Dictionary, name: string): unknown {
   const inherited =
     name !== 'constructor' && findDescriptor(Object.getPrototypeOf(object) as object | null, name);

@@ -2,7 +2,10 @@ import type { Json, JsonObject, SKIP } from '../contract/types';
 
 // In these types, `undefined` stands for a key that is absent.
 
-/** What a value is written as. The rules of a class cannot be seen from its type, so its instances are just JSON. */
+/**
+ * The type of the JSON for a value: `string` for a `Date`, for example. A class's decorators cannot be seen from
+ * its type, so an instance of any other class gives just `Json`.
+ */
 export type JsonOf<Value> = unknown extends Value
   ? Json
   : Value extends PromiseLike<infer Resolved>

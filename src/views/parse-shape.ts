@@ -5,30 +5,33 @@ import { kindOf, quote } from '../errors/wording';
 import { shapeOf, USUAL } from '../plan/views/shape';
 import type { ShapeEntry, WriteMode } from '../plan/views/shape';
 
-/** Marks what `from` gives. It is shared with a second installed copy. */
+/** Marks the objects that `from` makes. `Symbol.for` lets a second installed copy of this package recognise them. */
 export const FROM = Symbol.for('typeorm-serializer:from');
 
 /** The options of `from`. */
 export interface FromOptions {
-  /** Written where the path leads nowhere. */
+  /** The value to write if the path cannot be followed to its end. */
   default?: unknown;
   /** A shape, a view or a transformer's name for the value. */
   as?: true | string | object;
   /** Drops the member where this does not hold. */
   if?: Condition;
-  /** Every column that `if` reads, besides the key. */
+  /** Every column that `if` reads, besides the primary key. */
   reads?: readonly string[];
 }
 
 const DEEPEST_SHAPE = 64;
 
-/** Where in which view a part of a shape stands. */
+/** For error messages: the view's class, and the keys that lead to the part of the shape that is being parsed. */
 export interface Whereabouts {
   readonly className: string;
   readonly keys: readonly string[];
 }
 
-/** Each key's entry, or `false` for a key that is taken away. Members are looked up when the view is planned. */
+/**
+ * Parses a shape into an entry per key, or `false` for a key that `extend` is to remove. Whether the members exist
+ * is checked later, when the view is planned.
+ */
 export function parseShape(shape: unknown, at: Whereabouts): Map<string, ShapeEntry | false> {
   if (!isPlainObject(shape))
     throw badShape(at, `A shape must be a plain object, but this is ${kindOf(shape)}.`);

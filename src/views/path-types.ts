@@ -2,7 +2,7 @@ import type { Callback } from './json-types';
 
 export declare const NOWHERE: unique symbol;
 
-/** Marks a path that leads nowhere. No value of an entity has this type. */
+/** The type at the end of a path that cannot be followed, such as `author.name` where `author` is `null`. */
 export type Nowhere = typeof NOWHERE;
 
 /** The value at the end of a path, with `Nowhere` among its types if the path may lead nowhere. */
@@ -20,7 +20,7 @@ export type Follow<T, Path> = string extends Path
       : never
     : Step<T, Path>;
 
-/** `any` becomes `unknown`, since it would pass for `Nowhere`. */
+/** The type after one step of a path. `any` becomes `unknown`, since `any` would also match `Nowhere`. */
 export type Step<T, Key> = unknown extends Reached<T, Key> ? unknown : Reached<T, Key>;
 
 type Reached<T, Key> = unknown extends T

@@ -3,7 +3,7 @@ import type { Json } from '../contract/types';
 import type { JsonOf } from './json-types';
 import type { Typed } from './view-types';
 
-/** These leave a view's result as its type says. Any other option may take keys away. */
+/** The options that do not change the type of a view's result. Any other, such as `fields`, may remove keys. */
 type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded';
 
 /** A view, alone or with options that keep its result's type. */
@@ -15,7 +15,8 @@ export type Viewing<V, Options> =
 
 /** What a view writes for a value: an object, a list of them, or an envelope around those. */
 export type Viewed<Value, V> =
-  // Naming `V` here keeps the type folded, as `Viewed`, while either argument is generic.
+  // `Extract<V, never>` adds nothing, but mentions `V`. So TypeScript leaves `Viewed<…>` unexpanded while either
+  // argument is still generic.
   unknown extends Value | Extract<V, never>
     ? Json
     : V extends Typed<infer T, infer Result, infer MayDrop>

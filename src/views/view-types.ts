@@ -11,13 +11,16 @@ export interface ViewOptions<T> {
   groups?: string | readonly string[];
   /** Drops the objects for which this does not hold. */
   if?: Condition<T>;
-  /** Every column that `if` reads, besides the key. */
+  /** Every column that `if` reads, besides the primary key. */
   reads?: readonly string[];
 }
 
-/** The part of a view that types are read from. Comparing `extend` too would take the compiler too deep. */
+/**
+ * A view without its `extend` method. Types are inferred from this, because comparing `extend` too would exceed
+ * TypeScript's depth limit.
+ */
 export interface Typed<T = unknown, Result = unknown, MayDrop extends boolean = boolean> extends AnyView {
-  /** Carries the types. It has no value. */
+  /** Carries the types. It does not exist at run time. */
   readonly [TYPES]: { entity: T; result: Result; mayDrop: MayDrop };
 }
 
@@ -27,7 +30,14 @@ export interface View<T = unknown, Result = JsonObject, MayDrop extends boolean 
   Result,
   MayDrop
 > {
-  /** A new view with these keys added or replaced. `false` removes a key. */
+  /**
+   * A new view with these keys added or replaced. `false` removes a key.
+   * @example
+   * ```ts
+   * const teaser = view(Article, { id: true, title: true });
+   * const page = teaser.extend({ id: false, author: { name: true } });
+   * ```
+   */
   extend<const S extends ShapeOf<T>, O extends ViewOptions<T> = object>(
     shape: S & Checked<T, S>,
     options?: O & ViewOptions<T>,
@@ -43,18 +53,21 @@ export interface From<Path extends string = string, Options = object> {
   readonly path: Path;
   /** Its default, shape and condition. */
   readonly options: Options;
-  /** Tells it from a nested shape. It has no value. */
+  /** Lets the types tell a `From` from a nested shape. It does not exist at run time. */
   readonly [TYPES]: 'from';
 }
 
 export type HasCondition<Options> = Options extends { if: unknown } ? true : false;
 
-/** Gives callbacks their argument types. `Checked` is what finds mistakes. */
+/** The loose type of a shape, which gives its callbacks their argument types. `Checked` finds the mistakes. */
 export type ShapeOf<T> = {
   readonly [Key in keyof T & string]?: boolean | string | Compute<T> | From | AnyView | ShapeOf<Item<T[Key]>>;
 } & { readonly [key: string]: boolean | string | Compute<T> | object | undefined };
 
-/** Puts a message in the place of each wrong entry, which makes the compiler point at it. */
+/**
+ * Replaces the type of each wrong entry of a shape by a message, such as "There is no member titel". TypeScript
+ * then reports the error at that entry, and quotes the message.
+ */
 export type Checked<T, S> =
   IsKnown<S> extends false ? unknown : { [Key in keyof S]: CheckedEntry<T, Key, S[Key]> };
 

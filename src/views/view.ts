@@ -9,7 +9,17 @@ import { SHAPE, shapeOf } from '../plan/views/shape';
 import type { Shape, ShapeCase } from '../plan/views/shape';
 import { entriesOf, FROM, parseShape } from './parse-shape';
 import type { FromOptions } from './parse-shape';
-import type { Checked, From, HasCondition, Output, Shaped, ShapeOf, Typed, View, ViewOptions } from './view-types';
+import type {
+  Checked,
+  From,
+  HasCondition,
+  Output,
+  Shaped,
+  ShapeOf,
+  Typed,
+  View,
+  ViewOptions,
+} from './view-types';
 
 const aTarget = check(
   'a class or an EntitySchema',
@@ -20,13 +30,28 @@ const aPath = check(
   (value) => typeof value === 'string' && !value.split('.').includes(''),
 );
 
-/** Says what the result for a class looks like. Define it once, not per request: its plans are kept by identity. */
+/**
+ * Describes what to write for a class, key by key, and gives the result an exact type. Define it once, not per
+ * request: plans are cached for each view object.
+ * @example
+ * ```ts
+ * const page = view(Article, { id: true, title: true, author: { name: true } });
+ * serializer.serialize(article, page);
+ * ```
+ */
 export function view<T, const S extends ShapeOf<T>, O extends ViewOptions<T> = object>(
   target: Class<T> | EntitySchema<T>,
   shape: S & Checked<T, S>,
   options?: O & ViewOptions<T>,
 ): View<T, Shaped<T, S>, HasCondition<O>>;
-/** Makes a view of a shape that is only known at run time, such as one parsed from JSON. */
+/**
+ * Makes a view of a shape that is only known at run time, such as one parsed from JSON.
+ * @example
+ * ```ts
+ * const shape: Record<string, unknown> = JSON.parse('{ "id": true, "title": true }');
+ * const page = view(Article, shape);
+ * ```
+ */
 export function view<T, const S extends Readonly<Record<string, unknown>>, O extends ViewOptions<T> = object>(
   target: Class<T> | EntitySchema<T>,
   shape: S & Checked<T, S>,
@@ -40,7 +65,13 @@ export function view(target: AnyView['target'], shape: unknown, options?: ViewOp
   );
 }
 
-/** Reads a member of a view from a path. Each step tries the property, then `getX`, `isX` and `hasX`. */
+/**
+ * Reads a member of a view from a path. Each step tries the property, then `getX`, `isX` and `hasX`.
+ * @example
+ * ```ts
+ * const page = view(Article, { byline: from('author.name', { default: 'Anonymous' }) });
+ * ```
+ */
 export function from<const Path extends string, const Options extends FromOptions = object>(
   path: Path,
   options?: Options,
@@ -53,7 +84,15 @@ export function from<const Path extends string, const Options extends FromOption
   return Object.freeze({ [FROM]: true, path, options: { ...options } }) as unknown as From<Path, Options>;
 }
 
-/** Writes each object by the view of its nearest class. An object that none fits is an error. */
+/**
+ * Combines views of several classes. Each object is written by the view of its class, or of its nearest ancestor
+ * that has one. An object that fits none is an error.
+ * @example
+ * ```ts
+ * const hit = byClass(view(Article, { title: true }), view(User, { name: true }));
+ * serializer.serialize([article, user], hit);
+ * ```
+ */
 export function byClass<Views extends readonly [Typed, ...Typed[]]>(
   ...views: Views
 ): View<EntityOf<Views[number]>, Output<Views[number]>, true extends MayDrop<Views[number]> ? true : false>;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { NestFactory } from '@nestjs/core';
+import { examples, namesThatNeedExamples, programOfExamples } from './doc-comments';
 
 const root = join(__dirname, '../..');
 const generated = join(__dirname, 'generated');
@@ -39,6 +40,7 @@ beforeAll(() => {
   rmSync(generated, { recursive: true, force: true });
   mkdirSync(generated);
   for (const page of withExamples) writeFileSync(`${moduleOf(page)}.ts`, programOf(page));
+  writeFileSync(join(generated, 'doc-comments.ts'), programOfExamples);
   writeFileSync(
     join(generated, 'tsconfig.json'),
     '{ "extends": "../../../tsconfig.json", "include": ["*.ts"] }',
@@ -46,7 +48,21 @@ beforeAll(() => {
 });
 afterAll(() => rmSync(generated, { recursive: true }));
 
-it('compiles every example under strict', () => {
+it('has an example in the doc comment of every public decorator, function and method', () => {
+  const count = (names, name) => names.filter((each) => each === name).length;
+  const withExample = examples.map(({ name }) => name);
+  expect(namesThatNeedExamples).toEqual(
+    expect.arrayContaining(['Exclude', 'view', 'extend', 'serialize', 'DepthExclusionStrategy', 'forRoot']),
+  );
+  expect({
+    missing: namesThatNeedExamples.filter(
+      (name) => count(withExample, name) < count(namesThatNeedExamples, name),
+    ),
+    unfenced: examples.filter(({ code }) => !code),
+  }).toEqual({ missing: [], unfenced: [] });
+});
+
+it('compiles every example of the pages and the doc comments under strict', () => {
   const { stdout, status } = spawnSync(
     process.execPath,
     [require.resolve('typescript/bin/tsc'), '-p', generated],

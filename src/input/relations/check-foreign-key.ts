@@ -8,7 +8,7 @@ import { within } from '../input-pass';
 import type { Draft, InputPass, Reference } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { Fault, NOT_FOUND } from '../values/fault';
-import { heldBy } from './current-rows';
+import { loadedValueOf } from './current-rows';
 import { fromIdAllows } from './from-id';
 import { referenceTo } from './ids';
 import type { Related } from './read-relation';
@@ -23,7 +23,8 @@ interface Part {
 }
 
 /**
- * `{ projectId: 2 }` points to a project as `{ project: 2 }` does, so the relation's `fromId` must allow it too.
+ * Applies a relation's `fromId` to input that sets its foreign key column. Otherwise `{ projectId: 2 }` would get
+ * around the check that `{ project: 2 }` has to pass.
  * @returns In an async call, the reference that is checked once its row has been found.
  */
 export function checkForeignKey(draft: Draft, relation: InputField, pass: InputPass): Reference | undefined {
@@ -37,7 +38,8 @@ export function checkForeignKey(draft: Draft, relation: InputField, pass: InputP
 
   const at = within(draft.at, sent.key);
   if (values.includes(undefined)) {
-    // A relation that gives only a shared part, such as the tenant, does not point this one anywhere.
+    // An incomplete foreign key is no fault if another relation merely set a column that the two share, such as the
+    // tenant.
     if (column ?? changers.some(({ member }) => member.mapped?.referencesKey === false))
       pass.report(at, PARTIAL);
     return undefined;
@@ -46,9 +48,9 @@ export function checkForeignKey(draft: Draft, relation: InputField, pass: InputP
   const model = relation.target();
   const row = referencesKey ? referenceTo(model, values) : objectOf(referenced, values);
   const { answers } = pass;
-  const asker = { field: relation, owner: draft.frame, answers };
+  const idCall = { field: relation, owner: draft.frame, answers };
   if (answers.isAsync) {
-    const isAllowed = (found: Dictionary): boolean => fromIdAllows(found, asker);
+    const isAllowed = (found: Dictionary): boolean => fromIdAllows(found, idCall);
     const by = referencesKey ? undefined : referenced;
     const reference = { row, model, at, field: relation, owner: draft.frame, by, isAllowed };
     pass.references.push(reference);
@@ -58,7 +60,7 @@ export function checkForeignKey(draft: Draft, relation: InputField, pass: InputP
     const reason = 'references a column other than the primary key, so its row must be loaded for fromId';
     throw asyncRequired(labelOf(relation.member), reason);
   }
-  if (!fromIdAllows(row, asker)) pass.report(at, NOT_FOUND);
+  if (!fromIdAllows(row, idCall)) pass.report(at, NOT_FOUND);
   return undefined;
 }
 
@@ -70,10 +72,11 @@ function partOf(draft: Draft, relation: InputField, index: number): Part {
 
   let before = name === undefined ? undefined : object[name];
   if (before === undefined)
-    before = valueAt(heldBy(draft, relation), (referenced[index] as string).split('.'));
+    before = valueAt(loadedValueOf(draft, relation), (referenced[index] as string).split('.'));
 
   const writers = name === undefined ? [] : writersOf(draft, name);
-  // Those that name a row agree, or there is a conflict already.
+  // Prefer one that gives a value to one that gives null. If two values differ, that is reported as a conflict
+  // elsewhere.
   const writer = writers.find((each) => valueGiven(draft, each, name as string) !== null) ?? writers[0];
   if (!writer) {
     const staysNull = isNew && before === undefined && member?.column?.nullable && !member.column.hasDefault;
@@ -93,7 +96,10 @@ export function writersOf({ plan, given }: Draft, column: string): InputField[] 
   );
 }
 
-/** What one of those members writes to the column. It is `undefined` for a row that has no such value yet. */
+/**
+ * The value that a member of the input writes to a foreign key column. `undefined` for a new row that has no id
+ * yet.
+ */
 export function valueGiven(
   { given }: Draft,
   { member: { name, mapped } }: InputField,

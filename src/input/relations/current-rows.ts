@@ -6,18 +6,19 @@ import { idPlansOf } from '../../plan/visibility/ids';
 import { isKept } from '../../runtime/guards';
 import { isRaw } from '../../runtime/raw-ids';
 import { peek, relationOwnerOf } from '../../runtime/relation-owner';
-import { asyncRequired, LATER } from '../answers';
+import { asyncRequired, PENDING } from '../answers';
 import type { Answers } from '../answers';
 import type { Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
-import { takesOnlyOwn } from '../writability';
-import { keyOf, referenceTo } from './ids';
-import { isSameKey, pointedKey, updatesRows } from './nested-rows';
+import { takesOnlyCurrentRows } from '../writability';
+import { primaryKeyOf, referenceTo } from './ids';
+import { isSameId, idInForeignKey, updatesRows } from './nested-rows';
 
 /**
- * What a relation holds before the input. An async call loads it where that decides what the input may do: where
- * only its own rows may be named, where it may hold rows that the client cannot see and must not remove, and where
- * `value` may update its rows.
+ * What a relation holds before the input is applied. If it is not loaded, an async call loads it in three cases:
+ * - The input may name only rows that it already holds.
+ * - It may hold rows that the client cannot see, and so must not remove.
+ * - `value` may update its rows.
  */
 export function currentRows(
   draft: Draft,
@@ -25,7 +26,7 @@ export function currentRows(
   value: unknown,
   { answers }: InputPass,
 ): unknown {
-  const held = heldBy(draft, field);
+  const held = loadedValueOf(draft, field);
   const { member } = field;
   const { mapped } = member;
   if (!mapped || (held !== undefined && !isRaw(held, member, draft.frame.run))) return held;
@@ -34,18 +35,22 @@ export function currentRows(
     mapped.many && idPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
   if (hidesRows && !answers.isAsync)
     throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
-  if (hidesRows || takesOnlyOwn(member)) return answers.isAsync ? storedRows(draft, field, answers) : held;
+  if (hidesRows || takesOnlyCurrentRows(member))
+    return answers.isAsync ? storedRows(draft, field, answers) : held;
   const mayUpdate = held === undefined && updatesRows(field) && [value].flat().some(isPlainObject);
   return mayUpdate ? rowsToUpdate(draft, field, answers) : held;
 }
 
-/** What is stored counts only if the object's foreign key still points there. */
+/**
+ * The rows for a nested update. The one in the database counts only if the object's foreign key still points to it.
+ */
 function rowsToUpdate(draft: Draft, field: InputField, answers: Answers): unknown {
-  const pointed = pointedKey(field, draft);
+  const pointed = idInForeignKey(field, draft);
   if (pointed === null) return null;
   if (!answers.isAsync) return undefined;
   const stored = storedRows(draft, field, answers);
-  if (!pointed || stored === LATER || isSameKey(pointed, keyOf(stored, field.target()), field)) return stored;
+  if (!pointed || stored === PENDING || isSameId(pointed, primaryKeyOf(stored, field.target()), field))
+    return stored;
   return referenceTo(field.target(), pointed);
 }
 
@@ -54,7 +59,7 @@ function storedRows({ frame }: Draft, field: InputField, answers: Answers): unkn
 }
 
 /** What the relation holds now, if it is loaded. */
-export function heldBy({ frame }: Draft, { member }: InputField): unknown {
+export function loadedValueOf({ frame }: Draft, { member }: InputField): unknown {
   const held = peek(relationOwnerOf(frame), member);
   return isThenable(held) ? undefined : held;
 }

@@ -6,7 +6,10 @@ import type { InputPass, Reference } from '../input-pass';
 import { NOT_FOUND } from '../values/fault';
 import { isVisible } from './current-rows';
 
-/** Puts the real rows in place of references. A row that its class's rules drop counts as missing. */
+/**
+ * Loads the rows that the input names by id, in one batch per class. A row that does not exist is reported as not
+ * found, and so is one that the client may not see.
+ */
 export async function findReferences(pass: InputPass, database: Database): Promise<void> {
   const { references, answers } = pass;
   const batches = new Map<string, Reference[]>();
@@ -33,7 +36,7 @@ export async function findReferences(pass: InputPass, database: Database): Promi
     refused = new Set();
     for (const [reference, row] of found)
       if (!row || reference.isAllowed?.(row) === false) refused.add(reference);
-  } while (await answers.catchUp());
+  } while (await answers.awaitPending());
 
   for (const [reference, row] of found) {
     if (row && !refused.has(reference)) reference.row = row;

@@ -10,28 +10,33 @@ import type { Draft, InputPass, InputPath } from '../input-pass';
 import type { InputField, InputPlan } from '../input-plan';
 import { Fault } from '../values/fault';
 import { checkForeignKey, valueGiven, writersOf } from './check-foreign-key';
-import { heldBy } from './current-rows';
+import { loadedValueOf } from './current-rows';
 import { referenceTo } from './ids';
 import type { Related } from './read-relation';
 
-/** TypeORM saves a relation in place of its foreign key column, so a change to either must reach the other. */
-export function keepInStep(draft: Draft, relation: InputField, pass: InputPass): void {
+/**
+ * Keeps a relation and its foreign key column, such as `author` and `authorId`, equal when input sets either.
+ * TypeORM saves the relation rather than the column, so a stale one would undo the change.
+ */
+export function syncForeignKey(draft: Draft, relation: InputField, pass: InputPass): void {
   const given = draft.given?.get(relation.member.name) as
     { related: Related | null; at: InputPath } | undefined;
-  // Another relation may fill the columns of one that is sent as null.
+  // The columns are checked with `fromId` even if the relation is sent as null, since another relation may share
+  // and set them.
   const isGuarded = relation.ids?.fromId !== undefined && draft.given !== undefined && !given?.related;
   const checked = isGuarded ? checkForeignKey(draft, relation, pass) : undefined;
   if (given) {
-    followRelation(draft, relation, given, pass);
+    setColumnsFromRelation(draft, relation, given, pass);
     return saveByColumns(draft, relation, given.related, pass);
   }
   // A new object has no loaded relation to go stale, and only an async call checks references.
-  if (!draft.isNew || pass.answers.isAsync) followColumns(draft, relation, checked, pass);
+  if (!draft.isNew || pass.answers.isAsync) setRelationFromColumns(draft, relation, checked, pass);
 }
 
 /**
- * Where TypeORM would store NULL for a lazy relation, lets `save` see only the columns. A row that the input
- * makes or updates stays in sight, since only a cascade saves it.
+ * Older TypeORM versions store NULL when a lazy relation gets another row. For them, this hides the row from
+ * `save`, which then uses the foreign key columns. A row that the input creates or updates is not hidden, since
+ * only a cascade through the relation saves it.
  */
 function saveByColumns(
   draft: Draft,
@@ -45,7 +50,8 @@ function saveByColumns(
   pass.changes.push({ draft, field, apply: () => hideFromSave(draft.object, lazy, related.row) });
 }
 
-function followRelation(
+/** The input set the relation: this sets its foreign key columns to match, or reports a conflict. */
+function setColumnsFromRelation(
   draft: Draft,
   relation: InputField,
   { related, at }: { related: Related | null; at: InputPath },
@@ -91,7 +97,11 @@ function textOfColumn(value: unknown, name: string | undefined, { properties }: 
   return textOfId([value], [properties.find(({ column }) => column?.name === name)]);
 }
 
-/** A foreign key column is the relation's to set, unless it also stands for something else, such as a tenant. */
+/**
+ * Whether setting the relation must not change this foreign key column. That is so if the column also means
+ * something else: it is in the primary key, a relation that is not writable shares it, or it is a `@ReadOnly` part
+ * of a composite foreign key, such as a tenant.
+ */
 function isFixed(
   name: string,
   { member: { mapped } }: InputField,
@@ -106,7 +116,8 @@ function isFixed(
   );
 }
 
-function followColumns(
+/** The input may have set foreign key columns: this notes the row to look up, and points a loaded relation to it. */
+function setRelationFromColumns(
   draft: Draft,
   relation: InputField,
   checked: Related | undefined,
@@ -132,7 +143,7 @@ function followColumns(
     };
     pass.references.push((related = reference));
   }
-  if (isNew || heldBy(draft, relation) === undefined) return;
+  if (isNew || loadedValueOf(draft, relation) === undefined) return;
   assignLater(draft, relation, () => related && related.row, pass);
   saveByColumns(draft, relation, related, pass);
 }

@@ -4,41 +4,45 @@ import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import { callbackError, runCallback } from '../../runtime/callback-errors';
 import type { ObjectFrame } from '../../runtime/run';
-import { asyncRequired, LATER } from '../answers';
+import { asyncRequired, PENDING } from '../answers';
 import type { Answers } from '../answers';
 import type { InputField } from '../input-plan';
 import { Fault, NOT_FOUND } from '../values/fault';
-import { keyOf, referenceTo } from './ids';
-import type { Key } from './ids';
-import { isSameKey } from './nested-rows';
+import { primaryKeyOf, referenceTo } from './ids';
+import type { PrimaryKey } from './ids';
+import { isSameId } from './nested-rows';
 
-/** A relation of one object, which has a `fromId`. */
-export interface Asker {
+/** What is needed to call the `fromId` or `toId` of one object's relation. */
+export interface IdCall {
   readonly field: InputField;
   readonly owner: ObjectFrame;
   readonly answers: Answers;
 }
 
-/** The row that `fromId` gives. Nothing while that is a promise: the input is read again once it has resolved. */
-export function askFromId(id: unknown, asker: Asker): Dictionary | Fault | undefined {
-  const { field, owner } = asker;
-  const answer = ask('fromId', textOfId([typeof id, id]), asker, () => field.ids?.fromId?.(id, owner));
-  if (answer === LATER) return undefined;
+/**
+ * The row that `fromId` gives for an id. `undefined` while that is a promise: the input is read again once it
+ * resolves.
+ */
+export function askFromId(id: unknown, idCall: IdCall): Dictionary | Fault | undefined {
+  const { field, owner } = idCall;
+  const answer = ask('fromId', textOfId([typeof id, id]), idCall, () => field.ids?.fromId?.(id, owner));
+  if (answer === PENDING) return undefined;
   const model = field.target();
-  const key = Number.isNaN(answer) ? undefined : keyOf(answer, model);
+  const key = Number.isNaN(answer) ? undefined : primaryKeyOf(answer, model);
   if (!key) return NOT_FOUND;
   return model.class && answer instanceof model.class ? (answer as Dictionary) : referenceTo(model, key);
 }
 
 /**
- * Whether `fromId` gives this very row for the id that a client would have to send for it. It is false, for now,
- * while an answer is a promise. In a synchronous call the row holds only its key.
+ * Whether a client could have named this row through the relation: its id is written as in the output, and `fromId`
+ * must give the same row for it. It is false while either callback's promise is pending. In a synchronous call the
+ * row holds only its primary key.
  */
-export function fromIdAllows(row: Dictionary, asker: Asker): boolean {
-  const { field, owner } = asker;
-  const key = keyOf(row, field.target()) as Key;
-  const id = field.ids?.toId ? askToId(row, key, asker) : plainId(key, field);
-  if (id === LATER) return false;
+export function fromIdAllows(row: Dictionary, idCall: IdCall): boolean {
+  const { field, owner } = idCall;
+  const key = primaryKeyOf(row, field.target()) as PrimaryKey;
+  const id = field.ids?.toId ? askToId(row, key, idCall) : plainId(key, field);
+  if (id === PENDING) return false;
   const written = owner.run.engine.writeValue(
     id,
     owner.plan.scope.standaloneValuePlan(field.member.name),
@@ -46,13 +50,15 @@ export function fromIdAllows(row: Dictionary, asker: Asker): boolean {
     0,
   );
   if (written === undefined || written === null) return false;
-  const given = askFromId(written, asker);
+  const given = askFromId(written, idCall);
   return (
-    given !== undefined && !(given instanceof Fault) && isSameKey(key, keyOf(given, field.target()), field)
+    given !== undefined &&
+    !(given instanceof Fault) &&
+    isSameId(key, primaryKeyOf(given, field.target()), field)
   );
 }
 
-function plainId(key: Key, field: InputField): unknown {
+function plainId(key: PrimaryKey, field: InputField): unknown {
   if (key.length === 1) return key[0];
   const id: Dictionary = {};
   const { parts } = field.scope().idPlanOf(field.target());
@@ -60,15 +66,18 @@ function plainId(key: Key, field: InputField): unknown {
   return id;
 }
 
-function askToId(row: Dictionary, key: Key, asker: Asker): unknown {
-  const { field, owner, answers } = asker;
-  return ask('toId', textOfId(key, field.target().key), asker, () =>
-    field.ids?.toId?.(answers.isAsync ? row : onlyKey(row, field), owner),
+function askToId(row: Dictionary, key: PrimaryKey, idCall: IdCall): unknown {
+  const { field, owner, answers } = idCall;
+  return ask('toId', textOfId(key, field.target().key), idCall, () =>
+    field.ids?.toId?.(answers.isAsync ? row : withOnlyId(row, field), owner),
   );
 }
 
-/** Stops a `toId` that reads more than the key, such as a slug, from making an id out of `undefined`. */
-function onlyKey(reference: Dictionary, field: InputField): Dictionary {
+/**
+ * Wraps a row that has only its primary key. If `toId` reads anything else, such as a slug, it throws rather than
+ * let an id be made of `undefined`.
+ */
+function withOnlyId(reference: Dictionary, field: InputField): Dictionary {
   const isRelation = (name: string): boolean =>
     field.target().mapping?.relations.some((relation) => relation.name === name) ?? false;
   return new Proxy(reference, {
@@ -79,7 +88,7 @@ function onlyKey(reference: Dictionary, field: InputField): Dictionary {
           `reads ${name}, so its row must be loaded`,
         );
       const value: unknown = Reflect.get(target, name, receiver);
-      return isPlainObject(value) ? onlyKey(value, field) : value;
+      return isPlainObject(value) ? withOnlyId(value, field) : value;
     },
   });
 }
@@ -87,7 +96,7 @@ function onlyKey(reference: Dictionary, field: InputField): Dictionary {
 function ask(
   name: 'fromId' | 'toId',
   subject: string,
-  { field, owner, answers }: Asker,
+  { field, owner, answers }: IdCall,
   call: () => unknown,
 ): unknown {
   const answer = answers.ask(name, field, subject, () => {
@@ -98,6 +107,6 @@ function ask(
         )
       : given;
   });
-  if (answer === LATER && !answers.isAsync) throw asyncRequired(`The ${name} of ${labelOf(field.member)}`);
+  if (answer === PENDING && !answers.isAsync) throw asyncRequired(`The ${name} of ${labelOf(field.member)}`);
   return answer;
 }

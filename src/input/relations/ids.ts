@@ -7,10 +7,10 @@ import { Fault, wrongType } from '../values/fault';
 import { columnReader } from '../values/read-column';
 
 /** The values of a primary key, in the order of its columns. */
-export type Key = readonly unknown[];
+export type PrimaryKey = readonly unknown[];
 
-/** The key that a row or a bare id holds, or `undefined` if a part is missing. */
-export function keyOf(row: unknown, model: ClassModel): Key | undefined {
+/** The primary key of a row or of a bare id, or `undefined` if a part is missing. */
+export function primaryKeyOf(row: unknown, model: ClassModel): PrimaryKey | undefined {
   const isBare =
     model.key.length === 1 &&
     !(isObject(row) && (model.key[0]?.path[0] as string) in row) &&
@@ -21,8 +21,11 @@ export function keyOf(row: unknown, model: ClassModel): Key | undefined {
     : values;
 }
 
-/** The key that the input gives as an id, or in an object under output names. `undefined` if the object has none. */
-export function readKey(value: unknown, field: InputField): Key | Fault | undefined {
+/**
+ * Reads a primary key from the input: `7`, or an object with output keys such as `{ id: 7 }`. `undefined` if the
+ * object has no part of it.
+ */
+export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | Fault | undefined {
   const model = field.target();
   const scope = field.scope();
   const { parts } = scope.idPlanOf(model);
@@ -43,11 +46,11 @@ export function readKey(value: unknown, field: InputField): Key | Fault | undefi
   return key.find((part) => part instanceof Fault) ?? key;
 }
 
-/** An instance that holds only its key. Its constructor does not run, so saving it cannot reset a column. */
-export function referenceTo(model: ClassModel, key: Key): Dictionary {
+/** An instance that holds only its primary key. Its constructor does not run, so saving it cannot reset a column. */
+export function referenceTo(model: ClassModel, key: PrimaryKey): Dictionary {
   const reference = Object.create((model.class?.prototype ?? Object.prototype) as object) as Dictionary;
   model.key.forEach(({ path }, index) => {
-    // A key column may be an accessor of the class.
+    // Assigned rather than defined, since the column may be an accessor of the class.
     if (path.length === 1) reference[path[0] as string] = key[index];
     else setValueAt(reference, path, key[index]);
   });

@@ -2,18 +2,18 @@ import { isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
-import { asyncRequired, LATER } from '../answers';
+import { asyncRequired, PENDING } from '../answers';
 import { assignLater } from '../assign';
 import { within } from '../input-pass';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
-import { takesOnlyOwn } from '../writability';
-import { currentRows, heldBy, isVisible } from './current-rows';
+import { takesOnlyCurrentRows } from '../writability';
+import { currentRows, loadedValueOf, isVisible } from './current-rows';
 import { askFromId } from './from-id';
-import { keyOf, readKey, referenceTo } from './ids';
-import type { Key } from './ids';
-import { meansCurrentRow, refuseBlindUpdate, showsKey, updatesRows } from './nested-rows';
+import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
+import type { PrimaryKey } from './ids';
+import { meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
 
 /** Reads the object of a related row: a new one, or else `into`. */
 export type ReadRow = (
@@ -22,13 +22,13 @@ export type ReadRow = (
   at: InputPath,
 ) => Dictionary | undefined;
 
-/** A row that a relation is to hold. The real one may still take a reference's place. */
+/** A row that a relation is to hold. It is wrapped, so that `row` can be replaced once the real one is loaded. */
 export type Related = Pick<Reference, 'row'>;
 
 const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
-const NO_KEY = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
+const NO_ID = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
 
-/** One relation of one object. */
+/** What is needed to read the input for one relation of one object. */
 export interface RelationTask {
   readonly draft: Draft;
   readonly field: InputField;
@@ -38,12 +38,12 @@ export interface RelationTask {
 
 export function readRelation(task: RelationTask, value: unknown, at: InputPath): void {
   const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.pass);
-  if (held !== LATER)
+  if (held !== PENDING)
     new RelationInput(task.draft, task.field, task.pass, task.readRow, held).read(value, at);
 }
 
 class RelationInput {
-  /** The rows that it holds now and that this call may see, by key. */
+  /** The rows that the relation holds now and that this call may see, by id. */
   private readonly current = new Map<string, Dictionary>();
   /** The rows that it holds and that the client was never shown, and so cannot have meant to remove. */
   private readonly unseen: Dictionary[] = [];
@@ -56,7 +56,7 @@ class RelationInput {
     private readonly held: unknown,
   ) {
     for (const item of [this.held ?? []].flat()) {
-      const key = keyOf(item, field.target());
+      const key = primaryKeyOf(item, field.target());
       const row = isObject(item) || !key ? (item as Dictionary) : referenceTo(field.target(), key);
       if (!isVisible(row, field, draft.frame)) this.unseen.push(row);
       else if (key) this.current.set(this.textOf(key), row);
@@ -68,7 +68,7 @@ class RelationInput {
     if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
     if (value === null && mapped?.nullable === false) return this.pass.report(at, wrongType('', null));
     const related = value === null ? null : this.readOne(value, at);
-    if (related === undefined || (related?.row ?? null) === heldBy(this.draft, this.field)) return;
+    if (related === undefined || (related?.row ?? null) === loadedValueOf(this.draft, this.field)) return;
     (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
     assignLater(this.draft, this.field, () => related?.row ?? null, this.pass);
   }
@@ -78,7 +78,7 @@ class RelationInput {
     const seen = new Set<string>();
     const items = Array.from(value).flatMap((item, index) => {
       const related = this.readOne(item, within(at, index));
-      const key = related && keyOf(related.row, this.field.target());
+      const key = related && primaryKeyOf(related.row, this.field.target());
       if (key && seen.has(this.textOf(key)))
         this.pass.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
       if (key) seen.add(this.textOf(key));
@@ -89,27 +89,28 @@ class RelationInput {
 
   private readOne(value: unknown, at: InputPath): Related | undefined {
     const { field, pass } = this;
-    const named = readKey(value, field);
-    const own = named instanceof Fault ? undefined : this.ownRow(named, value);
+    const named = readPrimaryKey(value, field);
+    const own = named instanceof Fault ? undefined : this.currentRowFor(named, value);
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
       if (updatesRows(field) && isPlainObject(value)) this.readRow(value, own, at);
       return { row: own };
     }
     if (named === undefined && (field.member.mapped?.cascadesInsert || !field.ids?.fromId))
-      return this.readKeyless(value as Dictionary, at);
+      return this.readWithoutId(value as Dictionary, at);
 
-    // With a `fromId`, no spelling of a raw key gets round it.
+    // If there is a `fromId`, every value goes through it, so that neither `7` nor `{ id: 7 }` can bypass its
+    // check.
     const asksFromId = field.ids?.fromId !== undefined && value !== null;
     if (!asksFromId && named instanceof Fault) return void pass.report(at, named);
     const related = asksFromId
       ? askFromId(value, { field, owner: this.draft.frame, answers: pass.answers })
-      : referenceTo(field.target(), named as Key);
+      : referenceTo(field.target(), named as PrimaryKey);
     if (related instanceof Fault) return void pass.report(at, related);
     return related && this.refer(related, at);
   }
 
   /** The row that the value stands for, if the relation holds it already. */
-  private ownRow(key: Key | undefined, value: unknown): Dictionary | undefined {
+  private currentRowFor(key: PrimaryKey | undefined, value: unknown): Dictionary | undefined {
     const { field, draft, pass, current } = this;
     if (this.held === undefined && !pass.answers.isAsync && isPlainObject(value))
       refuseBlindUpdate(value, key, field, draft);
@@ -117,11 +118,11 @@ class RelationInput {
     return meansCurrentRow(field) ? [...current.values()][0] : undefined;
   }
 
-  private readKeyless(body: Dictionary, at: InputPath): Related | undefined {
+  private readWithoutId(body: Dictionary, at: InputPath): Related | undefined {
     const { field, draft } = this;
-    // Where the output shows no key, this is the client sending back what it got.
-    if (!draft.isNew && field.openedBy === 'class' && !showsKey(field)) return undefined;
-    if (!field.member.mapped?.cascadesInsert) return void this.pass.report(at, NO_KEY);
+    // If the output shows no id, the client is only sending back what it got, so this is ignored.
+    if (!draft.isNew && field.openedBy === 'class' && !showsId(field)) return undefined;
+    if (!field.member.mapped?.cascadesInsert) return void this.pass.report(at, NO_ID);
     const row = this.readRow(body, undefined, at);
     return row && { row };
   }
@@ -129,9 +130,9 @@ class RelationInput {
   private refer(row: Dictionary, at: InputPath): Related | undefined {
     const { field, draft, pass } = this;
     const { mapped } = field.member;
-    const own = this.current.get(this.textOf(keyOf(row, field.target()) as Key));
+    const own = this.current.get(this.textOf(primaryKeyOf(row, field.target()) as PrimaryKey));
     if (own) return { row: own };
-    if (takesOnlyOwn(field.member)) return void pass.report(at, NOT_RELATED);
+    if (takesOnlyCurrentRows(field.member)) return void pass.report(at, NOT_RELATED);
     if (
       mapped?.referencesKey === false &&
       !pass.answers.isAsync &&
@@ -147,7 +148,7 @@ class RelationInput {
     return reference;
   }
 
-  private textOf(key: Key): string {
+  private textOf(key: PrimaryKey): string {
     return textOfId(key, this.field.target().key);
   }
 }

@@ -1,7 +1,10 @@
 import type { IssueCode } from '../../errors/input-error';
 import { kindOf } from '../../errors/wording';
 
-/** What a reader gives in place of a value that it refuses. */
+/**
+ * What is wrong with a value of the input. A `Reader` returns it, rather than throwing, so that all faults are
+ * collected.
+ */
 export class Fault {
   constructor(
     readonly code: IssueCode,

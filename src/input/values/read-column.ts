@@ -77,7 +77,10 @@ function kindReader(column: ColumnMapping, dialect: Dialect): Reader {
   }
 }
 
-/** Most other types come back from their JSON as they were. These do not. */
+/**
+ * For a column type that has no `kind` of its own. Most take their JSON as it is, but intervals and MySQL's bits do
+ * not.
+ */
 function driverTypeReader({ type, list }: ColumnMapping, dialect: Dialect): Reader {
   if (type === 'interval') return list ? readIntervalItem : readInterval;
   // MySQL gives bits as bytes, and would store the characters of their base64. It also takes a number.

@@ -9,11 +9,14 @@ type Parts = Partial<Record<(typeof PARTS)[number], number>>;
 const NOT_PARTS = new Fault('FORMAT', `Must have only numbers, under the keys ${PARTS.join(', ')}.`);
 
 /**
- * Has the keys of the interval that `pg` reads, so it is written like one. A plain `{ days: 30 }` would reach
- * PostgreSQL as JSON text, which it takes for 30 seconds.
+ * An interval with the same keys as the one that `pg` returns, so both serialize alike. A plain `{ days: 30 }`
+ * would reach PostgreSQL as JSON text, which it takes for 30 seconds.
  */
 class Interval {
-  /** `pg` sends what this gives. Each part has a sign, or some interval styles would give it that of the first. */
+  /**
+   * `pg` calls this to get the text to send. Every part has a sign, since some interval styles apply a leading
+   * minus to all.
+   */
   toPostgres(this: Parts): string {
     const { years = 0, months = 0, days = 0, hours = 0, minutes = 0, seconds = 0, milliseconds = 0 } = this;
     return Object.entries({ years, months, days, hours, minutes, seconds: seconds + milliseconds / 1000 })

@@ -11,7 +11,10 @@ export function readText(value: unknown): string | Fault {
   return LONE_SURROGATE.test(value) ? new Fault('ENCODING', 'Holds half of a Unicode character.') : value;
 }
 
-/** A copy, so that the entity shares nothing with the input. A key named `__proto__` stays data. */
+/**
+ * Checks that a value is JSON and copies it, so that the entity shares nothing with the input. A key named
+ * `__proto__` stays an ordinary key.
+ */
 export function readJson(value: unknown): unknown {
   if (typeof value === 'number') return readAnyNumber(value);
   if (typeof value === 'string') return readText(value);

@@ -23,12 +23,14 @@ export function readFloat(value: unknown): number | Fault {
   return Number.isFinite(value) ? value : INEXACT;
 }
 
-/** A number of no known type, as in a JSON column. Parsing has rounded a large whole one already. */
+/** A number of no known type, as in a JSON column. One beyond 2^53 is refused, since parsing may have rounded it. */
 export function readAnyNumber(value: unknown): number | Fault {
   return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? INEXACT : readFloat(value);
 }
 
-/** @param bounded Whether the database holds only what the column's type says. SQLite holds 64 bits in any. */
+/**
+ * @param bounded Whether the database enforces the size of the column's type. SQLite holds 64 bits in any integer.
+ */
 export function integerReader({ type, unsigned }: ColumnMapping, bounded: boolean): Reader {
   const span = 2 ** ((bounded ? BITS[type] : undefined) ?? 64);
   const [min, max] = unsigned ? [0, span - 1] : [-span / 2, span / 2 - 1];

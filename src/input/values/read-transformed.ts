@@ -7,8 +7,12 @@ import { readJson } from './read-json';
 import { sameNumber } from './read-number';
 
 /**
- * A value transformer hides what the entity holds. There are two candidates: the input read as a stored value,
- * and the input as it is. One counts only if it would be written as the input again.
+ * Reads a column that has a value transformer. The column's type then describes the stored value, and the type that
+ * the entity holds is unknown. So two readings are tried:
+ * 1. The input is a stored value, such as text for a `Decimal`. `from` converts it, and the result must serialize
+ * to the input again.
+ * 2. The input is what the entity holds. `to` must turn it into a valid stored value, and `from` must give the same
+ * type back.
  */
 export function transformedReader(readStored: Reader, { transformer, kind }: ColumnMapping): Reader {
   const { from, to } = transformer as NonNullable<ColumnMapping['transformer']>;

@@ -10,7 +10,10 @@ import { isSerializerError } from '../../errors/serializer-error';
 type WriteBody = (body: object) => Promise<unknown>;
 type Exception = new (body: object) => Error;
 
-/** What to throw in place of an error, so that Nest tells the client what it should know and no more. */
+/**
+ * The error to hand to Nest in place of this one. A client's mistake becomes a 400, or the transport's exception.
+ * The body of a Nest exception is serialized, since it may hold entities.
+ */
 export async function answerTo(
   error: unknown,
   context: ExecutionContext,
@@ -37,10 +40,16 @@ function bodyKeyOf(error: unknown): string | undefined {
   return Object.prototype.toString.call(error) === '[object GraphQLError]' ? 'extensions' : undefined;
 }
 
-/** One exception object may be thrown to many clients, each of whom sees its body in their own way. */
+/**
+ * Each exception's body as it was thrown. One exception object may be thrown to many clients, with different
+ * groups.
+ */
 const originalBodies = new WeakMap<object, unknown>();
 
-/** The exception is changed in place, since a copy would lack a subclass's private fields. */
+/**
+ * Replaces an exception's body by its serialized form. It does so in place, since a copy of the exception would
+ * lack a subclass's private fields.
+ */
 async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknown> {
   const key = bodyKeyOf(error);
   if (!key) return error;
@@ -48,11 +57,12 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
   const body =
     originalBodies.get(exception) ?? (error instanceof HttpException ? error.getResponse() : exception[key]);
   if (!isObject(body)) return error;
-  // As in `new RpcException(error)`. Nest holds such a body back only as long as it is an `Error`.
+  // The body is itself an error, as in `new RpcException(error)`. It must stay one: Nest would send a plain object
+  // to the client, but does not send an `Error`.
   if (key === 'error' && types.isNativeError(body)) return withWrittenBody(body, write).then(() => error);
 
   const written =
-    (await write(body).catch((callbackError: unknown) => bareBodyOf(error as Error, callbackError))) ?? {};
+    (await write(body).catch((writeError: unknown) => bareBodyOf(error as Error, writeError))) ?? {};
   // Where nothing is hidden, exception filters still find the very objects that were thrown.
   const sent = isSameJson(body, written) ? body : written;
   if (sent === body && !originalBodies.has(exception)) return error;
@@ -62,9 +72,9 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
   return error;
 }
 
-/** Stands for a body that cannot be written, so that the client still gets the exception's status. */
-function bareBodyOf(error: Error, callbackError: unknown): object {
-  new Logger('SerializerInterceptor').error(callbackError);
+/** The body to send if serializing the real one fails, so that the client still gets the exception's status. */
+function bareBodyOf(error: Error, writeError: unknown): object {
+  new Logger('SerializerInterceptor').error(writeError);
   return { ...(error instanceof HttpException && { statusCode: error.getStatus() }), message: error.message };
 }
 
@@ -76,7 +86,10 @@ function isSameJson(body: unknown, written: unknown): boolean {
   }
 }
 
-/** Only applications that use these transports have their packages. Bundlers allow for that inside a `try`. */
+/**
+ * The exception class of a transport. Its package is optional, so it is required inside a `try`, where bundlers
+ * accept that it may be missing.
+ */
 function exceptionOf(transport: string): Exception | undefined {
   /* eslint-disable @typescript-eslint/no-require-imports */
   try {

@@ -9,7 +9,10 @@ import { progressOf } from './route';
 import { innermostListed, SerializerInterceptor } from './serializer-interceptor';
 import { isFileOrStream } from './streams';
 
-/** Comes with `@Serialize`, and does the work where the application registered no `SerializerInterceptor`. */
+/**
+ * `@Serialize` adds this to its route. It writes the response if no `SerializerInterceptor` does, and throws if
+ * there is no serializer either, rather than let an entity out as it is.
+ */
 @Injectable()
 export class FallbackInterceptor implements NestInterceptor {
   private readonly interceptor: SerializerInterceptor | undefined;

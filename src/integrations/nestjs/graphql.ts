@@ -5,9 +5,9 @@ import type { Dictionary } from '../../contract/objects';
 // The `graphql` package is not imported, since most applications lack it. These are the parts that are read.
 
 interface GraphqlType {
-  /** Of a list, or of a type that cannot be null. */
+  /** The inner type of a list type or a non-null type. */
   readonly ofType?: GraphqlType;
-  /** Of a scalar or an enum. */
+  /** Only scalars and enums have this. */
   readonly serialize?: (value: unknown) => unknown;
   readonly getFields?: () => Dictionary<{ readonly type: GraphqlType } | undefined>;
 }
@@ -28,7 +28,10 @@ export function isGraphql(context: ExecutionContext): boolean {
   return context.getType<string>() === 'graphql';
 }
 
-/** Apollo keeps the request as `req`, and Mercurius in its reply. A subscription has the one that opened its socket. */
+/**
+ * The HTTP request behind a resolver. Apollo keeps it as `req`, and Mercurius in its reply. For a subscription it
+ * is the request that opened the socket.
+ */
 export function graphqlRequestOf(context: ExecutionContext): unknown {
   const shared = context.getArgs<unknown[]>().at(-2);
   const at = (path: string): unknown => valueAt(shared, path.split('.'));
@@ -42,7 +45,10 @@ export function subscriptionFieldOf(context: ExecutionContext): string | undefin
   return info && info.parentType === info.schema.getSubscriptionType() ? info.fieldName : undefined;
 }
 
-/** Turns the ISO text in a written result back into dates, except where the schema takes text. */
+/**
+ * Turns ISO text in a serialized result back into dates, which GraphQL's date scalars expect. Text stays where the
+ * schema's type accepts it.
+ */
 export function withDates(written: unknown, context: ExecutionContext): unknown {
   const info = infoOf(context);
   if (!info) return written;
@@ -61,7 +67,7 @@ function infoOf(context: ExecutionContext): ResolveInfo | undefined {
 function revive(value: unknown, types: readonly GraphqlType[], schema: Schema): unknown {
   if (typeof value === 'string') return dateOf(value, types) ?? value;
   if (isList(value)) return value.map((item) => revive(item, types, schema));
-  // An object in a scalar, such as JSON, is data.
+  // The contents of a scalar, such as a JSON one, are left as they are.
   if (!isPlainObject(value) || (types.length > 0 && types.every((type) => type.serialize))) return value;
 
   const fields = types

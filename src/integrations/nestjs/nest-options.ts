@@ -15,7 +15,10 @@ import type { Serializer } from '../../serializer';
 /** Where Nest's `@SerializeOptions` keeps its argument. */
 export const SERIALIZE_OPTIONS = 'class_serializer:options';
 
-/** Writes a response of a route that was made for `ClassSerializerInterceptor`. It adds no field and no query. */
+/**
+ * Writes the response of a route without `@Serialize` as Nest's `ClassSerializerInterceptor` would. It shows no
+ * more fields than that, and sends no query.
+ */
 export function writeAsNestDid(
   response: unknown,
   options: ClassSerializerContextOptions,
@@ -78,7 +81,10 @@ function optionsOf(options: ClassSerializerContextOptions): Options {
   };
 }
 
-/** Tells options apart. An application may add its own, of any type, so objects count by identity. */
+/**
+ * An option's value as a part of a cache key. An application may add options of any type, so objects go by
+ * identity.
+ */
 function keyOf(value: unknown): unknown {
   if (isList(value)) return value.map(keyOf);
   return isObject(value) || typeof value === 'function'
@@ -86,7 +92,10 @@ function keyOf(value: unknown): unknown {
     : `${typeof value} ${String(value)}`;
 }
 
-/** Nest first makes an instance of `type`, and that step can hide and mask too. What the source's class hides stays out. */
+/**
+ * Applies the `type` of `@SerializeOptions`. Like Nest, it first converts the value to that class, whose decorators
+ * may hide or change members. It then removes what the value's original class hides.
+ */
 function asType(source: unknown, options: ClassSerializerContextOptions, serializer: Serializer): unknown {
   const { type, groups, version } = options;
   if (!type || !isObject(source) || source instanceof type) return source;

@@ -14,7 +14,7 @@ type Write = (value: unknown) => Promise<unknown>;
 
 /** Writes what one request's handler gives or throws, for one interceptor. */
 export class Responder {
-  /** Whether an interceptor further in has written the results. It is settled by the first of them. */
+  /** Whether an inner `SerializerInterceptor` has already written the response. Decided once, at the first result. */
   private followsAnother: boolean | undefined;
 
   constructor(
@@ -52,7 +52,7 @@ export class Responder {
   }
 
   private async write(value: unknown, how: How<AsyncOptions>): Promise<unknown> {
-    // An interceptor between the two may have added entities to the written result.
+    // Another interceptor, between the inner one and this, may have added entities to the written result.
     if (this.followsAnother) return isPlainData(value) ? value : this.serializer.serializeAside(value, how);
 
     const key = this.payloadKeyOf(value, how);
@@ -79,13 +79,14 @@ export class Responder {
   }
 
   private async writeErrorBody(body: object): Promise<unknown> {
-    // The route's function may rely on what the failed handler never got to do.
+    // A function given to `@Serialize` may fail here, if it reads something that the failed handler never set.
     const how = await howOf(this.context).catch(() => ({}));
     if (how !== undefined) return this.serializer.serializeAside(body, how);
 
     const options = { ...this.nestOptions(), type: undefined };
     const { strategy, excludePrefixes, ...others } = options;
-    // These two would take keys out of the body itself, so they are only for the instances inside.
+    // `strategy` and `excludePrefixes` would remove keys such as `message` from the body itself, so they are
+    // applied only to the class instances inside it.
     const rest =
       strategy === 'excludeAll' || excludePrefixes?.length
         ? await mapInstances(body, (each) => writeAsNestDid(each, options, this.serializer))

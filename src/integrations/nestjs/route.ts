@@ -36,12 +36,13 @@ export function listedInterceptors(context: ExecutionContext): unknown[] {
 
 /** What the interceptors of one request have done so far. A route can have several, and each step is taken once. */
 export interface Progress {
-  /** The outermost of them. */
+  /** The outermost `SerializerInterceptor`. */
   first?: object;
+  /** `fields` and `omit` have been checked, before the handler ran. */
   checkedAhead?: boolean;
-  /** One of them, further in, has begun to write the response. */
+  /** An inner interceptor has begun to write the response. */
   written?: boolean;
-  /** The error that one of them, further in, has made ready for the client. */
+  /** The error that an inner interceptor has already prepared for the client. */
   answer?: unknown;
 }
 

@@ -12,7 +12,13 @@ import { Serializer } from '../../serializer';
 import { Responder } from './responder';
 import { howOf, listedInterceptors, progressOf } from './route';
 
-/** Writes each response with one call of `serializeAsync`, and answers 400 for an error that a client caused. */
+/**
+ * Writes each response with one call of `serializeAsync`, and answers 400 for an error that a client caused.
+ * @example
+ * ```ts
+ * app.useGlobalInterceptors(new SerializerInterceptor(app.get(Serializer)));
+ * ```
+ */
 @Injectable()
 export class SerializerInterceptor implements NestInterceptor {
   /** @param defaults The default options that `ClassSerializerInterceptor` was given, for routes without `@Serialize`. */
@@ -33,7 +39,7 @@ export class SerializerInterceptor implements NestInterceptor {
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
     const progress = progressOf(context);
     progress.first ??= this;
-    // An interceptor further out may be trying the handler again.
+    // An outer interceptor may be retrying the handler.
     progress.written = false;
     const responder = new Responder(this.serializer, this.defaults, context);
     return defer(() => this.checkAhead(context)).pipe(
@@ -50,7 +56,8 @@ export class SerializerInterceptor implements NestInterceptor {
     const writer = innermostListed(context) ?? this;
     if (progress.checkedAhead || (writer !== this && writer !== this.constructor)) return;
     progress.checkedAhead = true;
-    // The route's function may rely on what the handler puts on the request.
+    // A function given to `@Serialize` may fail this early, if it reads something that the handler puts on the
+    // request.
     const how = await howOf(context).catch(() => undefined);
     if (how !== undefined) (this.serializer as Partial<Serializer>).checkAhead?.(how);
   }

@@ -17,12 +17,28 @@ export interface SerializerModuleOptions {
 /** Provides a global `Serializer`. Settings without a `dataSource` get the application's, if it provides one. */
 @Module({})
 export class SerializerModule {
-  /** Takes the settings as they are. */
+  /**
+   * Makes the serializer from fixed settings.
+   * @example
+   * ```ts
+   * @Module({ imports: [SerializerModule.forRoot({ strict: true })] })
+   * class AppModule {}
+   * ```
+   */
   static forRoot(settings: SerializerSettings = {}): DynamicModule {
     return SerializerModule.forRootAsync({ useFactory: () => settings });
   }
 
-  /** Makes the settings from other providers. */
+  /**
+   * Makes the settings from other providers.
+   * @example
+   * ```ts
+   * SerializerModule.forRootAsync({
+   *   inject: [DataSource],
+   *   useFactory: (dataSource: DataSource) => ({ dataSource, strict: true }),
+   * });
+   * ```
+   */
   static forRootAsync({ imports = [], inject = [], useFactory }: SerializerModuleOptions): DynamicModule {
     const provider: FactoryProvider<Serializer> = {
       provide: Serializer,

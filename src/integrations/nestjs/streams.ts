@@ -11,8 +11,9 @@ export function isFileOrStream(value: unknown): boolean {
 }
 
 /**
- * Makes a response of what `Serializer.stream` gave. It waits for the first batch, so that an early error is
- * answered like any other. A later one cuts the connection, or the client would take a part for the whole.
+ * Turns a stream from `Serializer.stream` into a response. It waits for the first batch, so that an early error
+ * gets a normal error response. A later error cuts the connection, so that the client cannot mistake a partial
+ * result for a complete one.
  */
 export async function asFile(made: object, context: ExecutionContext): Promise<unknown> {
   const stream = made as Readable;

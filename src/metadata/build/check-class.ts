@@ -55,7 +55,7 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
   ({ serializedName }) => typeof serializedName !== 'string' && 'The naming function must give text.',
 ];
 
-/** The mistakes that show only once a class's sources are merged. */
+/** The mistakes that can be seen only once a class's decorators and its mapping have been merged. */
 export function checkClass(model: ClassModel, order: readonly string[]): string[] {
   const names = model.properties.flatMap(({ name, serializedName }) => [name, serializedName]);
   const hooks = Object.values(model.hooks).flat();

@@ -27,12 +27,15 @@ export interface Sources {
   readonly ignoreToJson: boolean;
 }
 
-/** @throws DefinitionError with all of the class's mistakes. */
+/**
+ * Builds the model of a class from its mapping, our decorators and class-transformer's.
+ * @throws DefinitionError with all of the class's mistakes.
+ */
 export function buildClass(actual: Target, sources: Sources): ClassModel {
   const { catalog } = sources;
   const lineage = lineageOf(actual);
   const classes = lineage.filter((each) => typeof each !== 'string');
-  const target = lineage.findLast((each) => speaksOf(each, sources)) ?? actual;
+  const target = lineage.findLast((each) => hasOwnRules(each, sources)) ?? actual;
   const mapping = readMapping(catalog, actual);
   const merged = mergeRules(typeof actual === 'string' ? carriersOf(actual, catalog) : classes);
   const classTransformer = sources.classTransformer.of(classes);
@@ -44,7 +47,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     buildMember(each, home),
   );
   const policy = classTransformer.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
-  const described = mapping !== undefined || lineage.some((each) => speaksOf(each, sources));
+  const described = mapping !== undefined || lineage.some((each) => hasOwnRules(each, sources));
   const heedsToJson = policy !== 'all' && rules.policy === undefined && !(described && sources.ignoreToJson);
 
   const model: ClassModel = Object.freeze({
@@ -83,7 +86,7 @@ const TO_JSON_CONFLICT =
   'It has both decorators and a toJSON method, which may be what hides its secrets. Move what toJSON hides to ' +
   "@Exclude, then remove toJSON or add @ExclusionPolicy('none') to have it ignored.";
 
-function speaksOf(target: Target, { catalog, classTransformer }: Sources): boolean {
+function hasOwnRules(target: Target, { catalog, classTransformer }: Sources): boolean {
   if (catalog.isEntity(target) || catalog.find('columns', [target]).length > 0) return true;
   return (
     typeof target !== 'string' &&
@@ -115,7 +118,8 @@ function homeOf(
     prototype: (own?.prototype ?? null) as object | null,
     catalog: sources.catalog,
     naming: sources.naming,
-    // A subclass's `@Groups` must not open what its parent's `@Groups` closed.
+    // A member gets the class-level `@Groups` of the class that introduced it, if that has any. Otherwise a
+    // subclass's `@Groups` could reveal what its parent restricted.
     defaultGroups: (owner): readonly string[] => {
       const groups = merged.groupsAt.get(owner as Class);
       return groups?.length ? groups : merged.own.groups;

@@ -74,7 +74,10 @@ function classVirtuals({ virtuals }: MergedClass): MemberParts[] {
   }));
 }
 
-/** A subclass may hide an inherited virtual property by the name that it is shown under. */
+/**
+ * Lets a subclass hide an inherited virtual property by its member name: `@Exclude() fullName` hides
+ * `getFullName()`.
+ */
 function withLaterExcludes(parts: MemberParts, { merged, lineage }: ClassSources): MemberParts {
   const named = merged.members.get(parts.name);
   if (
@@ -95,7 +98,10 @@ function markReplaced(members: readonly MemberParts[]): MemberParts[] {
   }));
 }
 
-/** The type key comes last. It takes over from a column that holds TypeORM's own discriminator. */
+/**
+ * Adds the member for `@Discriminator` at the end. It replaces TypeORM's discriminator column if their names are
+ * equal.
+ */
 function withDiscriminator(members: MemberParts[], sources: ClassSources): MemberParts[] {
   const rule = sources.merged.own.rules.discriminator;
   if (!rule) return members;

@@ -13,7 +13,7 @@ import type { MemberModel, Source } from '../model';
 import { noRules } from './merge-rules';
 import type { Merged } from './merge-rules';
 
-/** What the sources say of one member, before they are combined. */
+/** What the mapping and the decorators say of one member, before they are combined. */
 export interface MemberParts {
   readonly name: string;
   readonly kind: MemberModel['kind'];
@@ -30,7 +30,7 @@ export interface MemberParts {
   readonly replaced?: boolean;
 }
 
-/** The class that a member belongs to. */
+/** What `buildMember` needs to know of the member's class. */
 export interface MemberHome {
   readonly className: string;
   readonly prototype: object | null;
@@ -44,7 +44,8 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
   const { rules, exposed, showIf, excludes, groups, needs, reads, transforms } =
     parts.merged ?? noRules(Object);
   const source = sourceOf(parts, home.prototype);
-  // Where a member's conditions are its only callbacks, `@Reads` can only be meant for them.
+  // If a member has no callback but its `if` conditions, its `@Reads` must be meant for those, and is added to
+  // them.
   const hasOtherCallback =
     source.kind !== 'property' || transforms.length > 0 || Boolean(classTransformer?.transforms.length);
   const withReads = <Rule extends ConditionRule>(rule: Rule): Rule =>
@@ -90,7 +91,7 @@ function sourceOf({ name, property = name, ...parts }: MemberParts, prototype: o
 }
 
 function targetOf(thunk: (() => unknown) | undefined, catalog: Catalog): Target | undefined {
-  // Calling a class would throw. That mistake is reported with the class's others.
+  // `@Type(User)` is a mistake for `@Type(() => User)`, and calling it would throw. `checkClass` reports it.
   const type = thunk === undefined || isClass(thunk) ? undefined : thunk();
   const isType = typeof type === 'function' || typeof type === 'string' || isEntitySchema(type);
   return isType ? catalog.targetOf(type as Class | EntitySchema | string) : undefined;

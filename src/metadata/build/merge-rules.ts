@@ -6,7 +6,7 @@ import type { MemberModel } from '../model';
 
 /** The rules of one member, or of the class itself, after inheritance. */
 export interface Merged {
-  /** The first class that spoke of it. */
+  /** The first class, from the base class down, that decorated it. */
   readonly owner: Class;
   rules: MemberModel['rules'];
   exposed: boolean;
@@ -45,7 +45,7 @@ export function noRules(owner: Class): Merged {
   };
 }
 
-/** Merges our decorators down a lineage. Each class changes only what it restates. */
+/** Merges our decorators from the base class down. A subclass changes only the rules that it declares again. */
 export function mergeRules(lineage: readonly Class[]): MergedClass {
   const merged: MergedClass = {
     own: noRules(Object),
@@ -83,7 +83,10 @@ function statementsOf(owner: Class, merged: MergedClass): Map<string | undefined
   return statements;
 }
 
-/** Takes `@Reads` from a hook method. Says whether that was all, since a hook is no member. */
+/**
+ * Records the `@Reads` of a hook method. Returns true if the method has no other rule, and so must not become a
+ * member.
+ */
 function restateHook(merged: MergedClass, method: string, stated: readonly Partial<Rules>[]): boolean {
   const { preSerialize, postSerialize, postDeserialize } = merged.hooks;
   const reads = all(stated, 'reads');
@@ -128,7 +131,7 @@ function restate(merged: Merged, stated: readonly Partial<Rules>[]): void {
   // What the parent's callback reads says nothing of the one that replaces it.
   const hasNewCallback = stated.some(({ transform, getter, virtual }) => transform ?? getter ?? virtual);
   if (reads.length > 0 || hasNewCallback) merged.reads = reads.length > 0 ? reads.flat() : undefined;
-  // A subclass may open what its parent closed, and the reverse.
+  // A subclass's `@Writable` replaces its parent's `@ReadOnly`, and the other way round.
   const restatesInput = stated.some(({ writable, readOnly }) => writable ?? readOnly);
   const closed = restatesInput ? { writable: undefined, readOnly: undefined } : {};
   merged.rules = Object.assign({}, merged.rules, closed, ...stated.toReversed()) as Merged['rules'];

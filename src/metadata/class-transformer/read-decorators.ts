@@ -7,7 +7,10 @@ import type { Class } from '../../contract/types';
 import { index } from '../../decorators/storage';
 import { DefinitionError } from '../../errors/serializer-error';
 
-/** Class, then property, to record. A class's own decorators stand under `undefined`. */
+/**
+ * How class-transformer stores decorators: by class, then by property. Those on the class itself are under
+ * `undefined`.
+ */
 type Records<T> = Map<Class, Map<string | undefined, T>>;
 
 interface Storage {
@@ -19,12 +22,12 @@ interface Storage {
 
 /** What class-transformer's decorators say of one member's output. */
 export interface ClassTransformerMember {
-  /** The class that first spoke of the member. */
+  /** The first class, from the base class down, that decorated the member. */
   readonly owner: Class;
   excluded: boolean;
   exposed: boolean;
   name?: string;
-  /** Its groups and versions, which hide in both directions. */
+  /** The groups and versions of its `@Expose`. They limit output even if that has `toClassOnly`. */
   limits?: ClassTransformerLimits;
   readonly transforms: TransformMetadata[];
   type?: TypeMetadata;
@@ -79,7 +82,7 @@ export class ClassTransformerRules {
       const excludesAll = this.storage._excludeMetadatas.get(owner)?.has(undefined);
       const exposesAll = this.storage._exposeMetadatas.get(owner)?.has(undefined);
       if (excludesAll || exposesAll) strategy = excludesAll ? 'excludeAll' : 'exposeAll';
-      // A subclass inherits only the strategy that hides.
+      // A subclass inherits a class-level `@Exclude()`, but not a class-level `@Expose()`.
       else if (strategy === 'exposeAll') strategy = undefined;
     }
     return { strategy, members };
@@ -105,7 +108,10 @@ export class ClassTransformerRules {
     each(this.storage._typeMetadatas, (member, type) => (member.type = type));
   }
 
-  /** A class that a discriminator names has a key to show, even if it has no decorator of its own. */
+  /**
+   * Whether a `@Type` discriminator lists this class. If so, it has a type key to write, even with no decorator of
+   * its own.
+   */
   private isSubType(target: Class): boolean {
     for (const members of this.storage._typeMetadatas.values())
       for (const { options } of members.values())
@@ -125,7 +131,10 @@ function touchesOutput(options: { toClassOnly?: boolean; toPlainOnly?: boolean }
 
 const verified = new WeakMap<object, Storage>();
 
-/** A bundler may hold the storage twice. Reading the empty copy would show all that the other one hides. */
+/**
+ * Checks that class-transformer's decorators write to this storage. A bundle may contain two copies of it, and
+ * reading the empty one would show all that the other hides.
+ */
 function verify(candidate: Partial<Storage>, chosenByUser: boolean): Storage {
   const excludes = candidate._excludeMetadatas;
   if (excludes === undefined) {
@@ -135,7 +144,7 @@ function verify(candidate: Partial<Storage>, chosenByUser: boolean): Storage {
   Exclude()(Probe);
   const seesDecorators = excludes.delete(Probe);
   const fallback = (defaultMetadataStorage as Storage)._excludeMetadatas.delete(Probe);
-  // A copy that the user chose is right if it has rules, even though our own import writes to another.
+  // A storage that the user passed is trusted, even though the decorators that we import write to the default one.
   if (seesDecorators || (chosenByUser && fallback)) return candidate as Storage;
   throw new DefinitionError(
     "class-transformer's decorators write to another copy of its metadata storage, so what they hide cannot " +
@@ -144,7 +153,10 @@ function verify(candidate: Partial<Storage>, chosenByUser: boolean): Storage {
   );
 }
 
-/** The storage has no change counter, and a late `@Exclude` must still take effect on the next call. */
+/**
+ * Makes each new class-transformer decorator raise our revision, so that a late `@Exclude` applies from the next
+ * call.
+ */
 function watch(storage: Storage): Storage {
   const adders = storage as unknown as Record<string, (record: { target: Class }) => void>;
   for (const name of ['addExposeMetadata', 'addExcludeMetadata', 'addTransformMetadata', 'addTypeMetadata']) {

@@ -5,7 +5,10 @@ import { withStandIns } from '../dto/stand-in-callbacks';
 import type { ClassModel, Source } from '../model';
 import { originalOf } from '../stand-in';
 
-/** The model of an `own` object that class-transformer's `@Type` shows as another class. Either class may hide. */
+/**
+ * The model for an object of class `own` that class-transformer's `@Type` shows as another. It hides what either
+ * hides.
+ */
 export function recast(own: ClassModel, shownAs: ClassModel, subclasses: readonly ClassModel[]): ClassModel {
   return {
     ...shownAs,

@@ -8,26 +8,31 @@ import { originalCallbackOf, withStandIns } from './stand-in-callbacks';
 // A DTO and the class that its data comes from each have rules, and both hold. The DTO can hide, rename and
 // transform further, but can never show more.
 
-/** The model of a mapped type such as `OmitType(Member, ['bio'])`, once it has the rules of one of its sources. */
+/**
+ * Adds to the model of a mapped type, such as `OmitType(User, ['bio'])`, the rules of a class that it was made
+ * from.
+ * @param kept The names of the members that it took from that class.
+ */
 export function withRulesOfSource(
   dto: ClassModel,
   source: ClassModel,
   kept: ReadonlySet<string>,
 ): ClassModel {
   const rules = withStandIns(withToJsonAsConditions(source));
-  // The type has none of its source's methods, so what those compute is no member of it.
+  // A mapped type does not inherit its source's methods, so the source's virtual members are left out.
   const taken = source.properties.flatMap(({ kind, name }, at) => {
     const member = rules.properties[at] as MemberModel;
     if (kind === 'virtual' || kind === 'discriminator' || !kept.has(name)) return [];
     const stored = member.rules.getter ? member : { ...member, source: { kind: 'property', name } as const };
-    const own = namesakeIn(dto, member);
+    const own = sameMemberIn(dto, member);
     return [withInputRulesOf(own, { ...mergeMembers(stored, own), needs: [] })];
   });
   const isTaken = ({ name }: MemberModel): boolean => taken.some((member) => member.name === name);
-  // A member that was not kept, and that the DTO exposes by itself, is a new one of the same name.
+  // If the DTO exposes a member that it did not take from the source, that is a new member which only shares the
+  // name. The source's rules do not apply to it.
   const isOwn = ({ name }: MemberModel): boolean => !kept.has(name) && exposes(dto, name);
   return frozen({
-    ...judgedBy(dto, rules, isOwn),
+    ...withHidingOf(dto, rules, isOwn),
     properties: [...taken, ...dto.properties.filter((member) => !isTaken(member))],
     pairedClasses: [...dto.pairedClasses, source, ...source.pairedClasses],
     keptNames: new Set([...(dto.keptNames ?? []), ...kept]),
@@ -41,19 +46,26 @@ export function withRulesOfSource(
 export function filledFromEntity(dto: ClassModel, entity: ClassModel, isInstance: boolean): ClassModel {
   const isOwn = (member: MemberModel): boolean =>
     isInstance && exposes(dto, member.name) && permanentVeto(member, entity) !== undefined;
-  return frozen(judgedBy(dto, withStandIns(withToJsonAsConditions(entity)), isOwn));
+  return frozen(withHidingOf(dto, withStandIns(withToJsonAsConditions(entity)), isOwn));
 }
 
-/** Lets another class hide the DTO's keys. Those that it does not know, such as a token, stay. */
-function judgedBy(dto: ClassModel, judge: ClassModel, isOwn: (member: MemberModel) => boolean): ClassModel {
-  const judges = [{ ...judge, open: true }, ...judge.otherClasses].map((each) => ({
+/**
+ * Makes the DTO also hide what `source` hides, except the members for which `isOwn` holds. Keys that `source` does
+ * not have, such as a token, stay.
+ */
+function withHidingOf(
+  dto: ClassModel,
+  source: ClassModel,
+  isOwn: (member: MemberModel) => boolean,
+): ClassModel {
+  const hiding = [{ ...source, open: true }, ...source.otherClasses].map((each) => ({
     ...each,
     properties: each.properties.filter((member) => !isOwn(member)),
   }));
   return {
     ...dto,
-    columns: [...dto.columns, ...judge.columns],
-    otherClasses: [...dto.otherClasses, ...judges],
+    columns: [...dto.columns, ...source.columns],
+    otherClasses: [...dto.otherClasses, ...hiding],
     heedsOtherMasks: true,
   };
 }
@@ -62,22 +74,22 @@ function exposes({ properties }: ClassModel, name: string): boolean {
   return properties.some((member) => member.name === name && member.exposed);
 }
 
-/** The model of an `own` object that is written as a DTO, as under `type: PublicPerson`. */
+/** The model for an object of class `own` that is written as a DTO, as with `{ type: PublicPerson }`. */
 export function writtenAsDto(own: ClassModel, dto: ClassModel): ClassModel {
   const rules = withStandIns(dto);
-  const pairs = own.properties.map((member) => ({ member, other: namesakeIn(rules, member) }));
+  const pairs = own.properties.map((member) => ({ member, other: sameMemberIn(rules, member) }));
   const merged = pairs.map(({ member, other }) =>
     other || letsThrough(dto, member) ? mergeMembers(member, other) : { ...member, leftOutBy: dto.name },
   );
-  const added = rules.properties.filter((other) => !namesakeIn(own, other));
-  const judges = pairs.flatMap(({ member, other }) => (other ? [{ ...other, kind: member.kind }] : []));
+  const added = rules.properties.filter((other) => !sameMemberIn(own, other));
+  const hiding = pairs.flatMap(({ member, other }) => (other ? [{ ...other, kind: member.kind }] : []));
   return frozen({
     ...own,
     properties: [...merged, ...added],
     otherClasses: [
       ...own.otherClasses,
       { ...own, otherClasses: [] },
-      { ...rules, properties: [...judges, ...added], open: !dto.keptNames, usesToJson: false },
+      { ...rules, properties: [...hiding, ...added], open: !dto.keptNames, usesToJson: false },
       ...rules.otherClasses.filter((otherClass) => !own.lineage.includes(otherClass.target)),
     ],
     pairedClasses: [...own.pairedClasses, dto, ...dto.pairedClasses],
@@ -89,13 +101,19 @@ function letsThrough({ policy, keptNames }: ClassModel, { name, source }: Member
   return policy !== 'all' && (keptNames?.has('name' in source ? source.name : name) ?? true);
 }
 
-/** Where a class has a stored and a virtual member of one name, the one of the same kind counts. */
-function namesakeIn({ properties }: ClassModel, { name, kind }: MemberModel): MemberModel | undefined {
+/**
+ * The member of this class that has the same name. If a stored and a virtual one do, it picks the one of the same
+ * kind.
+ */
+function sameMemberIn({ properties }: ClassModel, { name, kind }: MemberModel): MemberModel | undefined {
   const named = properties.filter((other) => other.name === name && !other.replaced);
   return named.find((other) => (other.kind === 'virtual') === (kind === 'virtual')) ?? named[0];
 }
 
-/** The source's masks come first, and its own rules still judge the result as a rival. */
+/**
+ * Merges a source's member with the DTO's of the same name. The source's transforms run first, so the DTO never
+ * sees a value that they mask. Callers also list the source in `otherClasses`, so what it hides stays hidden.
+ */
 function mergeMembers(member: MemberModel, dto: MemberModel | undefined): MemberModel {
   if (!dto) return member;
   // A DTO that extends or maps its source has the source's transforms too, which must not run twice.
@@ -130,7 +148,10 @@ function mergeMembers(member: MemberModel, dto: MemberModel | undefined): Member
   };
 }
 
-/** Only a DTO's own `@Writable` opens a member to input, and the value is then read as the DTO describes it. */
+/**
+ * Input follows the DTO alone: a member is writable only by the DTO's own `@Writable`, and is read as the DTO
+ * declares it.
+ */
 function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): MemberModel {
   const { writable, setter, readOnly } = own?.rules ?? {};
   if (!own || !writable)
@@ -149,7 +170,10 @@ function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): Me
   };
 }
 
-/** A mapped type does not inherit `toJSON`, which may be what hides its source's secrets. */
+/**
+ * A DTO does not inherit `toJSON`, which may be what hides its source's secrets. So each member gets a condition:
+ * it is shown only if the source's `toJSON` would give its value unchanged.
+ */
 function withToJsonAsConditions(source: ClassModel): ClassModel {
   if (!source.usesToJson) return source;
   const properties = source.properties.map((member): MemberModel => {
@@ -157,7 +181,7 @@ function withToJsonAsConditions(source: ClassModel): ClassModel {
       try {
         return keepsValue(toJsonOf(object), member.name, object[member.name]);
       } catch {
-        // It needs a member that the DTO lacks, so it has nothing to say of this DTO.
+        // `toJSON` threw, presumably on a member that the DTO lacks. It then hides nothing.
         return true;
       }
     };

@@ -7,9 +7,11 @@ import { declarationsOf, index } from '../../decorators/storage';
 import { lineageOf } from '../../orm/mapping/target';
 import type { Target } from '../../orm/mapping/target';
 
-// Nest's OmitType, PickType, PartialType and IntersectionType make a class that does not extend its source. Their
-// one trace is that they copy class-transformer's records of the members they keep. So each member of ours is
-// lent a record while they read, and the copies are taken out again as they are stored.
+// Nest's OmitType, PickType, PartialType and IntersectionType make a class that does not extend its source, so the
+// source's rules would be lost. The only link is that they copy class-transformer's `@Transform` records for the
+// members that they keep. This file uses that link. While they read the records, it adds a marker record to each
+// mapped or decorated member. When they store the copies, it removes the markers again, and notes which members the
+// new class took from which source.
 
 /** Per source class, the names of the members that a mapped type kept. */
 export type KeptMembers = ReadonlyMap<Class, ReadonlySet<string>>;
@@ -24,10 +26,16 @@ type Members = Map<string, TransformRecord[]>;
 type Records = Map<Class, Members> & { [KEPT]?: WeakMap<Class, Map<Class, Set<string>>> };
 
 const records = (defaultMetadataStorage as { _transformMetadatas: Records })._transformMetadatas;
-/** It is kept on class-transformer's map, so that a second installed copy shares it. */
+/**
+ * For each mapped type, what it kept. It is stored on class-transformer's map, so that a second installed copy of
+ * this package shares it.
+ */
 const keptByType = (records[KEPT] ??= watchMappedTypes());
 
-/** What a class or its ancestors took from other classes. A source stands for its own ancestors too. */
+/**
+ * The members that a class or its ancestors took from other classes. A source is left out if a subclass of it is
+ * listed.
+ */
 export function keptMembersOf(target: Target): KeptMembers {
   const all = lineageOf(target).flatMap((each) => [...(keptByType.get(each as Class) ?? [])]);
   const isImplied = (source: Class): boolean =>
@@ -44,28 +52,31 @@ function watchMappedTypes(): NonNullable<Records[typeof KEPT]> {
   records.has = (source): boolean => {
     if (typeof source !== 'function' || ownNamesOf(source) === undefined) return has(source);
     if (!has(source)) set(source, new Map());
-    lendRecords(records.get(source) as Members, source);
+    addMarkers(records.get(source) as Members, source);
     return true;
   };
   records.set = (type, members): Records => {
-    takeCopiesOut(members, type);
+    removeMarkers(members, type);
     return set(type, members);
   };
   return new WeakMap();
 }
 
-/** The mapped types read through `entries`, which class-transformer itself never calls. */
-function lendRecords(members: Members, source: Class): void {
+/**
+ * Adds the marker records, but only to what `entries()` gives. Nest reads through that method, and
+ * class-transformer does not.
+ */
+function addMarkers(members: Members, source: Class): void {
   const entries = (): MapIterator<[string, TransformRecord[]]> => {
-    const lent = new Map(members[Symbol.iterator]());
+    const marked = new Map(members[Symbol.iterator]());
     const names = new Set(lineageOf(source).flatMap((each) => ownNamesOf(each as Class) ?? []));
-    for (const name of names) lent.set(name, [...(members.get(name) ?? []), { [SOURCE]: source }]);
-    return lent.entries();
+    for (const name of names) marked.set(name, [...(members.get(name) ?? []), { [SOURCE]: source }]);
+    return marked.entries();
   };
   Object.defineProperty(members, 'entries', { value: entries, configurable: true });
 }
 
-function takeCopiesOut(members: Members, type: Class): void {
+function removeMarkers(members: Members, type: Class): void {
   for (const [name, all] of members) {
     const sources = all.flatMap((record) => record[SOURCE] ?? []);
     if (sources.length === 0) continue;
@@ -73,7 +84,8 @@ function takeCopiesOut(members: Members, type: Class): void {
       const kept = remember(keptByType, type, () => new Map<Class, Set<string>>());
       remember(kept, source, () => new Set()).add(name);
     }
-    // IntersectionType lets a later class's records replace an earlier one's, which a lent record must not do.
+    // In IntersectionType, a later class's records replace an earlier one's. A marker alone must not replace real
+    // records.
     const real = all.filter((record) => !record[SOURCE]);
     const remaining = real.length > 0 ? real : records.get(type)?.get(name);
     if (remaining) members.set(name, remaining);

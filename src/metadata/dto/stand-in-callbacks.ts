@@ -7,8 +7,9 @@ import { adopt, originalOf } from '../stand-in';
 const originals = new WeakMap<object, unknown>();
 
 /**
- * A class's rules, made fit for objects of another class. Each callback gets a stand-in of the class that it was
- * written for, so `(user) => user.isAdmin()` still works on a DTO that has no such method.
+ * Wraps a class's callbacks so that they can run on objects of another class. Each gets a stand-in: the object's
+ * data with the prototype of the class that the callback was written for. So `(user) => user.isAdmin()` still works
+ * on a DTO that has no such method.
  */
 export function withStandIns(model: ClassModel): ClassModel {
   const standIn = (object: unknown): Dictionary => adopt(originalOf(object as object) as Dictionary, model);
@@ -39,7 +40,10 @@ export function withStandIns(model: ClassModel): ClassModel {
   };
 }
 
-/** The function that a user wrote, for telling whether two classes have the same rule. */
+/**
+ * The user's function behind a wrapper of `withStandIns`. It is used to tell whether two classes have the same
+ * rule.
+ */
 export function originalCallbackOf(callback: unknown): unknown {
   return typeof callback === 'function' ? (originals.get(callback) ?? callback) : callback;
 }
@@ -50,7 +54,7 @@ function sourceOn(source: Source, standIn: (object: unknown) => Dictionary): Sou
       return {
         kind: 'function',
         compute: (object): unknown => {
-          // The stand-in's own key of that name must not get in the way of the class's getter.
+          // Calls the class's getter even if the stand-in has an own property of that name.
           const self = standIn(object);
           return Reflect.get(Object.getPrototypeOf(self) as object, source.name, self);
         },

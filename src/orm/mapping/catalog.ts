@@ -53,6 +53,7 @@ export class Catalog {
     return this.schemas.get(target);
   }
 
+  /** Whether this very class or schema is mapped to a table or view. Its ancestors do not count. */
   isEntity(target: Target): boolean {
     return this.find('tables', [target]).length > 0;
   }
@@ -70,7 +71,10 @@ export class Catalog {
     return this.connected.size > 0 && own.length > 0 ? own : all;
   }
 
-  /** What these targets declared, in their order. */
+  /**
+   * The entries of one of TypeORM's lists, such as `'columns'`, that these targets declared, in the order of the
+   * targets.
+   */
   find<List extends keyof MappingArgs>(list: List, targets: readonly Target[]): Args<List>[] {
     const all = this.all(list);
     return targets.flatMap((target) => all.filter((args) => args.target === target));
@@ -89,7 +93,10 @@ export class Catalog {
     return target;
   }
 
-  /** Their columns came with their owner's, but annotations are found through the schema. */
+  /**
+   * Registers the schemas of a schema's embeddeds, so that what `annotate` put on them is found. Their columns were
+   * already read with the owner's.
+   */
   private adoptEmbeddeds(owner: EntitySchema): void {
     for (const embedded of Object.values(owner.options.embeddeds ?? {})) {
       if (!embedded) continue;

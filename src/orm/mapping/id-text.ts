@@ -5,8 +5,10 @@ import type { ColumnMapping } from './mapping';
 type Part = { readonly column: ColumnMapping | undefined } | undefined;
 
 /**
- * A text that is equal for equal keys, whether a value is a number, its text or a bigint, a `Date` or its JSON.
- * @param parts The columns of the values, if those are as an entity holds them.
+ * Turns the values of a primary key into text, to compare ids or to use them in a `Map`. `7`, `'7'` and `7n` give
+ * the same text, and so do a `Date` and its JSON.
+ * @param parts The columns of the values. Pass them for values taken from an entity, so that value transformers
+ * apply.
  */
 export function textOfId(values: readonly unknown[], parts: readonly Part[] = []): string {
   const texts = values.map((value, index) => textOf(value, parts[index]?.column));
@@ -20,7 +22,7 @@ function textOf(value: unknown, column?: ColumnMapping): string {
   return textOfInstance(value, column);
 }
 
-/** A value transformer may make a key an instance of any class, which perhaps only the transformer can read. */
+/** An id may be an instance of any class, made by a value transformer. Perhaps only that transformer can read it. */
 function textOfInstance(
   value: { toJSON?: () => unknown; toString(): string },
   column?: ColumnMapping,

@@ -1,7 +1,10 @@
 import { defineKey } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 
-/** Where TypeORM keeps a lazy relation on an entity. The property itself is an accessor that queries. */
+/**
+ * The names of the properties in which TypeORM keeps a lazy relation, such as `__author__`. The relation's own
+ * property is an accessor, and reading it sends a query.
+ */
 export interface LazyKeys {
   readonly property: string;
   readonly value: string;
@@ -39,7 +42,10 @@ export function peekLazy(entity: Dictionary, keys: LazyKeys): unknown {
   return promise && (rowsInPromises.get(promise) ?? promise);
 }
 
-/** Keeps a lazy relation's row in a promise, where its accessor and `peekLazy` find it but `save` does not. */
+/**
+ * Moves a lazy relation's row into a promise, where its accessor and `peekLazy` find it but `save` does not. `save`
+ * then goes by the foreign key column, which avoids a fault of older TypeORM versions that stores NULL there.
+ */
 export function hideFromSave(entity: Dictionary, keys: LazyKeys, row: object): void {
   if (entity[keys.value] !== row) return;
   const promise = Promise.resolve(row);

@@ -1,9 +1,10 @@
 import { once } from '../../contract/memo';
 
 /**
- * Whether the installed TypeORM is one that, up to 0.3.29, stores NULL in `frameId` when it updates an entity whose
- * lazy `frame` holds another row. It leaves the column to the relation, and then cannot read the lazy relation.
- * TypeORM does not export its version, so this shows it such an update and looks whether the column is left out.
+ * Whether the installed TypeORM has this fault of versions up to 0.3.29: on an update that gives a lazy relation
+ * `frame` another row, it stores NULL in the column `frameId`. It skips the column in favour of the relation, and
+ * then cannot read the lazy relation. TypeORM does not export its version, so this runs a fake update through its
+ * code and checks whether the column is skipped.
  */
 export const losesLazyForeignKeys = once((): boolean => {
   const column = {
@@ -19,7 +20,8 @@ export const losesLazyForeignKeys = once((): boolean => {
     diffColumns: [],
   };
   try {
-    // The file is TypeORM's own business, so a later version that moves it must not stop this library from loading.
+    // This file is internal to TypeORM. It is required here, so that this library still loads if a later version
+    // moves it.
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     const internals = require('typeorm/persistence/SubjectChangedColumnsComputer') as {
       SubjectChangedColumnsComputer: new () => { compute(updates: unknown[]): void };
@@ -27,7 +29,7 @@ export const losesLazyForeignKeys = once((): boolean => {
     new internals.SubjectChangedColumnsComputer().compute([update]);
     return update.changeMaps.length === 0;
   } catch {
-    // Only a version later than those needs more of an update than this.
+    // The faulty versions accept the fake update, so one that throws is newer.
     return false;
   }
 });

@@ -28,7 +28,10 @@ export function argsOfSchema(schema: EntitySchema): MappingArgs {
   return new EntitySchemaTransformer().transform([schema]);
 }
 
-/** For a schema that the `DataSource` found by a file pattern, and that is known by no other route. */
+/**
+ * Converts a `DataSource`'s built metadata. It is for a schema that was loaded by a file pattern, whose
+ * `EntitySchema` object we never see.
+ */
 export function argsOfMetadata(metadata: EntityMetadata): MappingArgs {
   const args = Object.fromEntries(LISTS.map((list) => [list, []])) as unknown as MappingArgs;
   const { target, discriminatorColumn, discriminatorValue } = metadata;

@@ -76,7 +76,7 @@ export interface RelationMapping extends Mapped, RelationMetadata {
   readonly cascadesInsert: boolean;
   /** The property path of the other side. */
   readonly inverse: string | undefined;
-  /** The columns of the target that raw ids of this relation hold. */
+  /** The properties of the target that the foreign key points to. A bare id in this relation holds their values. */
   readonly referenced: readonly string[];
   /** Whether those are the target's primary key. */
   readonly referencesKey: boolean;
@@ -90,7 +90,10 @@ export interface RelationIdMapping extends Mapped {
   readonly relation: string;
 }
 
-/** One column of a primary key. Its path is longer than one name inside an embedded. */
+/**
+ * One column of a primary key, with the property names that lead to it: `['id']`, or `['code', 'year']` in an
+ * embedded.
+ */
 export interface KeyPart {
   readonly path: readonly string[];
   readonly column: ColumnMapping;

@@ -10,7 +10,7 @@ import type { Target } from './target';
 /** The mapping of a class with what it inherits, or `undefined` if TypeORM maps nothing on it. */
 export function readMapping(catalog: Catalog, target: Target): Mapping | undefined {
   const lineage = lineageOf(target);
-  const relations = new RelationReader(catalog, lineage, (related) => keyOf(catalog, related));
+  const relations = new RelationReader(catalog, lineage, (related) => primaryKeyOf(catalog, related));
   const entity = lineage.findLast((ancestor) => catalog.isEntity(ancestor));
   const mapping: Mapping = {
     entity,
@@ -22,7 +22,7 @@ export function readMapping(catalog: Catalog, target: Target): Mapping | undefin
       owner: args.target as Target,
       relation: pathOf(args.relation) ?? '',
     })),
-    key: keyOf(catalog, target),
+    key: primaryKeyOf(catalog, target),
     ownerOf: rememberSome((relation) =>
       mapping.discriminator ? firstWith(relation, lineage, catalog) : entity,
     ),
@@ -54,11 +54,11 @@ function embeddedsOf(catalog: Catalog, lineage: readonly Target[]): EmbeddedMapp
   }));
 }
 
-function keyOf(catalog: Catalog, target: Target): KeyPart[] {
+function primaryKeyOf(catalog: Catalog, target: Target): KeyPart[] {
   const lineage = lineageOf(target);
   const own = columnsOf(catalog, lineage).filter(({ primary }) => primary);
   const embedded = embeddedsOf(catalog, lineage).flatMap(({ name, target: inner }) =>
-    keyOf(catalog, inner).map(({ path, column }) => ({ path: [name, ...path], column })),
+    primaryKeyOf(catalog, inner).map(({ path, column }) => ({ path: [name, ...path], column })),
   );
   return [...own.map((column) => ({ path: [column.name], column })), ...embedded];
 }

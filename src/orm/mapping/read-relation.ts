@@ -9,12 +9,15 @@ import type { Target } from './target';
 
 type JoinColumn = Pick<Args<'joinColumns'>, 'name' | 'referencedColumnName'>;
 
-/** Works out what TypeORM's metadata builder would, since that needs an initialised `DataSource`. */
+/**
+ * Works out a relation's target and foreign keys from the decorators' records. TypeORM does the same, but only for
+ * an initialised `DataSource`.
+ */
 export class RelationReader {
   constructor(
     private readonly catalog: Catalog,
     private readonly lineage: readonly Target[],
-    private readonly keyOf: (target: Target) => readonly KeyPart[],
+    private readonly primaryKeyOf: (target: Target) => readonly KeyPart[],
   ) {}
 
   /** @param declarations Every mapping of one property, the parent class's first. A child may narrow the target. */
@@ -26,7 +29,7 @@ export class RelationReader {
     const joinColumns = this.ofMember('joinColumns', name);
     const holdsForeignKey = kind === 'many-to-one' || (kind === 'one-to-one' && joinColumns.length > 0);
 
-    const key = this.keyOf(target).map(({ path }) => path.join('.'));
+    const key = this.primaryKeyOf(target).map(({ path }) => path.join('.'));
     const pointers = kind === 'many-to-many' ? this.junctionColumns(name, target, inverse) : joinColumns;
     const named = pointers.flatMap(({ referencedColumnName }) => referencedColumnName ?? []);
     const referencesKey = named.length === 0 || String(named.toSorted()) === String(key.toSorted());
@@ -67,7 +70,10 @@ export class RelationReader {
     return tables.find(({ propertyName }) => propertyName === inverse)?.joinColumns ?? [];
   }
 
-  /** A column is a relation's foreign key when both have one name in the database. */
+  /**
+   * The property that holds a relation's foreign key, such as `authorId`: the column whose database name is the
+   * join column's.
+   */
   private foreignKey(relation: string, referenced: string, joins: readonly JoinColumn[]): string | undefined {
     const { naming } = this.catalog;
     const join = joins.find((each) => each.name && (each.referencedColumnName ?? referenced) === referenced);

@@ -5,7 +5,7 @@ import type { Class } from '../../contract/types';
 /** A class, or the name of an `EntitySchema` that has none. */
 export type Target = Class | string;
 
-/** A class and its ancestors, the oldest first. */
+/** A class and its ancestors, base class first. */
 export function lineageOf(target: Target): Target[] {
   if (typeof target === 'string') return [target];
   const lineage = new Set<Target>([target]);
