@@ -5,9 +5,10 @@ import { checkAhead } from './calls/check-ahead';
 import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
+import { find, optionsForOne } from './calls/find';
 import { targetOfType } from './calls/read-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
-import { streamCall, walkLoading, withOptionsOfQuery } from './calls/run-async';
+import { streamCall, walkLoading, withManagerOfQuery } from './calls/run-async';
 import { Setup } from './calls/setup';
 import { stripHidden } from './calls/strip-hidden';
 import { textCallOf } from './calls/write-text';
@@ -30,17 +31,19 @@ import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync } from './input/deserialize';
 import type { Deserialized, InputCall } from './input/deserialize';
-import { loaderFor } from './loading/relation-loader';
+import { RelationLoader } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
 import { walk } from './navigator/walk';
+import type { FindOptions } from './orm/sql/find-options';
+import { isQuery, schemaOfQuery } from './orm/sql/query-builder';
 import { shapeOf } from './plan/views/shape';
 import { Run } from './runtime/run';
-import type { Explanation } from './schema/explain';
+import type { Explanations } from './schema/explain';
 import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
-import type { Typed } from './views/view-types';
+import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
 
@@ -114,7 +117,7 @@ export class Serializer {
    */
   serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
-    return await walkLoading(new Run(this.resolve(how, 'serializeAsync')), value);
+    return await walkLoading(new Run(this.resolveAsync(value, how, 'serializeAsync')), value);
   }
 
   /**
@@ -125,7 +128,7 @@ export class Serializer {
    * ```
    */
   async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
-    const { run, textOf } = textCallOf(this.resolve(how, 'stringifyAsync'), this.formats);
+    const { run, textOf } = textCallOf(this.resolveAsync(value, how, 'stringifyAsync'), this.formats);
     return textOf(await walkLoading(run, value));
   }
 
@@ -138,7 +141,94 @@ export class Serializer {
    * ```
    */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
-    return streamCall(source, this.resolve(withOptionsOfQuery(source, how), 'stream'));
+    return streamCall(source, this.resolveAsync(source, withManagerOfQuery(source, how), 'stream'));
+  }
+
+  /**
+   * Finds entities and gives what a view describes of them, with its exact type. Only the columns that the view
+   * needs are selected.
+   *
+   * @example
+   * ```ts
+   * const titles = await serializer.find(Article, { order: { id: 'DESC' }, take: 20 }, view(Article, { title: true }));
+   * ```
+   */
+  find<T, V extends Typed>(
+    type: EntityType<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Viewing<V, AsyncOptions>,
+  ): Promise<Output<V>[]>;
+  /**
+   * Gives what `serializeAsync` does for the result of TypeORM's `find`, and selects only the columns that this needs.
+   *
+   * @example
+   * ```ts
+   * const articles = await serializer.find(Article, { order: { id: 'DESC' }, take: 20 }, 'list');
+   * ```
+   */
+  find<T>(type: EntityType<T>, options?: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json[]>;
+  async find(type: EntityType, options: unknown = {}, how?: unknown): Promise<unknown> {
+    return (await find(...this.resolveFor(type, how, 'serializeAsync'), options, false)).items;
+  }
+
+  /**
+   * Finds one entity and gives what a view describes of it, or `null`.
+   *
+   * @example
+   * ```ts
+   * const title = await serializer.findOne(Article, { where: { id: 1 } }, view(Article, { title: true }));
+   * ```
+   */
+  findOne<T, V extends Typed>(
+    type: EntityType<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Viewing<V, AsyncOptions>,
+  ): Promise<Output<V> | null>;
+  /**
+   * Gives the first result of `find`, or `null` if there is no such row or its class's rules drop it.
+   *
+   * @example
+   * ```ts
+   * const article = await serializer.findOne(Article, { where: { id: 1 } }, 'detail');
+   * ```
+   */
+  findOne<T>(type: EntityType<T>, options: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json>;
+  async findOne(type: EntityType, options: unknown, how?: unknown): Promise<unknown> {
+    return (
+      (await find(...this.resolveFor(type, how, 'serializeAsync'), optionsForOne(options), false)).items[0] ??
+      null
+    );
+  }
+
+  /**
+   * Gives a page of what a view describes, and how many rows match in all.
+   *
+   * @example
+   * ```ts
+   * const [titles, total] = await serializer.findAndCount(Article, { take: 20, skip: 40 }, view(Article, { title: true }));
+   * ```
+   */
+  findAndCount<T, V extends Typed>(
+    type: EntityType<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Viewing<V, AsyncOptions>,
+  ): Promise<[Output<V>[], number]>;
+  /**
+   * Gives the result of `find`, and how many rows match in all.
+   *
+   * @example
+   * ```ts
+   * const [items, total] = await serializer.findAndCount(Article, { take: 20, skip: 40 }, 'list');
+   * ```
+   */
+  findAndCount<T>(
+    type: EntityType<T>,
+    options?: FindOptions<NoInfer<T>>,
+    how?: How<AsyncOptions>,
+  ): Promise<[Json[], number]>;
+  async findAndCount(type: EntityType, options: unknown = {}, how?: unknown): Promise<unknown> {
+    const { items, total } = await find(...this.resolveFor(type, how, 'serializeAsync'), options, true);
+    return [items, total];
   }
 
   /**
@@ -176,7 +266,7 @@ export class Serializer {
     return (await deserializeAsync(
       input,
       call,
-      loaderFor(call, call.call.limits.loadedRows),
+      new RelationLoader({ ...call, maxRows: call.call.limits.loadedRows, prefetch: false, primary: true }),
     )) as Deserialized<T, Input>;
   }
 
@@ -207,7 +297,7 @@ export class Serializer {
    * console.table(serializer.explain(Article, 'list'));
    * ```
    */
-  explain(type: EntityType, how?: How<AsyncOptions>): Explanation[] {
+  explain(type: EntityType, how?: How<AsyncOptions>): Explanations {
     return explanationOf(...this.resolveFor(type, how));
   }
 
@@ -395,9 +485,13 @@ export class Serializer {
    * Both `type` and `how` may name an `EntitySchema` that is new to this serializer, which rebuilds all models. So
    * the model is looked up last.
    */
-  private resolveFor(type: EntityType, how: unknown): [ClassModel, ResolvedCall] {
+  private resolveFor(
+    type: EntityType,
+    how: unknown,
+    method: Method = 'describe',
+  ): [ClassModel, ResolvedCall] {
     this.setup.learn(type);
-    const call = this.resolve(how, 'describe');
+    const call = this.resolve(how, method);
     return [this.modelOf(type), call];
   }
 
@@ -405,8 +499,13 @@ export class Serializer {
     const model = this.modelOf(type);
     const call = this.setup.calls.resolveInput(options);
     const { settings } = this.setup;
-    const { into, unknownKeys = settings.unknownKeys, manager = settings.manager } = options;
-    return { call, model, into, unknownKeys, manager, dataSource: settings.dataSource };
+    const {
+      into,
+      unknownKeys = settings.unknownKeys,
+      manager = settings.manager,
+      signal = settings.signal,
+    } = options;
+    return { call, model, into, unknownKeys, manager, signal, dataSource: settings.dataSource };
   }
 
   private modelOf(type: EntityType): ClassModel {
@@ -415,6 +514,12 @@ export class Serializer {
     this.setup.learn(type);
     const { models } = this.setup.calls.world;
     return models.of(targetOfType(type, models.catalog));
+  }
+
+  /** A query builder knows the `EntitySchema` of its rows, even if the settings do not. */
+  private resolveAsync(value: unknown, how: unknown, method: Method): ResolvedCall {
+    if (isQuery(value)) this.setup.learn(schemaOfQuery(value));
+    return this.resolve(how, method);
   }
 
   private resolve(how: unknown, method: Method): ResolvedCall {

@@ -10,13 +10,19 @@ import type { Options } from './read-options';
 
 /** Keeps what says who is reading, such as `groups` and `data`, and drops what describes the result. */
 export function asideOptionsOf(how: unknown): Options {
-  const dropped = { view: undefined, fields: undefined, omit: undefined, expand: undefined };
+  const dropped = {
+    view: undefined,
+    fields: undefined,
+    omit: undefined,
+    expand: undefined,
+    withDeletedAt: undefined,
+  };
   // An empty map of types also keeps the settings' `type` away.
   return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit', [ASIDE]: true };
 }
 
 /** Writes such a value. `groupsAt` still applies where its paths match, but one that does not match is no error. */
 export async function walkAside(value: unknown, call: ResolvedCall): Promise<Json | undefined> {
-  const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined);
+  const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined, false);
   return (written as { value?: Json }).value;
 }

@@ -8,7 +8,7 @@ import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
 import { walkWithin } from '../navigator/walk';
 import type { Planner } from '../plan/plan';
 import type { PlanOptions, World } from '../plan/plan-options';
-import { ownerOf } from '../runtime/relation-owner';
+import { nearestObjectFrame } from '../runtime/relation-owner';
 import type { Call, Engine, Frame } from '../runtime/run';
 import { PlainDataVisitor } from '../visitors/plain-data-visitor';
 import { checkOptions, withDefaults } from './check-options';
@@ -128,7 +128,7 @@ export class Calls {
     const outer = frame.run.call as ResolvedCall;
     const { version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped } =
       outer.options;
-    const hopsLeft = ownerOf(frame)?.plan.scope.depth.afterHop().maxDepth;
+    const hopsLeft = nearestObjectFrame(frame)?.plan.scope.depth.afterHop().maxDepth;
     const inherited: Options = {
       ...{ version, relations, onCycle, onMaxDepth, onUnloaded, skipNull, exclusion, ungrouped },
       groups: frame.groups,

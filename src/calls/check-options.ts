@@ -1,6 +1,21 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
-import { aBoolean, aCount, aFunction, aName, anything, aSize, aText, aVersion, check, either, names, oneOf, optional, problemsOfOptions } from '../errors/checks';
+import {
+  aBoolean,
+  aCount,
+  aFunction,
+  aName,
+  anything,
+  aSize,
+  aText,
+  aVersion,
+  check,
+  either,
+  names,
+  oneOf,
+  optional,
+  problemsOfOptions,
+} from '../errors/checks';
 import type { Check } from '../errors/checks';
 import { invalidOption } from '../errors/serializer-error';
 import { isEntitySchema } from '../orm/mapping/target';
@@ -47,7 +62,8 @@ const OUTPUT: Checks = {
   view: either(aView, aName),
   data: anything,
 };
-const LOADING: Checks = { load: either(aBoolean, paths), manager };
+const signal = check('an AbortSignal', (value) => isObject(value) && aFunction.accepts(value.throwIfAborted));
+const LOADING: Checks = { load: either(aBoolean, paths), withDeletedAt: paths, manager, signal };
 const EVERY: Checks = {
   ...OUTPUT,
   ...LOADING,
@@ -68,6 +84,7 @@ const OPTIONS = {
     version: aVersion,
     data: anything,
     manager,
+    signal,
     unknownKeys,
     into: check('an object', isObject),
   }),

@@ -9,7 +9,7 @@ import type { Call } from '../runtime/run';
 import type { PlanCache, Planned } from './plan-cache';
 import type { Options } from './read-options';
 
-const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'groupsAt'] as const;
+const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'withDeletedAt', 'groupsAt'] as const;
 
 /**
  * Checks the paths that a call gave against the classes at its root. A path must fit one of them. Paths in
@@ -23,6 +23,7 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
     omit: omit?.paths ?? [],
     expand: options.expand?.paths ?? [],
     load: options.load?.paths ?? [],
+    withDeletedAt: options.withDeletedAt?.paths ?? [],
     groupsAt: options.groupsAt.map(([path]) => path),
   };
   const names = PATH_OPTIONS.filter((name) => given[name] !== undefined && paths[name].length > 0);

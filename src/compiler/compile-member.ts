@@ -8,6 +8,7 @@ import { peekLazy } from '../orm/mapping/lazy-relation';
 import type { ValueKind } from '../orm/mapping/mapping';
 import type { Guard, MemberPlan, ObjectPlan, RelationPlan, RequiredColumns } from '../plan/plan';
 import { answerOf, askGuard } from '../runtime/guards';
+import { mayLoad } from '../runtime/load-requests';
 import { requireForGuard, requireReads } from '../runtime/require-columns';
 import { joined, js } from './code';
 import type { Code, Unit } from './code';
@@ -136,20 +137,29 @@ function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): C
   const byNavigator = js`${unit.ref(writeRelation)}(${unit.ref(plan)}, ${value}, ${frame})`;
   if (plan.transforms.length > 0) return js`${value} = ${byNavigator};`;
   const common = [...nullBranches(plan, value), ...unloadedBranches(plan, value, around)];
-  return branches(common, compileLinked(plan, value, byNavigator, around));
+  return js`${compileJoined(plan, value, around)} ${branches(common, compileLinked(plan, value, byNavigator, around))}`;
+}
+
+/** Takes the row that the owner's query joined, where the navigator would load it. */
+function compileJoined(plan: MemberPlan, value: Code, { unit, frame }: Surroundings): Code {
+  const { load, slot } = plan.relation as RelationPlan;
+  if (load === 'never' || plan.member.mapped?.many !== false || plan.valuePlan.form.kind !== 'object')
+    return js``;
+  const joined = js`object[${unit.ref(slot)}]`;
+  return js`if (${value} === undefined && ${joined} !== undefined && ${unit.ref(mayLoad)}(${unit.ref(plan)}, ${frame})) ${value} = ${joined};`;
 }
 
 /** The two common cases of a relation that is not loaded: it is left out, or `authorId` is written as its id. */
 function unloadedBranches(plan: MemberPlan, value: Code, around: Surroundings): Branch[] {
   const relation = plan.relation as RelationPlan;
-  if (relation.hasNoKeyUnlessLoaded) {
-    const nothingLoads = relation.load === 'never' ? js`true` : js`run.loader === undefined`;
+  if (relation.isOmittedUnlessLoaded) {
+    const nothingLoads = relation.load === 'never' ? js`true` : js`!run.loads`;
     return [[js`${value} === undefined && ${nothingLoads}`, js``]];
   }
   if (relation.idColumn === undefined || registryOf(around).handlesPrimitives) return [];
   const isPlainId = js`typeof (id = object[${relation.idColumn}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
   const isTheId = js`${around.unit.ref(relation)}.ifMissing().foreignKey === 'isTheId'`;
-  return [[js`${value} === undefined && (${isPlainId}) && ${isTheId}`, js`${value} = id;`]];
+  return [[js`${value} === undefined && ${isTheId} && (${isPlainId})`, js`${value} = id;`]];
 }
 
 /** Calls the writer of the class that the member usually holds. */

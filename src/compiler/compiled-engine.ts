@@ -4,6 +4,7 @@ import type { Dictionary } from '../contract/objects';
 import { navigator } from '../navigator/navigator';
 import { writeObject } from '../navigator/write-object';
 import { planAt, writeValue } from '../navigator/write-value';
+import { classPrototypeOf } from '../orm/rows/partial-row';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import type { Engine, Frame, ObjectFrame } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
@@ -50,7 +51,7 @@ export class CompiledEngine implements Engine {
   private readonly findWriter: FindWriter = (value, valuePlan, parent) => {
     if (valuePlan.dependsOnOwner || isPlainObject(value) || isThenable(value)) return undefined;
     const model = valuePlan.modelOf(value, undefined);
-    if (!model || model.otherClasses.length > 0 || model.class?.prototype !== Object.getPrototypeOf(value))
+    if (!model || model.otherClasses.length > 0 || model.class?.prototype !== classPrototypeOf(value))
       return undefined;
 
     // Strict mode looks at the keys of each DTO, to see whether it was filled from an entity.

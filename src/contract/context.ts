@@ -120,6 +120,10 @@ export interface SerializeOptions {
 export interface AsyncOptions extends SerializeOptions {
   /** Property paths to load besides the usual ones, or `false` to load nothing. */
   load?: boolean | Paths;
+  /** Property paths at which soft-deleted rows are loaded too. */
+  withDeletedAt?: Paths;
+  /** Cancels the call before its next query. It then rejects with the signal's reason. */
+  signal?: AbortSignal;
   /** Runs the queries in this manager's transaction. */
   manager?: EntityManager;
 }
@@ -150,6 +154,8 @@ export interface DeserializeOptions<T = object> {
   into?: T;
   /** What to do with a key that is unknown or hidden. By default `'error'`. */
   unknownKeys?: 'error' | 'ignore';
+  /** Cancels `deserializeAsync` before its next query. */
+  signal?: AbortSignal;
   /** Checks references in this manager's transaction. */
   manager?: EntityManager;
 }

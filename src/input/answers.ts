@@ -58,8 +58,8 @@ export class Answers {
     const { waiting, loads } = this;
     [this.waiting, this.loads] = [[], []];
     await Promise.all(waiting);
-    const rows = await this.loader?.(loads.map(({ request }) => request));
-    loads.forEach(({ keep }, index) => keep(rows?.[index]));
+    const loaded = await this.loader?.load(loads.map(({ request }) => request));
+    loads.forEach(({ keep }, index) => keep(loaded?.[index]?.value));
     return waiting.length + loads.length > 0;
   }
 

@@ -27,6 +27,7 @@ export interface InputCall {
   readonly unknownKeys: 'error' | 'ignore' | undefined;
   readonly dataSource: DataSource | undefined;
   readonly manager: EntityManager | undefined;
+  readonly signal: AbortSignal | undefined;
 }
 
 const ACTIVITY = 'Reading the input';
@@ -58,6 +59,7 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     await commitAsync(pass);
     return result;
   } catch (error) {
+    call.signal?.throwIfAborted();
     throw callbackFailed(error, ACTIVITY);
   }
 }

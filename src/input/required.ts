@@ -1,7 +1,7 @@
 import { isObject } from '../contract/objects';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
-import { pathOfField, draftOf, inlineHasKey, passesStrategies, leadsToParent, slotOf } from './slot';
+import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import type { Slot } from './slot';
 import { Fault } from './values/fault';
 

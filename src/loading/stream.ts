@@ -1,12 +1,9 @@
 import { Readable } from 'node:stream';
-import type { EntityManager, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { isIterable, isList, isObject, isThenable } from '../contract/objects';
 import type { Json } from '../contract/types';
 import { abandon, callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
-import { queryFailed } from '../orm/sql/database';
-import { KeysetPager } from '../orm/sql/keyset-pager';
-import { isQuery } from '../orm/sql/query-builder';
 
 /** What can be streamed. */
 export type StreamSource<T = unknown> =
@@ -14,10 +11,12 @@ export type StreamSource<T = unknown> =
 
 export interface Streaming {
   readonly format: 'json' | 'ndjson';
-  readonly batchSize: number;
-  readonly manager: EntityManager | undefined;
-  /** Writes one batch as a list. The signal says that the reader has gone. */
-  readonly write: (batch: unknown[], signal: AbortSignal) => Promise<Json>;
+  /** Aborted when the stream is destroyed, which stops its queries. */
+  readonly abort: AbortController;
+  /** The caller's signal, which destroys the stream. */
+  readonly signal: AbortSignal | undefined;
+  /** Writes one batch as a list. */
+  readonly write: (batch: unknown) => Promise<Json>;
 }
 
 const MEDIA_TYPES = { json: 'application/json', ndjson: 'application/x-ndjson' } as const;
@@ -30,9 +29,10 @@ export function mediaTypeOf(stream: unknown): string | undefined {
 }
 
 /** Reads from the source only as fast as the stream is read. */
-export function streamOf(source: unknown, streaming: Streaming): Readable {
-  const abort = new AbortController();
-  const chunks = chunksOf(batchesOf(source, streaming, abort.signal), streaming, abort.signal);
+export function streamOf(batches: AsyncIterable<unknown>, streaming: Streaming): Readable {
+  const { abort, signal } = streaming;
+  const chunks = chunksOf(batches, streaming);
+  const cancel = (): unknown => stream.destroy(signal?.reason as Error);
   const stream = new Readable({
     read(): void {
       chunks.next().then(
@@ -42,24 +42,25 @@ export function streamOf(source: unknown, streaming: Streaming): Readable {
     },
     destroy(error, callback): void {
       abort.abort();
+      signal?.removeEventListener('abort', cancel);
       // A source that is stuck waiting must not keep the stream open, so its end is not awaited.
       chunks.return(undefined).catch(() => undefined);
       callback(error);
     },
   });
+  if (signal?.aborted) cancel();
+  else signal?.addEventListener('abort', cancel);
   return Object.defineProperty(stream, MEDIA_TYPE, { value: MEDIA_TYPES[streaming.format] });
 }
 
 /** Nothing is sent before the first batch is written, and the closing bracket only after the last. */
 async function* chunksOf(
-  batches: AsyncIterable<unknown[]>,
+  batches: AsyncIterable<unknown>,
   { format, write }: Streaming,
-  signal: AbortSignal,
 ): AsyncGenerator<string, undefined> {
   let opened = false;
   for await (const batch of batches) {
-    signal.throwIfAborted();
-    const items = (await write(batch, signal)) as Json[];
+    const items = (await write(batch)) as Json[];
     if (items.length === 0) continue;
     yield format === 'ndjson'
       ? items.map((item) => `${JSON.stringify(item)}\n`).join('')
@@ -69,26 +70,14 @@ async function* chunksOf(
   if (format === 'json') yield opened ? ']' : '[]';
 }
 
-function batchesOf(
-  source: unknown,
-  { batchSize: size, manager }: Streaming,
-  signal: AbortSignal,
-): AsyncIterable<unknown[]> {
-  if (isQuery(source)) return pagesOf(new KeysetPager(source, manager), size);
+/** The items of an iterable or an async iterable, in lists of `size`. */
+export function batchesOf(source: unknown, size: number, signal: AbortSignal): AsyncIterable<unknown[]> {
   // Promises are awaited one by one, and a later one may fail before its turn.
   if (isList(source)) source.filter(isThenable).forEach(abandon);
   if (isIterable(source) || (isObject(source) && Symbol.asyncIterator in source)) {
     return inBatches(source as AsyncIterable<unknown>, size, signal);
   }
   throw invalidOption('stream needs an iterable, an async iterable or a SelectQueryBuilder.');
-}
-
-async function* pagesOf(pager: KeysetPager, size: number): AsyncGenerator<unknown[]> {
-  try {
-    yield* pager.pages(size);
-  } catch (error) {
-    throw queryFailed(error, 'The streamed query');
-  }
 }
 
 async function* inBatches(

@@ -1,5 +1,6 @@
 import { defineKey } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
+import { classPrototypeOf } from '../orm/rows/partial-row';
 import type { ClassModel } from './model';
 
 const originals = new WeakMap<object, object>();
@@ -9,7 +10,7 @@ const originals = new WeakMap<object, object>();
  * the model's class, so that getters and methods work on it. The copy is not changed.
  */
 export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
-  if (model.class === undefined || Object.getPrototypeOf(copy) === model.class.prototype) return copy;
+  if (model.class === undefined || classPrototypeOf(copy) === model.class.prototype) return copy;
   const adopted = Object.create(model.class.prototype as object) as Dictionary;
   for (const key of Object.keys(copy)) {
     const descriptor = Object.getOwnPropertyDescriptor(copy, key);

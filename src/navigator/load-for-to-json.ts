@@ -4,8 +4,9 @@ import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import { pathTo } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
-import { isRaw } from '../runtime/raw-ids';
-import { peek, relationOwnerOf } from '../runtime/relation-owner';
+import { requestForWhole } from '../runtime/load-requests';
+import { isRawId } from '../runtime/raw-ids';
+import { peekRelation, relationOwnerOf } from '../runtime/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
@@ -22,13 +23,22 @@ export function withNamedRelations(
 ): Written {
   const [member, ...others] = missing;
   if (member)
-    return loadRelation(member, false, frame, (rows) =>
-      withNamedRelations(
+    return loadRelation(
+      requestForWhole(
+        relationOwnerOf(frame),
+        member,
         frame,
-        next,
-        others,
-        rows === undefined ? loaded : { ...loaded, [member.name]: rows },
+        member,
+        frame.plan.scope.withDeletedAt?.names(member.name),
       ),
+      frame,
+      (rows) =>
+        withNamedRelations(
+          frame,
+          next,
+          others,
+          rows === undefined ? loaded : { ...loaded, [member.name]: rows },
+        ),
     );
   if (Object.keys(loaded).length === 0) return next(frame);
 
@@ -54,14 +64,14 @@ function missingRelations(frame: ObjectFrame): MemberModel[] {
   const { run, plan } = frame;
   const isNamed = ({ name }: MemberModel): boolean =>
     Boolean(plan.scope.load?.touches(name) || plan.scope.expand?.touches(name));
-  if (!run.loader) return [];
+  if (!run.loads) return [];
   return plan.members
     .filter(
       ({ member, relation }) => member.mapped && isNamed(member) && relation?.ifMissing().loads !== 'nothing',
     )
     .map(({ member }) => member)
     .filter((member) => {
-      const held = peek(relationOwnerOf(frame), member);
-      return held === undefined || isRaw(held, member, run);
+      const held = peekRelation(relationOwnerOf(frame), member);
+      return held === undefined || isRawId(held, member, run);
     });
 }

@@ -23,9 +23,15 @@ export function walk(run: Run, value: unknown, within?: Frame): Json {
 }
 
 /** Writes a value, and then what had to wait for promises, loads and batches. */
-export async function walkAsync(run: Run, value: unknown, loader: Loader | undefined): Promise<Json> {
+export async function walkAsync(
+  run: Run,
+  value: unknown,
+  loader: Loader | undefined,
+  loads: boolean,
+): Promise<Json> {
   run.awaits = true;
   run.loader = loader;
+  run.loads = loads;
   try {
     const started = start(run, value);
     return ((run.backlog ? await run.backlog.drain(started) : started) ?? null) as Json;

@@ -9,7 +9,7 @@ import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
 import { countObject } from '../runtime/limits';
-import { ownerOf } from '../runtime/relation-owner';
+import { nearestObjectFrame } from '../runtime/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { writeKeyed } from './write-keyed';
@@ -99,6 +99,6 @@ function writeInsideCopy(
 function entitiesResembling(object: Dictionary, valuePlan: ValuePlan, parent: Frame): readonly ClassModel[] {
   if (valuePlan.scope.inColumn) return [];
   const models = parent.run.call.planner.world.copyDetector.entitiesOf(object);
-  const owner = models.length > 0 ? ownerOf(parent) : undefined;
+  const owner = models.length > 0 ? nearestObjectFrame(parent) : undefined;
   return owner && parent.run.columnData.has(object, owner.object, owner.plan.model) ? [] : models;
 }

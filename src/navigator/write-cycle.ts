@@ -15,7 +15,7 @@ export function writeCycle(frame: ObjectFrame): Written {
   const parent = frame.parent as Frame;
   const { onCycle } = run.call;
   if (onCycle !== 'reference' && onCycle !== 'id')
-    return writeKeylessCycle(object, valuePlan, parent, nesting - 1, frame);
+    return writeCycleWithoutId(object, valuePlan, parent, nesting - 1, frame);
   const idPlan = plan.scope.idPlanOf(plan.model);
   const form = onCycle === 'id' ? AUTOMATIC_ID : REFERENCE;
   return writeKeptAsId(
@@ -26,7 +26,7 @@ export function writeCycle(frame: ObjectFrame): Written {
 }
 
 /** Ends a cycle without an id: throws, calls the `onCycle` function, or leaves the value out. */
-export function writeKeylessCycle(
+export function writeCycleWithoutId(
   object: unknown,
   valuePlan: ValuePlan,
   parent: Frame,

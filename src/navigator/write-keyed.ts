@@ -4,7 +4,7 @@ import { markFrame } from '../runtime/frame';
 import { countObject } from '../runtime/limits';
 import type { Frame } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
-import { writeKeylessCycle } from './write-cycle';
+import { writeCycleWithoutId } from './write-cycle';
 
 /** Writes an object that no class describes, such as an envelope or a `Map`. `fill` adds its keys. */
 export function writeKeyed(
@@ -14,7 +14,7 @@ export function writeKeyed(
   nesting: number,
   fill: (add: (key: string, write: () => Written) => void, frame: Frame, output: Output) => void,
 ): Written {
-  if (isAncestor(source, parent)) return writeKeylessCycle(source, valuePlan, parent, nesting);
+  if (isAncestor(source, parent)) return writeCycleWithoutId(source, valuePlan, parent, nesting);
   countObject(nesting + 1, valuePlan, parent);
   const { visitor } = parent.run;
   const output = visitor.startObject(undefined);

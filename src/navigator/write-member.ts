@@ -4,7 +4,7 @@ import type { MemberPlan } from '../plan/plan';
 import { callbackError } from '../runtime/callback-errors';
 import { passesMemberGuards } from '../runtime/guards';
 import { requireNeeds } from '../runtime/related';
-import { peek, relationOwnerOf } from '../runtime/relation-owner';
+import { peekRelation, relationOwnerOf } from '../runtime/relation-owner';
 import { requireReads } from '../runtime/require-columns';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import { writeScalar } from '../values/scalars';
@@ -45,7 +45,9 @@ function readAndWrite(plan: MemberPlan, frame: Frame): Written {
     if (plan.reads) requireReads(plan, frame);
     if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
     const value =
-      relation && member.lazy ? peek(relationOwnerOf(frame as ObjectFrame), member) : read(source, frame);
+      relation && member.lazy
+        ? peekRelation(relationOwnerOf(frame as ObjectFrame), member)
+        : read(source, frame);
     if (relation) return writeRelation(plan, value, frame as ObjectFrame);
     return (plan.keepsScalars ? writeScalar(value) : undefined) ?? writeRead(plan, value, frame);
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Dictionary } from '../contract/objects';
-import { unheededToJson } from '../plan/mistakes';
+import { toJsonFieldError } from '../plan/mistakes';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
 import { objectFrame } from '../runtime/frame';
@@ -64,7 +64,7 @@ function writeBody(frame: ObjectFrame): Written {
 function writeKeysOf(frame: ObjectFrame): Written {
   const { run, plan, object } = frame;
   if (plan.layout === 'toJson' && !isInToJson(object)) return withNamedRelations(frame, writeToJson);
-  if (plan.refusesToJson && typeof object.toJSON === 'function') throw unheededToJson(plan.model);
+  if (plan.refusesToJson && typeof object.toJSON === 'function') throw toJsonFieldError(plan.model);
   const output = run.engine.writeMembers(frame);
   return finishObject(
     plan.planOwnProperty && plan.layout !== 'toJson' ? writeOwnProperties(output, frame) : output,

@@ -6,11 +6,12 @@ import type { ClassModel } from '../metadata/model';
 import type { MemberPlan, RelationPlan } from '../plan/plan';
 import { AUTOMATIC_ID } from '../plan/visibility/relations';
 import { pathTo } from '../runtime/callback-errors';
-import { foreignKeyOf, isNullKey, isRaw, keyObjectsOf, lacksKey } from '../runtime/raw-ids';
+import { mayLoad, requestForShown } from '../runtime/load-requests';
+import { foreignKeyOf, idObjectsOf, isNullId, isRawId, lacksId } from '../runtime/raw-ids';
 import type { ObjectFrame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
-import { loadRelation, mayLoad } from './defer-load';
+import { loadRelation } from './defer-load';
 import { writeAsId } from './write-id';
 import { finish, writeAbsent, writeRead } from './write-read';
 
@@ -22,8 +23,8 @@ export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectFram
     if (member.lazy && !run.awaits) return writeMissing(plan, undefined, frame);
     return whenResolved(held, frame, member, (resolved) => writeRelation(plan, resolved, frame));
   }
-  if (held === undefined || isRaw(held, member, run)) return writeMissing(plan, held, frame);
-  if (lacksKey(plan, held, frame)) return writeMissing(plan, undefined, frame);
+  if (held === undefined || isRawId(held, member, run)) return writeMissing(plan, held, frame);
+  if (lacksId(plan, held, frame)) return writeMissing(plan, undefined, frame);
   return writeRead(plan, held, frame);
 }
 
@@ -32,16 +33,18 @@ export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectFram
  * `authorId`, then a load, then the raw ids as they are.
  */
 function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
-  if (isNullKey(raw)) return writeRead(plan, null, frame);
+  if (isNullId(raw)) return writeRead(plan, null, frame);
   const relation = plan.relation as RelationPlan;
   const usesIds = plan.valuePlan.form.kind !== 'object' && relation.ifMissing().foreignKey !== 'unused';
   const idObjects = usesIds
-    ? keyObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run)
+    ? idObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run)
     : undefined;
   if (idObjects !== undefined) return writeRead(plan, idObjects, frame);
 
   if (!mayLoad(plan, frame)) return writeRaw(plan, raw, frame);
-  return loadRelation(plan.member, relation.ifMissing().loads === 'ids', frame, (loaded) =>
+  const joined = (frame.object as Record<symbol, unknown>)[relation.slot];
+  if (joined !== undefined) return writeRead(plan, joined, frame);
+  return loadRelation(requestForShown(plan, frame), frame, (loaded) =>
     loaded === undefined ? writeRaw(plan, raw, frame) : writeRead(plan, loaded, frame),
   );
 }
@@ -55,14 +58,14 @@ function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   if (rawIds === 'none') return writeUnloaded(plan, frame);
 
   const items = isList(raw) ? raw : [raw];
-  const isBare = (item: unknown): boolean => !isPlainObject(item) && isRaw(item, member, run);
+  const isBare = (item: unknown): boolean => !isPlainObject(item) && isRawId(item, member, run);
   if (!items.some(isBare)) return writeRead(plan, raw, frame);
-  if (rawIds !== 'all' || keyObjectsOf(raw, plan, run) === undefined) return writeUnloaded(plan, frame);
+  if (rawIds !== 'all' || idObjectsOf(raw, plan, run) === undefined) return writeUnloaded(plan, frame);
 
   const nesting = frame.nesting + Number(isList(raw));
   const writeItem = (item: unknown): Written => {
     if (!isBare(item)) return run.engine.writeValue(item, valuePlan, frame, nesting);
-    const idObject = keyObjectsOf(item, plan, run) as Dictionary;
+    const idObject = idObjectsOf(item, plan, run) as Dictionary;
     return writeAsId(AUTOMATIC_ID, idObject, valuePlan.declared as ClassModel, valuePlan, frame, nesting);
   };
   const written = run.visitor.asPlainData(() => items.map(writeItem));

@@ -9,7 +9,7 @@ import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards } from '../runtime/guards';
 import { checkNesting, countObject } from '../runtime/limits';
-import { peek, relationOwnerOf } from '../runtime/relation-owner';
+import { peekRelation, relationOwnerOf } from '../runtime/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
@@ -63,7 +63,8 @@ function writeResult(data: Dictionary, frame: ObjectFrame): Written {
 function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectFrame): Written {
   const { member, transforms, relation, valuePlan } = plan;
   if (value === undefined) return undefined;
-  const own = transforms.length > 0 || valuePlan.declared ? peek(relationOwnerOf(frame), member) : value;
+  const own =
+    transforms.length > 0 || valuePlan.declared ? peekRelation(relationOwnerOf(frame), member) : value;
   // Transforms apply only to the entity's stored value. A value that `toJSON` has changed is written without them.
   if (transforms.length > 0 && value !== own) return writeRead(plan, value, frame, transforms.length);
   if (value !== own && isObject(value) && isObject(own))

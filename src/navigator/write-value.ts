@@ -4,12 +4,14 @@ import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { adopt } from '../metadata/stand-in';
+import { isQuery } from '../orm/sql/query-builder';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
 import { nameOfCallback, pathTo, runCallback } from '../runtime/callback-errors';
 import { markFrame } from '../runtime/frame';
 import { checkNesting, countObject, itemsOf } from '../runtime/limits';
-import { ownerOf } from '../runtime/relation-owner';
+import { QueryResult } from '../runtime/loaded-relations';
+import { nearestObjectFrame } from '../runtime/relation-owner';
 import type { Frame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import { writeDate } from '../values/iso-date';
@@ -18,11 +20,12 @@ import type { Written } from '../visitors/written';
 import { followPath } from './follow-path';
 import { rewrite } from './rewrite';
 import { entitiesCopiedBy, writeCopy } from './write-copy';
-import { writeKeylessCycle } from './write-cycle';
+import { writeCycleWithoutId } from './write-cycle';
 import { writeHandled } from './write-handled';
 import { writeAsId } from './write-id';
 import { writeKeyed } from './write-keyed';
 import { writeObject } from './write-object';
+import { writeQuery, writeQueryResult } from './write-query';
 
 /** Writes a value of any kind, by picking the function for it: an entity, a list, a scalar, an envelope and so on. */
 export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
@@ -37,6 +40,8 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
       return run.visitor.asPlainData(() => rewrite(value, valuePlan.untyped, parent, nesting, fields));
     }
     if (isList(value) && value.constructor === Array) return writeList(value, valuePlan, parent, nesting);
+    if (value instanceof QueryResult) return writeQueryResult(value, valuePlan, parent, nesting);
+    if (isQuery(value)) return writeQuery(value, valuePlan, parent, nesting);
     const model = valuePlan.modelOf(value, parent.object) ?? modelOfHeldCopy(value, valuePlan, parent);
     if (model) return writeDescribed(value, model, valuePlan, parent, nesting);
   }
@@ -45,7 +50,7 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
   if (!handler) return writeUnhandled(value, valuePlan, parent, nesting);
   return writeHandled(handler, value, valuePlan.untyped, parent, nesting, {
     asUsual: () => writeUnhandled(value, valuePlan, parent, nesting),
-    asCycle: () => writeKeylessCycle(value, valuePlan, parent, nesting),
+    asCycle: () => writeCycleWithoutId(value, valuePlan, parent, nesting),
   });
 }
 
@@ -63,7 +68,7 @@ export function planAt(
 /** The class of a plain object that a callback took out of a relation, as a getter that returns `this.author` does. */
 function modelOfHeldCopy(value: Dictionary, valuePlan: ValuePlan, parent: Frame): ClassModel | undefined {
   if (valuePlan.member?.column || parent.object === undefined || !isPlainObject(value)) return undefined;
-  const owner = ownerOf(parent);
+  const owner = nearestObjectFrame(parent);
   return owner && parent.run.heldCopies.modelOf(value, owner.object, owner.plan.model);
 }
 
@@ -145,7 +150,7 @@ function writeMap(
 }
 
 function writeJsonOf(value: Dictionary, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
-  if (isAncestor(value, parent)) return writeKeylessCycle(value, valuePlan, parent, nesting);
+  if (isAncestor(value, parent)) return writeCycleWithoutId(value, valuePlan, parent, nesting);
   const result = runCallback(parent, valuePlan.member, () =>
     (value.toJSON as (key: string) => unknown)(valuePlan.key ?? ''),
   );

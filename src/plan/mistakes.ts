@@ -8,7 +8,7 @@ export function duplicateKey(model: ClassModel, key: string): DefinitionError {
   );
 }
 
-export function unheededToJson({ name }: ClassModel): DefinitionError {
+export function toJsonFieldError({ name }: ClassModel): DefinitionError {
   return new DefinitionError(
     `An object of ${name} has toJSON as a field, which may be what hides its secrets. Make it a method, or move ` +
       "what it hides to @Exclude and add @ExclusionPolicy('none').",

@@ -13,12 +13,12 @@ import { declaredColumns } from './strict/required-columns';
 import { candidateOfStep, candidatesOfCase, checkBelow } from './views/plan-shape';
 import { USUAL } from './views/shape';
 import type { ShapeCase } from './views/shape';
-import { caseOf, fits } from './views/shape-lookup';
+import { caseOf, viewCovers } from './views/shape-lookup';
 import { planCopyKey } from './visibility/copies';
 import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
-  if (!fits(model, given)) {
+  if (!viewCovers(model, given)) {
     throw new DefinitionError(
       `The view has no shape for ${model.name}. Add view(${model.name}, …) to a byClass.`,
     );

@@ -38,6 +38,7 @@ export interface PlanOptions {
   readonly relations: 'objects' | 'ids';
   readonly expand: PathSet | undefined;
   readonly load: PathSet | undefined;
+  readonly withDeletedAt: PathSet | undefined;
   readonly maxDepth: number;
   readonly onMaxDepth: 'omit' | 'id' | 'reference';
   readonly onUnloaded: 'omit' | 'error';

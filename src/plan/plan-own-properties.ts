@@ -8,7 +8,7 @@ import {
   guardsOfTransformResult,
   hidesInToJsonResult,
   isInternal,
-  judgeOfTransformResult,
+  modelForTransformKey,
 } from './visibility/own-properties';
 
 /**
@@ -25,7 +25,7 @@ export function ownPropertyPlanner(
     const candidate = candidateOf(key, model, scope, layout);
     if (!candidate || hidesInToJsonResult(candidate.member, model, scope)) return undefined;
     if (layout !== 'transformResult') return decide(candidate, model, scope).plan;
-    const { plan } = decide(candidate, judgeOfTransformResult(candidate.member, model), scope);
+    const { plan } = decide(candidate, modelForTransformKey(candidate.member, model), scope);
     return plan && { ...plan, guards: [...guardsOfTransformResult(candidate.member, model), ...plan.guards] };
   });
 }

@@ -48,6 +48,7 @@ export function planTransforms(
         transform,
         perRow: typeof step === 'string' && member.type !== undefined,
         takesUndefined: false,
+        isBuiltIn: typeof step === 'string' && !transformers.has(step),
       };
     }
     const known = [...PLANNED_TRANSFORMERS, ...VALUE_TRANSFORMERS.keys(), ...transformers.keys()];

@@ -79,18 +79,26 @@ export interface RequiredColumn {
 
 /** A rule that is checked for each object, such as `@Exclude({ if })`. A rule that needs no object is a veto. */
 export type Guard =
+  /** A `select: false` column was not fetched just because a callback reads it. */
+  | { readonly kind: 'notOnlyForReads' }
   | {
       readonly kind: 'condition';
       readonly test: Condition;
       readonly showsIf: boolean;
+      readonly reads: readonly string[] | undefined;
       readonly columns: RequiredColumns | undefined;
     }
   /** Passes if a transformer made this value itself, rather than copying an entity's undeclared own property. */
-  | { readonly kind: 'madeUp'; readonly key: string }
+  | { readonly kind: 'madeByTransform'; readonly key: string }
   /** Passes unless the `toJSON` of the entity that a transformer was given leaves out or changes this key. */
-  | { readonly kind: 'notWithheld'; readonly key: string }
+  | { readonly kind: 'keptByToJson'; readonly key: string }
   /** The call's strategy at this index. */
-  | { readonly kind: 'strategy'; readonly index: number; readonly columns: RequiredColumns | undefined };
+  | {
+      readonly kind: 'strategy';
+      readonly index: number;
+      readonly reads: readonly string[] | undefined;
+      readonly columns: RequiredColumns | undefined;
+    };
 
 export interface Decision {
   readonly member: MemberModel;
@@ -134,6 +142,8 @@ export interface TransformStep {
   /** Call it once per row of a list, and never for a row that the rules of its class drop. */
   readonly perRow: boolean;
   readonly takesUndefined: boolean;
+  /** It runs none of the user's code, as with `'upper'`. */
+  readonly isBuiltIn: boolean;
 }
 
 /**
@@ -146,11 +156,15 @@ export interface RelationPlan {
    * followed its inverse.
    */
   readonly load: 'never' | 'once' | 'always';
+  /** Whether soft-deleted rows are loaded too. */
+  readonly withDeleted: boolean;
+  /** The symbol under which a row that the library fetched has this relation's row, if its query joined that. */
+  readonly slot: symbol;
   readonly ifMissing: () => MissingRelation;
   /** What happens if neither an id nor a load gave anything: an error, a transform of `undefined`, or no value. */
   readonly ifUnloaded: () => 'error' | 'transform' | 'absent';
   /** The usual case, as a shortcut for the compiler: if the relation is not loaded, its key is simply left out. */
-  readonly hasNoKeyUnlessLoaded: boolean;
+  readonly isOmittedUnlessLoaded: boolean;
   /** For a relation that is written as an id, its foreign key column if it has just one, such as `authorId`. */
   readonly idColumn: string | undefined;
 }
@@ -226,6 +240,10 @@ export interface ValuePlan {
   planOf(model: ClassModel, value: object, wasPassedOn?: boolean): ObjectPlan;
   /** The plans of the declared class and its subclasses. */
   plans(): readonly ObjectPlan[];
+  /** The plan for every instance of a class here, or `undefined` if that depends on the object or there is none. */
+  planOfInstance(model: ClassModel): ObjectPlan | undefined;
+  /** The value plan for the rows of a query. Those of an `EntitySchema` are plain objects, and must be given their type. */
+  forRowsOf(model: ClassModel): ValuePlan;
   /** The plan for the value under a key of an envelope, or `undefined` if that key is hidden. */
   inside(key: string, envelope: object): ValuePlan | undefined;
   /** The plan for what an owner's `toJSON` made of an object. */
@@ -250,6 +268,7 @@ export interface ScopeState {
   readonly depth: DepthExclusionStrategy;
   readonly expand: PathSet | undefined;
   readonly load: PathSet | undefined;
+  readonly withDeletedAt: PathSet | undefined;
   /** No relation has been followed yet. */
   readonly atRoot: boolean;
   /** The values here are those of a JSON column, or lie inside one. */

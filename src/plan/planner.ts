@@ -41,10 +41,11 @@ export class LazyPlanner implements Planner {
   }
 
   private rootState(): ScopeState {
-    const { groups, groupsAt, serverFields, fields, expand, load, maxDepth, shape, nested } = this.options;
+    const { groups, groupsAt, serverFields, fields, expand, load, withDeletedAt, maxDepth, shape, nested } =
+      this.options;
     const needsTrail = !nested && this.strategies.some(({ cacheKey }) => cacheKey !== undefined);
     return {
-      ...{ groupsAt, expand, load },
+      ...{ groupsAt, expand, load, withDeletedAt },
       fields: serverFields.and(fields),
       groups: groupsOf(groups, { planner: this }),
       depth: new DepthExclusionStrategy(maxDepth),
@@ -89,6 +90,7 @@ function keyOf(state: ScopeState): string {
     depth: depth.cacheKey,
     expand: expand?.key,
     load: load?.key,
+    withDeletedAt: state.withDeletedAt?.key,
     mode: keyOfMode(mode),
     base: typeof base === 'function' ? identityOf(base) : base,
     tag: tag && identityOf(tag),

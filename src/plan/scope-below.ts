@@ -36,6 +36,7 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     depth: scope.depth.below(member),
     expand: scope.expand?.below(name),
     load: scope.load?.below(name),
+    withDeletedAt: scope.withDeletedAt?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',
     inColumn: scope.inColumn || holdsStoredData(member),
     trail: trailBelow(scope, descent, hops),

@@ -16,7 +16,7 @@ import type { Form, MemberPlan, ObjectPlan, Scope, ValuePlan } from './plan';
 import type { TypeTree, World } from './plan-options';
 import { TO_JSON_RESULT, TRANSFORM_RESULT, USUAL } from './views/shape';
 import type { PathMode } from './views/shape';
-import { caseOf, fits } from './views/shape-lookup';
+import { caseOf, viewCovers } from './views/shape-lookup';
 import { modelOfDto } from './visibility/copies';
 import { hidesEnvelopeKey } from './visibility/own-properties';
 
@@ -33,6 +33,8 @@ export interface ValuePlanParts {
   readonly type?: TypeTree;
   /** `type` is only a guess from a view: a plain object that has none of its members is an envelope. */
   readonly guessed?: boolean;
+  /** The DTO that the rows of `type` are written as. */
+  readonly dto?: ClassModel | undefined;
   /** The class that class-transformer would show any object as, given the object that holds it. */
   readonly shownAs?: (owner: unknown) => unknown;
   readonly planStep?: (valuePlan: ValuePlan, isCollection: boolean) => MemberPlan;
@@ -122,8 +124,22 @@ export class LazyValuePlan implements ValuePlan {
     const declared = this.describe(this.parts.shownAs?.(undefined)) ?? this.declared;
     const family = declared ? this.parts.world.models.familyOf(declared) : [];
     return family
-      .filter((model) => fits(model, scope))
+      .filter((model) => viewCovers(model, scope))
       .map((model) => scope.planOf(declared === this.declared ? this.asDto(model) : model));
+  }
+
+  planOfInstance(model: ClassModel): ObjectPlan | undefined {
+    const shownAs = this.describe(this.parts.shownAs?.(undefined));
+    const isRecast =
+      this.dependsOnOwner || (shownAs !== undefined && !model.lineage.includes(shownAs.target));
+    return isRecast || !viewCovers(model, this.scope) ? undefined : this.scope.planOf(this.asDto(model));
+  }
+
+  forRowsOf(model: ClassModel): ValuePlan {
+    if (model.class) return this;
+    const dto = this.parts.guessed ? undefined : this.declared;
+    const make = (): ValuePlan => this.derive({ type: model.target, dto, scope: () => this.scope });
+    return remember(this.derived, model.mapping, make) as ValuePlan;
   }
 
   inside(key: string, envelope: object): ValuePlan | undefined {
@@ -155,6 +171,7 @@ export class LazyValuePlan implements ValuePlan {
   private asDto(model: ClassModel): ClassModel {
     const { world, guessed, member, type } = this.parts;
     if (type === undefined || guessed) return model;
+    if (this.parts.dto) return world.resolver.dtoModel(model, this.parts.dto);
     // The base class of class-transformer's discriminator is no DTO: each subtype follows its own rules.
     if (member && member.type === undefined && tagOf(member)) return model;
     const isTypeOfMember = member?.dto !== undefined && type === member.type;
@@ -235,7 +252,14 @@ export class LazyValuePlan implements ValuePlan {
       const atRoot = this.member === undefined && mode.kind === 'shape';
       return atRoot ? this.scope.with({ mode: { ...mode, lenient: true } }) : this.scope;
     };
-    return new LazyValuePlan({ ...this.parts, guessed: false, shownAs: undefined, scope, ...changes });
+    return new LazyValuePlan({
+      ...this.parts,
+      guessed: false,
+      dto: undefined,
+      shownAs: undefined,
+      scope,
+      ...changes,
+    });
   }
 
   private unknownTarget(): DefinitionError {

@@ -1,4 +1,4 @@
-import { isObject, valueAt } from '../contract/objects';
+import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 
@@ -13,7 +13,7 @@ export class ColumnData {
   has(value: object, owner: Dictionary, { columns }: ClassModel): boolean {
     const unsearched = columns
       .filter(({ column }) => column.kind === 'json')
-      .map(({ path }) => valueAt(owner, path));
+      .map(({ path }) => path.reduce(ownValueOf, owner));
     // An array's iterator also visits what is added on the way.
     for (const each of unsearched) {
       if (!isObject(each) || this.seen.has(each)) continue;
@@ -22,4 +22,9 @@ export class ColumnData {
     }
     return this.seen.has(value);
   }
+}
+
+/** It runs no getter, which on a partial row would throw for a column that was not selected. */
+function ownValueOf(object: unknown, name: string): unknown {
+  return isObject(object) ? Object.getOwnPropertyDescriptor(object, name)?.value : undefined;
 }

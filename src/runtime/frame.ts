@@ -5,7 +5,7 @@ import { keyPositionBelow } from '../plan/key-position';
 import type { KeyPosition } from '../plan/key-position';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { readRelated } from './related';
-import { ownerOf } from './relation-owner';
+import { nearestObjectFrame } from './relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
 /** A frame never changes, so an async callback may keep it. What is costly to know is worked out on demand. */
@@ -29,7 +29,7 @@ export class LinkedFrame implements Frame {
   }
 
   get groups(): readonly string[] {
-    const owner = ownerOf(this);
+    const owner = nearestObjectFrame(this);
     return (owner?.run === this.run ? owner.plan.scope : this.run.call.planner.root.scope).groups.groups;
   }
 

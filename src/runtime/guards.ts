@@ -2,7 +2,8 @@ import type { ExclusionStrategy } from '../contract/context';
 import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
+import { adopt, originalOf } from '../metadata/stand-in';
+import { wasFetchedForReads } from '../orm/rows/partial-row';
 import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { nameOfCallback, runCallback } from './callback-errors';
@@ -35,9 +36,11 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
       const answer = runCallback(frame, member, () => guard.test(object, frame));
       return answerOf(answer, frame, member) === guard.showsIf;
     }
-    case 'madeUp':
+    case 'notOnlyForReads':
+      return !wasFetchedForReads(originalOf(object));
+    case 'madeByTransform':
       return !run.transformInputs?.hasValue(guard.key, object[guard.key], valuePlan);
-    case 'notWithheld':
+    case 'keptByToJson':
       return !run.transformInputs?.isWithheld(guard.key, valuePlan);
     case 'strategy': {
       const strategy = run.call.strategies[guard.index] as ExclusionStrategy;
@@ -80,7 +83,7 @@ export function keptItems(
   enough = Infinity,
 ): readonly unknown[] {
   const mayDrop = (item: unknown): boolean => classGuardPlanOf(item, valuePlan, parent)?.mayDrop === true;
-  if (!valuePlan.dependsOnOwner && !parent.run.listFacts.some(items, valuePlan, mayDrop)) return items;
+  if (!valuePlan.dependsOnOwner && !parent.run.listTests.some(items, valuePlan, mayDrop)) return items;
   const kept: unknown[] = [];
   for (const item of items) if (isKept(item, valuePlan, parent) && kept.push(item) >= enough) break;
   return kept;

@@ -3,40 +3,75 @@ import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { originalOf } from '../metadata/stand-in';
 import type { Target } from '../orm/mapping/target';
+import type { RowShape } from '../orm/rows/row-shape';
+import type { Database } from '../orm/sql/database';
+import type { Query } from '../orm/sql/query-builder';
+import { covers } from '../plan/loading/row-plans';
 
-/** A relation that the walk is waiting for. */
+/** One relation of one entity that the walk is waiting for. */
 export interface LoadRequest {
   readonly entity: Dictionary;
   readonly model: ClassModel;
   /** The relation's property path in the entity. */
   readonly relation: string;
   readonly target: Target;
-  readonly idsOnly: boolean;
+  /** What is needed of the rows. */
+  readonly shape: RowShape;
+  readonly withDeleted: boolean;
+  /** Where the entity came from, if that is a query builder's database rather than the call's. */
+  readonly database: Database | undefined;
   /** Where the walk needs it, for messages. */
   readonly path: string;
 }
 
-/** Gives each request its rows or their ids, or `undefined` if the entity has no primary key to load by. */
-export type Loader = (requests: readonly LoadRequest[]) => Promise<unknown[]>;
+export interface Loaded {
+  /** A row, `null` or a list. It is `undefined` if the entity has no primary key to load by. */
+  readonly value: unknown;
+  /** What the rows were fetched with, which may be more than was asked for. */
+  readonly shape: RowShape;
+  /** They were fetched at an earlier level of the call, and not again. */
+  readonly isRepeat: boolean;
+}
+
+/** Sends the queries of one call. */
+export interface Loader {
+  load(requests: readonly LoadRequest[]): Promise<Loaded[]>;
+  /** Runs a user's query builder, and leaves it as it is. */
+  runQuery(query: Query, shape: RowShape): Promise<{ rows: Dictionary[]; database: Database }>;
+  /** Counts rows against `limits.loadedRows`, although they needed no query. */
+  countRows(count: number, request: LoadRequest): void;
+}
+
+/** What a query gave, as a value to write. The relations of its rows are loaded from the same database. */
+export class QueryResult {
+  constructor(
+    /** A list of rows, one row or `null`. */
+    readonly value: unknown,
+    readonly model: ClassModel,
+    readonly database: Database | undefined,
+  ) {}
+}
 
 /** What one call has loaded. It is kept here so that entities are never changed. */
 export class LoadedRelations {
-  private readonly byRelation = new Map<string, Map<object, unknown>>();
+  private readonly byRelation = new Map<string, Map<object, Loaded>>();
 
-  /** Whether a load was tried. It is also true if the entity had no primary key to load by. */
-  has(entity: object, relation: string, idsOnly: boolean): boolean {
-    return this.byRelation.get(keyOf(relation, idsOnly))?.has(originalOf(entity)) ?? false;
+  /** The rows of an entity's relation, if they were loaded with all that `shape` needs. */
+  get({
+    entity,
+    relation,
+    withDeleted,
+    shape,
+  }: Pick<LoadRequest, 'entity' | 'relation' | 'withDeleted' | 'shape'>): Loaded | undefined {
+    const loaded = this.byRelation.get(keyOf(relation, withDeleted))?.get(originalOf(entity));
+    return loaded && covers(loaded.shape, shape) ? loaded : undefined;
   }
 
-  get(entity: object, relation: string, idsOnly: boolean): unknown {
-    return this.byRelation.get(keyOf(relation, idsOnly))?.get(originalOf(entity));
-  }
-
-  set(entity: object, relation: string, idsOnly: boolean, value: unknown): void {
-    remember(this.byRelation, keyOf(relation, idsOnly), () => new Map()).set(originalOf(entity), value);
+  set({ entity, relation, withDeleted }: LoadRequest, loaded: Loaded): void {
+    remember(this.byRelation, keyOf(relation, withDeleted), () => new Map()).set(originalOf(entity), loaded);
   }
 }
 
-function keyOf(relation: string, idsOnly: boolean): string {
-  return idsOnly ? `${relation} ids` : relation;
+function keyOf(relation: string, withDeleted: boolean): string {
+  return withDeleted ? `${relation} with deleted` : relation;
 }

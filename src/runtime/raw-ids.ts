@@ -3,15 +3,17 @@ import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { isCopyOf } from '../metadata/type-resolver';
 import type { RelationMapping } from '../orm/mapping/mapping';
+import { isPartialRow } from '../orm/rows/partial-row';
 import type { MemberPlan } from '../plan/plan';
 import type { ObjectFrame, Run } from './run';
 
 /** Whether a relation holds a raw id, such as `5` or `{ id: 5 }`, in place of a row. In a list, one is enough. */
-export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
-  if (isList(value)) return run.listFacts.some(value, member, (item) => isRaw(item, member, run));
+export function isRawId(value: unknown, member: MemberModel, run: Run): boolean {
+  if (isList(value)) return run.listTests.some(value, member, (item) => isRawId(item, member, run));
   const { world } = run.call.planner;
   if (!isObject(value)) return value !== null && value !== undefined;
-  if (member.type === undefined || world.resolver.ownModel(value).described) return false;
+  if (member.type === undefined || world.resolver.ownModel(value).described || isPartialRow(value))
+    return false;
   const target = world.models.of(member.type);
   if (!isPlainObject(value))
     return !isCopyOf(value, target) && !isThenable(value) && !(Symbol.iterator in value);
@@ -29,20 +31,20 @@ export function isRaw(value: unknown, member: MemberModel, run: Run): boolean {
 }
 
 /** TypeORM gives an empty relation as `{ id: null }` when it loads ids as objects. */
-export function isNullKey(raw: unknown): boolean {
-  return isPlainObject(raw) && Object.values(raw).every((value) => value === null || isNullKey(value));
+export function isNullId(raw: unknown): boolean {
+  return isPlainObject(raw) && Object.values(raw).every((value) => value === null || isNullId(value));
 }
 
 /** The related row's id from outside the relation: from a column such as `authorId`, or from a `@RelationId`. */
 export function foreignKeyOf({ member: { mapped } }: MemberPlan, object: Dictionary): unknown {
-  const key = keyInColumns(mapped, object);
+  const key = idInColumns(mapped, object);
   return key === undefined && mapped?.referencesKey && mapped.idProperty !== undefined
     ? object[mapped.idProperty]
     : key;
 }
 
 /** Turns `authorId: 5` into `{ id: 5 }`. Gives `null` for a null foreign key, and `undefined` if it is not there. */
-export function keyInColumns(
+export function idInColumns(
   mapped: RelationMapping | undefined,
   object: Dictionary,
 ): Dictionary | null | undefined {
@@ -59,16 +61,16 @@ export function keyInColumns(
  * Turns raw ids into objects with the primary key: `[5, 6]` into `[{ id: 5 }, { id: 6 }]`. Gives `undefined` if that
  * fails for any of them.
  */
-export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown {
+export function idObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown {
   if (raw === undefined || raw === null) return raw;
   if (isList(raw)) {
-    const objects = raw.map((item) => keyObjectsOf(item, plan, run));
+    const objects = raw.map((item) => idObjectsOf(item, plan, run));
     return objects.includes(undefined) ? undefined : objects;
   }
-  if (isNullKey(raw)) return null;
+  if (isNullId(raw)) return null;
   const { valuePlan, member } = plan;
   const key = valuePlan.declared?.key ?? [];
-  if (isPlainObject(raw) || !isRaw(raw, member, run)) {
+  if (isPlainObject(raw) || !isRawId(raw, member, run)) {
     return key.every(({ path }) => valueAt(raw, path) !== undefined) ? raw : undefined;
   }
   if (key.length !== 1 || member.mapped?.referencesKey === false) return undefined;
@@ -81,7 +83,7 @@ export function keyObjectsOf(raw: unknown, plan: MemberPlan, run: Run): unknown 
  * Whether a relation that is written as an id holds a row whose primary key was not selected. The foreign key may
  * still give that id.
  */
-export function lacksKey(
+export function lacksId(
   { valuePlan, member, transforms }: MemberPlan,
   held: unknown,
   frame: ObjectFrame,

@@ -5,11 +5,18 @@ import { quote, suggest } from '../errors/wording';
 import type { Path } from '../exclusion/path-set';
 import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import { WHOLE } from '../orm/rows/row-shape';
 import type { MemberPlan } from '../plan/plan';
 import type { World } from '../plan/plan-options';
 import { pathTo } from './callback-errors';
-import { isRaw } from './raw-ids';
-import { embeddedIn, entityAsOwner, ownerOf, peek, relationOwnerOf } from './relation-owner';
+import { isRawId } from './raw-ids';
+import {
+  embeddedIn,
+  entityAsOwner,
+  nearestObjectFrame,
+  peekRelation,
+  relationOwnerOf,
+} from './relation-owner';
 import type { RelationOwner } from './relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
@@ -18,7 +25,7 @@ export type OnMissing = (owner: RelationOwner, member: MemberModel, step: number
 
 /** Implements `context.get('author.company')`, which also sees the relations that this call has loaded. */
 export function readRelated(frame: Frame, path: string, object: object | undefined): unknown {
-  const owner = ownerOf(frame);
+  const owner = nearestObjectFrame(frame);
   const { resolver } = frame.run.call.planner.world;
   if (object === undefined)
     return owner && followRelations(relationOwnerOf(owner), path.split('.'), frame.run);
@@ -48,9 +55,14 @@ export function followRelations(
   const { world } = run.call.planner;
   const member = memberOf(owner.model, path[step] as string, world);
   if (!member) return undefined;
-  let value = peek(owner, member);
-  if (member.mapped && (value === undefined || isThenable(value) || isRaw(value, member, run))) {
-    const loaded = run.loadedRelations.get(owner.entity, owner.prefix + member.name, false);
+  let value = peekRelation(owner, member);
+  if (member.mapped && (value === undefined || isThenable(value) || isRawId(value, member, run))) {
+    const loaded = run.loadedRelations.get({
+      entity: owner.entity,
+      relation: owner.prefix + member.name,
+      withDeleted: false,
+      shape: WHOLE,
+    })?.value;
     if (loaded === undefined) onMissing?.(owner, member, step, value);
     value = loaded;
   }

@@ -17,21 +17,21 @@ export interface RelationOwner {
 }
 
 /** The nearest `ObjectFrame` at or above this frame. The frames of envelopes and handlers are skipped. */
-export function ownerOf(start: Frame | undefined): ObjectFrame | undefined {
+export function nearestObjectFrame(start: Frame | undefined): ObjectFrame | undefined {
   let current = start;
   while (current && !current.plan) current = current.parent;
   return current as ObjectFrame | undefined;
 }
 
 export function relationOwnerOf({ object, plan: { model }, valuePlan, parent }: ObjectFrame): RelationOwner {
-  const owner = valuePlan.member?.kind === 'embedded' ? ownerOf(parent) : undefined;
+  const owner = valuePlan.member?.kind === 'embedded' ? nearestObjectFrame(parent) : undefined;
   return owner
     ? embeddedIn(relationOwnerOf(owner), valuePlan.member as MemberModel, object, model)
     : entityAsOwner(object, model);
 }
 
 /** What an object holds in a relation, with no query: rows, raw ids, `null`, a promise or `undefined`. */
-export function peek(
+export function peekRelation(
   { object, entity, entityModel }: Pick<RelationOwner, 'object' | 'entity' | 'entityModel'>,
   member: MemberModel,
 ): unknown {

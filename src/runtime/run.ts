@@ -9,7 +9,7 @@ import type { Output, Written } from '../visitors/written';
 import type { Backlog } from './backlog';
 import { ColumnData } from './column-data';
 import { HeldCopies } from './held-copies';
-import { ListFacts } from './list-facts';
+import { ListTestCache } from './list-test-cache';
 import { LoadedRelations } from './loaded-relations';
 import type { Loader } from './loaded-relations';
 import type { SeenKeys } from './seen-keys';
@@ -84,7 +84,10 @@ export class Run {
   stackLimit = LEVELS_PER_STACK;
   /** Whether promises are awaited. A synchronous call refuses them. */
   awaits = false;
+  /** Absent in a synchronous call. */
   loader: Loader | undefined = undefined;
+  /** Whether missing relations are loaded. Under `load: false` the loader only runs query builders. */
+  loads = false;
   /** Absent until something has to wait. */
   backlog: Backlog | undefined = undefined;
   /** Absent unless the call has paths to check. */
@@ -118,8 +121,8 @@ export class Run {
     return (this.parts.columnData ??= new ColumnData());
   }
 
-  get listFacts(): ListFacts {
-    return (this.parts.listFacts ??= new ListFacts());
+  get listTests(): ListTestCache {
+    return (this.parts.listTests ??= new ListTestCache());
   }
 
   get loadedRelations(): LoadedRelations {
@@ -135,6 +138,6 @@ export class Run {
 interface SharedParts {
   heldCopies?: HeldCopies;
   columnData?: ColumnData;
-  listFacts?: ListFacts;
+  listTests?: ListTestCache;
   loadedRelations?: LoadedRelations;
 }

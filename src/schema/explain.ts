@@ -1,7 +1,10 @@
+import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
 import { permanentVeto } from '../metadata/permanent-rules';
+import { lacksReadsReason, readsOf } from '../plan/loading/reads';
 import type { Decision, MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
 import { reachOf } from '../plan/visibility/narrowing';
+import type { WholeEntities } from './explain-whole-entities';
 
 /** Why one member is shown or hidden. A list of these prints well with `console.table`. */
 export interface Explanation {
@@ -13,6 +16,12 @@ export interface Explanation {
   shown: boolean;
   /** Why, in words. They are for people, and may change. */
   reason: string;
+}
+
+/** What `explain` gives: a row per member. */
+export interface Explanations extends Array<Explanation> {
+  /** Where `find` and loading have to fetch whole entities rather than the needed columns, and why. */
+  readonly wholeEntities: WholeEntities[];
 }
 
 const WAYS_TO_BE_LOADED: Readonly<Record<RelationPlan['load'], string>> = {
@@ -40,7 +49,9 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
       property: member.name,
       key: shown?.inlinePrefix === undefined ? member.serializedName : `${shown.inlinePrefix}*`,
       shown: hidden === undefined,
-      reason: hidden ?? reasonToShow(shown as MemberPlan, plan) + remarkOn(shown as MemberPlan),
+      reason:
+        hidden ??
+        reasonToShow(shown as MemberPlan, plan) + remarkOn(shown as MemberPlan) + remarkOnReads(member, plan),
     };
   });
 }
@@ -69,4 +80,11 @@ function remarkOn(plan: MemberPlan): string {
   return below.length > 0 && below.every(isEmpty)
     ? `, but no member of ${String(plan.valuePlan.declared?.name)} is shown`
     : '';
+}
+
+function remarkOnReads(member: MemberModel, plan: ObjectPlan): string {
+  const lacksReads =
+    plan.model.mapping &&
+    readsOf(plan).causes.some(({ reason }) => reason === lacksReadsReason(labelOf(member)));
+  return lacksReads ? '; it has no @Reads, so whole entities are fetched' : '';
 }

@@ -1,10 +1,11 @@
+import type { SelectQueryBuilder } from 'typeorm';
 import type { AsyncOptions } from '../contract/context';
 import type { Json } from '../contract/types';
 import type { JsonOf } from './json-types';
 import type { Typed } from './view-types';
 
 /** The options that do not change the type of a view's result. Any other, such as `fields`, may remove keys. */
-type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded';
+type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded' | 'signal' | 'withDeletedAt';
 
 /** A view, alone or with options that keep its result's type. */
 export type Viewing<V, Options> =
@@ -27,12 +28,14 @@ type Root<Result> = Result extends undefined ? null : Result;
 
 type Written<Value, T, Result> = unknown extends Value
   ? Json
-  : Value extends T
-    ? Result
-    : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-      ? Exclude<Written<Item, T, Result>, undefined>[]
-      : Value extends Record<string, unknown>
-        ? [keyof Value & keyof T] extends [never]
-          ? { [Key in keyof Value]: Written<Value[Key], T, Result> }
-          : Json
-        : JsonOf<Value>;
+  : Value extends SelectQueryBuilder<infer Row>
+    ? Exclude<Written<Row, T, Result>, undefined>[]
+    : Value extends T
+      ? Result
+      : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+        ? Exclude<Written<Item, T, Result>, undefined>[]
+        : Value extends Record<string, unknown>
+          ? [keyof Value & keyof T] extends [never]
+            ? { [Key in keyof Value]: Written<Value[Key], T, Result> }
+            : Json
+          : JsonOf<Value>;

@@ -113,7 +113,7 @@ describe('what is loaded', () => {
     const [result, queries] = await load(await books(), 'full');
     expect([result[0], queries]).toStrictEqual([
       { id: 1, publisher: { ...publisher(1), town: { id: 'oslo' } } },
-      2,
+      1,
     ]);
   });
 
@@ -172,7 +172,7 @@ describe('what is loaded', () => {
       serializer.serializeAsync(rows, { groups: 'some', groupsAt: { setting: [] } }),
     );
     expect(result).toStrictEqual([{}, { setting: { id: 'oslo' } }, {}]);
-    expect(queries).toEqual([expect.stringMatching(/IN \([^,]+\)/)]);
+    expect(queries).toEqual([expect.stringMatching(driver === 'postgres' ? /ANY\(\$1\)/ : /IN \([^,]+\)/)]);
   });
 
   it('loads ids without rows', async () => {
@@ -258,7 +258,7 @@ describe('what is loaded', () => {
         const error = await rejectionOf(serializer.serializeAsync(rows, 'full'));
         expect(error).toMatchObject({
           code: 'QUERY_FAILED',
-          path: 'publisher.town',
+          path: 'publisher',
           cause: { name: 'QueryFailedError' },
         });
       }

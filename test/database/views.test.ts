@@ -191,7 +191,7 @@ describe('shapes', () => {
 
   it('load each relation once, and only what fields leaves', async () => {
     const bare = await manager.find(Article);
-    expect((await watch(() => serializer.serializeAsync(bare, page))).queries).toHaveLength(5);
+    expect((await watch(() => serializer.serializeAsync(bare, page))).queries).toHaveLength(4);
     const { result, queries } = await watch(() =>
       serializer.serializeAsync(bare[0], { view: page, fields: 'name,comments.body' }),
     );

@@ -1,18 +1,18 @@
 import { isPlainObject, isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
-import { requestOf } from '../../navigator/defer-load';
 import { idPlansOf } from '../../plan/visibility/ids';
 import { isKept } from '../../runtime/guards';
-import { isRaw } from '../../runtime/raw-ids';
-import { peek, relationOwnerOf } from '../../runtime/relation-owner';
+import { requestForWhole } from '../../runtime/load-requests';
+import { isRawId } from '../../runtime/raw-ids';
+import { peekRelation, relationOwnerOf } from '../../runtime/relation-owner';
 import { asyncRequired, PENDING } from '../answers';
 import type { Answers } from '../answers';
 import type { Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { takesOnlyCurrentRows } from '../writability';
 import { primaryKeyOf, referenceTo } from './ids';
-import { isSameId, idInForeignKey, updatesRows } from './nested-rows';
+import { idInForeignKey, isSameId, updatesRows } from './nested-rows';
 
 /**
  * What a relation holds before the input is applied. If it is not loaded, an async call loads it in three cases:
@@ -29,7 +29,7 @@ export function currentRows(
   const held = loadedValueOf(draft, field);
   const { member } = field;
   const { mapped } = member;
-  if (!mapped || (held !== undefined && !isRaw(held, member, draft.frame.run))) return held;
+  if (!mapped || (held !== undefined && !isRawId(held, member, draft.frame.run))) return held;
 
   const hidesRows =
     mapped.many && idPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
@@ -55,12 +55,12 @@ function rowsToUpdate(draft: Draft, field: InputField, answers: Answers): unknow
 }
 
 function storedRows({ frame }: Draft, field: InputField, answers: Answers): unknown {
-  return answers.load(field, requestOf(relationOwnerOf(frame), field.member, false, frame));
+  return answers.load(field, requestForWhole(relationOwnerOf(frame), field.member, frame));
 }
 
 /** What the relation holds now, if it is loaded. */
 export function loadedValueOf({ frame }: Draft, { member }: InputField): unknown {
-  const held = peek(relationOwnerOf(frame), member);
+  const held = peekRelation(relationOwnerOf(frame), member);
   return isThenable(held) ? undefined : held;
 }
 

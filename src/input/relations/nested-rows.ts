@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
-import { keyInColumns } from '../../runtime/raw-ids';
+import { idInColumns } from '../../runtime/raw-ids';
 import { relationOwnerOf } from '../../runtime/relation-owner';
 import { asyncRequired } from '../answers';
 import type { Draft } from '../input-pass';
@@ -44,7 +44,7 @@ export function refuseBlindUpdate(
  * The primary key that the object's foreign key columns point to now, which may differ from what the database has.
  */
 export function idInForeignKey(field: InputField, { object }: Draft): PrimaryKey | null | undefined {
-  const held = keyInColumns(field.member.mapped, object);
+  const held = idInColumns(field.member.mapped, object);
   return held && primaryKeyOf(held, field.target());
 }
 

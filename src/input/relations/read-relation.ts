@@ -9,7 +9,7 @@ import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
-import { currentRows, loadedValueOf, isVisible } from './current-rows';
+import { currentRows, isVisible, loadedValueOf } from './current-rows';
 import { askFromId } from './from-id';
 import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
 import type { PrimaryKey } from './ids';

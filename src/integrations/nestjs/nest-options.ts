@@ -9,6 +9,7 @@ import { isVersion } from '../../contract/version';
 import { warn } from '../../errors/failures';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
+import { isQuery } from '../../orm/sql/query-builder';
 import { withoutHiddenKeys } from '../../plan/class-transformer/hiding';
 import type { Serializer } from '../../serializer';
 
@@ -99,6 +100,10 @@ function keyOf(value: unknown): unknown {
 function asType(source: unknown, options: ClassSerializerContextOptions, serializer: Serializer): unknown {
   const { type, groups, version } = options;
   if (!type || !isObject(source) || source instanceof type) return source;
+  if (isQuery(source))
+    throw invalidOption(
+      'The type of @SerializeOptions cannot be applied to a query builder. Use @Serialize({ type }).',
+    );
   const instance = plainToInstance(type, source, options) as object;
   return serializer.strip(instance, source, optionsOf({ groups, version })) ? instance : SKIP;
 }

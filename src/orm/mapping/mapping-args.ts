@@ -102,7 +102,11 @@ function addRelation(args: MappingArgs, target: Target, relation: Members['relat
     ...{ target, propertyName, relationType, isLazy },
     type: () => relation.inverseEntityMetadata.target,
     inverseSideProperty: relation.inverseRelation?.propertyPath,
-    options: { nullable: relation.isNullable, cascade: relation.isCascadeInsert ? ['insert'] : false },
+    options: {
+      eager: relation.isEager,
+      nullable: relation.isNullable,
+      cascade: relation.isCascadeInsert ? ['insert'] : false,
+    },
   });
   const joinArgs = (column: Members['columns'][number]): Args<'joinColumns'> => ({
     target,

@@ -74,6 +74,8 @@ export interface RelationMapping extends Mapped, RelationMetadata {
   readonly owning: boolean;
   readonly nullable: boolean;
   readonly cascadesInsert: boolean;
+  /** `find` joins it without being asked. */
+  readonly eager: boolean;
   /** The property path of the other side. */
   readonly inverse: string | undefined;
   /** The properties of the target that the foreign key points to. A bare id in this relation holds their values. */

@@ -40,6 +40,7 @@ export class RelationReader {
       owner: args.target as Target,
       lazy: declarations.some(({ isLazy }) => isLazy),
       many: kind.endsWith('many'),
+      eager: declarations.some((each) => each.options.eager),
       owning: holdsForeignKey || this.ofMember('joinTables', name).length > 0,
       nullable: !holdsForeignKey || options.nullable !== false,
       cascadesInsert: Array.isArray(options.cascade) ? options.cascade.includes('insert') : !!options.cascade,

@@ -1,5 +1,6 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { valueAt } from '../../contract/objects';
+import { dialectOf } from '../mapping/dialect';
 import { textOfId } from '../mapping/id-text';
 
 export type ColumnMetadata = EntityMetadata['columns'][number];
@@ -44,23 +45,11 @@ export class ColumnValues {
     return this.columns.map((column) => columnSql(this.dataSource, alias, column));
   }
 
-  /** A condition that holds for the rows with one of these stored values. There must be at least one. */
-  among(alias: string, keys: readonly (readonly unknown[])[]): [string, Record<string, unknown>] {
-    const sql = this.sql(alias);
-    if (sql.length === 1) return [`${String(sql[0])} IN (:...keys)`, { keys: keys.map(([value]) => value) }];
-    const parameters: Record<string, unknown> = {};
-    const matches = keys.map((key, row) =>
-      sql.map((column, index) => {
-        parameters[`key${row}_${index}`] = key[index];
-        return `${column} = :key${row}_${index}`;
-      }),
-    );
-    return [`(${matches.map((parts) => `(${parts.join(' AND ')})`).join(' OR ')})`, parameters];
-  }
-
   /** Splits keys so that no query passes SQLite's expression depth, or any driver's number of parameters. */
   chunks<T>(keys: readonly T[]): T[][] {
-    const size = this.columns.length === 1 ? 1000 : 500;
+    // SQL Server takes 2,100 parameters, of which a query may need a few for itself.
+    const most = dialectOf(this.dataSource) === 'other' ? Math.floor(2000 / this.columns.length) : Infinity;
+    const size = Math.min(this.columns.length === 1 ? 1000 : 500, most);
     return Array.from({ length: Math.ceil(keys.length / size) }, (_, index) =>
       keys.slice(index * size, (index + 1) * size),
     );
@@ -74,5 +63,5 @@ export function columnSql({ driver }: DataSource, alias: string, column: ColumnM
 function comparable(value: unknown, type: unknown): unknown {
   if (typeof value !== 'string') return value;
   if (type === 'char' || type === 'character') return value.trimEnd();
-  return type === 'uuid' ? value.toLowerCase() : value;
+  return type === 'uuid' || type === 'uniqueidentifier' ? value.toLowerCase() : value;
 }

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import type { Dictionary } from '../../contract/objects';
 import { isSerializerError, SerializerError } from '../../errors/serializer-error';
 import { nameOf } from '../mapping/target';
 import type { Target } from '../mapping/target';
@@ -41,4 +42,35 @@ export function queryFailed(cause: unknown, purpose: string, path?: string): Ser
   return isSerializerError(cause)
     ? cause
     : new SerializerError('QUERY_FAILED', `${purpose} failed. See this error's cause.`, { path, cause });
+}
+
+/** Sends SQL with named parameters as a query builder would: in the manager's transaction, or else to a replica. */
+export async function runSelect(
+  { manager, dataSource }: Table,
+  sql: string,
+  parameters: Dictionary,
+): Promise<Dictionary[]> {
+  // TypeORM 0.3 wants a third argument, and before 0.3.20 always reads from a replica.
+  const driver = dataSource.driver as unknown as {
+    escapeQueryWithParameters(sql: string, named: object, native: object): [string, unknown[]];
+  };
+  const mode = (dataSource as Partial<DataSource>).defaultReplicationModeForReads?.() ?? 'slave';
+  const [text, values] = driver.escapeQueryWithParameters(sql, parameters, {});
+  const runner = manager.queryRunner ?? dataSource.createQueryRunner(mode);
+  try {
+    return (await runner.query(text, values, true)).records as Dictionary[];
+  } finally {
+    if (runner !== manager.queryRunner) await runner.release();
+  }
+}
+
+/** Runs `work` against the primary, since a replica may not have a row that was saved a moment ago. */
+export async function onPrimary<T>(table: Table, work: (table: Table) => Promise<T>): Promise<T> {
+  if (table.manager.queryRunner || !table.dataSource.driver.isReplicated) return work(table);
+  const runner = table.dataSource.createQueryRunner('master');
+  try {
+    return await work({ ...table, manager: runner.manager });
+  } finally {
+    await runner.release();
+  }
 }

@@ -1,39 +1,55 @@
+import type { ObjectLiteral } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
 import { nameOf } from '../mapping/target';
 import type { Target } from '../mapping/target';
 import { ColumnValues } from './column-values';
-import { queryFailed, tableOf } from './database';
-import type { Database } from './database';
-import { joinEager } from './join-eager';
+import { onPrimary, queryFailed, tableOf } from './database';
+import type { Database, Table } from './database';
+import { getEntityOfEachRow, joinEager } from './entity-rows';
+import { KeyMatcher, withMatch } from './key-match';
+
+const TARGET = 'target';
 
 /**
- * Finds the row that each of these objects stands for.
+ * Finds the entity that each of these objects stands for, on the primary.
  * @param by The columns that the objects hold, where those are not the primary key.
  */
 export async function findRows(
   entity: Target,
   by: readonly string[] | undefined,
   objects: readonly object[],
-  database: Database,
+  database: Database & { readonly signal?: AbortSignal | undefined },
 ): Promise<(Dictionary | undefined)[]> {
   const purpose = `Checking references to ${nameOf(entity)}`;
-  try {
-    const { manager, dataSource, metadata } = tableOf(entity, database, purpose);
+  const find = async ({ manager, dataSource, metadata }: Table): Promise<(Dictionary | undefined)[]> => {
     const columns = by
       ? metadata.columns.filter(({ propertyPath }) => by.includes(propertyPath))
       : metadata.primaryColumns;
     const key = new ColumnValues(dataSource, columns);
-    const keys = objects.map((object) => key.ofEntity(object) ?? []);
-    const found = new Map<string, Dictionary>();
-    for (const chunk of key.chunks([...new Map(keys.map((each) => [key.text(each), each])).values()])) {
-      const query = manager.createQueryBuilder<Dictionary>(metadata.target, 'target').cache(false);
+    const keys = objects.map((object) => key.ofEntity(object));
+    const distinct = new Map(keys.flatMap((each) => (each ? [[key.text(each), each] as const] : [])));
+    const found = new Map<string, Dictionary | undefined>();
+    for (const chunk of key.chunks([...distinct])) {
+      database.signal?.throwIfAborted();
+      const match = new KeyMatcher(dataSource, key, key.sql(TARGET)).match(chunk.map(([, each]) => each));
+      const query = withMatch(
+        manager.createQueryBuilder<ObjectLiteral>(metadata.target, TARGET).cache(false),
+        match,
+      );
       for (const { propertyPath, isSelect } of columns)
-        if (!isSelect) query.addSelect(`target.${propertyPath}`);
-      joinEager(query, 'target', metadata);
-      for (const row of await query.where(...key.among('target', chunk)).getMany())
-        found.set(key.text(key.ofEntity(row) ?? []), row);
+        if (!isSelect) query.addSelect(`${TARGET}.${propertyPath}`);
+      joinEager(query, TARGET, metadata);
+      const { raw, rows } = await getEntityOfEachRow(
+        query,
+        new ColumnValues(dataSource, metadata.primaryColumns),
+        [],
+      );
+      raw.forEach((each, index) => found.set(chunk[match.positionOf(each) ?? -1]?.[0] ?? '', rows[index]));
     }
-    return keys.map((each) => found.get(key.text(each)));
+    return keys.map((each) => each && found.get(key.text(each)));
+  };
+  try {
+    return await onPrimary(tableOf(entity, database, purpose), find);
   } catch (error) {
     throw queryFailed(error, purpose);
   }

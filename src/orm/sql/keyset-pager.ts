@@ -1,9 +1,13 @@
 import type { EntityManager } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
-import { loadsByQueries } from './query-builder';
+import { bracketConditions, loadsByQueries } from './query-builder';
 import type { Query } from './query-builder';
+import { fansOut } from './root-query';
 import { refusal, sortKeysOf } from './sort-keys';
 import type { SortKey } from './sort-keys';
+
+/** Runs the query of one page, and gives its rows with the raw result that they were made of. */
+type ReadPage = (query: Query) => Promise<{ rows: object[]; raw: Dictionary[] }>;
 
 /** Pages a query by its sort keys, so that rows that come or go meanwhile never shift the others. */
 export class KeysetPager {
@@ -16,18 +20,7 @@ export class KeysetPager {
 
   /** @throws SerializerError if the query cannot be paged without losing or repeating a row. */
   constructor(query: Query, manager: EntityManager | undefined) {
-    const {
-      mainAlias,
-      aliases,
-      joinAttributes,
-      groupBys,
-      havings,
-      selectDistinctOn,
-      skip,
-      take,
-      offset,
-      limit,
-    } = query.expressionMap;
+    const { mainAlias, groupBys, havings, selectDistinctOn, skip, take, offset, limit } = query.expressionMap;
     if (!mainAlias?.hasMetadata || mainAlias.subQuery) throw refusal('It does not select from an entity.');
     if (mainAlias.metadata.primaryColumns.length === 0) throw refusal('Its entity has no primary key.');
     if (groupBys.length + havings.length + selectDistinctOn.length > 0) throw refusal('It groups rows.');
@@ -36,9 +29,7 @@ export class KeysetPager {
       throw refusal("It has relationLoadStrategy: 'query'. Name those relations in the load option instead.");
     }
 
-    this.fansOut =
-      !joinAttributes.every(({ relation }) => relation?.relationType.endsWith('one')) ||
-      aliases.filter(({ type }) => type === 'from').length > 1;
+    this.fansOut = fansOut(query);
     if (this.fansOut && (limit ?? offset) !== undefined) {
       throw refusal('Its limit or offset counts joined rows, not entities. Use take and skip.');
     }
@@ -49,11 +40,13 @@ export class KeysetPager {
     if (manager?.queryRunner) this.query.setQueryRunner(manager.queryRunner);
   }
 
-  async *pages(size: number): AsyncGenerator<object[]> {
+  async *pages(size: number, read: ReadPage): AsyncGenerator<object[]> {
     let after: unknown[] | undefined;
     for (let left = this.total; left > 0; left -= size) {
       const limit = Math.min(size, left);
-      const page = await (this.fansOut ? this.pageOfJoined(after, limit) : this.page(after, limit));
+      const page = await (this.fansOut
+        ? this.pageOfJoined(after, limit, read)
+        : this.page(after, limit, read));
       if (page.entities.length > 0) yield page.entities;
       if (page.cursors.length < limit) return;
       after = this.cursorOf(page.cursors.at(-1));
@@ -63,19 +56,17 @@ export class KeysetPager {
   private async page(
     after: unknown[] | undefined,
     limit: number,
+    read: ReadPage,
   ): Promise<{ entities: object[]; cursors: Dictionary[] }> {
-    const { entities, raw } = await this.withCursors(
-      this.query.clone(),
-      after,
-      limit,
-    ).getRawAndEntities<Dictionary>();
-    return { entities, cursors: raw };
+    const { rows, raw } = await read(this.withCursors(this.query.clone(), after, limit));
+    return { entities: rows, cursors: raw };
   }
 
   /** Finds where the page starts and ends, then loads all the rows between. */
   private async pageOfJoined(
     after: unknown[] | undefined,
     limit: number,
+    read: ReadPage,
   ): Promise<{ entities: object[]; cursors: Dictionary[] }> {
     const keysOnly = this.query.clone().select([]).distinct(true);
     this.keys.forEach(({ sql }, index) => keysOnly.addSelect(sql, `sort${index}`));
@@ -85,7 +76,7 @@ export class KeysetPager {
     const rows = this.query.clone();
     rows.andWhere(...(after ? this.range('after', after) : this.range('from', this.cursorOf(cursors[0]))));
     rows.andWhere(...this.range('through', this.cursorOf(cursors.at(-1))));
-    return { entities: await rows.getMany(), cursors };
+    return { entities: (await read(rows)).rows, cursors };
   }
 
   private withCursors(query: Query, after: unknown[] | undefined, limit: number): Query {
@@ -124,13 +115,7 @@ function unpaged(original: Query, keys: readonly SortKey[]): Query {
     .take(undefined)
     .offset(undefined)
     .limit(undefined);
-  const { expressionMap } = query;
-  if (expressionMap.wheres.length > 0) {
-    expressionMap.wheres = [
-      { type: 'simple', condition: { operator: 'brackets', condition: expressionMap.wheres } },
-    ];
-  }
-  return query.orderBy(
+  return bracketConditions(query).orderBy(
     Object.fromEntries(keys.map(({ path, descending }) => [path, descending ? 'DESC' : 'ASC'] as const)),
   );
 }

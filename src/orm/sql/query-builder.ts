@@ -1,4 +1,11 @@
-import type { DataSource, EntityManager, EntitySchema, ObjectLiteral, QueryRunner, SelectQueryBuilder } from 'typeorm';
+import type {
+  DataSource,
+  EntityManager,
+  EntitySchema,
+  ObjectLiteral,
+  QueryRunner,
+  SelectQueryBuilder,
+} from 'typeorm';
 import { isObject } from '../../contract/objects';
 import { invalidOption } from '../../errors/serializer-error';
 import { isEntitySchema } from '../mapping/target';
@@ -11,6 +18,7 @@ interface Internals {
   readonly queryRunner?: QueryRunner;
   /** The relations that it loads by queries of their own. */
   readonly relationMetadatas?: readonly unknown[];
+  readonly findOptions?: object;
 }
 
 export function isQuery(value: unknown): value is Query {
@@ -51,4 +59,21 @@ export function schemaOfQuery(query: Query): EntitySchema | string | undefined {
 
 export function loadsByQueries(query: Query): boolean {
   return Boolean((query as unknown as Internals).relationMetadatas?.length);
+}
+
+/** Puts brackets around a query's conditions, so that one more can be added whatever `OR`s it has. */
+export function bracketConditions(query: Query): Query {
+  const { expressionMap } = query;
+  if (expressionMap.wheres.length > 0)
+    expressionMap.wheres = [
+      { type: 'simple', condition: { operator: 'brackets', condition: expressionMap.wheres } },
+    ];
+  return query;
+}
+
+/** A copy of a query to change and run. TypeORM's own copy forgets the relations that it loads by queries. */
+export function copyOfQuery(query: Query, manager: EntityManager | undefined): Query {
+  const { relationMetadatas, findOptions } = query as unknown as Internals;
+  const copy = Object.assign(query.clone(), { relationMetadatas, findOptions });
+  return manager?.queryRunner ? copy.setQueryRunner(manager.queryRunner) : copy;
 }

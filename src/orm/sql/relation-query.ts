@@ -1,146 +1,210 @@
-import type { EntityMetadata, ObjectLiteral } from 'typeorm';
-import { remember } from '../../contract/memo';
-import { setValueAt } from '../../contract/objects';
+import type { OrderByCondition } from 'typeorm';
+import type { ObjectLiteral } from 'typeorm';
+import { identityOf, remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
+import { dialectOf } from '../mapping/dialect';
+import { isPartialRow } from '../rows/partial-row';
+import type { RowShape } from '../rows/row-shape';
 import { columnSql, ColumnValues } from './column-values';
 import type { ColumnMetadata } from './column-values';
+import { runSelect } from './database';
 import type { Table } from './database';
-import { joinEager } from './join-eager';
+import { getEntityOfEachRow, joinEager } from './entity-rows';
+import { hasMicroseconds, KeyMatcher, withMatch } from './key-match';
+import type { KeyMatch, StoredKey } from './key-match';
 import type { Query } from './query-builder';
-
-type RelationMetadata = EntityMetadata['relations'][number];
+import { selectionOf } from './selection';
+import type { FollowUps, Selection } from './selection';
+import { columnsOfTable, linkOf, pointsTo } from './tables';
+import type { OrmRelation, RelationLink } from './tables';
 
 const [TARGET, OWNER, JUNCTION] = ['target', 'owner', 'junction'];
+/** Stands for the table of keys in a query's text, which is otherwise the same for every call. */
+const KEYS_TABLE = '(the keys)';
+
+/** One way to load one relation. */
+export interface RelationLoad {
+  readonly path: string;
+  readonly shape: RowShape;
+  readonly withDeleted: boolean;
+  /** Finds the targets by the foreign key that each owner holds, rather than by the owner's primary key. */
+  readonly byForeignKey: boolean;
+  /** Leaves the target's own `orderBy` aside, as TypeORM does for the `@RelationId` of a many-to-many. */
+  readonly inKeyOrder: boolean;
+  /** Joins the to-one relations of the target that the walk will ask for next. */
+  readonly prefetch: boolean;
+}
+
+/** The text of a query for each kind of key, since building it takes longer than a small query does. */
+const texts = new WeakMap<Selection, Map<string, QueryText>>();
+
+interface QueryText {
+  readonly sql: string;
+  readonly parameters: Dictionary;
+}
 
 /**
- * Loads one relation for many entities. The query starts at the target and joins the owner, so TypeORM applies
- * the target's soft deletes, inheritance and listeners, builds each row once, and builds no owner at all.
+ * Loads one relation for many owners. The query starts at the target, so TypeORM applies the target's soft deletes
+ * and inheritance. The owner's table is joined only where no foreign key points to the owner's primary key.
  */
 export class RelationQuery {
   readonly many: boolean;
-  readonly ownerKey: ColumnValues;
-  private readonly relation: RelationMetadata;
-  private readonly targetKey: ColumnValues;
+  /** The columns whose values `run` takes. */
+  readonly key: ColumnValues;
+  private readonly relation: OrmRelation;
+  private readonly link: RelationLink;
+  private readonly joinsOwner: boolean;
+  private readonly matcher: KeyMatcher;
+  private readonly selection: Selection | undefined;
 
   constructor(
     private readonly table: Table,
-    path: string,
-    private readonly idsOnly: boolean,
+    private readonly load: RelationLoad,
   ) {
-    this.relation = table.metadata.findRelationWithPropertyPath(path) as RelationMetadata;
+    const { dataSource, metadata } = table;
+    this.relation = metadata.findRelationWithPropertyPath(load.path) as OrmRelation;
+    this.link = linkOf(this.relation);
     this.many = this.relation.isOneToMany || this.relation.isManyToMany;
-    this.ownerKey = new ColumnValues(table.dataSource, table.metadata.primaryColumns);
-    this.targetKey = new ColumnValues(table.dataSource, this.relation.inverseEntityMetadata.primaryColumns);
+    const { toOwner, toTarget, junction } = this.link;
+
+    const pointers = metadata.primaryColumns.map((key) =>
+      toOwner.find((each) => each.referencedColumn?.databaseName === key.databaseName),
+    );
+    this.joinsOwner =
+      !load.byForeignKey && (pointers.includes(undefined) || pointers.length !== toOwner.length);
+    this.key = new ColumnValues(
+      dataSource,
+      load.byForeignKey
+        ? toTarget.map((each) => each.referencedColumn as ColumnMetadata)
+        : metadata.primaryColumns,
+    );
+    const compared =
+      load.byForeignKey || this.joinsOwner
+        ? this.key.sql(load.byForeignKey ? TARGET : OWNER)
+        : pointers.map((column) =>
+            columnSql(dataSource, junction ? JUNCTION : TARGET, column as ColumnMetadata),
+          );
+    this.matcher = new KeyMatcher(dataSource, this.key, compared);
+    const options = { alias: TARGET, eager: true, prefetch: load.prefetch, joins: true };
+    this.selection = selectionOf(load.shape, this.relation.inverseEntityMetadata, dataSource, options);
   }
 
   /**
    * Sends one query.
-   * @returns How many rows came, at most `limit`, and each owner's related objects under the text of its key.
+   * @returns How many rows came, at most `limit`, and the related objects of each key.
    */
   async run(
-    keys: readonly unknown[][],
+    keys: readonly StoredKey[],
     limit: number,
-  ): Promise<{ count: number; byOwner: Map<string, Set<object>> }> {
-    const query = this.build().where(...this.ownerKey.among(OWNER, keys));
-    if (limit !== Infinity) query.limit(limit);
-    const { raw, entities } = this.idsOnly
-      ? { raw: await query.getRawMany<Dictionary>(), entities: [] }
-      : await query.getRawAndEntities<Dictionary>();
-
-    const targets = this.idsOnly ? raw.map((row) => this.keyObject(row)) : this.entitiesByRow(entities, raw);
-    const owners = new Map<unknown, string>();
-    const byOwner = new Map<string, Set<object>>();
-    raw.forEach((row, index) => {
-      const read = (): string => this.ownerKey.textOfRow(row, 'o');
-      const owner = this.ownerKey.columns.length === 1 ? remember(owners, row.o0, read) : read();
-      remember(byOwner, owner, () => new Set()).add(targets[index] as object);
-    });
-    return { count: raw.length, byOwner };
+    followUps: FollowUps,
+  ): Promise<{ count: number; lists: Dictionary[][] }> {
+    const match = this.matcher.match(keys);
+    const { raw, rows } = await this.fetch(match, limit, followUps);
+    const lists = keys.map((): Dictionary[] => []);
+    raw.forEach((each, index) => lists[match.positionOf(each) ?? -1]?.push(rows[index] as Dictionary));
+    // An entity has a raw row for each row of its eager lists.
+    return { count: raw.length, lists: this.selection ? lists : lists.map((list) => [...new Set(list)]) };
   }
 
-  /**
-   * Finds the entity of each row. TypeORM builds one per key, in the order of their first rows. A row repeats
-   * where owners share it, or where an eager to-many relation is joined.
-   */
-  private entitiesByRow(entities: readonly object[], raw: readonly Dictionary[]): readonly object[] {
-    if (entities.length === raw.length) return entities;
-    const positions = new Map<string, number>();
-    const found = raw.map(
-      (row) => entities[remember(positions, this.targetKey.textOfRow(row, 't'), () => positions.size)],
-    );
-    // Going on would give owners each other's rows.
-    if (positions.size !== entities.length)
-      throw new Error('TypeORM built one entity from rows with different keys.');
-    return found as object[];
-  }
-
-  private build(): Query {
-    const { target, orderBy = {} } = this.relation.inverseEntityMetadata;
-    const query = this.table.manager.createQueryBuilder<ObjectLiteral>(target, TARGET).cache(false);
-    if (this.idsOnly) query.select([]);
-    this.ownerKey.sql(OWNER).forEach((column, index) => query.addSelect(column, `o${index}`));
-    this.targetKey.sql(TARGET).forEach((column, index) => query.addSelect(column, `t${index}`));
-
-    this.joinOwner(query);
-    if (!this.idsOnly) joinEager(query, TARGET, this.relation.inverseEntityMetadata);
-
-    const order = Object.entries(this.many ? orderBy : {}).map(
-      ([path, way]) => [`${TARGET}.${path}`, way] as const,
-    );
-    const byKey = this.many
-      ? this.targetKey.columns.filter(({ propertyPath }) => !(propertyPath in orderBy))
-      : [];
-    return query.orderBy(
-      Object.fromEntries([
-        ...order,
-        ...byKey.map(({ propertyPath }) => [`${TARGET}.${propertyPath}`, 'ASC'] as const),
-      ]),
-    );
-  }
-
-  private joinOwner(query: Query): void {
-    const { relation } = this;
-    const owning = relation.isOwning ? relation : (relation.inverseRelation as RelationMetadata);
-    const [near, far] = relation.isOwning ? [OWNER, TARGET] : [TARGET, OWNER];
-    const owner = this.asPlainTable(this.table.metadata);
-    if (!relation.isManyToMany) {
-      query.innerJoin(owner, OWNER, this.pointing(near, owning.joinColumns, far));
-      return;
+  private async fetch(
+    match: KeyMatch,
+    limit: number,
+    followUps: FollowUps,
+  ): Promise<{ raw: Dictionary[]; rows: Dictionary[] }> {
+    const { selection, table } = this;
+    const limited = (): Query => this.build(match).limit(limit === Infinity ? undefined : limit);
+    if (!selection) {
+      const key = new ColumnValues(table.dataSource, this.relation.inverseEntityMetadata.primaryColumns);
+      return getEntityOfEachRow(limited(), key, this.load.shape.extraColumns);
     }
-    const [toOwner, toTarget] = relation.isOwning
-      ? [owning.joinColumns, owning.inverseJoinColumns]
-      : [owning.inverseJoinColumns, owning.joinColumns];
-    const junction = this.asPlainTable(owning.junctionEntityMetadata as EntityMetadata);
-    query.innerJoin(junction, JUNCTION, this.pointing(JUNCTION, toTarget, TARGET));
-    query.innerJoin(owner, OWNER, this.pointing(JUNCTION, toOwner, OWNER));
+    const keepsText = selection.list.isConstant && dialectOf(table.dataSource) !== 'other';
+    const raw = await (keepsText
+      ? this.runKeptText(selection, match, limit)
+      : limited().getRawMany<Dictionary>());
+    return { raw, rows: selection.rowsOf(raw, followUps) };
   }
 
-  /**
-   * Joined as an entity, an owner would be left out if it is soft-deleted, and its `@RelationId`s would be queried.
-   * Joined by name, a table such as `public.post_tags` would be taken for a relation of the alias `public`.
-   */
-  private asPlainTable({ tablePath }: EntityMetadata): string {
-    const { driver } = this.table.dataSource;
-    return `(SELECT * FROM ${tablePath
-      .split('.')
-      .map((name) => name && driver.escape(name))
-      .join('.')})`;
-  }
-
-  private pointing(from: string, columns: readonly ColumnMetadata[], to: string): string {
-    const sql = (alias: string, column: ColumnMetadata): string =>
-      columnSql(this.table.dataSource, alias, column);
-    return columns
-      .map((column) => `${sql(from, column)} = ${sql(to, column.referencedColumn as ColumnMetadata)}`)
-      .join(' AND ');
-  }
-
-  private keyObject(row: Dictionary): object {
-    const values = this.targetKey.hydrated(row, 't');
-    const object: Dictionary = {};
-    this.targetKey.columns.forEach(({ propertyPath }, index) =>
-      setValueAt(object, propertyPath.split('.'), values[index]),
+  private runKeptText(selection: Selection, match: KeyMatch, limit: number): Promise<Dictionary[]> {
+    const { path, withDeleted, inKeyOrder } = this.load;
+    const variant = `${identityOf(this.table.metadata)} ${path} ${withDeleted} ${inKeyOrder} ${match.condition}`;
+    const kept = remember(
+      remember(texts, selection, () => new Map<string, QueryText>()),
+      variant,
+      () => {
+        const query = this.build({ ...match, table: match.table && KEYS_TABLE, parameters: {} });
+        return { sql: query.getQuery(), parameters: query.getParameters() };
+      },
     );
-    return object;
+    const sql =
+      match.table === undefined ? kept.sql : kept.sql.replace(KEYS_TABLE, () => match.table as string);
+    return runSelect(this.table, limit === Infinity ? sql : `${sql} LIMIT ${limit}`, {
+      ...kept.parameters,
+      ...match.parameters,
+    });
   }
+
+  private build(match: KeyMatch): Query {
+    const target = this.relation.inverseEntityMetadata;
+    const query = this.table.manager.createQueryBuilder<ObjectLiteral>(target.target, TARGET).cache(false);
+    if (this.selection) query.select([]);
+    this.joinToOwner(query);
+    withMatch(query, match);
+    if (this.selection) this.selection.list.addTo(query);
+    else joinEager(query, TARGET, target);
+    // It holds only for the joins that are declared after it, so the target's eager relations stay as they are.
+    if (this.load.withDeleted) query.withDeleted();
+    return this.many ? query.orderBy(this.order()) : query.orderBy({}).setOption('disable-global-order');
+  }
+
+  /** The target's own `orderBy`, and then its primary key. */
+  private order(): OrderByCondition {
+    const { orderBy = {}, primaryColumns } = this.relation.inverseEntityMetadata;
+    const own = this.load.inKeyOrder ? {} : orderBy;
+    const byKey = primaryColumns
+      .filter(({ propertyPath }) => !(propertyPath in own))
+      .map(({ propertyPath }) => [propertyPath, 'ASC'] as const);
+    return Object.fromEntries(
+      [...Object.entries(own), ...byKey].map(([path, way]) => [`${TARGET}.${path}`, way]),
+    );
+  }
+
+  private joinToOwner(query: Query): void {
+    const { dataSource, metadata } = this.table;
+    const { toOwner, toTarget, junction } = this.link;
+    if (junction)
+      query.innerJoin(
+        columnsOfTable(dataSource, junction, [...toOwner, ...toTarget]),
+        JUNCTION,
+        pointsTo(dataSource, JUNCTION, toTarget, TARGET),
+      );
+    if (!this.joinsOwner) return;
+    const isOwning = toOwner.length === 0;
+    const linking = isOwning ? toTarget : toOwner.map((each) => each.referencedColumn as ColumnMetadata);
+    const condition = isOwning
+      ? pointsTo(dataSource, OWNER, toTarget, TARGET)
+      : pointsTo(dataSource, junction ? JUNCTION : TARGET, toOwner, OWNER);
+    query.innerJoin(
+      columnsOfTable(dataSource, metadata, [...metadata.primaryColumns, ...linking]),
+      OWNER,
+      condition,
+    );
+  }
+}
+
+/**
+ * The foreign key that an owner holds, where its own primary key may not find it again because a `Date` has lost
+ * its microseconds. Everywhere else the stored foreign key counts, not one that was changed and not yet saved.
+ */
+export function foreignKeyReaderOf(
+  { dataSource, metadata }: Table,
+  path: string,
+): ((owner: object) => StoredKey | undefined) | undefined {
+  const { joinColumns, isWithJoinColumn } = metadata.findRelationWithPropertyPath(path) as OrmRelation;
+  const isInexact = metadata.primaryColumns.some((column) => hasMicroseconds(column, dataSource));
+  if (!isInexact || !isWithJoinColumn || joinColumns.some(({ isVirtual }) => isVirtual)) return undefined;
+  const foreignKey = new ColumnValues(dataSource, joinColumns);
+  return (owner) =>
+    isPartialRow(owner) && joinColumns.some(({ propertyPath }) => !Object.hasOwn(owner, propertyPath))
+      ? undefined
+      : foreignKey.ofEntity(owner);
 }

@@ -36,9 +36,11 @@ export function sortKeysOf(
     if (column.isNullable) throw refusal(`It is ordered by ${quote(path)}, which may be null.`);
     ways.set(column, (typeof way === 'string' ? way : way.order).toUpperCase() === 'DESC');
   }
-  for (const column of metadata.primaryColumns) ways.set(column, ways.get(column) ?? false);
-
   const dialect = dialectOf(dataSource);
+  // MySQL's indexes end in the primary key, but serve an order only if all of its columns go the same way.
+  const tiesDescend = dialect === 'mysql' && ([...ways.values()].at(-1) ?? false);
+  for (const column of metadata.primaryColumns) ways.set(column, ways.get(column) ?? tiesDescend);
+
   return [...ways].map(([column, descending]): SortKey => {
     const sql = columnSql(dataSource, alias, column);
     const key = { path: `${alias}.${column.propertyPath}`, sql, descending };

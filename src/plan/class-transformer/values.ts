@@ -37,7 +37,14 @@ export function classTransformerSteps(member: MemberModel, scope: Scope): Transf
     };
     return runFrom(0, held);
   };
-  return [{ transform, perRow: false, takesUndefined: exposed && chain.length > 0 }];
+  return [
+    {
+      transform,
+      perRow: false,
+      takesUndefined: exposed && chain.length > 0,
+      isBuiltIn: chain.length === 0 && !looksAtOwner(member),
+    },
+  ];
 }
 
 function optionsOf(scope: Scope, context: Context): ClassTransformOptions {

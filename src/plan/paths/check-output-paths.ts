@@ -3,7 +3,7 @@ import { badPaths } from '../../exclusion/parse-paths';
 import type { Path } from '../../exclusion/path-set';
 import type { ClassModel } from '../../metadata/model';
 import type { MemberPlan, ObjectPlan, ValuePlan } from '../plan';
-import { fits } from '../views/shape-lookup';
+import { viewCovers } from '../views/shape-lookup';
 import { reachOf } from '../visibility/narrowing';
 
 /** The keys that a call has seen and that no class declares: own properties, and keys that hooks added. */
@@ -34,7 +34,7 @@ export function rootPlansOf(model: ClassModel, root: ValuePlan): ObjectPlan[] {
     .filter((each) => each.class !== model.class);
   const dto = model.keptNames ? undefined : model.pairedClasses[0];
   const family = new Set([model, ...others.map((each) => resolver.dtoModel(each, dto))]);
-  const isShaped = (each: ClassModel): boolean => each === model || fits(each, root.scope);
+  const isShaped = (each: ClassModel): boolean => each === model || viewCovers(each, root.scope);
   return [...family].filter(isShaped).map((each) => scope.planOf(each));
 }
 
@@ -60,7 +60,7 @@ export function checkOutputPaths(
     // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.
     const declared = plan.members.filter(({ relation }) => plan.layout !== 'toJson' || relation);
     const known = [...declared, ...revealed].flatMap((member): MaybeKey[] => {
-      const guarded = member.guards.length > 0 || plan.veto !== undefined;
+      const guarded = member.guards.some(({ kind }) => kind !== 'notOnlyForReads') || plan.veto !== undefined;
       if (member.inlinePrefix === undefined) return [{ key: prefix + member.key, member, guarded }];
       if (reachOf(member) !== 'class') return [undefined];
       return member.valuePlan

@@ -28,7 +28,7 @@ export function caseOf(model: ClassModel, scope: Scope): FoundCase | undefined {
 }
 
 /** Whether a class can be written here. A shape that was given must have a case for it. */
-export function fits(model: ClassModel, scope: Scope): boolean {
+export function viewCovers(model: ClassModel, scope: Scope): boolean {
   const { mode } = scope;
   return mode.kind !== 'shape' || mode.lenient === true || caseOf(model, scope) !== undefined;
 }

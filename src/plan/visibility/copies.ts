@@ -6,14 +6,14 @@ import type { CopyKey, MemberPlan, ObjectPlan, Scope } from '../plan';
 import { isNeverShown } from '../strict/copy-detector';
 import type { StrictMode } from '../strict/strict-mode';
 import { USUAL } from '../views/shape';
-import { fits } from '../views/shape-lookup';
+import { viewCovers } from '../views/shape-lookup';
 
 // What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
 
 /** The plan that says what a copy may show here. A view for another class is ignored. */
 export function planOfCopy(model: ClassModel, scope: Scope): ObjectPlan {
   const { kind } = scope.mode;
-  const applies = kind === 'all' || (kind === 'shape' && fits(model, scope));
+  const applies = kind === 'all' || (kind === 'shape' && viewCovers(model, scope));
   return (applies ? scope : scope.with({ mode: USUAL })).planOf(model);
 }
 

@@ -2,14 +2,14 @@ import { classTransformerMasksOf } from '../../metadata/class-transformer/member
 import { originalCallbackOf } from '../../metadata/dto/stand-in-callbacks';
 import type { ClassModel, MemberModel, SingleRule } from '../../metadata/model';
 import { ownVeto } from './rules';
-import type { Case } from './rules';
+import type { MemberInScope } from './rules';
 import { strategyVeto } from './strategies';
 
 /**
  * An object can fall under several classes: a plain `{ id, salary }` in a relation to `Person` may be an `Employee`,
  * and a DTO may be filled from an entity. Gives the reason if one of those other classes hides or masks the member.
  */
-export function otherClassVeto({ member, model, scope }: Case): string | undefined {
+export function otherClassVeto({ member, model, scope }: MemberInScope): string | undefined {
   const hides = (otherClass: ClassModel): boolean => {
     if (hasOtherToJson(otherClass, model) && !member.column?.primary) return true;
     const counterparts = counterpartsIn(otherClass, member);

@@ -32,18 +32,18 @@ export function guardsOfTransformResult(
   { kind, serializedName: key }: MemberModel,
   model: ClassModel,
 ): Guard[] {
-  if (model.usesToJson) return [{ kind: 'notWithheld', key }];
+  if (model.usesToJson) return [{ kind: 'keptByToJson', key }];
   const showsUndeclared = [model, ...model.otherClasses].every(
     ({ open, policy }) => open && policy === 'none',
   );
-  return kind === 'undeclared' && !showsUndeclared ? [{ kind: 'madeUp', key }] : [];
+  return kind === 'undeclared' && !showsUndeclared ? [{ kind: 'madeByTransform', key }] : [];
 }
 
 /**
  * The class whose rules decide a key of a transformer's result. For an undeclared key the exclusion policy is lifted,
  * since it covers the class's members and not the keys that a transformer adds.
  */
-export function judgeOfTransformResult({ kind }: MemberModel, model: ClassModel): ClassModel {
+export function modelForTransformKey({ kind }: MemberModel, model: ClassModel): ClassModel {
   if (kind !== 'undeclared') return model;
   const otherClasses = model.otherClasses.map((otherClass) => ({ ...otherClass, open: true }));
   return { ...model, policy: 'none', otherClasses };

@@ -1,6 +1,7 @@
 import { once } from '../../contract/memo';
 import type { IdOptions } from '../../decorators/rules';
-import type { MemberModel } from '../../metadata/model';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { RelationMapping } from '../../orm/mapping/mapping';
 import { lineageOf } from '../../orm/mapping/target';
 import type { Form, MissingRelation, RelationPlan, Scope, ValuePlan } from '../plan';
 import type { MemberSteps } from '../plan-transforms';
@@ -46,7 +47,8 @@ export function planRelation(
   scope: Scope,
   view: { readonly named: boolean; readonly fallback: Fallback | undefined },
 ): RelationPlan {
-  const { mapped, lazy } = valuePlan.member as MemberModel;
+  const { mapped, lazy, name } = valuePlan.member as MemberModel;
+  const withDeleted = scope.withDeletedAt?.names(name) ?? false;
   const isError = scope.planner.options.onUnloaded === 'error';
   const isObject = valuePlan.form.kind === 'object';
   const ifMissing = once(() => planMissing(valuePlan, steps));
@@ -54,9 +56,11 @@ export function planRelation(
   const [column, ...others] = mapped?.referencesKey ? mapped.foreignKeys : [];
   return {
     load: planLoad(valuePlan, steps, scope, view.named),
+    withDeleted,
+    slot: Symbol.for(`typeorm-serializer:joined:${name}:${withDeleted}`),
     ifMissing,
     ifUnloaded: () => (isError && ifMissing().loads !== 'nothing' ? 'error' : otherwise),
-    hasNoKeyUnlessLoaded: isObject && !isError && otherwise === 'absent' && !view.fallback?.default,
+    isOmittedUnlessLoaded: isObject && !isError && otherwise === 'absent' && !view.fallback?.default,
     idColumn: valuePlan.form.kind === 'id' && others.length === 0 ? column : undefined,
   };
 }
@@ -98,4 +102,23 @@ function planMissing(
     foreignKey: !writesIds ? 'unused' : isStoredId ? 'isTheId' : 'givesTheId',
     rawIds: needsRow ? 'none' : idIsEnough && mode.kind === 'usual' ? 'all' : 'objects',
   };
+}
+
+/** A relation that is followed from an entity. */
+export interface RelationStep {
+  readonly mapped: RelationMapping;
+  /** Its property path in that entity, which is longer than its name inside an embedded. */
+  readonly path: string;
+  readonly owner: ClassModel;
+}
+
+/** A relation that loads `'once'` is not followed a second time on one path, as in `parent.parent`. */
+export function isSameRelation(a: RelationMapping, b: RelationMapping): boolean {
+  return a.name === b.name && a.owner === b.owner;
+}
+
+/** Nor is it followed if it is the inverse of the one just followed, as `User.articles` is after `Article.author`. */
+export function leadsStraightBack(followed: RelationStep, next: RelationStep): boolean {
+  if (followed.mapped.inverse === next.path) return true;
+  return next.mapped.inverse === followed.path && followed.owner.lineage.includes(next.mapped.target);
 }

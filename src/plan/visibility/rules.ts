@@ -12,7 +12,7 @@ import type { Scope } from '../plan';
  */
 export type Request = 'listed' | 'named' | 'key';
 
-export interface Case {
+export interface MemberInScope {
   readonly member: MemberModel;
   readonly model: ClassModel;
   readonly scope: Scope;
@@ -20,7 +20,7 @@ export interface Case {
 }
 
 /** Gives the reason to hide a member, or nothing. One reason is enough. */
-type Rule = (subject: Case) => string | false | undefined;
+type Rule = (subject: MemberInScope) => string | false | undefined;
 
 /** These depend on the call. Those that hide a member from every call are in `metadata/permanent-rules.ts`. */
 const CALL_RULES: readonly Rule[] = [
@@ -39,7 +39,7 @@ const CALL_RULES: readonly Rule[] = [
 ];
 
 /** Why a member's own class hides it in this scope. */
-export function ownVeto(subject: Case): string | undefined {
+export function ownVeto(subject: MemberInScope): string | undefined {
   return permanentVeto(subject.member, subject.model) ?? firstReason(subject);
 }
 
@@ -58,7 +58,7 @@ function isMessagePart({ columns, otherClasses }: ClassModel, scope: Scope): boo
   return scope.planner.options.aside && columns.length === 0 && otherClasses.length === 0;
 }
 
-function firstReason(subject: Case): string | undefined {
+function firstReason(subject: MemberInScope): string | undefined {
   for (const rule of CALL_RULES) {
     const reason = rule(subject);
     if (reason) return reason;

@@ -33,7 +33,7 @@ export function strategyGuards(question: Question, model: ClassModel, scope: Sco
     // A strategy serves every class, so a class without columns has none of those that it reads.
     const columns =
       looksAtObjects && model.columns.length > 0 ? columnsOfGuard(strategy.reads, model, scope) : undefined;
-    return [{ kind: 'strategy', index, columns }];
+    return [{ kind: 'strategy', index, columns, reads: looksAtObjects ? strategy.reads : [] }];
   });
 }
 

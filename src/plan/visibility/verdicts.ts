@@ -5,22 +5,22 @@ import type { Guard, Scope } from '../plan';
 import { columnsOfGuard } from '../strict/required-columns';
 import { counterpartsIn, otherClassVeto } from './other-classes';
 import { excludedByGroups, ownVeto } from './rules';
-import type { Case } from './rules';
+import type { MemberInScope } from './rules';
 import { strategyGuards, strategyVeto } from './strategies';
 
 /** Why the rules of the class hide a member in this scope. */
-export function memberVeto(subject: Case): string | undefined {
+export function memberVeto(subject: MemberInScope): string | undefined {
   const { member, model, scope } = subject;
   return ownVeto(subject) ?? routeOptionsVeto(member, model, scope) ?? otherClassVeto(subject);
 }
 
 /** Why a user's strategy hides a member. It is asked last, and so only about what would be shown. */
-export function memberStrategyVeto({ member, scope, request }: Case): string | undefined {
+export function memberStrategyVeto({ member, scope, request }: MemberInScope): string | undefined {
   return request === 'key' ? undefined : strategyVeto('shouldSkipProperty', member, scope);
 }
 
 /** What must still hold for each object, once nothing vetoes the member. */
-export function memberGuards({ member, model, scope, request }: Case): Guard[] {
+export function memberGuards({ member, model, scope, request }: MemberInScope): Guard[] {
   const members = [member, ...model.otherClasses.flatMap((otherClass) => counterpartsIn(otherClass, member))];
   return [
     ...showIfGuards(
@@ -29,6 +29,7 @@ export function memberGuards({ member, model, scope, request }: Case): Guard[] {
       scope,
     ),
     ...hideIfGuards(members, model, scope),
+    ...(member.column?.selected === false ? [{ kind: 'notOnlyForReads' } as const] : []),
     ...(request === 'key' ? [] : strategyGuards('shouldSkipProperty', model, scope)),
   ];
 }
@@ -74,6 +75,6 @@ function conditions(
   scope: Scope,
 ): Guard[] {
   return [...new Map(rules.map((rule) => [rule.if, rule.reads]))].flatMap(([test, reads]): Guard[] =>
-    test ? [{ kind: 'condition', test, showsIf, columns: columnsOfGuard(reads, model, scope) }] : [],
+    test ? [{ kind: 'condition', test, showsIf, reads, columns: columnsOfGuard(reads, model, scope) }] : [],
   );
 }

@@ -4,7 +4,7 @@ import { remember } from '../contract/memo';
 const SHORTEST = 32;
 
 /** Caches the answers of `list.some(test)` for one call. If 1,000 rows share one long list, it is gone through once. */
-export class ListFacts {
+export class ListTestCache {
   private readonly facts = new Map<readonly unknown[], Map<object, boolean>>();
 
   /**

@@ -1,0 +1,74 @@
+import { isPlainObject } from '../contract/objects';
+import type { Json } from '../contract/types';
+import { invalidOption, SerializerError } from '../errors/serializer-error';
+import { FindQuery } from '../loading/find';
+import type { ClassModel } from '../metadata/model';
+import { tableOf } from '../orm/sql/database';
+import { tableModelsOf } from '../plan/loading/relation-graph';
+import { rowPlanOfQuery } from '../plan/loading/row-plans';
+import type { ValuePlan } from '../plan/plan';
+import { QueryResult } from '../runtime/loaded-relations';
+import { Run } from '../runtime/run';
+import { noKeysSeen } from '../runtime/seen-keys';
+import type { ResolvedCall } from './calls';
+import { loaderOf, walkLoading } from './run-async';
+
+/** What `find` gives as a result, and how many rows match in all. */
+export interface Found {
+  readonly items: Json[];
+  readonly total: number;
+}
+
+/** Finds the rows of a class, with the columns that the call's plan reads, and writes them. */
+export async function find(
+  model: ClassModel,
+  call: ResolvedCall,
+  findOptions: unknown,
+  counts: boolean,
+): Promise<Found> {
+  const { options, planner, checkPaths } = call;
+  const forRows = planner.root.forRowsOf(model);
+  checkPaths?.(noKeysSeen([forRows.planOfInstance(model)?.model ?? model]));
+  const table = tableOf(model.class ?? model.target, options, `Finding ${model.name}`);
+  const query = new FindQuery(table, findOptions);
+  if (counts && mayDropRows(model, forRows)) throw totalWouldLeak(model);
+
+  const loader = loaderOf(call);
+  try {
+    const rows = await query.rows(rowPlanOfQuery(model, forRows), loader, options.load !== false);
+    const items = (await walkLoading(
+      new Run(call),
+      new QueryResult(rows, model, undefined),
+      loader,
+    )) as Json[];
+    if (!counts) return { items, total: items.length };
+    // A handler can drop rows too, which no plan can tell in advance.
+    if (items.length < rows.length) throw totalWouldLeak(model);
+    options.signal?.throwIfAborted();
+    return { items, total: await query.total(rows.length) };
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    throw error;
+  }
+}
+
+/** The find options for at most one row. Like TypeORM's `findOne`, it must say which. */
+export function optionsForOne(options: unknown): unknown {
+  if (!isPlainObject(options)) return options;
+  if (!('where' in options))
+    throw invalidOption('findOne needs a "where". To get the first of all rows, write where: {}.');
+  return { ...options, take: 1 };
+}
+
+function mayDropRows(model: ClassModel, forRows: ValuePlan): boolean {
+  const family = tableModelsOf(model, forRows.scope.planner.world.models);
+  return family.some((each) => forRows.planOfInstance(each)?.mayDrop);
+}
+
+function totalWouldLeak({ name }: ClassModel): SerializerError {
+  return new SerializerError(
+    'UNSUPPORTED_QUERY',
+    `findAndCount cannot count ${name}. A condition, a strategy or a handler drops some of its rows in code, so a total ` +
+      'would count hidden rows. State the rule for SQL too, with @Visible on the class.',
+  );
+}

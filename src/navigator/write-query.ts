@@ -1,0 +1,69 @@
+import { DefinitionError, SerializerError } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import type { ClassModel } from '../metadata/model';
+import type { Models } from '../metadata/models';
+import type { Target } from '../orm/mapping/target';
+import type { Query } from '../orm/sql/query-builder';
+import { rowPlanOfQuery } from '../plan/loading/row-plans';
+import type { ValuePlan } from '../plan/plan';
+import { pathTo } from '../runtime/callback-errors';
+import { markFrame } from '../runtime/frame';
+import { QueryResult } from '../runtime/loaded-relations';
+import type { Frame } from '../runtime/run';
+import { backlogOf } from '../runtime/waiting';
+import type { Written } from '../visitors/written';
+
+/** Runs a query builder that stands in the value, and writes its rows in its place. */
+export function writeQuery(query: Query, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
+  const { run } = parent;
+  const { loader } = run;
+  if (!loader) {
+    const message = 'A query builder has to be run. Use serializeAsync or stringifyAsync, which do that.';
+    throw new SerializerError('ASYNC_REQUIRED', message, { path: pathTo(parent, valuePlan.member) });
+  }
+  const model = modelOfQuery(query, run.call.planner.world.models);
+  const forRows = valuePlan.forRowsOf(model);
+  // With its class known, a wrong `fields` is refused before the query is sent.
+  if (!valuePlan.member) run.seenKeys?.roots.add(forRows.planOfInstance(model)?.model ?? model);
+
+  const backlog = backlogOf(run);
+  const pending = backlog.pending();
+  const write = async (): Promise<void> => {
+    const { rows, database } = await loader.runQuery(query, rowPlanOfQuery(model, forRows));
+    pending.resolve(writeQueryResult(new QueryResult(rows, model, database), valuePlan, parent, nesting));
+  };
+  // Queries come before the relations of their rows, and are sent one after another.
+  backlog.gather('queries', -0.5, write, async (writes) => {
+    for (const each of writes) await each();
+  });
+  return pending;
+}
+
+export function writeQueryResult(
+  result: QueryResult,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): Written {
+  return parent.run.engine.writeValue(
+    result.value,
+    valuePlan.forRowsOf(result.model),
+    markFrame(result, parent, nesting),
+    nesting,
+  );
+}
+
+/** The entity that a query selects from. */
+export function modelOfQuery({ expressionMap: { mainAlias } }: Query, models: Models): ClassModel {
+  if (!mainAlias?.hasMetadata)
+    throw new SerializerError(
+      'UNSUPPORTED_QUERY',
+      'The query builder does not select from an entity, so no rules apply to its rows.',
+    );
+  const target = mainAlias.metadata.target as Target;
+  if (typeof target === 'string' && !models.catalog.isEntity(target))
+    throw new DefinitionError(
+      `The query's entity ${quote(target)} is not known. Give the serializer a dataSource that lists it.`,
+    );
+  return models.of(target);
+}

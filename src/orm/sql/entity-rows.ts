@@ -1,0 +1,51 @@
+import type { EntityMetadata } from 'typeorm';
+import { remember } from '../../contract/memo';
+import type { Dictionary } from '../../contract/objects';
+import { keepForReadsOnly } from '../rows/partial-row';
+import type { ColumnValues } from './column-values';
+import type { Query } from './query-builder';
+
+// Where TypeORM builds whole entities, these help to get the right ones out of a query.
+
+/** Joins what `find` would. Getters and listeners count on an eager relation being there, shown or not. */
+export function joinEager(query: Query, alias: string, metadata: EntityMetadata): void {
+  for (const { propertyPath, inverseEntityMetadata } of metadata.eagerRelations) {
+    const joined = `eager${query.expressionMap.joinAttributes.length}`;
+    query.leftJoinAndSelect(`${alias}.${propertyPath}`, joined);
+    joinEager(query, joined, inverseEntityMetadata);
+  }
+}
+
+/** Runs a query for entities, with the `select: false` columns that callbacks read. */
+export async function getEntities(
+  query: Query,
+  extraColumns: readonly string[],
+): Promise<{ entities: Dictionary[]; raw: Dictionary[] }> {
+  const isSelected = (path: string): boolean =>
+    query.expressionMap.selects.some(({ selection }) => selection === `${query.alias}.${path}`);
+  const added = extraColumns.filter((path) => !isSelected(path));
+  for (const path of added) query.addSelect(`${query.alias}.${path}`);
+  const result = await query.getRawAndEntities<Dictionary>();
+  for (const path of added) for (const entity of result.entities) keepForReadsOnly(entity, path);
+  return result;
+}
+
+/**
+ * Does the same, and gives each raw row's entity. TypeORM builds one entity per key, in the order of their first
+ * rows. A row repeats where several owners share it, or where an eager to-many relation is joined.
+ */
+export async function getEntityOfEachRow(
+  query: Query,
+  key: ColumnValues,
+  extraColumns: readonly string[],
+): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> {
+  key.sql(query.alias).forEach((column, index) => query.addSelect(column, `t${index}`));
+  const { entities, raw } = await getEntities(query, extraColumns);
+  if (entities.length === raw.length) return { rows: entities, raw };
+  const positions = new Map<string, number>();
+  const rows = raw.map((row) => entities[remember(positions, key.textOfRow(row, 't'), () => positions.size)]);
+  // Going on would give owners each other's rows.
+  if (positions.size !== entities.length)
+    throw new Error('TypeORM built one entity from rows with different keys.');
+  return { rows: rows as Dictionary[], raw };
+}
