@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
-import { asideOptionsOf, walkAside } from './calls/aside';
 import type { ResolvedCall } from './calls/calls';
 import { checkAhead } from './calls/check-ahead';
 import { anEntityType } from './calls/check-options';
 import type { Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
 import { find, optionsForOne } from './calls/find';
+import { optionsOutsideResult, walkOutsideResult } from './calls/outside-result';
 import { targetOfType } from './calls/read-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
 import { streamCall, walkLoading, withManagerOfQuery } from './calls/run-async';
@@ -463,8 +463,8 @@ export class Serializer {
    * is reading, such as `groups`, still apply. Those that shape the result, such as `view`, do not.
    * @internal
    */
-  async serializeAside(value: unknown, how: unknown): Promise<Json | undefined> {
-    return await walkAside(value, this.resolve(asideOptionsOf(how), 'serializeAsync'));
+  async serializeOutsideResult(value: unknown, how: unknown): Promise<Json | undefined> {
+    return await walkOutsideResult(value, this.resolve(optionsOutsideResult(how), 'serializeAsync'));
   }
 
   /**
@@ -478,7 +478,7 @@ export class Serializer {
 
   /** @internal Whether an object's class is mapped or decorated. */
   hasRulesFor(object: object): boolean {
-    return this.setup.calls.world.resolver.ownModel(object).described;
+    return this.setup.calls.world.resolver.ownModel(object).hasRules;
   }
 
   /**

@@ -18,8 +18,8 @@ export function schemaOf(model: ClassModel, call: ResolvedCall): JsonSchema | Op
   const { models, registry } = call.planner.world;
   const family = models.familyOf(model).filter((each) => viewCovers(each, scope));
   const plans = (family.length > 0 ? family : [model]).map((each) => scope.planOf(each));
-  const described = new SchemaBuilder(plans, registry, call.onCycle);
-  return call.options.dialect === 'openapi-3.0' ? asOpenApi(described) : asJsonSchema(described);
+  const hasRules = new SchemaBuilder(plans, registry, call.onCycle);
+  return call.options.dialect === 'openapi-3.0' ? asOpenApi(hasRules) : asJsonSchema(hasRules);
 }
 
 export function explanationOf(model: ClassModel, call: ResolvedCall): Explanations {

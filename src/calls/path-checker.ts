@@ -1,6 +1,5 @@
 import { remember } from '../contract/memo';
-import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
-import { PathSet } from '../exclusion/path-set';
+import { ALL_FIELDS, pathsOfFields } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel } from '../metadata/model';
 import { checkOutputPaths, rootPlansOf } from '../plan/paths/check-output-paths';
 import { checkPropertyPaths } from '../plan/paths/check-property-paths';
@@ -17,10 +16,9 @@ const PATH_OPTIONS = ['fields', 'omit', 'expand', 'load', 'withDeletedAt', 'grou
  */
 export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache): Call['checkPaths'] {
   const { options, world, root } = planned.planner;
-  const { fields, omit } = options.fields.lists[0] ?? {};
+
   const paths = {
-    fields: fields instanceof PathSet ? fields.paths : [],
-    omit: omit?.paths ?? [],
+    ...pathsOfFields(options.fields),
     expand: options.expand?.paths ?? [],
     load: options.load?.paths ?? [],
     withDeletedAt: options.withDeletedAt?.paths ?? [],
@@ -54,5 +52,5 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
 
 function declaredIn(type: TypeTree | undefined, world: World): ClassModel[] {
   if (typeof type === 'object') return [...type.values()].flatMap((inner) => declaredIn(inner, world));
-  return type === undefined ? [] : [world.models.of(type)].filter(({ described }) => described);
+  return type === undefined ? [] : [world.models.of(type)].filter(({ hasRules }) => hasRules);
 }

@@ -25,12 +25,12 @@ export const CLASS_TRANSFORMER_OPTIONS: unique symbol = Symbol.for(
 );
 
 /** Marks the options for a value that is sent beside a route's result. */
-export const ASIDE: unique symbol = Symbol('aside');
+export const OUTSIDE_RESULT: unique symbol = Symbol('aside');
 
 /** A call's options laid over the settings. */
 export type Options = SerializerSettings & {
   [CLASS_TRANSFORMER_OPTIONS]?: ClassTransformerOptions | undefined;
-  [ASIDE]?: true;
+  [OUTSIDE_RESULT]?: true;
 };
 
 /** @param serverFields The `fields` and `omit` of the settings. Those in `options` are the call's own. */
@@ -47,7 +47,7 @@ export function planOptionsOf(
   return {
     groups,
     nested,
-    aside: options[ASIDE] === true,
+    outsideResult: options[OUTSIDE_RESULT] === true,
     ungrouped: options[CLASS_TRANSFORMER_OPTIONS] ? 'always' : (options.ungrouped ?? 'default'),
     groupsAt: groupsAtOf(options),
     fields: fieldsStrategyOf(options, limits.fields),

@@ -1,5 +1,5 @@
 import { isList, isObject } from '../contract/objects';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import type { Scope } from '../plan/plan';
 import { objectFrame, rootFrame } from '../runtime/frame';
 import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
@@ -25,10 +25,10 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
     }
     const model = world.resolver.ownModel(from);
     // An instance of the source's own class still has its rules.
-    if (model.described && made instanceof from.constructor) return true;
+    if (model.hasRules && made instanceof from.constructor) return true;
     const copied = world.strictMode.isOn && !model.mapping ? world.copyDetector.entitiesOf(from) : [];
-    const frames = [...(model.described ? [model] : []), ...copied].map((each) =>
-      objectFrame(scope.planOf(each), adopt(from, each), from, root, parent, 0),
+    const frames = [...(model.hasRules ? [model] : []), ...copied].map((each) =>
+      objectFrame(scope.planOf(each), standInFor(from, each), from, root, parent, 0),
     );
     if (!frames.every(passesClassGuards)) return false;
     for (const key of Object.keys(made)) {

@@ -1,5 +1,5 @@
 import { isObject } from '../contract/objects';
-import type { Form, IdPlan, ValuePlan } from '../plan/plan';
+import type { EntityForm, IdPlan, ValuePlan } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { callbackError } from '../runtime/callback-errors';
 import { js, Unit } from './code';
@@ -8,7 +8,7 @@ import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';
 
 /** Compiles a writer that turns objects of one class into ids. Gives none if a rule must look at each object. */
-export function compileIdWriter(form: Form, plan: IdPlan, valuePlan: ValuePlan): Writer | undefined {
+export function compileIdWriter(form: EntityForm, plan: IdPlan, valuePlan: ValuePlan): Writer | undefined {
   const { reference, parts } = plan;
   if (form.kind !== 'id' || reference.mayDrop) return undefined;
   const { registry } = valuePlan.scope.planner.world;

@@ -1,8 +1,8 @@
 import type { Path } from '../exclusion/path-set';
 import type { Registry } from '../handlers/registry';
 import type { MemberModel, Source } from '../metadata/model';
+import { finish, transformAndWrite } from '../navigator/transform-and-write';
 import { writeShown } from '../navigator/write-member';
-import { finish, writeRead } from '../navigator/write-read';
 import { writeRelation } from '../navigator/write-relation';
 import { peekLazy } from '../orm/mapping/lazy-relation';
 import type { ValueKind } from '../orm/mapping/mapping';
@@ -108,7 +108,7 @@ function compileSource(source: Source, { unit, frame }: Surroundings): Code | un
  */
 function compileValue(plan: MemberPlan, value: Code, around: Surroundings, step = 0): Code {
   const { unit, frame } = around;
-  const byNavigator = js`${unit.ref(writeRead)}(${unit.ref(plan)}, ${value}, ${frame}, ${step})`;
+  const byNavigator = js`${unit.ref(transformAndWrite)}(${unit.ref(plan)}, ${value}, ${frame}, ${step})`;
   const next = plan.transforms[step];
   if (next) {
     const isPrimitive = js`typeof ${value} === 'string' || typeof ${value} === 'number'`;

@@ -36,7 +36,8 @@ export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer 
   const frame = js`(frame ??= new ${unit.ref(LinkedFrame)}(run, parent, object, ${source}, valuePlan, ${unit.ref(plan)}, level))`;
   const around = { unit, plan, frame, findWriter };
   const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, valuePlan, parent, nesting)`;
-  const needsNavigator = plan.handler ?? plan.planOwnProperty ?? (plan.before.length > 0 || plan.needsFinish);
+  const needsNavigator =
+    plan.handler ?? plan.planOwnProperty ?? (plan.preHooks.length > 0 || plan.needsFinish);
 
   let body = give(byNavigator);
   if (plan.veto !== undefined) body = give(js`undefined`);

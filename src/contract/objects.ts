@@ -66,3 +66,8 @@ export function findDescriptor(prototype: object | null, name: string): Property
   }
   return undefined;
 }
+
+/** Whether JavaScript puts this key before all others in an object, as it does with `'2'`. */
+export function isIndexKey(key: string): boolean {
+  return /^\d+$/.test(key);
+}

@@ -26,7 +26,11 @@ export class DepthExclusionStrategy implements ExclusionStrategy {
 
   /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
-    return property.relation !== undefined && this.cuts(property as MemberModel, context.depth);
+    // `this` may be a subclass with a `cuts` of its own.
+    return (
+      property.relation !== undefined &&
+      DepthExclusionStrategy.prototype.cuts.call(this, property as MemberModel, context.depth)
+    );
   }
 
   /**

@@ -3,12 +3,16 @@ import type { PropertyMetadata } from '../contract/metadata';
 import type { MemberModel } from '../metadata/model';
 import { parsePaths } from './parse-paths';
 import { PathSet } from './path-set';
+import type { Path } from './path-set';
 
 /** One `fields` list and one `omit` list. No `fields` keeps every key, and `'none'` keeps no key. */
 interface Lists {
   readonly fields: PathSet | 'none' | undefined;
   readonly omit: PathSet | undefined;
 }
+
+/** A symbol, so that no property of a user's subclass can take the place of the lists. */
+const LISTS = Symbol('lists');
 
 /**
  * Keeps only the named output paths, except those in `omit`. Unlike the `fields` option, it does not check that the
@@ -26,7 +30,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * A key is shown only if all of these keep it, so a call's lists cannot widen those of the settings.
    * @internal
    */
-  readonly lists: readonly Lists[];
+  readonly [LISTS]: readonly Lists[];
 
   /** @param fields Dot paths of output keys. `*` matches any key. An empty list keeps everything. */
   constructor(fields: Paths, options?: { omit?: Paths });
@@ -36,20 +40,20 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
     const lists = options.lists ?? [
       { fields: parsePaths('fields', fields), omit: parsePaths('omit', options.omit) },
     ];
-    this.lists = lists.filter((each) => each.fields ?? each.omit);
-    this.cacheKey = this.lists.map(keyOfLists).join('&');
+    this[LISTS] = lists.filter((each) => each.fields ?? each.omit);
+    this.cacheKey = this[LISTS].map(keyOfLists).join('&');
   }
 
   /** Whether the member is hidden. */
   shouldSkipProperty(property: PropertyMetadata, context: Context): boolean {
     // An inlined member has no key of its own. Its members are checked one by one, under their prefixed keys.
     if ((property as Partial<MemberModel>).rules?.inline) return false;
-    const here = context.outputPath.reduce<FieldsExclusionStrategy>(
-      (strategy, key) => strategy.below(key),
-      this,
-    );
-    const { column, type } = property as Partial<MemberModel>;
-    return here.hides((context.keyPrefix ?? '') + property.serializedName, !column || type !== undefined);
+    // `this` may be a subclass whose own methods have the names of those below.
+    const here = context.outputPath.reduce((strategy, key) => strategy.below(key), ALL_FIELDS.and(this));
+    const { column, type, originalKey } = property as Partial<MemberModel>;
+    const { keyPrefix = '' } = context;
+    if (originalKey !== undefined && here.onlyOmitLists.hides(keyPrefix + originalKey)) return true;
+    return here.hides(keyPrefix + property.serializedName, !column || type !== undefined);
   }
 
   /**
@@ -57,7 +61,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * @internal
    */
   get narrows(): boolean {
-    return this.lists.length > 0;
+    return this[LISTS].length > 0;
   }
 
   /**
@@ -65,7 +69,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * @internal
    */
   get hidesAll(): boolean {
-    return this.lists.some(({ fields }) => fields === 'none');
+    return this[LISTS].some(({ fields }) => fields === 'none');
   }
 
   /**
@@ -74,7 +78,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * @internal
    */
   hides(key: string, hasKeys = true): boolean {
-    return this.lists.some(({ fields, omit }) => {
+    return this[LISTS].some(({ fields, omit }) => {
       if (fields === 'none' || omit?.names(key)) return true;
       return fields !== undefined && !(hasKeys ? fields.touches(key) : fields.names(key));
     });
@@ -95,9 +99,9 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * The same rule for an inlined object: within `bank_`, the path `bank_iban` is `iban`.
    * @internal
    */
-  within(prefix: string): FieldsExclusionStrategy {
+  withinPrefix(prefix: string): FieldsExclusionStrategy {
     return this.move(
-      (paths) => paths.within(prefix),
+      (paths) => paths.withinPrefix(prefix),
       () => false,
     );
   }
@@ -106,9 +110,9 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * The `omit` lists alone.
    * @internal
    */
-  get omitting(): FieldsExclusionStrategy {
+  get onlyOmitLists(): FieldsExclusionStrategy {
     return new FieldsExclusionStrategy(undefined, {
-      lists: this.lists.map(({ omit }) => ({ fields: undefined, omit })),
+      lists: this[LISTS].map(({ omit }) => ({ fields: undefined, omit })),
     });
   }
 
@@ -117,7 +121,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
    * @internal
    */
   and(other: FieldsExclusionStrategy): FieldsExclusionStrategy {
-    return new FieldsExclusionStrategy(undefined, { lists: [...this.lists, ...other.lists] });
+    return new FieldsExclusionStrategy(undefined, { lists: [...this[LISTS], ...other[LISTS]] });
   }
 
   private move(
@@ -125,7 +129,7 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
     keepsAll: (fields: PathSet) => boolean,
   ): FieldsExclusionStrategy {
     if (!this.narrows) return this;
-    const lists = this.lists.map(({ fields, omit }): Lists => ({
+    const lists = this[LISTS].map(({ fields, omit }): Lists => ({
       fields: fields instanceof PathSet ? (keepsAll(fields) ? undefined : (step(fields) ?? 'none')) : fields,
       omit: omit && step(omit),
     }));
@@ -148,4 +152,10 @@ export function fieldsStrategyOf(
 
 function keyOfLists({ fields, omit }: Lists): string {
   return `${fields instanceof PathSet ? fields.key : (fields ?? '')}-${omit?.key ?? ''}`;
+}
+
+/** The paths of a strategy that `fieldsStrategyOf` made. */
+export function pathsOfFields(strategy: FieldsExclusionStrategy): Record<'fields' | 'omit', readonly Path[]> {
+  const { fields, omit } = strategy[LISTS][0] ?? {};
+  return { fields: fields instanceof PathSet ? fields.paths : [], omit: omit?.paths ?? [] };
 }

@@ -34,7 +34,7 @@ export class PathSet {
   }
 
   /** The paths for an object that is inlined with a prefix: within `bank_`, `bank_iban` is `iban`. */
-  within(prefix: string): PathSet | undefined {
+  withinPrefix(prefix: string): PathSet | undefined {
     return PathSet.of(
       this.paths.flatMap(([first = '', ...rest]) => {
         if (first === '*') return [[first, ...rest]];

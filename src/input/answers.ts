@@ -6,13 +6,13 @@ import type { Loader, LoadRequest } from '../runtime/loaded-relations';
 import type { InputField } from './input-plan';
 
 /** Given in place of a result that is still being awaited or loaded. */
-export const PENDING = Symbol('later');
+export const NOT_YET = Symbol('later');
 
 type Question = 'fromId' | 'toId' | 'unchanged' | 'rows';
 
 /**
  * Caches the results of callbacks, such as `fromId`, and of queries while input is read. Reading is synchronous:
- * where a result is a promise, it gets `PENDING` and skips that part. `deserializeAsync` then waits and reads the
+ * where a result is a promise, it gets `NOT_YET` and skips that part. `deserializeAsync` then waits and reads the
  * whole input again, which is safe because reading changes no existing object. The cache keeps anything from
  * running twice.
  */
@@ -29,7 +29,7 @@ export class Answers {
   }
 
   /**
-   * Runs `compute` once per question, field and subject. Gives its result, or `PENDING` while that is a pending
+   * Runs `compute` once per question, field and subject. Gives its result, or `NOT_YET` while that is a pending
    * promise.
    */
   ask(question: Question, field: InputField, subject: unknown, compute: () => unknown): unknown {
@@ -40,19 +40,19 @@ export class Answers {
     const settled = Promise.resolve(answer).then((value) => answers.set(subject, value));
     abandon(settled);
     this.waiting.push(settled);
-    return answers.set(subject, PENDING).get(subject);
+    return answers.set(subject, NOT_YET).get(subject);
   }
 
-  /** The rows of a relation that is not loaded, or `PENDING`. */
+  /** The rows of a relation that is not loaded, or `NOT_YET`. */
   load(field: InputField, request: LoadRequest): unknown {
     return this.ask('rows', field, request.entity, () => {
       this.loads.push({ request, keep: (rows) => this.answersTo('rows', field).set(request.entity, rows) });
-      return PENDING;
+      return NOT_YET;
     });
   }
 
   /**
-   * Waits for all that gave `PENDING` in the last pass. Returns whether there was any, and so whether to read again.
+   * Waits for all that gave `NOT_YET` in the last pass. Returns whether there was any, and so whether to read again.
    */
   async awaitPending(): Promise<boolean> {
     const { waiting, loads } = this;

@@ -9,8 +9,8 @@ import type { Decision, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan
 import { scopeBelow } from '../plan/scope-below';
 import { USUAL } from '../plan/views/shape';
 import { idOptionsOf } from '../plan/visibility/relations';
+import { columnReader, typeReader } from './values/check-column';
 import type { Reader } from './values/fault';
-import { columnReader, typeReader } from './values/read-column';
 import { isPassable, openedByOf } from './writability';
 import type { OpenedBy } from './writability';
 
@@ -98,7 +98,7 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
   const target = once(() => models.of(type ?? Object));
   const isNested =
     member.kind === 'embedded' ||
-    (openedBy !== undefined && !member.relation && type !== undefined && target().described);
+    (openedBy !== undefined && !member.relation && type !== undefined && target().hasRules);
   const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');
   return {
     ...{ member, key, shown, openedBy, target, inlinePrefix },

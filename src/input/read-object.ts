@@ -139,7 +139,7 @@ function isShownOwnProperty(key: string, { plan, object }: Draft): boolean {
 
 function modelOfExisting(into: Dictionary, { model, scope }: Slot): ClassModel {
   const own = scope.planner.world.resolver.ownModel(into);
-  return own.described ? own : model;
+  return own.hasRules ? own : model;
 }
 
 function modelOfNew(

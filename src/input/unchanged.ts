@@ -5,7 +5,7 @@ import { LinkedFrame } from '../runtime/frame';
 import { Run } from '../runtime/run';
 import type { ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
-import { PENDING } from './answers';
+import { NOT_YET } from './answers';
 import type { Draft, InputPass } from './input-pass';
 import type { InputField } from './input-plan';
 
@@ -25,7 +25,7 @@ export function isUnchanged(
   const written = answers.ask('unchanged', field, draft.object, () =>
     outputOf(shown, draft.frame, answers.isAsync),
   );
-  return written === PENDING || isSame(written as Written, value);
+  return written === NOT_YET || isSame(written as Written, value);
 }
 
 /** The member's current output, or `undefined` if writing it fails. */

@@ -23,7 +23,7 @@ export interface ClassModel extends ClassMetadata {
   /** Every column, also those of its embeddeds. */
   readonly columns: readonly ColumnPath[];
   /** Whether the class is mapped or decorated. If not, its instances are written key by key, like plain objects. */
-  readonly described: boolean;
+  readonly hasRules: boolean;
   readonly policy: 'all' | 'none';
   /** The class itself has class-transformer's `@Expose()`. */
   readonly hasClassLevelExpose: boolean;

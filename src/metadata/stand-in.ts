@@ -9,7 +9,7 @@ const originals = new WeakMap<object, object>();
  * Makes a stand-in for a plain copy such as `{ ...user }`: a new object with the copy's data and the prototype of
  * the model's class, so that getters and methods work on it. The copy is not changed.
  */
-export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
+export function standInFor(copy: Dictionary, model: ClassModel): Dictionary {
   if (model.class === undefined || classPrototypeOf(copy) === model.class.prototype) return copy;
   const adopted = Object.create(model.class.prototype as object) as Dictionary;
   for (const key of Object.keys(copy)) {
@@ -22,7 +22,7 @@ export function adopt(copy: Dictionary, model: ClassModel): Dictionary {
   return adopted;
 }
 
-/** The object that `adopt` made this stand-in for, or else the object itself. */
+/** The object that `standInFor` made this stand-in for, or else the object itself. */
 export function originalOf(object: object): object {
   return originals.get(object) ?? object;
 }

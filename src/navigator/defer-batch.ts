@@ -10,7 +10,7 @@ import { pathTo, runCallback } from '../runtime/callback-errors';
 import type { Frame } from '../runtime/run';
 import { backlogOf, whenResolved } from '../runtime/waiting';
 import type { Pending, Written } from '../visitors/written';
-import { writeRead } from './write-read';
+import { transformAndWrite } from './transform-and-write';
 
 interface Waiter {
   readonly plan: MemberPlan;
@@ -49,7 +49,7 @@ function runBatch(batch: Batch, waiters: Waiter[]): void {
       throw new DefinitionError(message, pathTo(first, member));
     }
     for (const { plan, frame, pending } of waiters)
-      pending.resolve(writeRead(plan, byObject.get(frame.object), frame));
+      pending.resolve(transformAndWrite(plan, byObject.get(frame.object), frame));
     return undefined;
   });
 }

@@ -77,5 +77,5 @@ function defer(
 
 function storeLoaded(loaded: Loaded, request: LoadRequest, run: Run): void {
   run.loadedRelations.set(request, loaded);
-  if (loaded.shape.kind === 'whole') run.heldCopies.addLoaded(loaded.value, request.target);
+  if (loaded.shape.kind === 'whole') run.plainRowClasses.addLoaded(loaded.value, request.target);
 }

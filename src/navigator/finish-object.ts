@@ -12,8 +12,8 @@ import { noteKeys } from '../runtime/seen-keys';
 import { whenWritten } from '../runtime/waiting';
 import type { Output, Written } from '../visitors/written';
 import { runPostHooks } from './hooks';
+import { transformAndWrite } from './transform-and-write';
 import { writeShown } from './write-member';
-import { writeRead } from './write-read';
 
 /** Adds the object's own properties that no class declares, where the plan shows such. */
 export function writeOwnProperties(output: Output, frame: ObjectFrame): Output {
@@ -26,7 +26,7 @@ export function writeOwnProperties(output: Output, frame: ObjectFrame): Output {
       isTransformResult && (plan.transforms.length > 0 || plan.member.source.kind !== 'property');
     const isMadeByTransform = hasMask && !run.transformInputs?.hasValue(key, object[key], valuePlan);
     return isMadeByTransform
-      ? writeRead(plan, object[key], frame, plan.transforms.length)
+      ? transformAndWrite(plan, object[key], frame, plan.transforms.length)
       : writeShown(plan, frame);
   });
 }
@@ -59,7 +59,7 @@ export function finishObject(output: Output, frame: ObjectFrame): Written {
   if (!plan.needsFinish) return run.visitor.endObject(output);
   return whenWritten(run, output, () => {
     const flat = plan.inlined.size > 0 || plan.sortsKeys ? flatten(output, frame) : output;
-    return plan.after.length === 0 ? flat : runPostHooks(flat, frame);
+    return plan.postHooks.length === 0 ? flat : runPostHooks(flat, frame);
   });
 }
 

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { isIterable, isList, isObject, isScalarObject, isThenable } from '../contract/objects';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import type { ValuePlan } from '../plan/plan';
 import type { PathMode } from '../plan/views/shape';
 import { LinkedFrame, objectFrame } from '../runtime/frame';
@@ -9,8 +9,8 @@ import { checkNesting, itemsOf } from '../runtime/limits';
 import type { Frame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { writeFallback } from './transform-and-write';
 import { writeMember } from './write-member';
-import { writeFallback } from './write-read';
 
 /**
  * Takes the next step of a view's path, such as `'author.company.name'`. Each step is planned like any member, so a
@@ -36,7 +36,7 @@ export function followPath(
     if (valuePlan.form.kind !== 'object') return undefined;
     const frame = objectFrame(
       valuePlan.planOf(model, value),
-      adopt(value, model),
+      standInFor(value, model),
       undefined,
       valuePlan,
       parent,

@@ -7,11 +7,11 @@ import { noteKeys } from '../runtime/seen-keys';
 import { whenResolved } from '../runtime/waiting';
 import { writePrimitive } from '../values/scalars';
 import type { Output, Written } from '../visitors/written';
-import { mapOutput, markWritten, rewrite } from './rewrite';
+import { copyFinishedOutput, mapOutput, markWritten } from './finished-output';
 
 export function runPreHooks(frame: ObjectFrame, next: (frame: ObjectFrame) => Written): Written {
   return runHooks(
-    frame.plan.before,
+    frame.plan.preHooks,
     frame,
     (hook) => hook(frame.object, frame),
     () => next(frame),
@@ -23,7 +23,7 @@ export function runPostHooks(output: Output, frame: ObjectFrame): Written {
   const before = { ...output };
   for (const value of Object.values(output)) markWritten(value, frame.run);
   return runHooks(
-    frame.plan.after,
+    frame.plan.postHooks,
     frame,
     (hook) => hook(output, frame.object, frame),
     () => rewriteAfterHooks(output, before, frame),
@@ -55,9 +55,11 @@ function rewriteAfterHooks(output: Output, before: Output, frame: ObjectFrame): 
   noteKeys(run.seenKeys, 'addedKeys', plan.model, Object.keys(output).filter(isAdded));
   const { handlesScalars } = scope.planner.world.registry;
   return mapOutput(output, run, (value, key) => {
-    if (isAdded(key) && !plan.keepsAdded(key)) return undefined;
+    if (isAdded(key) && !plan.showsHookKey(key)) return undefined;
     if (!isAdded(key) && before[key] === value)
-      return isObject(value) ? rewrite(value, scope.standaloneValuePlan(key), frame, nesting) : before[key];
+      return isObject(value)
+        ? copyFinishedOutput(value, scope.standaloneValuePlan(key), frame, nesting)
+        : before[key];
     if (!isObject(value) && !handlesScalars) return value === null ? null : writePrimitive(value);
     return run.engine.writeValue(value, scope.addedValuePlan(key), frame, nesting);
   });

@@ -15,7 +15,7 @@ import { loadRelation } from './defer-load';
 // clone that holds them.
 
 /** Loads the relations that `load` or `expand` names, and goes on with a clone of the object that holds them. */
-export function withNamedRelations(
+export function loadRelationsForToJson(
   frame: ObjectFrame,
   next: (frame: ObjectFrame) => Written,
   missing = missingRelations(frame),
@@ -33,7 +33,7 @@ export function withNamedRelations(
       ),
       frame,
       (rows) =>
-        withNamedRelations(
+        loadRelationsForToJson(
           frame,
           next,
           others,

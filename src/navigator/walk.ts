@@ -7,7 +7,7 @@ import type { Call, Frame } from '../runtime/run';
 import { noKeysSeen } from '../runtime/seen-keys';
 import { whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
-import { markResult } from './rewrite';
+import { markResult } from './finished-output';
 
 const ACTIVITY = 'Reading a value';
 

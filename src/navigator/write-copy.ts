@@ -1,7 +1,7 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import { keepsValue, toJsonOf } from '../metadata/to-json';
 import type { ValuePlan } from '../plan/plan';
 import { checkCopy, planOfCopy } from '../plan/visibility/copies';
@@ -38,7 +38,14 @@ export function writeCopy(
   nesting: number,
 ): Written {
   const frames = models.map((model) =>
-    objectFrame(planOfCopy(model, valuePlan.scope), adopt(copy, model), copy, valuePlan, parent, nesting + 1),
+    objectFrame(
+      planOfCopy(model, valuePlan.scope),
+      standInFor(copy, model),
+      copy,
+      valuePlan,
+      parent,
+      nesting + 1,
+    ),
   );
   if (!frames.every(passesClassGuards)) return undefined;
   const toJsonResults = frames

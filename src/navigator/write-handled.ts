@@ -2,7 +2,7 @@ import type { Compute } from '../contract/context';
 import { isObject } from '../contract/objects';
 import type { ValuePlan } from '../plan/plan';
 import { runCallback } from '../runtime/callback-errors';
-import { markFrame } from '../runtime/frame';
+import { cycleMarkerFrame } from '../runtime/frame';
 import type { Frame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
@@ -39,7 +39,7 @@ export function writeHandled(
 
   const { run } = parent;
   const inside = (...values: unknown[]): Frame =>
-    markFrame(new HandlerCall(handler, values), parent, nesting);
+    cycleMarkerFrame(new HandlerCall(handler, values), parent, nesting);
   const result = runCallback(parent, valuePlan.member, () => handler(value, inside(value)));
   return whenResolved(result, parent, valuePlan.member, (resolved) => {
     if (Object.is(resolved, value)) return otherwise.asUsual();

@@ -2,8 +2,8 @@ import type { Compute } from '../contract/context';
 import { isObject, setValueAt, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
-import type { Form, IdPlan, ValuePlan } from '../plan/plan';
+import { standInFor } from '../metadata/stand-in';
+import type { EntityForm, IdPlan, ValuePlan } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
@@ -15,7 +15,7 @@ import type { Written } from '../visitors/written';
 
 /** Writes an object as an id (`5`) or a reference (`{ id: 5 }`), unless the rules of its class drop it. */
 export function writeAsId(
-  form: Form,
+  form: EntityForm,
   source: Dictionary,
   model: ClassModel,
   valuePlan: ValuePlan,
@@ -24,7 +24,14 @@ export function writeAsId(
 ): Written {
   if (form.kind === 'omit') return undefined;
   const idPlan = valuePlan.scope.idPlanOf(model);
-  const frame = objectFrame(idPlan.reference, adopt(source, model), source, valuePlan, parent, nesting + 1);
+  const frame = objectFrame(
+    idPlan.reference,
+    standInFor(source, model),
+    source,
+    valuePlan,
+    parent,
+    nesting + 1,
+  );
   return passesClassGuards(frame) ? writeKeptAsId(form, idPlan, frame) : undefined;
 }
 
@@ -32,7 +39,7 @@ export function writeAsId(
  * Like `writeAsId`, for an object that has passed its class guards.
  * @param frame The object's frame, whose plan is `idPlan.reference`.
  */
-export function writeKeptAsId(form: Form, idPlan: IdPlan, frame: ObjectFrame): Written {
+export function writeKeptAsId(form: EntityForm, idPlan: IdPlan, frame: ObjectFrame): Written {
   const { run, object, valuePlan, nesting } = frame;
   const parent = frame.parent as Frame;
   const rule = idRuleOf(form, idPlan);

@@ -1,6 +1,6 @@
 import type { ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
-import { markFrame } from '../runtime/frame';
+import { cycleMarkerFrame } from '../runtime/frame';
 import { countObject } from '../runtime/limits';
 import type { Frame } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
@@ -22,6 +22,6 @@ export function writeKeyed(
     visitor.visitKey(output, key, undefined);
     visitor.visitValue(output, key, write());
   };
-  fill(add, markFrame(source, parent, nesting + 1), output);
+  fill(add, cycleMarkerFrame(source, parent, nesting + 1), output);
   return visitor.endObject(output);
 }

@@ -11,7 +11,7 @@ import { writeScalar } from '../values/scalars';
 import type { Written } from '../visitors/written';
 import { joinBatch } from './defer-batch';
 import { loadNeeds } from './defer-load';
-import { writeRead } from './write-read';
+import { transformAndWrite } from './transform-and-write';
 import { writeRelation } from './write-relation';
 
 /** Writes one member of an object. If its guards hide it, it is not even read. */
@@ -49,7 +49,9 @@ function readAndWrite(plan: MemberPlan, frame: Frame): Written {
         ? peekRelation(relationOwnerOf(frame as ObjectFrame), member)
         : read(source, frame);
     if (relation) return writeRelation(plan, value, frame as ObjectFrame);
-    return (plan.keepsScalars ? writeScalar(value) : undefined) ?? writeRead(plan, value, frame);
+    return (
+      (plan.writesScalarsDirectly ? writeScalar(value) : undefined) ?? transformAndWrite(plan, value, frame)
+    );
   } catch (error) {
     throw callbackError(error, frame, member);
   }

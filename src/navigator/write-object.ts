@@ -12,7 +12,7 @@ import { onFreshStack } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 import { finishObject, writeOwnProperties } from './finish-object';
 import { runPreHooks } from './hooks';
-import { withNamedRelations } from './load-for-to-json';
+import { loadRelationsForToJson } from './load-for-to-json';
 import { writeCycle } from './write-cycle';
 import { writeHandled } from './write-handled';
 import { isInToJson, writeToJson } from './write-to-json';
@@ -52,7 +52,7 @@ function writeAsUsual(frame: ObjectFrame, parent: Frame): Written {
 
 function writeWithHooks(frame: ObjectFrame): Written {
   if (frame.plan.hookReads) requireColumns(frame.plan.hookReads, frame, undefined, 'A hook of');
-  return frame.plan.before.length === 0 ? writeBody(frame) : runPreHooks(frame, writeBody);
+  return frame.plan.preHooks.length === 0 ? writeBody(frame) : runPreHooks(frame, writeBody);
 }
 
 function writeBody(frame: ObjectFrame): Written {
@@ -63,7 +63,7 @@ function writeBody(frame: ObjectFrame): Written {
 
 function writeKeysOf(frame: ObjectFrame): Written {
   const { run, plan, object } = frame;
-  if (plan.layout === 'toJson' && !isInToJson(object)) return withNamedRelations(frame, writeToJson);
+  if (plan.layout === 'toJson' && !isInToJson(object)) return loadRelationsForToJson(frame, writeToJson);
   if (plan.refusesToJson && typeof object.toJSON === 'function') throw toJsonFieldError(plan.model);
   const output = run.engine.writeMembers(frame);
   return finishObject(

@@ -7,7 +7,7 @@ import type { Query } from '../orm/sql/query-builder';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
-import { markFrame } from '../runtime/frame';
+import { cycleMarkerFrame } from '../runtime/frame';
 import { QueryResult } from '../runtime/loaded-relations';
 import type { Frame } from '../runtime/run';
 import { backlogOf } from '../runtime/waiting';
@@ -48,7 +48,7 @@ export function writeQueryResult(
   return parent.run.engine.writeValue(
     result.value,
     valuePlan.forRowsOf(result.model),
-    markFrame(result, parent, nesting),
+    cycleMarkerFrame(result, parent, nesting),
     nesting,
   );
 }

@@ -12,55 +12,55 @@ import type { ObjectFrame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
+import { finish, transformAndWrite, writeAbsent } from './transform-and-write';
 import { writeAsId } from './write-id';
-import { finish, writeAbsent, writeRead } from './write-read';
 
 /** Writes what a relation holds: rows, raw ids, a promise, `null` or nothing. */
 export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectFrame): Written {
   const { run } = frame;
   const { member } = plan;
   if (isThenable(held)) {
-    if (member.lazy && !run.awaits) return writeMissing(plan, undefined, frame);
+    if (member.lazy && !run.awaits) return writeIdOrLoad(plan, undefined, frame);
     return whenResolved(held, frame, member, (resolved) => writeRelation(plan, resolved, frame));
   }
-  if (held === undefined || isRawId(held, member, run)) return writeMissing(plan, held, frame);
-  if (lacksId(plan, held, frame)) return writeMissing(plan, undefined, frame);
-  return writeRead(plan, held, frame);
+  if (held === undefined || isRawId(held, member, run)) return writeIdOrLoad(plan, held, frame);
+  if (lacksId(plan, held, frame)) return writeIdOrLoad(plan, undefined, frame);
+  return transformAndWrite(plan, held, frame);
 }
 
 /**
  * Writes a relation whose rows are not on the entity. It tries, in order: an id that the entity has, such as
  * `authorId`, then a load, then the raw ids as they are.
  */
-function writeMissing(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
-  if (isNullId(raw)) return writeRead(plan, null, frame);
+function writeIdOrLoad(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
+  if (isNullId(raw)) return transformAndWrite(plan, null, frame);
   const relation = plan.relation as RelationPlan;
   const usesIds = plan.valuePlan.form.kind !== 'object' && relation.ifMissing().foreignKey !== 'unused';
   const idObjects = usesIds
     ? idObjectsOf(raw ?? foreignKeyOf(plan, frame.object), plan, frame.run)
     : undefined;
-  if (idObjects !== undefined) return writeRead(plan, idObjects, frame);
+  if (idObjects !== undefined) return transformAndWrite(plan, idObjects, frame);
 
-  if (!mayLoad(plan, frame)) return writeRaw(plan, raw, frame);
+  if (!mayLoad(plan, frame)) return writeRawIds(plan, raw, frame);
   const joined = (frame.object as Record<symbol, unknown>)[relation.slot];
-  if (joined !== undefined) return writeRead(plan, joined, frame);
+  if (joined !== undefined) return transformAndWrite(plan, joined, frame);
   return loadRelation(requestForShown(plan, frame), frame, (loaded) =>
-    loaded === undefined ? writeRaw(plan, raw, frame) : writeRead(plan, loaded, frame),
+    loaded === undefined ? writeRawIds(plan, raw, frame) : transformAndWrite(plan, loaded, frame),
   );
 }
 
 /** Writes raw ids, such as `author: 5`, where whole rows were wanted. The plan says whether they may show. */
-function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
+function writeRawIds(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   const { run } = frame;
   const { valuePlan, member } = plan;
-  if (raw === undefined || valuePlan.form.kind !== 'object') return writeUnloaded(plan, frame);
+  if (raw === undefined || valuePlan.form.kind !== 'object') return writeWithoutRows(plan, frame);
   const { rawIds } = (plan.relation as RelationPlan).ifMissing();
-  if (rawIds === 'none') return writeUnloaded(plan, frame);
+  if (rawIds === 'none') return writeWithoutRows(plan, frame);
 
   const items = isList(raw) ? raw : [raw];
   const isBare = (item: unknown): boolean => !isPlainObject(item) && isRawId(item, member, run);
-  if (!items.some(isBare)) return writeRead(plan, raw, frame);
-  if (rawIds !== 'all' || idObjectsOf(raw, plan, run) === undefined) return writeUnloaded(plan, frame);
+  if (!items.some(isBare)) return transformAndWrite(plan, raw, frame);
+  if (rawIds !== 'all' || idObjectsOf(raw, plan, run) === undefined) return writeWithoutRows(plan, frame);
 
   const nesting = frame.nesting + Number(isList(raw));
   const writeItem = (item: unknown): Written => {
@@ -72,12 +72,12 @@ function writeRaw(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
   return finish(plan, isList(raw) ? written.filter((item) => item !== undefined) : written[0], frame);
 }
 
-function writeUnloaded(plan: MemberPlan, frame: ObjectFrame): Written {
+function writeWithoutRows(plan: MemberPlan, frame: ObjectFrame): Written {
   const { member } = plan;
   const outcome = (plan.relation as RelationPlan).ifUnloaded();
   if (outcome === 'error') {
     const message = `${labelOf(member)} is shown but not loaded. Join it, hide it, or name it in the load option of serializeAsync.`;
     throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, member) });
   }
-  return outcome === 'transform' ? writeRead(plan, undefined, frame) : writeAbsent(plan, frame);
+  return outcome === 'transform' ? transformAndWrite(plan, undefined, frame) : writeAbsent(plan, frame);
 }

@@ -1,7 +1,7 @@
 import { isIterable, isList, isObject, isPlainObject, isScalarObject, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import { textOfId } from '../orm/mapping/id-text';
 import type { MemberPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
@@ -14,10 +14,10 @@ import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 import { finishObject, writeProperties } from './finish-object';
+import { mapOutput } from './finished-output';
 import { refuseLateLoad } from './load-for-to-json';
-import { mapOutput } from './rewrite';
+import { finish, transformAndWrite } from './transform-and-write';
 import { writeCycle } from './write-cycle';
-import { finish, writeRead } from './write-read';
 import { writeRelation } from './write-relation';
 
 /** The objects whose `toJSON` is running. If it calls a serializer on `this`, it must not be called again. */
@@ -44,7 +44,7 @@ export function writeToJson(frame: ObjectFrame): Written {
     const hasKeys = isObject(data) && !isIterable(data) && !isScalarObject(data);
     const isOwn =
       hasKeys &&
-      (data instanceof object.constructor || !run.call.planner.world.resolver.ownModel(data).described);
+      (data instanceof object.constructor || !run.call.planner.world.resolver.ownModel(data).hasRules);
     return isOwn
       ? writeResult(data, frame)
       : run.engine.writeValue(data, frame.plan.scope.standaloneValuePlan('toJSON'), frame, frame.nesting);
@@ -66,10 +66,10 @@ function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectFrame): W
   const own =
     transforms.length > 0 || valuePlan.declared ? peekRelation(relationOwnerOf(frame), member) : value;
   // Transforms apply only to the entity's stored value. A value that `toJSON` has changed is written without them.
-  if (transforms.length > 0 && value !== own) return writeRead(plan, value, frame, transforms.length);
+  if (transforms.length > 0 && value !== own) return transformAndWrite(plan, value, frame, transforms.length);
   if (value !== own && isObject(value) && isObject(own))
     return finish(plan, writeRowsFromToJson(value, own, valuePlan, frame), frame);
-  return relation ? writeRelation(plan, value, frame) : writeRead(plan, value, frame);
+  return relation ? writeRelation(plan, value, frame) : transformAndWrite(plan, value, frame);
 }
 
 /**
@@ -117,7 +117,7 @@ function writeDataOfRow(
 
   const frame = objectFrame(
     valuePlan.toJsonResultPlanOf(model),
-    adopt(row, model),
+    standInFor(row, model),
     row,
     valuePlan,
     parent,

@@ -3,12 +3,12 @@ import { isIterable, isList, isObject, isPlainObject, isThenable } from '../cont
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import { isQuery } from '../orm/sql/query-builder';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
 import { nameOfCallback, pathTo, runCallback } from '../runtime/callback-errors';
-import { markFrame } from '../runtime/frame';
+import { cycleMarkerFrame } from '../runtime/frame';
 import { checkNesting, countObject, itemsOf } from '../runtime/limits';
 import { QueryResult } from '../runtime/loaded-relations';
 import { nearestObjectFrame } from '../runtime/relation-owner';
@@ -17,8 +17,8 @@ import { whenResolved } from '../runtime/waiting';
 import { writeDate } from '../values/iso-date';
 import { writeBytes, writePrimitive } from '../values/scalars';
 import type { Written } from '../visitors/written';
+import { copyFinishedOutput } from './finished-output';
 import { followPath } from './follow-path';
-import { rewrite } from './rewrite';
 import { entitiesCopiedBy, writeCopy } from './write-copy';
 import { writeCycleWithoutId } from './write-cycle';
 import { writeHandled } from './write-handled';
@@ -37,12 +37,14 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
     const written = run.written?.get(value);
     if (written) {
       const fields = written === 'root' ? valuePlan.scope.fields : undefined;
-      return run.visitor.asPlainData(() => rewrite(value, valuePlan.untyped, parent, nesting, fields));
+      return run.visitor.asPlainData(() =>
+        copyFinishedOutput(value, valuePlan.untyped, parent, nesting, fields),
+      );
     }
     if (isList(value) && value.constructor === Array) return writeList(value, valuePlan, parent, nesting);
     if (value instanceof QueryResult) return writeQueryResult(value, valuePlan, parent, nesting);
     if (isQuery(value)) return writeQuery(value, valuePlan, parent, nesting);
-    const model = valuePlan.modelOf(value, parent.object) ?? modelOfHeldCopy(value, valuePlan, parent);
+    const model = valuePlan.modelOf(value, parent.object) ?? modelOfPlainRow(value, valuePlan, parent);
     if (model) return writeDescribed(value, model, valuePlan, parent, nesting);
   }
 
@@ -66,10 +68,10 @@ export function planAt(
 }
 
 /** The class of a plain object that a callback took out of a relation, as a getter that returns `this.author` does. */
-function modelOfHeldCopy(value: Dictionary, valuePlan: ValuePlan, parent: Frame): ClassModel | undefined {
+function modelOfPlainRow(value: Dictionary, valuePlan: ValuePlan, parent: Frame): ClassModel | undefined {
   if (valuePlan.member?.column || parent.object === undefined || !isPlainObject(value)) return undefined;
   const owner = nearestObjectFrame(parent);
-  return owner && parent.run.heldCopies.modelOf(value, owner.object, owner.plan.model);
+  return owner && parent.run.plainRowClasses.modelOf(value, owner.object, owner.plan.model);
 }
 
 /** Writes an object whose class has rules. */
@@ -83,7 +85,7 @@ function writeDescribed(
   if (valuePlan.form.kind !== 'object')
     return writeAsId(valuePlan.form, value, model, valuePlan, parent, nesting);
   const plan = planAt(value, model, valuePlan, parent);
-  const object = adopt(value, model);
+  const object = standInFor(value, model);
   return object === value
     ? parent.run.engine.writeInstance(plan, value, valuePlan, parent, nesting)
     : writeObject(plan, object, value, valuePlan, parent, nesting);
@@ -98,7 +100,9 @@ function writeUnhandled(value: unknown, valuePlan: ValuePlan, parent: Frame, nes
     return whenResolved(value, parent, valuePlan.member, (resolved) =>
       writeValue(resolved, valuePlan, parent, nesting),
     );
-  if (types.isMap(value)) return writeMap(value, valuePlan, parent, nesting);
+  // The keys of a map may be numbers, which an object puts in another order.
+  if (types.isMap(value))
+    return parent.run.visitor.asPlainData(() => writeMap(value, valuePlan, parent, nesting));
   if (isIterable(value)) return writeList(itemsOf(value, valuePlan, parent), valuePlan, parent, nesting);
   return typeof value.toJSON === 'function'
     ? writeJsonOf(value, valuePlan, parent, nesting)
@@ -158,5 +162,5 @@ function writeJsonOf(value: Dictionary, valuePlan: ValuePlan, parent: Frame, nes
   // Each result may have a `toJSON` again, so each round counts against the depth limit.
   const inner = isObject(result) && typeof result.toJSON === 'function' ? nesting + 1 : nesting;
   checkNesting(inner, valuePlan, parent);
-  return writeValue(result, valuePlan, markFrame(value, parent, inner), inner);
+  return writeValue(result, valuePlan, cycleMarkerFrame(value, parent, inner), inner);
 }

@@ -2,18 +2,18 @@ import type { Context } from '../contract/context';
 import { remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import { adopt } from '../metadata/stand-in';
+import { standInFor } from '../metadata/stand-in';
 import type { ObjectPlan, Scope } from './plan';
 
 type Hook = (object: Dictionary, ...args: unknown[]) => unknown;
 
 /** The hook methods of a class and the listeners that are registered for it, in the order in which they run. */
-export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'before' | 'after'> {
+export function hooksOf(model: ClassModel, scope: Scope): Pick<ObjectPlan, 'preHooks' | 'postHooks'> {
   const { registry } = scope.planner.world;
   const lineage = [...new Set([model, ...model.pairedClasses].flatMap((each) => each.lineage))];
   return {
-    before: [...methodsOf(model, 'preSerialize'), ...registry.preSerialize.all(lineage)],
-    after: [
+    preHooks: [...methodsOf(model, 'preSerialize'), ...registry.preSerialize.all(lineage)],
+    postHooks: [
       ...methodsOf(model, 'postSerialize').map(
         (method) => (output: unknown, object: Dictionary, context: Context) =>
           method(object, output, context),
@@ -32,7 +32,7 @@ function methodsOf(model: ClassModel, event: 'preSerialize' | 'postSerialize'): 
   for (const owner of [model, ...model.pairedClasses]) {
     for (const name of owner.hooks[event]) {
       const call: Hook = (object, ...args) => {
-        const self = owner === model ? object : adopt(object, owner);
+        const self = owner === model ? object : standInFor(object, owner);
         return Reflect.apply(self[name] as () => unknown, self, args);
       };
       remember(hooks, (owner.class?.prototype as Dictionary)[name], () => call);

@@ -4,7 +4,7 @@ import { isHop, isStored, labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { stepInto } from '../values/step-into';
 import { shownAsOf, typeOf } from './class-transformer/values';
-import type { Decision, Form, MemberPlan, Scope, ValuePlan } from './plan';
+import type { Decision, EntityForm, MemberPlan, Scope, ValuePlan } from './plan';
 import { checkedNeed } from './plan-needs';
 import { planTransforms } from './plan-transforms';
 import type { MemberSteps } from './plan-transforms';
@@ -68,7 +68,7 @@ export function planStandaloneValue(name: string, scope: Scope): ValuePlan {
   return planMember({ member: { ...member, serializedName: name }, request: 'named' }, scope).valuePlan;
 }
 
-function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): MemberPlan {
+function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityForm): MemberPlan {
   const { member, location, keyless, fallback } = candidate;
   const { rules } = member;
   const steps = planTransforms(member, candidate.mode ?? USUAL, location ?? labelOf(member), scope);
@@ -100,7 +100,7 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: Form): M
         ? planRelation(valuePlan, steps, scope, { named: location !== undefined, fallback })
         : undefined,
     transforms: steps.transforms,
-    keepsScalars:
+    writesScalarsDirectly:
       steps.transforms.length === 0 && !valuePlan.path && !scope.planner.world.registry.handlesScalars,
     finish: [...steps.finish, ...skips],
     needsPlainData: steps.finish.length > 0 || rules.skipWhenEmpty === true,

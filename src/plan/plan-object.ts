@@ -1,4 +1,5 @@
 import { rememberSome } from '../contract/memo';
+import { isIndexKey } from '../contract/objects';
 import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { membersWithTag } from './class-transformer/discriminator';
@@ -23,39 +24,53 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
       `The view has no shape for ${model.name}. Add view(${model.name}, …) to a byClass.`,
     );
   }
-  const found = caseOf(model, given);
-  const scope = found ? scopeOfCase(found.case, found.byName, given) : given;
-  const layout = layoutOf(model, scope, found !== undefined);
-  const candidates = candidatesOf(model, scope, found?.case);
+  const viewCase = caseOf(model, given);
+  const scope = viewCase ? scopeOfCase(viewCase.case, viewCase.viaNamedView, given) : given;
+  const layout = layoutOf(model, scope, viewCase !== undefined);
+  const candidates = candidatesOf(model, scope, viewCase?.case);
   const decisions = candidates.map((candidate) => checked(decide(candidate, model, scope), candidate));
   const members = decisions.flatMap(({ plan }) => plan ?? []);
   checkKeys(members, model);
 
   const { kind } = scope.mode;
-  const isWhole = kind !== 'key' && kind !== 'path' && kind !== 'transformResult' && kind !== 'toJsonResult';
+  const writesFullObject =
+    kind !== 'key' && kind !== 'path' && kind !== 'transformResult' && kind !== 'toJsonResult';
   const showsOwnProperties =
-    layout === 'members' ? model.open && model.policy !== 'all' && isWhole && !found : layout !== 'step';
+    layout === 'members'
+      ? model.open && model.policy !== 'all' && writesFullObject && !viewCase
+      : layout !== 'step';
   const { registry } = scope.planner.world;
-  const hooks = isWhole ? hooksOf(model, scope) : { before: [], after: [] };
+  const hooks = writesFullObject ? hooksOf(model, scope) : { preHooks: [], postHooks: [] };
   const inlined = new Map(
     members.flatMap((each) => (each.inlinePrefix === undefined ? [] : [[each.key, each]])),
   );
   const sortsKeys = model.alphabetical && (showsOwnProperties || inlined.size > 0);
-  const needsFinish = inlined.size > 0 || sortsKeys || hooks.after.length > 0;
+  const needsFinish = inlined.size > 0 || sortsKeys || hooks.postHooks.length > 0;
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members, inlined },
-    ...classRulesOf(model, scope, found?.case),
+    ...classRulesOf(model, scope, viewCase?.case),
     loads: layout === 'members' || layout === 'step',
     planOwnProperty: showsOwnProperties ? ownPropertyPlanner(model, scope, layout) : undefined,
-    handler: isWhole && !(found && !found.byName) ? registry.handlerAt(model.class?.prototype) : undefined,
+    handler:
+      writesFullObject && !(viewCase && !viewCase.viaNamedView)
+        ? registry.handlerAt(model.class?.prototype)
+        : undefined,
     ...hooks,
-    hookReads: isWhole ? declaredColumns([...model.hookReads.values()].flat(), model, scope) : undefined,
+    hookReads: writesFullObject
+      ? declaredColumns([...model.hookReads.values()].flat(), model, scope)
+      : undefined,
     planCopyKey: rememberSome((key) => planCopyKey(key, model, members)),
     sortsKeys,
-    keepsAdded: (key: string) => !scope.fields.hides(key),
-    refusesToJson: isWhole && model.heedsToJson && !model.usesToJson,
+    showsHookKey: (key: string) => !scope.fields.hides(key),
+    refusesToJson: writesFullObject && model.heedsToJson && !model.usesToJson,
     needsFinish,
-    needsPlainData: needsFinish || layout === 'toJson' || layout === 'transformResult',
+    // A key such as `'2'` moves to the front of an object, and any own property may be one.
+    needsPlainData:
+      needsFinish ||
+      showsOwnProperties ||
+      members.some(({ key }) => isIndexKey(key)) ||
+      layout === 'toJson' ||
+      layout === 'transformResult',
   });
 }
 
@@ -69,11 +84,11 @@ function classRulesOf(
   return { veto, guards, mayDrop: veto !== undefined || guards.length > 0 };
 }
 
-function scopeOfCase({ groups }: ShapeCase, byName: boolean, scope: Scope): Scope {
+function scopeOfCase({ groups }: ShapeCase, viaNamedView: boolean, scope: Scope): Scope {
   scope.planner.world.checkGroups(groups);
   return scope.with({
     groups: groupsOf([...new Set([...scope.groups.groups, ...groups])], scope),
-    byName: scope.byName || byName,
+    viaNamedView: scope.viaNamedView || viaNamedView,
     mode: scope.mode.kind === 'all' ? USUAL : scope.mode,
   });
 }

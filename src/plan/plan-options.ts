@@ -51,7 +51,7 @@ export interface PlanOptions {
   /** The call is a `context.serialize`, so its root is somewhere inside another result. */
   readonly nested: boolean;
   /** The value is not the result that the options were meant for. It is an error's body, for example. */
-  readonly aside: boolean;
+  readonly outsideResult: boolean;
   readonly classTransformer: ClassTransformerOptions | undefined;
 }
 

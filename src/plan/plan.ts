@@ -40,15 +40,15 @@ export interface ObjectPlan {
   readonly handler: Compute | undefined;
   /** What `@Reads` says that the hooks read. */
   readonly hookReads: RequiredColumns | undefined;
-  readonly before: readonly PreSerializeListener[];
-  readonly after: readonly PostSerializeListener[];
+  readonly preHooks: readonly PreSerializeListener[];
+  readonly postHooks: readonly PostSerializeListener[];
   /** Whether `fields` and `omit` let through a key that a hook adds. */
-  readonly keepsAdded: (key: string) => boolean;
+  readonly showsHookKey: (key: string) => boolean;
   /** Throw if an object has `toJSON` as a field rather than as a method, since it may be what hides secrets. */
   readonly refusesToJson: boolean;
   /** Keys that are not known in advance must be put in alphabetical order. */
   readonly sortsKeys: boolean;
-  /** Whether there is work left once the members are written: inlining, sorting or `after`. */
+  /** Whether there is work left once the members are written: inlining, sorting or `postHooks`. */
   readonly needsFinish: boolean;
   /** The object may still be changed once it is written, so a format is only shown it afterwards. */
   readonly needsPlainData: boolean;
@@ -121,7 +121,7 @@ export interface MemberPlan {
   readonly transforms: readonly TransformStep[];
   readonly valuePlan: ValuePlan;
   /** No transform, path or handler has a say in how text, numbers, booleans and dates are written. */
-  readonly keepsScalars: boolean;
+  readonly writesScalarsDirectly: boolean;
   /** What a view's path gives if it leads to no value. */
   readonly fallback: Fallback | undefined;
   /** The last steps, such as `skipNull`, which are applied in order to the written value. */
@@ -182,7 +182,7 @@ export interface MissingRelation {
 }
 
 /** How an object whose class has rules is written: in full, as a reference (`{ id: 5 }`), as an id, or not at all. */
-export type Form =
+export type EntityForm =
   | { readonly kind: 'object' | 'reference' | 'omit' }
   /** An id is automatic unless `@AsId` or a relation handler asked for it. It is then left out if it is hidden. */
   | { readonly kind: 'id'; readonly automatic: boolean; readonly toId?: Compute | undefined };
@@ -223,7 +223,7 @@ export interface ValuePlan {
   readonly inlinePrefix: string | undefined;
   /** Whether an object here is one level deeper for `maxDepth`. A column, an embedded or a step into data is not. */
   readonly hop: boolean;
-  readonly form: Form;
+  readonly form: EntityForm;
   /** The class that the relation, `@Type` or the option `type` names. Plain objects here follow its rules. */
   readonly declared: ClassModel | undefined;
   readonly scope: Scope;
@@ -277,12 +277,12 @@ export interface ScopeState {
    * The path to here, with which strategies that have a `cacheKey` are asked while planning. Where it is absent, they
    * are asked for each object.
    */
-  readonly trail: (KeyPosition & Pick<Context, 'path' | 'depth'>) | undefined;
+  readonly pathForStrategies: (KeyPosition & Pick<Context, 'path' | 'depth'>) | undefined;
   readonly mode: WriteMode;
   /** The class that the view or the path in `mode` was written for. An object may be of a subclass. */
   readonly base: Target | undefined;
   /** A view was looked up by name on the way, so shapes may repeat without end. */
-  readonly byName: boolean;
+  readonly viaNamedView: boolean;
   /** class-transformer's `@Type({ discriminator })`: a key, and its value per class. */
   readonly tag: Tag | undefined;
 }

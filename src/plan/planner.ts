@@ -43,7 +43,7 @@ export class LazyPlanner implements Planner {
   private rootState(): ScopeState {
     const { groups, groupsAt, serverFields, fields, expand, load, withDeletedAt, maxDepth, shape, nested } =
       this.options;
-    const needsTrail = !nested && this.strategies.some(({ cacheKey }) => cacheKey !== undefined);
+    const tracksPath = !nested && this.strategies.some(({ cacheKey }) => cacheKey !== undefined);
     return {
       ...{ groupsAt, expand, load, withDeletedAt },
       fields: serverFields.and(fields),
@@ -51,10 +51,10 @@ export class LazyPlanner implements Planner {
       depth: new DepthExclusionStrategy(maxDepth),
       atRoot: true,
       inColumn: false,
-      trail: needsTrail ? { path: [], outputPath: [], keyPrefix: '', depth: 0 } : undefined,
+      pathForStrategies: tracksPath ? { path: [], outputPath: [], keyPrefix: '', depth: 0 } : undefined,
       mode: shape ? { kind: 'shape', shape } : USUAL,
       base: undefined,
-      byName: false,
+      viaNamedView: false,
       tag: undefined,
     };
   }

@@ -8,8 +8,8 @@ import { keyPositionBelow } from './key-position';
 import type { Scope, ScopeState } from './plan';
 import type { WriteMode } from './views/shape';
 
-/** A `trail` needs a scope per path. Past this many scopes and plans none is kept, or they could grow with the data. */
-const MOST_TRAILS = 1000;
+/** A `pathForStrategies` needs a scope per path. Past this many scopes and plans none is kept, or they could grow with the data. */
+const MOST_TRACKED_PLANS = 1000;
 
 export interface Descent {
   readonly member: MemberModel;
@@ -39,7 +39,7 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     withDeletedAt: scope.withDeletedAt?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',
     inColumn: scope.inColumn || holdsStoredData(member),
-    trail: trailBelow(scope, descent, hops),
+    pathForStrategies: pathBelow(scope, descent, hops),
     mode,
     base: mode.kind === 'shape' || mode.kind === 'path' ? member.type : undefined,
     tag: tagOf(member),
@@ -64,29 +64,39 @@ function fieldsBelow(
   fields: FieldsExclusionStrategy,
   { member, key, inlinePrefix, mode }: Descent,
 ): FieldsExclusionStrategy {
-  if (inlinePrefix !== undefined) return fields.within(inlinePrefix);
+  if (inlinePrefix !== undefined) return fields.withinPrefix(inlinePrefix);
   if (key === undefined) return member.column && mode.kind === 'usual' ? ALL_FIELDS : fields;
   // A client cannot pick keys inside a JSON column, but the server can omit those of its `@Type`.
   if (member.column && mode.kind === 'usual')
-    return member.type === undefined ? ALL_FIELDS : fields.omitting.below(key);
+    return member.type === undefined ? ALL_FIELDS : fields.onlyOmitLists.below(key);
   // A transformer's result has an `@Inline` member under its own key, but `omit` names its keys with their prefix.
   if (member.rules.inline && member.originalKey !== undefined)
-    return fields.below(key).and(fields.omitting.within(member.rules.inline.prefix ?? ''));
+    return fields.below(key).and(fields.onlyOmitLists.withinPrefix(member.rules.inline.prefix ?? ''));
   const { originalKey = key } = member;
-  return originalKey === key ? fields.below(key) : fields.below(key).and(fields.omitting.below(originalKey));
+  return originalKey === key
+    ? fields.below(key)
+    : fields.below(key).and(fields.onlyOmitLists.below(originalKey));
 }
 
-function trailBelow({ trail, planner }: Scope, descent: Descent, hops: number): ScopeState['trail'] {
+function pathBelow(
+  { pathForStrategies, planner }: Scope,
+  descent: Descent,
+  hops: number,
+): ScopeState['pathForStrategies'] {
   const { member } = descent;
   // The third time that a name is on the path, it is taken for recursion, which would need a plan per level.
-  if (!trail || planner.size > MOST_TRAILS || trail.path.filter((name) => name === member.name).length > 1) {
+  if (
+    !pathForStrategies ||
+    planner.size > MOST_TRACKED_PLANS ||
+    pathForStrategies.path.filter((name) => name === member.name).length > 1
+  ) {
     return undefined;
   }
-  const { outputPath, keyPrefix } = keyPositionBelow(trail, descent);
+  const { outputPath, keyPrefix } = keyPositionBelow(pathForStrategies, descent);
   return {
-    path: Object.freeze([...trail.path, member.name]),
+    path: Object.freeze([...pathForStrategies.path, member.name]),
     outputPath: Object.freeze(outputPath),
     keyPrefix,
-    depth: trail.depth + hops,
+    depth: pathForStrategies.depth + hops,
   };
 }

@@ -12,7 +12,7 @@ import { isCopyOf, sharesMember } from '../metadata/type-resolver';
 import { tagOf } from './class-transformer/discriminator';
 import { emptiesTypedObjects } from './class-transformer/hiding';
 import { looksAtOwner } from './class-transformer/values';
-import type { Form, MemberPlan, ObjectPlan, Scope, ValuePlan } from './plan';
+import type { EntityForm, MemberPlan, ObjectPlan, Scope, ValuePlan } from './plan';
 import type { TypeTree, World } from './plan-options';
 import { TO_JSON_RESULT, TRANSFORM_RESULT, USUAL } from './views/shape';
 import type { PathMode } from './views/shape';
@@ -26,7 +26,7 @@ export interface ValuePlanParts {
   readonly key?: string;
   readonly inlinePrefix?: string;
   readonly hop: boolean;
-  readonly form: Form;
+  readonly form: EntityForm;
   readonly path?: PathMode;
   /** Made on first use, so that a recursive class needs only the plans that its data reaches. */
   readonly scope: () => Scope;
@@ -45,7 +45,7 @@ export class LazyValuePlan implements ValuePlan {
   readonly key: string | undefined;
   readonly inlinePrefix: string | undefined;
   readonly hop: boolean;
-  readonly form: Form;
+  readonly form: EntityForm;
   readonly path: PathMode | undefined;
   private readonly scopeOnce: () => Scope;
   private readonly declaredOnce = once(() => this.findDeclared());
@@ -88,7 +88,7 @@ export class LazyValuePlan implements ValuePlan {
 
   private namedModelOf(value: Dictionary, own: ClassModel, owner: unknown): ClassModel | undefined {
     const { resolver } = this.parts.world;
-    const found = own.described ? this.checked(own) : this.undescribedModel(value, own);
+    const found = own.hasRules ? this.checked(own) : this.undescribedModel(value, own);
     const model = found && this.asDto(found);
     const shownAs = this.parts.shownAs && this.describe(this.parts.shownAs(owner));
     if (!shownAs || model?.lineage.includes(shownAs.target)) return model;
@@ -104,7 +104,7 @@ export class LazyValuePlan implements ValuePlan {
     // A transformer that returns entities as they are, as a filter does, has them written in the usual way.
     const isWhole =
       scope.mode.kind === 'transformResult' &&
-      (wasPassedOn || this.parts.world.resolver.ownModel(value).described);
+      (wasPassedOn || this.parts.world.resolver.ownModel(value).hasRules);
     return (isWhole ? this.usualScope() : scope).planOf(model);
   }
 
@@ -227,14 +227,14 @@ export class LazyValuePlan implements ValuePlan {
     const { type, world } = this.parts;
     if (type === undefined || typeof type === 'object') return undefined;
     const model = world.models.of(type);
-    return model.described || (typeof type !== 'string' && caseOf(model, this.scope)?.case.target)
+    return model.hasRules || (typeof type !== 'string' && caseOf(model, this.scope)?.case.target)
       ? model
       : undefined;
   }
 
   private describe(type: unknown): ClassModel | undefined {
     const model = typeof type === 'function' ? this.parts.world.models.of(type as Class) : undefined;
-    return model?.described ? model : undefined;
+    return model?.hasRules ? model : undefined;
   }
 
   private makeUntyped(): ValuePlan {

@@ -83,7 +83,7 @@ export function objectFrame(
 }
 
 /** A frame that adds nothing to the path: it only marks that `source` is being written. */
-export function markFrame(source: unknown, parent: Frame, nesting: number): Frame {
+export function cycleMarkerFrame(source: unknown, parent: Frame, nesting: number): Frame {
   return new LinkedFrame(parent.run, parent, parent.object, source, undefined, undefined, nesting);
 }
 

@@ -2,7 +2,7 @@ import type { ExclusionStrategy } from '../contract/context';
 import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
-import { adopt, originalOf } from '../metadata/stand-in';
+import { originalOf, standInFor } from '../metadata/stand-in';
 import { wasFetchedForReads } from '../orm/rows/partial-row';
 import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
@@ -67,7 +67,7 @@ export function isKept(value: unknown, valuePlan: ValuePlan, parent: Frame): boo
   const plan = classGuardPlanOf(value, valuePlan, parent);
   if (!plan?.mayDrop) return true;
   return passesClassGuards(
-    objectFrame(plan, adopt(value as Dictionary, plan.model), value, valuePlan, parent, parent.nesting),
+    objectFrame(plan, standInFor(value as Dictionary, plan.model), value, valuePlan, parent, parent.nesting),
   );
 }
 

@@ -12,7 +12,7 @@ export function isRawId(value: unknown, member: MemberModel, run: Run): boolean 
   if (isList(value)) return run.listTests.some(value, member, (item) => isRawId(item, member, run));
   const { world } = run.call.planner;
   if (!isObject(value)) return value !== null && value !== undefined;
-  if (member.type === undefined || world.resolver.ownModel(value).described || isPartialRow(value))
+  if (member.type === undefined || world.resolver.ownModel(value).hasRules || isPartialRow(value))
     return false;
   const target = world.models.of(member.type);
   if (!isPlainObject(value))

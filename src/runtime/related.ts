@@ -30,7 +30,7 @@ export function readRelated(frame: Frame, path: string, object: object | undefin
   if (object === undefined)
     return owner && followRelations(relationOwnerOf(owner), path.split('.'), frame.run);
   const own = resolver.ownModel(object);
-  const model = own.described ? own : (owner?.plan.model ?? own);
+  const model = own.hasRules ? own : (owner?.plan.model ?? own);
   return followRelations(entityAsOwner(object as Dictionary, model), path.split('.'), frame.run);
 }
 
@@ -71,7 +71,7 @@ export function followRelations(
   const onwards = (object: unknown): unknown => {
     if (!isObject(object)) return object;
     const own = world.resolver.ownModel(object);
-    const model = own.described || member.type === undefined ? own : world.models.of(member.type);
+    const model = own.hasRules || member.type === undefined ? own : world.models.of(member.type);
     const next =
       member.kind === 'embedded' ? embeddedIn(owner, member, object, model) : entityAsOwner(object, model);
     return followRelations(next, path, run, onMissing, step + 1);

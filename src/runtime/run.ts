@@ -8,10 +8,10 @@ import type { PlainDataVisitor } from '../visitors/plain-data-visitor';
 import type { Output, Written } from '../visitors/written';
 import type { Backlog } from './backlog';
 import { ColumnData } from './column-data';
-import { HeldCopies } from './held-copies';
 import { ListTestCache } from './list-test-cache';
 import { LoadedRelations } from './loaded-relations';
 import type { Loader } from './loaded-relations';
+import { PlainRowClasses } from './plain-row-classes';
 import type { SeenKeys } from './seen-keys';
 import type { TransformInputs } from './transform-inputs';
 
@@ -113,8 +113,8 @@ export class Run {
     if (outer) this.shared = outer.parts;
   }
 
-  get heldCopies(): HeldCopies {
-    return (this.parts.heldCopies ??= new HeldCopies(this.call.planner.world));
+  get plainRowClasses(): PlainRowClasses {
+    return (this.parts.plainRowClasses ??= new PlainRowClasses(this.call.planner.world));
   }
 
   get columnData(): ColumnData {
@@ -136,7 +136,7 @@ export class Run {
 
 /** The caches that a call shares with the `context.serialize` calls inside it. */
 interface SharedParts {
-  heldCopies?: HeldCopies;
+  plainRowClasses?: PlainRowClasses;
   columnData?: ColumnData;
   listTests?: ListTestCache;
   loadedRelations?: LoadedRelations;

@@ -5,7 +5,7 @@ import type { Registry } from '../handlers/registry';
 import { isStored } from '../metadata/model';
 import type { ClassModel } from '../metadata/model';
 import type { Target } from '../orm/mapping/target';
-import type { Form, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
+import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { AUTOMATIC_ID, REFERENCE } from '../plan/visibility/relations';
 import { columnSchema, constantSchema, typeSchema } from './column-schema';
@@ -88,7 +88,7 @@ export class SchemaBuilder {
   ): void {
     // A hook may add, change and remove any key. So no key is required and any value is allowed, but the usual
     // schemas are still listed for the reader.
-    const isHooked = [plan, ...inlining].some(({ after }) => after.length > 0);
+    const isHooked = [plan, ...inlining].some(({ postHooks }) => postHooks.length > 0);
     keys.open ||= isHooked || plan.planOwnProperty !== undefined;
     for (const member of plan.members) {
       const isRequired = isCertain && !isHooked && isAlwaysWritten(member, plan);
@@ -174,7 +174,7 @@ export class SchemaBuilder {
     return typeof this.onCycle === 'function' ? [ANY] : [];
   }
 
-  private idSchemas(form: Form, model: ClassModel, scope: Scope): JsonSchema[] {
+  private idSchemas(form: EntityForm, model: ClassModel, scope: Scope): JsonSchema[] {
     const plan = scope.idPlanOf(model);
     const { reference, parts } = plan;
     const rule = idRuleOf(form, plan);

@@ -26,8 +26,6 @@ interface Open {
   member: MemberModel | undefined;
 }
 
-const ROOT: Position = { key: undefined, property: undefined, parent: undefined };
-
 /**
  * Passes the walk's values on to a format's `Visitor`, as they come.
  *
@@ -36,6 +34,7 @@ const ROOT: Position = { key: undefined, property: undefined, parent: undefined 
  * once, in the order of the result, and never sees one that is dropped afterwards.
  */
 export class FormatVisitor<Node> implements OutputVisitor {
+  private readonly root: Position = { key: undefined, property: undefined, parent: undefined };
   private readonly open: Open[] = [];
   private readonly origins = new Map<object, Origin>();
   /** The positions of the objects and lists that were open when the rest of the call became plain data. */
@@ -107,7 +106,7 @@ export class FormatVisitor<Node> implements OutputVisitor {
 
   /** The text of the whole result. */
   finish(result: Written): string {
-    return this.runFormat(() => this.format().finish(this.nodeOf(result ?? null, ROOT, undefined)));
+    return this.runFormat(() => this.format().finish(this.nodeOf(result ?? null, this.root, undefined)));
   }
 
   private start<T extends object>(container: T, plan: ObjectPlan | undefined): T {
@@ -128,7 +127,7 @@ export class FormatVisitor<Node> implements OutputVisitor {
 
   private nextPosition(): Position {
     const parent = this.open.at(-1);
-    return parent ? { key: parent.key, property: parent.member, parent: parent.at } : ROOT;
+    return parent ? { key: parent.key, property: parent.member, parent: parent.at } : this.root;
   }
 
   /** Shows a final value to the format, and first whatever is still plain data inside it. */

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
 import {
   Exclude,
+  ExclusionPolicy,
   Expose,
   Inline,
   PostSerialize,
@@ -181,6 +182,7 @@ describe('a visitor', () => {
 
   it('is given each value while the walk is under way', () => {
     const calls = [];
+    @ExclusionPolicy('all')
     class Steps {
       @Expose() first = [1];
       @VirtualProperty() getSecond() {
@@ -199,14 +201,28 @@ describe('a visitor', () => {
         delete output.removed;
       }
     }
+    @ExclusionPolicy('all')
     class Outer {
       @Expose() inner = new Inner();
-      @SkipWhenEmpty() empty = [];
+      @Expose() @SkipWhenEmpty() empty = [];
       @Expose() @Transform('values') values = { key: 2 };
     }
     const calls = [];
     recording(calls).stringify(new Outer(), { format: 'calls' });
     expect(calls).toEqual(['inner.kept=1', 'inner{}', 'values.#=2', 'values[]', '{}']);
+  });
+
+  it('sees keys that are numbers in the order of the result', () => {
+    class Ranked {
+      @Expose() name = 'n';
+      @Expose() @SerializedName('1') first = new Map([
+        [10, 'ten'],
+        [2, 'two'],
+      ]);
+    }
+    const calls = [];
+    recording(calls).stringify(new Ranked(), { format: 'calls' });
+    expect(calls).toEqual(['1.2=two', '1.10=ten', '1{}', 'name=n', '{}']);
   });
 
   it('sees awaited values in the order of the result', async () => {

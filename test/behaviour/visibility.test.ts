@@ -520,6 +520,17 @@ describe('the built-in strategies', () => {
     },
   );
 
+  it('lets a subclass have members of any name', () => {
+    class Audited extends FieldsExclusionStrategy {
+      lists = ['audit'];
+      hides = () => false;
+      shouldSkipProperty(property, context) {
+        return super.shouldSkipProperty(property, context);
+      }
+    }
+    expect(write({ exclusion: [new Audited('id')] })).toStrictEqual({ id: 1 });
+  });
+
   it('asks a subclass what it answers in its own way', () => {
     class NoNames extends DepthExclusionStrategy {
       shouldSkipProperty(property, context) {

@@ -118,7 +118,7 @@ describe('from a query', () => {
     [
       'an order with ties',
       () => query().orderBy('b.size', 'DESC'),
-      () => query().orderBy({ 'b.size': 'DESC', 'b.id': 'ASC' }),
+      () => query().orderBy({ 'b.size': 'DESC', 'b.id': driver === 'mariadb' ? 'DESC' : 'ASC' }),
     ],
     ['a descending key', () => query().orderBy({ 'b.size': 'ASC', 'b.id': 'DESC' })],
     ['an order by microseconds', () => query().orderBy('b.at')],

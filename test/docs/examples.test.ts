@@ -114,3 +114,9 @@ it.each(pages)('has no broken link in %s', (page) => {
     [...textOf(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link),
   ).toEqual([]);
 });
+
+it('names only files that exist on the architecture page', () => {
+  const files = [...textOf('docs/architecture.md').matchAll(/`([\w/-]+\.ts)`/g)].map(([, file]) => file);
+  const exists = (file) => ['src', '.'].some((folder) => existsSync(join(root, folder, file)));
+  expect(files.filter((file) => !exists(file))).toEqual([]);
+});

@@ -6,7 +6,7 @@ import { isKept } from '../../runtime/guards';
 import { requestForWhole } from '../../runtime/load-requests';
 import { isRawId } from '../../runtime/raw-ids';
 import { peekRelation, relationOwnerOf } from '../../runtime/relation-owner';
-import { asyncRequired, PENDING } from '../answers';
+import { asyncRequired, NOT_YET } from '../answers';
 import type { Answers } from '../answers';
 import type { Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
@@ -49,7 +49,7 @@ function rowsToUpdate(draft: Draft, field: InputField, answers: Answers): unknow
   if (pointed === null) return null;
   if (!answers.isAsync) return undefined;
   const stored = storedRows(draft, field, answers);
-  if (!pointed || stored === PENDING || isSameId(pointed, primaryKeyOf(stored, field.target()), field))
+  if (!pointed || stored === NOT_YET || isSameId(pointed, primaryKeyOf(stored, field.target()), field))
     return stored;
   return referenceTo(field.target(), pointed);
 }

@@ -4,7 +4,7 @@ import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import { callbackError, runCallback } from '../../runtime/callback-errors';
 import type { ObjectFrame } from '../../runtime/run';
-import { asyncRequired, PENDING } from '../answers';
+import { asyncRequired, NOT_YET } from '../answers';
 import type { Answers } from '../answers';
 import type { InputField } from '../input-plan';
 import { Fault, NOT_FOUND } from '../values/fault';
@@ -26,7 +26,7 @@ export interface IdCall {
 export function askFromId(id: unknown, idCall: IdCall): Dictionary | Fault | undefined {
   const { field, owner } = idCall;
   const answer = ask('fromId', textOfId([typeof id, id]), idCall, () => field.ids?.fromId?.(id, owner));
-  if (answer === PENDING) return undefined;
+  if (answer === NOT_YET) return undefined;
   const model = field.target();
   const key = Number.isNaN(answer) ? undefined : primaryKeyOf(answer, model);
   if (!key) return NOT_FOUND;
@@ -42,7 +42,7 @@ export function fromIdAllows(row: Dictionary, idCall: IdCall): boolean {
   const { field, owner } = idCall;
   const key = primaryKeyOf(row, field.target()) as PrimaryKey;
   const id = field.ids?.toId ? askToId(row, key, idCall) : plainId(key, field);
-  if (id === PENDING) return false;
+  if (id === NOT_YET) return false;
   const written = owner.run.engine.writeValue(
     id,
     owner.plan.scope.standaloneValuePlan(field.member.name),
@@ -107,6 +107,6 @@ function ask(
         )
       : given;
   });
-  if (answer === PENDING && !answers.isAsync) throw asyncRequired(`The ${name} of ${labelOf(field.member)}`);
+  if (answer === NOT_YET && !answers.isAsync) throw asyncRequired(`The ${name} of ${labelOf(field.member)}`);
   return answer;
 }

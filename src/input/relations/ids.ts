@@ -3,8 +3,8 @@ import type { Dictionary } from '../../contract/objects';
 import type { ClassModel } from '../../metadata/model';
 import { dialectOf } from '../../orm/mapping/dialect';
 import type { InputField } from '../input-plan';
+import { columnReader } from '../values/check-column';
 import { Fault, wrongType } from '../values/fault';
-import { columnReader } from '../values/read-column';
 
 /** The values of a primary key, in the order of its columns. */
 export type PrimaryKey = readonly unknown[];

@@ -2,7 +2,7 @@ import { isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
-import { asyncRequired, PENDING } from '../answers';
+import { asyncRequired, NOT_YET } from '../answers';
 import { assignLater } from '../assign';
 import { within } from '../input-pass';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
@@ -38,7 +38,7 @@ export interface RelationTask {
 
 export function readRelation(task: RelationTask, value: unknown, at: InputPath): void {
   const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.pass);
-  if (held !== PENDING)
+  if (held !== NOT_YET)
     new RelationInput(task.draft, task.field, task.pass, task.readRow, held).read(value, at);
 }
 

@@ -53,13 +53,14 @@ export class Responder {
 
   private async write(value: unknown, how: How<AsyncOptions>): Promise<unknown> {
     // Another interceptor, between the inner one and this, may have added entities to the written result.
-    if (this.followsAnother) return isPlainData(value) ? value : this.serializer.serializeAside(value, how);
+    if (this.followsAnother)
+      return isPlainData(value) ? value : this.serializer.serializeOutsideResult(value, how);
 
     const key = this.payloadKeyOf(value, how);
     if (key === undefined) return this.serializer.serializeAsync(value, how);
     const { [key]: payload, ...rest } = value as Record<string, unknown>;
     return {
-      ...((await this.serializer.serializeAside(rest, how)) as object),
+      ...((await this.serializer.serializeOutsideResult(rest, how)) as object),
       ...(payload !== undefined && { [key]: await this.serializer.serializeAsync(payload, how) }),
     };
   }
@@ -81,7 +82,7 @@ export class Responder {
   private async writeErrorBody(body: object): Promise<unknown> {
     // A function given to `@Serialize` may fail here, if it reads something that the failed handler never set.
     const how = await howOf(this.context).catch(() => ({}));
-    if (how !== undefined) return this.serializer.serializeAside(body, how);
+    if (how !== undefined) return this.serializer.serializeOutsideResult(body, how);
 
     const options = { ...this.nestOptions(), type: undefined };
     const { strategy, excludePrefixes, ...others } = options;

@@ -47,8 +47,8 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     buildMember(each, home),
   );
   const policy = classTransformer.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
-  const described = mapping !== undefined || lineage.some((each) => hasOwnRules(each, sources));
-  const heedsToJson = policy !== 'all' && rules.policy === undefined && !(described && sources.ignoreToJson);
+  const hasRules = mapping !== undefined || lineage.some((each) => hasOwnRules(each, sources));
+  const heedsToJson = policy !== 'all' && rules.policy === undefined && !(hasRules && sources.ignoreToJson);
 
   const model: ClassModel = Object.freeze({
     ...{ ...own, target, lineage, mapping, policy, groups, excludes },
@@ -56,7 +56,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     properties: Object.freeze(inOrder(members, rules.order)),
     key: mapping?.entity === undefined ? [] : mapping.key,
     columns: columnsOf(mapping, catalog),
-    described,
+    hasRules,
     hasClassLevelExpose: classTransformer.strategy === 'exposeAll',
     open: mapping === undefined || sources.includeUndeclared,
     heedsToJson,

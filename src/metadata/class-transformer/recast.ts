@@ -12,7 +12,7 @@ import { originalOf } from '../stand-in';
 export function recast(own: ClassModel, shownAs: ClassModel, subclasses: readonly ClassModel[]): ClassModel {
   return {
     ...shownAs,
-    otherClasses: own.described ? [own, ...own.otherClasses].map(withStandIns) : subclasses,
+    otherClasses: own.hasRules ? [own, ...own.otherClasses].map(withStandIns) : subclasses,
     properties: shownAs.properties.map((member) => {
       const isBorrowed = member.kind === 'property' && !member.decorated;
       return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;

@@ -2,7 +2,7 @@ import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import type { ConditionRule } from '../../decorators/rules';
 import type { ClassModel, Source } from '../model';
-import { adopt, originalOf } from '../stand-in';
+import { originalOf, standInFor } from '../stand-in';
 
 const originals = new WeakMap<object, unknown>();
 
@@ -12,7 +12,8 @@ const originals = new WeakMap<object, unknown>();
  * on a DTO that has no such method.
  */
 export function withStandIns(model: ClassModel): ClassModel {
-  const standIn = (object: unknown): Dictionary => adopt(originalOf(object as object) as Dictionary, model);
+  const standIn = (object: unknown): Dictionary =>
+    standInFor(originalOf(object as object) as Dictionary, model);
   const wrappers = new Map<unknown, unknown>();
   /** @param at Which argument is the object. */
   const wrap = <Callback>(callback: Callback, at: number): Callback => {

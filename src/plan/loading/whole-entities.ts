@@ -19,15 +19,15 @@ export interface ClassCallback {
 export function classCallbacksOf({
   model,
   scope,
-  before,
-  after,
+  preHooks,
+  postHooks,
   handler,
   members,
 }: ObjectPlan): ClassCallback[] {
   const { registry, models } = scope.planner.world;
   const hooks = (['preSerialize', 'postSerialize'] as const).flatMap((event) => {
     const runsLate = event === 'postSerialize';
-    const running = (runsLate ? after : before).length;
+    const running = (runsLate ? postHooks : preHooks).length;
     const own = running === 0 ? [] : model.hooks[event];
     const methods = own.map((name) => ({
       name: `the hook ${model.name}.${name}`,

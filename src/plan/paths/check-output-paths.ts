@@ -54,7 +54,7 @@ export function checkOutputPaths(
     if (inlining.includes(plan) || plan.handler) return [undefined];
     const own = ownKeys.get(plan.model);
     const added = addedKeys.get(plan.model);
-    const isHooked = plan.after.length > 0;
+    const isHooked = plan.postHooks.length > 0;
     if (plan.planOwnProperty || isHooked) certain = false;
     const revealed = [...(own ?? [])].flatMap((key) => plan.planOwnProperty?.(key) ?? []);
     // What `toJSON` leaves out is hidden too, unless it is a relation that was not loaded.

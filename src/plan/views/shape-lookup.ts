@@ -8,14 +8,14 @@ export const DEFAULT_VIEW = 'default';
 
 export interface FoundCase {
   readonly case: ShapeCase;
-  readonly byName: boolean;
+  readonly viaNamedView: boolean;
 }
 
 /** The case of a view that applies to a class here: from the shape that was given, or else by name. */
 export function caseOf(model: ClassModel, scope: Scope): FoundCase | undefined {
   const { mode, planner } = scope;
   const given = mode.kind === 'shape' ? nearestCase(mode.shape, model, planner.world) : undefined;
-  if (given) return { case: given, byName: false };
+  if (given) return { case: given, viaNamedView: false };
 
   const { viewName } = planner.options;
   const looksUp = mode.kind === 'usual' || ('lenient' in mode && mode.lenient);
@@ -24,7 +24,7 @@ export function caseOf(model: ClassModel, scope: Scope): FoundCase | undefined {
     planner.world.views.get(name)?.nearest(model.lineage);
   const shape = registered(viewName) ?? registered(DEFAULT_VIEW);
   const found = shape && nearestCase(shape, model, planner.world);
-  return found && { case: found, byName: true };
+  return found && { case: found, viaNamedView: true };
 }
 
 /** Whether a class can be written here. A shape that was given must have a case for it. */

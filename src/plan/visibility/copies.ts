@@ -44,7 +44,7 @@ export function modelOfDto(value: Dictionary, dto: ClassModel, own: ClassModel, 
     ? []
     : copyDetector.entitiesOf(value).filter((entity) => !dto.pairedClasses.includes(entity));
   if (strictMode.isOn)
-    return entities.reduce((model, entity) => resolver.filledModel(model, entity, own.described), dto);
+    return entities.reduce((model, entity) => resolver.filledModel(model, entity, own.hasRules), dto);
   const isUndeclared = (key: string): boolean =>
     dto.policy !== 'all' && !dto.properties.some(({ name }) => name === key);
   for (const entity of entities) {

@@ -3,7 +3,7 @@ import type { Path } from '../../exclusion/path-set';
 import { isStored } from '../../metadata/model';
 import type { ClassModel } from '../../metadata/model';
 import type { Models } from '../../metadata/models';
-import type { Form, IdPlan, IdRule, ObjectPlan, Scope } from '../plan';
+import type { EntityForm, IdPlan, IdRule, ObjectPlan, Scope } from '../plan';
 import type { WriteMode } from '../views/shape';
 
 const PRIMARY_KEY_ONLY: WriteMode = { kind: 'key' };
@@ -26,14 +26,14 @@ export function planId(model: ClassModel, scope: Scope): IdPlan {
     hasPlainReference:
       alwaysShown &&
       reference.members.every(
-        ({ member, keepsScalars }) => keepsScalars && member.source.kind === 'property',
+        ({ member, writesScalarsDirectly }) => writesScalarsDirectly && member.source.kind === 'property',
       ),
     parts: model.key.map(({ path }) => ({ path, outputPath: outputPathOf(path, model, models) })),
   });
 }
 
 /** The rule for an object's id or reference. `@AsId` asks for the id explicitly, so it shows even a hidden one. */
-export function idRuleOf(form: Form, plan: IdPlan): IdRule {
+export function idRuleOf(form: EntityForm, plan: IdPlan): IdRule {
   if (form.kind !== 'id' || form.automatic) return plan.automatic;
   return form.toId ? 'toId' : 'stored';
 }

@@ -32,11 +32,11 @@ function isLeftOut(plan: MemberPlan, { fields, planner }: Scope): boolean {
   const { valuePlan, inlinePrefix } = plan;
   // What the server omits stays omitted when a DTO gives it another name.
   const { originalKey } = plan.member;
-  if (originalKey !== undefined && fields.omitting.hides(originalKey)) return true;
+  if (originalKey !== undefined && fields.onlyOmitLists.hides(originalKey)) return true;
   if (inlinePrefix === undefined)
     return valuePlan.key !== undefined && fields.hides(valuePlan.key, reachOf(plan) !== 'none');
 
-  const inner = fields.within(inlinePrefix);
+  const inner = fields.withinPrefix(inlinePrefix);
   const mayShow = ({ open, properties }: ClassModel): boolean =>
     open || properties.some(({ rules, serializedName }) => rules.inline ?? !inner.hides(serializedName));
   const family = valuePlan.declared && planner.world.models.familyOf(valuePlan.declared);

@@ -3,17 +3,17 @@ import type { IdOptions } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import { lineageOf } from '../../orm/mapping/target';
-import type { Form, MissingRelation, RelationPlan, Scope, ValuePlan } from '../plan';
+import type { EntityForm, MissingRelation, RelationPlan, Scope, ValuePlan } from '../plan';
 import type { MemberSteps } from '../plan-transforms';
 import type { Fallback } from '../views/shape';
 import { idPlansOf, idRuleOf } from './ids';
 
-const OBJECT: Form = { kind: 'object' };
-export const AUTOMATIC_ID: Form = { kind: 'id', automatic: true };
-export const REFERENCE: Form = { kind: 'reference' };
+const OBJECT: EntityForm = { kind: 'object' };
+export const AUTOMATIC_ID: EntityForm = { kind: 'id', automatic: true };
+export const REFERENCE: EntityForm = { kind: 'reference' };
 
 /** Whether a member's objects are written in full, as ids or references, or not at all. */
-export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope): Form {
+export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope): EntityForm {
   const { options } = scope.planner;
   const { kind } = steps.mode;
   if (steps.asId) return AUTOMATIC_ID;
@@ -76,7 +76,7 @@ function planLoad(
   if (scope.load?.touches(member.name) || scope.expand?.touches(member.name)) return 'always';
   if (member.rules.maxDepth !== undefined && member.rules.maxDepth !== Infinity) return 'always';
   // Views that are looked up by name can lead to each other for ever, but a view that is spelled out has an end.
-  if (named) return scope.byName && mode.kind === 'usual' ? 'once' : 'always';
+  if (named) return scope.viaNamedView && mode.kind === 'usual' ? 'once' : 'always';
 
   const byDefault =
     scope.mode.kind === 'all' || (scope.atRoot && (member.mapped.lazy || valuePlan.form.kind === 'id'));

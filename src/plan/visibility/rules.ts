@@ -27,7 +27,7 @@ const CALL_RULES: readonly Rule[] = [
   ({ member, scope }) => excludedByGroups(member.excludes, scope),
   ({ member, model, scope, request }) =>
     member.kind !== 'discriminator' &&
-    (member.groups.length > 0 || (request === 'listed' && !isMessagePart(model, scope))) &&
+    (member.groups.length > 0 || (request === 'listed' && !isNonEntityOutsideResult(model, scope))) &&
     scope.groups.shouldSkipProperty(member) &&
     `none of its groups (${member.groups.join(', ') || 'Default'}) is asked for`,
   ({ member, scope, request }) =>
@@ -54,8 +54,8 @@ export function excludedByGroups(excludes: readonly ExcludeRule[], scope: Scope)
  * Whether this is a class in an error's body or the like, and no entity. A route's groups were chosen for its
  * entities, so they do not hide the ungrouped members of such a class.
  */
-function isMessagePart({ columns, otherClasses }: ClassModel, scope: Scope): boolean {
-  return scope.planner.options.aside && columns.length === 0 && otherClasses.length === 0;
+function isNonEntityOutsideResult({ columns, otherClasses }: ClassModel, scope: Scope): boolean {
+  return scope.planner.options.outsideResult && columns.length === 0 && otherClasses.length === 0;
 }
 
 function firstReason(subject: MemberInScope): string | undefined {

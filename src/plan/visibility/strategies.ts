@@ -17,10 +17,10 @@ export function strategyVeto<Asked extends Question>(
   subject: Subject<Asked>,
   scope: Scope,
 ): string | undefined {
-  const { trail } = scope;
+  const { pathForStrategies } = scope;
   const vetoing = scope.planner.strategies.find((strategy) => {
-    if (!trail || !isAsked(strategy, question) || strategy.cacheKey === undefined) return false;
-    return ask(strategy, question, subject, contextWithoutObject(strategy, scope, trail));
+    if (!pathForStrategies || !isAsked(strategy, question) || strategy.cacheKey === undefined) return false;
+    return ask(strategy, question, subject, contextWithoutObject(strategy, scope, pathForStrategies));
   });
   return vetoing && `${nameOfStrategy(vetoing)} skips it`;
 }
@@ -29,7 +29,7 @@ export function strategyVeto<Asked extends Question>(
 export function strategyGuards(question: Question, model: ClassModel, scope: Scope): Guard[] {
   return scope.planner.strategies.flatMap((strategy, index): Guard[] => {
     const looksAtObjects = strategy.cacheKey === undefined;
-    if (!isAsked(strategy, question) || (scope.trail && !looksAtObjects)) return [];
+    if (!isAsked(strategy, question) || (scope.pathForStrategies && !looksAtObjects)) return [];
     // A strategy serves every class, so a class without columns has none of those that it reads.
     const columns =
       looksAtObjects && model.columns.length > 0 ? columnsOfGuard(strategy.reads, model, scope) : undefined;
@@ -80,7 +80,7 @@ export function nameOfStrategy(strategy: ExclusionStrategy): string {
 function contextWithoutObject(
   strategy: ExclusionStrategy,
   scope: Scope,
-  trail: NonNullable<Scope['trail']>,
+  pathForStrategies: NonNullable<Scope['pathForStrategies']>,
 ): Context {
   const refuse = (name: keyof Context): never => {
     throw new DefinitionError(
@@ -88,7 +88,7 @@ function contextWithoutObject(
     );
   };
   return {
-    ...trail,
+    ...pathForStrategies,
     groups: scope.groups.groups,
     version: scope.planner.options.version?.version,
     get data(): never {

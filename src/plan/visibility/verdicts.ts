@@ -67,7 +67,7 @@ function hideIfGuards(
   );
 }
 
-/** A class and its subclasses share conditions, which are asked once. */
+/** The same `if` may come from a class and from its subclass. It gets one guard. */
 function conditions(
   rules: readonly ConditionRule[],
   showsIf: boolean,

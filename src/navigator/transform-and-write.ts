@@ -19,16 +19,18 @@ const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
 };
 
 /** Writes a value that was read from a member: awaits it, runs the transforms from index `step` on, and writes it. */
-export function writeRead(plan: MemberPlan, value: unknown, frame: Frame, step = 0): Written {
+export function transformAndWrite(plan: MemberPlan, value: unknown, frame: Frame, step = 0): Written {
   const { run } = frame;
   if (isThenable(value))
-    return whenResolved(value, frame, plan.member, (resolved) => writeRead(plan, resolved, frame, step));
+    return whenResolved(value, frame, plan.member, (resolved) =>
+      transformAndWrite(plan, resolved, frame, step),
+    );
   if (value === SKIP) return undefined;
 
   const next = plan.transforms[step];
   if (next && (value !== undefined || next.takesUndefined)) {
     if (step === 0 && plan.member.type !== undefined) noteTransformInput(frame.run, value, plan.valuePlan);
-    return writeRead(plan, transform(next, value, plan, frame), frame, step + 1);
+    return transformAndWrite(plan, transform(next, value, plan, frame), frame, step + 1);
   }
   if (value === undefined) return writeAbsent(plan, frame);
   try {

@@ -2,14 +2,14 @@ import type { Json } from '../contract/types';
 import { walkAsync } from '../navigator/walk';
 import { Run } from '../runtime/run';
 import type { ResolvedCall } from './calls';
-import { ASIDE, optionsOf } from './read-options';
+import { optionsOf, OUTSIDE_RESULT } from './read-options';
 import type { Options } from './read-options';
 
 // A route's options describe its result. Anything else that it sends, such as the body of an exception, is
 // written "aside": for the same reader, but with no shape and no loading.
 
 /** Keeps what says who is reading, such as `groups` and `data`, and drops what describes the result. */
-export function asideOptionsOf(how: unknown): Options {
+export function optionsOutsideResult(how: unknown): Options {
   const dropped = {
     view: undefined,
     fields: undefined,
@@ -18,11 +18,11 @@ export function asideOptionsOf(how: unknown): Options {
     withDeletedAt: undefined,
   };
   // An empty map of types also keeps the settings' `type` away.
-  return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit', [ASIDE]: true };
+  return { ...optionsOf(how), ...dropped, type: {}, load: false, onUnloaded: 'omit', [OUTSIDE_RESULT]: true };
 }
 
 /** Writes such a value. `groupsAt` still applies where its paths match, but one that does not match is no error. */
-export async function walkAside(value: unknown, call: ResolvedCall): Promise<Json | undefined> {
+export async function walkOutsideResult(value: unknown, call: ResolvedCall): Promise<Json | undefined> {
   const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined, false);
   return (written as { value?: Json }).value;
 }

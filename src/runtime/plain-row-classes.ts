@@ -15,7 +15,7 @@ type Unsearched = (readonly [Dictionary, ClassModel])[];
  *
  * Each object and list is searched once, however many owners lead to it.
  */
-export class HeldCopies {
+export class PlainRowClasses {
   private readonly classes = new Map<object, Set<ClassModel>>();
   private readonly instances = new Set<object>();
   /** How many items of each list have been seen. A hook may add more. */

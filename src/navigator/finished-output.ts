@@ -25,7 +25,7 @@ export function markResult(result: unknown, run: Run): void {
  * @param fields The `fields` and `omit` that are still to be applied. `context.serialize` could not apply them, since
  * it does not know under which key its result will stand.
  */
-export function rewrite(
+export function copyFinishedOutput(
   value: unknown,
   valuePlan: ValuePlan,
   parent: Frame,
@@ -41,12 +41,18 @@ export function rewrite(
   checkNesting(nesting + 1, valuePlan, parent);
 
   if (isList(value)) {
-    const items = value.map((item) => rewrite(item, valuePlan, parent, nesting + 1, fields));
+    const items = value.map((item) => copyFinishedOutput(item, valuePlan, parent, nesting + 1, fields));
     return items.filter((item) => item !== undefined);
   }
   return mapOutput(value, run, (inner, key) => {
     if (fields.hides(key, isObject(inner))) return undefined;
-    return rewrite(inner, valuePlan, parent, nesting + 1, isObject(inner) ? fields.below(key) : fields);
+    return copyFinishedOutput(
+      inner,
+      valuePlan,
+      parent,
+      nesting + 1,
+      isObject(inner) ? fields.below(key) : fields,
+    );
   });
 }
 
