@@ -42,7 +42,7 @@ export async function find(
       loader,
     )) as Json[];
     if (!counts) return { items, total: items.length };
-    // A handler can drop rows too, which no plan can tell in advance.
+    // `toJSON` can drop a row too, which no plan can tell in advance.
     if (items.length < rows.length) throw totalWouldLeak(model);
     options.signal?.throwIfAborted();
     return { items, total: await query.total(rows.length) };
@@ -62,7 +62,10 @@ export function optionsForOne(options: unknown): unknown {
 
 function mayDropRows(model: ClassModel, forRows: ValuePlan): boolean {
   const family = tableModelsOf(model, forRows.scope.planner.world.models);
-  return family.some((each) => forRows.planOfInstance(each)?.mayDrop);
+  return family.some((each) => {
+    const plan = forRows.planOfInstance(each);
+    return plan !== undefined && (plan.mayDrop || plan.handler !== undefined);
+  });
 }
 
 function totalWouldLeak({ name }: ClassModel): SerializerError {

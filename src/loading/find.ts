@@ -45,6 +45,8 @@ export class FindQuery {
     if (!this.options) return 0;
     const { take = Infinity, skip = 0, order } = this.options;
     const query = this.build(false);
+    // PostgreSQL cannot lock the rows of a count.
+    query.expressionMap.lockMode = undefined;
     // A page that is ordered by a list may lack rows that came twice.
     const isLastPage = found < take && take > 0 && (found > 0 || skip === 0) && !(order && fansOut(query));
     try {

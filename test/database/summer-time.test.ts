@@ -66,7 +66,7 @@ describeOn('mariadb')('a stream ordered by a timestamp, on a server with summer 
     ])('has every row once, in order: %s, joined: %s', async (way, joined) => {
       const query = dataSource.createQueryBuilder(Reading, 'r').orderBy(`r.${column}`, way);
       if (joined) query.leftJoinAndSelect('r.remarks', 'remark');
-      const sorted = rows.toSorted((a, b) => (way === 'ASC' ? a.at - b.at : b.at - a.at) || a.id - b.id);
+      const sorted = rows.toSorted((a, b) => (way === 'ASC' ? 1 : -1) * (a.at - b.at || a.id - b.id));
 
       expect(JSON.parse(await text(new Serializer().stream(query, { batchSize: 3 })))).toEqual(
         sorted.map(({ id }) => ({ id })),

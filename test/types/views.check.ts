@@ -1,12 +1,7 @@
 import { byClass, from, Serializer, SKIP, view } from 'typeorm-serializer';
 import type { Json, JsonObject, Output } from 'typeorm-serializer';
+import { is } from './same';
 
-type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
-/** Compiles only if the value has exactly the type `Expected`. */
-declare function is<Expected>(): <Actual>(
-  actual: Actual,
-  ...mismatch: Same<Actual, Expected> extends true ? [] : [never]
-) => void;
 declare function output<V>(view: V): Output<V>;
 
 declare class Profile {

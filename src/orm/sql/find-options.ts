@@ -1,5 +1,4 @@
-import type { FindManyOptions } from 'typeorm';
-import type { EntityMetadata, ObjectLiteral } from 'typeorm';
+import type { EntityMetadata, FindManyOptions, FindOperator, ObjectLiteral } from 'typeorm';
 import { isList, isObject, isPlainObject, setKey } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { aCount, anything, optional, problemsOfOptions } from '../../errors/checks';
@@ -76,13 +75,12 @@ function checkedWhere(
   const checked: Dictionary = {};
   let matchesNothing = false;
   for (const [name, value] of Object.entries(where)) {
-    if (value === undefined || value === null) throw notACondition(`${label}.${name}`, value);
+    checkValue(value, `${label}.${name}`);
     const path = prefix + name;
     const isColumn = metadata.findColumnWithPropertyPathStrict(path) !== undefined;
     const target = isColumn ? undefined : metadata.findRelationWithPropertyPath(path)?.inverseEntityMetadata;
     const isEmbedded = !isColumn && metadata.findEmbeddedWithPropertyPath(path) !== undefined;
-    const nests =
-      (target ?? isEmbedded) && isObject(value) && value['@instanceof'] !== Symbol.for('FindOperator');
+    const nests = (target ?? isEmbedded) && isObject(value) && !isOperator(value);
     const inner = nests
       ? checkedWhere(value, target ?? metadata, target ? '' : `${path}.`, `${label}.${name}`)
       : value;
@@ -90,6 +88,19 @@ function checkedWhere(
     setKey(checked, name, inner);
   }
   return matchesNothing ? undefined : checked;
+}
+
+/** Also looks inside operators, where `Not(null)` would silently match no row. */
+function checkValue(value: unknown, label: string): void {
+  if (value === undefined || value === null) throw notACondition(label, value);
+  if (isOperator(value) && value.useParameter)
+    for (const operand of [value.value].flat()) checkValue(operand, label);
+}
+
+const OPERATORS: unknown[] = [Symbol.for('FindOperator'), Symbol.for('EqualOperator')];
+
+function isOperator(value: unknown): value is FindOperator<unknown> {
+  return isObject(value) && OPERATORS.includes(value['@instanceof']);
 }
 
 function notACondition(label: string, value: unknown): SerializerError {

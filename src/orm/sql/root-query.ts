@@ -1,12 +1,13 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
+import { dialectOf } from '../mapping/dialect';
 import { textOfId } from '../mapping/id-text';
 import type { RowShape } from '../rows/row-shape';
 import { ColumnValues } from './column-values';
 import { dataSourceOf } from './database';
 import { getEntities } from './entity-rows';
-import { among } from './key-match';
+import { among, hasMicroseconds } from './key-match';
 import { bracketConditions, loadsByQueries, managerOf } from './query-builder';
 import type { Query } from './query-builder';
 import { selectionOf } from './selection';
@@ -153,10 +154,16 @@ async function applyPaging(query: Query, repeats: boolean, hasEagerJoins: boolea
     return true;
   }
 
-  const key = new ColumnValues(dataSourceOf(query), metadata.primaryColumns).sql(alias);
+  const dataSource = dataSourceOf(query);
+  const key = new ColumnValues(dataSource, metadata.primaryColumns).sql(alias);
   const keysOnly = query.clone().select([]).distinct(true).offset(skip).limit(take);
   keysOnly.expressionMap.lockMode = undefined;
-  key.forEach((sql, index) => keysOnly.addSelect(sql, `_key${index}`));
+  // As a `Date`, a timestamp would lose its microseconds, and then match no row.
+  const text = dialectOf(dataSource) === 'mysql' ? 'char' : 'text';
+  metadata.primaryColumns.forEach((column, index) => {
+    const sql = key[index] as string;
+    keysOnly.addSelect(hasMicroseconds(column, dataSource) ? `CAST(${sql} AS ${text})` : sql, `_key${index}`);
+  });
   Object.keys(query.expressionMap.orderBys).forEach((path, index) =>
     keysOnly.addSelect(`(${path})`, `_order${index}`),
   );
