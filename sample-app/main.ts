@@ -12,10 +12,10 @@ async function main(): Promise<void> {
   await seed(dataSource);
   const serializer = createSerializer(dataSource);
 
-  const [article] = await dataSource.manager.find(Article, { order: { id: 'ASC' }, take: 1 });
   for (const group of ['list', 'detail']) {
     console.log(`The first article under "${group}":`);
-    console.log(JSON.stringify(await serializer.serializeAsync(article, group), null, 2));
+    const article = await serializer.findOne(Article, { where: {}, order: { id: 'ASC' } }, group);
+    console.log(JSON.stringify(article, null, 2));
   }
 
   const server = createApp(dataSource, serializer).listen(

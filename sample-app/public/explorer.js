@@ -22,9 +22,17 @@ function memberRow({ key, shown, reason }) {
   return element('tr', {}, ...cells.map((cell) => element('td', {}, cell)));
 }
 
-/** Folded, a query shows where it reads from, which its long list of columns would push out of sight. */
+/** Each table of a query with the columns that it gives, such as `blog_user (id, name)`. */
+function outlineOf(sql) {
+  const selects = sql.replaceAll('"', '').matchAll(/(?:^|LEFT JOIN \()SELECT (.*?) FROM (\w+)/g);
+  // The columns of a joined table come again in the outer list, under aliases such as `_1._2`.
+  const namesIn = (list) => [...list.matchAll(/\b([a-z]\w*) AS _\d/gi)].map(([, name]) => name);
+  return [...selects].map(([, list, table]) => `${table} (${namesIn(list).join(', ')})`).join(' + ');
+}
+
+/** Folded, a query shows only its tables and columns. */
 function queryItem(sql) {
-  const summary = element('summary', {}, sql.replace(/^SELECT .*? FROM/, 'SELECT … FROM'));
+  const summary = element('summary', {}, outlineOf(sql));
   return element('li', {}, element('details', {}, summary, element('code', {}, sql)));
 }
 

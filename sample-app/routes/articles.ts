@@ -2,32 +2,24 @@ import { pipeline } from 'node:stream/promises';
 import { raw, Router } from 'express';
 import type { Request, Response } from 'express';
 import type { DataSource } from 'typeorm';
-import type { AsyncOptions, Serializer } from 'typeorm-serializer';
+import type { Serializer } from 'typeorm-serializer';
 import { Article } from '../entities/article';
 import { HttpError } from '../errors';
 import { dataOf, idOf } from '../request-data';
 import { suggestion } from '../views';
 
-/** No route joins anything: the serializer loads what the groups show. */
+/** No route says what to select or join: the serializer fetches what the groups show. */
 export function articleRoutes(dataSource: DataSource, serializer: Serializer): Router {
   const articles = dataSource.getRepository(Article);
   const bytes = raw({ type: () => true });
 
-  async function send(
-    request: Request,
-    response: Response,
-    value: unknown,
-    options: AsyncOptions,
-  ): Promise<void> {
-    const format = request.accepts('json', 'xml') || 'json';
-    const text = await serializer.stringifyAsync(value, { ...options, format, fields: request.query.fields });
-    response.vary('Accept').type(format).send(text);
+  function formatOf(request: Request, response: Response): string {
+    response.vary('Accept');
+    return request.accepts('json', 'xml') || 'json';
   }
 
-  async function find(request: Request): Promise<Article> {
-    const article = await articles.findOneBy({ id: idOf(request.params.id) ?? 0 });
-    if (!article) throw new HttpError(404, 'There is no such article.');
-    return article;
+  async function entityOf(request: Request): Promise<Article> {
+    return found(await articles.findOneBy(byId(request)));
   }
 
   /** A write answers with the whole article, so a bad `fields` cannot fail a request that has been saved. */
@@ -37,7 +29,14 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
 
   return Router()
     .get('/', async (request, response) => {
-      await send(request, response, await articles.find({ order: { id: 'ASC' } }), { groups: 'list' });
+      const format = formatOf(request, response);
+      const query = articles.createQueryBuilder('article').orderBy('article.id');
+      const text = await serializer.stringifyAsync(query, {
+        groups: 'list',
+        fields: request.query.fields,
+        format,
+      });
+      response.type(format).send(text);
     })
 
     .get('/autocomplete', async (request, response) => {
@@ -46,9 +45,7 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
       const query = articles
         .createQueryBuilder('article')
         .where("LOWER(article.title) LIKE :pattern ESCAPE '!'", { pattern });
-      response.json(
-        await serializer.serializeAsync(await query.orderBy('article.id').limit(10).getMany(), suggestion),
-      );
+      response.json(await serializer.serializeAsync(query.orderBy('article.id').take(10), suggestion));
     })
 
     .get('/export', async (request, response) => {
@@ -62,10 +59,14 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     })
 
     .get('/:id', async (request, response) => {
-      await send(request, response, await find(request), {
-        groups: 'detail',
-        data: await dataOf(request, dataSource),
-      });
+      const how = { groups: 'detail', fields: request.query.fields, data: await dataOf(request, dataSource) };
+      if (formatOf(request, response) === 'json') {
+        response.json(found(await serializer.findOne(Article, { where: byId(request) }, how)));
+        return;
+      }
+      // `findOne` gives data. XML is written from the entity, whose decorators say how.
+      const xml = await serializer.stringifyAsync(await entityOf(request), { ...how, format: 'xml' });
+      response.type('xml').send(xml);
     })
 
     .post('/', bytes, async (request, response) => {
@@ -78,7 +79,7 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     })
 
     .patch('/:id', bytes, async (request, response) => {
-      const [into, data] = [await find(request), await dataOf(request, dataSource)];
+      const [into, data] = [await entityOf(request), await dataOf(request, dataSource)];
       if (!data.permissions.onArticle(into, data.viewer).includes('edit'))
         throw new HttpError(403, 'You may not edit this article.');
       await save(
@@ -87,4 +88,13 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
         data,
       );
     });
+}
+
+function byId(request: Request): { id: number } {
+  return { id: idOf(request.params.id) ?? 0 };
+}
+
+function found<T>(article: T | null): T {
+  if (article === null) throw new HttpError(404, 'There is no such article.');
+  return article;
 }

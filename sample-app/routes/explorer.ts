@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import type { DataSource, ObjectLiteral } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import type { Serializer } from 'typeorm-serializer';
 import { HttpError } from '../errors';
 import { withQueries } from '../query-recorder';
@@ -25,13 +25,13 @@ export function explorerRoutes(dataSource: DataSource, serializer: Serializer): 
         .filter((group) => [request.query.groups].flat().includes(group));
       const how = { groups, fields: request.query.fields, data: await dataOf(request, dataSource) };
 
+      const { primaryColumns } = dataSource.getMetadata(resource);
+      const order = Object.fromEntries(
+        primaryColumns.map(({ propertyName }) => [propertyName, 'ASC'] as const),
+      );
+
       const members = serializer.explain(resource, how);
-      const { result, queries } = await withQueries(async () => {
-        return serializer.serializeAsync(
-          await dataSource.manager.find<ObjectLiteral>(resource, { take: 3 }),
-          how,
-        );
-      });
+      const { result, queries } = await withQueries(() => serializer.find(resource, { order, take: 3 }, how));
       response.json({ result, queries, members });
     });
 }

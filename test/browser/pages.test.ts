@@ -22,11 +22,12 @@ beforeEach(async () => {
     (route) => (problems.push(`Asked for ${route.request().url()}`), route.abort()),
   );
   await page.goto(app.url);
-  await page.locator('#count', { hasText: '2 queries' }).waitFor();
+  await page.locator('#count', { hasText: '1 query' }).waitFor();
 });
 afterEach(() => expect(problems.splice(0)).toEqual([]));
 
 const shownJson = async () => JSON.parse(await page.textContent('#json'));
+const shownQueries = () => page.locator('#queries summary').allTextContents();
 const rowOf = (key) =>
   page.locator('#members tr', { has: page.getByText(key, { exact: true }) }).textContent();
 
@@ -43,8 +44,18 @@ it('shows the JSON, the SQL and the reasons for the picked groups', async () => 
     { body: 'Is it passable in May?' },
     { body: 'Yes, with boots.' },
   ]);
-  expect(await page.locator('#queries li').count()).toBe(5);
+  expect(await shownQueries()).toEqual([
+    'blog_article (id, title) + blog_user (id, countryCode, name, email) + blog_country (code) + blog_country (code)',
+    'blog_comment (id, body, approved)',
+  ]);
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+});
+
+it('narrows the SQL as fields are picked', async () => {
+  expect(await shownQueries()).toEqual(['blog_article (id, title, createdAt) + blog_user (id, name)']);
+  await page.getByLabel('Fields').fill('title');
+  await page.locator('#members', { hasText: 'authorhidden' }).waitFor();
+  expect(await shownQueries()).toEqual(['blog_article (id, title)']);
 });
 
 it('switches the resource and the viewer', async () => {

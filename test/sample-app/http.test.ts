@@ -4,6 +4,7 @@ import { Entity, PrimaryColumn } from 'typeorm';
 import { driver, useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
 import { useSampleApp } from '../support/sample-app';
+import { outlineOf } from '../support/sql';
 
 // On PostgreSQL the app gets a database of the test's own, which already holds a stranger's table.
 @Entity()
@@ -80,6 +81,16 @@ it('suggests articles through a view', async () => {
   expect((await request('/articles/autocomplete?q=%25')).body).toEqual([]);
 });
 
+it.each([
+  ['groups=list', ['blog_article(createdAt, id, title) + blog_user(id, name)']],
+  ['groups=list&fields=title', ['blog_article(id, title)']],
+  ['groups=detail&fields=permissions', ['blog_article(authorId, id)']],
+  ['groups=detail&fields=author.email', ['blog_article(id) + blog_user(email, id)']],
+  ['groups=detail&fields=comments.body', ['blog_article(id)', 'blog_comment(approved, body, id)']],
+])('selects only what the explorer needs for %s', async (query, expected) => {
+  expect((await request(`/explorer/Article?${query}`)).body.queries.map(outlineOf)).toEqual(expected);
+});
+
 it('streams an export', async () => {
   const lines = (await (await fetch(`${app.url}/articles/export`)).text()).trim().split('\n');
   expect(lines).toHaveLength(3);
@@ -92,6 +103,11 @@ it('answers XML when asked', async () => {
   });
   expect(response.headers.get('content-type')).toContain('application/xml');
   expect(await response.text()).toContain('<article id="1"><comments><comment><id>1</id></comment>');
+});
+
+it('answers a list as XML too', async () => {
+  const response = await fetch(`${app.url}/articles?fields=id`, { headers: { Accept: 'application/xml' } });
+  expect((await response.text()).match(/id="\d"/g)).toEqual(['id="1"', 'id="2"', 'id="3"']);
 });
 
 it('describes its responses in a valid OpenAPI document', async () => {
