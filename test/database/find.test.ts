@@ -1,4 +1,5 @@
 import {
+  And,
   Column,
   DeleteDateColumn,
   Entity,
@@ -9,7 +10,6 @@ import {
   MoreThan,
   Not,
   OneToMany,
-  Or,
   PrimaryColumn,
   Raw,
 } from 'typeorm';
@@ -217,7 +217,7 @@ describe('where', () => {
       ['where.id', { id: Equal(value) }],
       ['where.id', { id: Not(value) }],
       ['where.id', { id: Not(In([1, value])) }],
-      ['where.writer', { writer: Or(IsNull(), Equal(value)) }],
+      ['where.writer', { writer: And(Not(IsNull()), Equal(value)) }],
     ])('at %s is an error (%#)', async (path, where) => {
       for (const method of ['find', 'findOne', 'findAndCount']) {
         const { result, queries } = await watch(() => rejectionOf(serializer[method](Post, { where })));
