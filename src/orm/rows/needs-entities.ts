@@ -2,6 +2,7 @@ import type { DataSource, EntityMetadata } from 'typeorm';
 import { dialectOf } from '../mapping/dialect';
 import type { ColumnMetadata } from '../sql/column-values';
 import { linkOf } from '../sql/tables';
+import type { OrmRelation } from '../sql/tables';
 import type { RowShape } from './row-shape';
 
 /**
@@ -61,6 +62,8 @@ function reasonInClass(
   if (dataSource.subscribers.some((each) => isListening(each, each))) return 'a subscriber has afterLoad';
   if (metadata.eagerRelations.some(({ embeddedMetadata }) => embeddedMetadata))
     return 'an embedded has an eager relation';
+  const narrowed = metadata.eagerRelations.find((each) => needed.has(each.propertyPath) && joinsOneSubclass(each));
+  if (narrowed) return `the eager ${narrowed.propertyPath} leads to a subclass that has subclasses`;
 
   const column = metadata.columns.find(
     (each) => needed.has(each.propertyPath) && isSelectedByFunction(each, dataSource),
@@ -70,6 +73,11 @@ function reasonInClass(
     (each) => needed.has(each.propertyName) && !isPlainRelationId(each),
   );
   return relationId && `the @RelationId ${relationId.propertyName} has a query or a key of its own`;
+}
+
+/** When TypeORM joins an inverse side to a subclass, it leaves out the rows of that subclass's own subclasses. */
+function joinsOneSubclass({ isOneToMany, isOneToOneNotOwner, inverseEntityMetadata: target }: OrmRelation): boolean {
+  return (isOneToMany || isOneToOneNotOwner) && target.tableType === 'entity-child' && target.childEntityMetadatas.length > 0;
 }
 
 interface Subscriber {

@@ -4,7 +4,7 @@ import type { Target } from '../mapping/target';
 export interface RowShape {
   /** Objects that hold only the primary key, objects with some columns, or entities as TypeORM builds them. */
   readonly kind: 'ids' | 'columns' | 'whole';
-  /** The `select: false` columns that a callback reads, as property paths. */
+  /** The `select: false` columns that a callback reads, as property paths. They may lead through eager relations. */
   readonly extraColumns: readonly string[];
   /** For `'columns'`: the entity, and under single-table inheritance each of its subclasses. */
   readonly classes: () => readonly ClassShape[];

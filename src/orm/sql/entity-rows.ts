@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
+import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { keepForReadsOnly } from '../rows/partial-row';
 import type { ColumnValues } from './column-values';
@@ -21,13 +22,32 @@ export async function getEntities(
   query: Query,
   extraColumns: readonly string[],
 ): Promise<{ entities: Dictionary[]; raw: Dictionary[] }> {
-  const isSelected = (path: string): boolean =>
-    query.expressionMap.selects.some(({ selection }) => selection === `${query.alias}.${path}`);
-  const added = extraColumns.filter((path) => !isSelected(path));
-  for (const path of added) query.addSelect(`${query.alias}.${path}`);
+  const added = extraColumns.flatMap((path) => addColumn(query, query.alias, path));
   const result = await query.getRawAndEntities<Dictionary>();
-  for (const path of added) for (const entity of result.entities) keepForReadsOnly(entity, path);
+  for (const hide of added) result.entities.forEach(hide);
   return result;
+}
+
+/**
+ * Selects a column of the table `alias`, or of a relation whose rows the query joins to it.
+ * @returns For each column that it added, a function that hides it in an entity of that table.
+ */
+function addColumn(query: Query, alias: string, path: string): ((entity: object) => void)[] {
+  const { selects, joinAttributes } = query.expressionMap;
+  const isSelected = (name: string): boolean => selects.some(({ selection }) => selection === name);
+  if (query.expressionMap.findAliasByName(alias).metadata.findColumnWithPropertyPathStrict(path)) {
+    if (isSelected(`${alias}.${path}`)) return [];
+    query.addSelect(`${alias}.${path}`);
+    return [(entity) => keepForReadsOnly(entity, path)];
+  }
+  return joinAttributes.flatMap(({ parentAlias, relation, alias: joined }) => {
+    if (parentAlias !== alias || !relation || !isSelected(joined.name)) return [];
+    if (!path.startsWith(`${relation.propertyPath}.`)) return [];
+    const rowsOf = (entity: object): object[] => [relation.getEntityValue(entity)].flat().filter(isObject);
+    return addColumn(query, joined.name, path.slice(relation.propertyPath.length + 1)).map(
+      (hide) => (entity: object) => rowsOf(entity).forEach(hide),
+    );
+  });
 }
 
 /**

@@ -7,6 +7,7 @@ import type { Target } from '../../orm/mapping/target';
 import { IDS, WHOLE } from '../../orm/rows/row-shape';
 import type { ClassShape, RelationShape, RowShape } from '../../orm/rows/row-shape';
 import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
+import { extraColumnsOf } from './extra-columns';
 import { readsOf } from './reads';
 import type { ShownRelation } from './reads';
 import {
@@ -52,6 +53,7 @@ const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
 export class RowPlans {
   private readonly uses = new Map<string, Uses>();
   private readonly shown = new Set<MemberPlan>();
+  private readonly recurring = new Map<string, boolean>();
   private readonly plans = new Map<string, RowPlan>();
 
   private constructor(readonly roots: readonly ObjectPlan[]) {
@@ -120,11 +122,7 @@ export class RowPlans {
     const reasons = [...new Set([given, ...causes.map(({ reason }) => reason), unknown])].filter(
       (each) => each !== undefined,
     );
-    const extraColumns = stops.flatMap(({ plan }) =>
-      plan.model.columns
-        .filter(({ path, column }) => !column.selected && readsOf(plan).declared.has(path.join('.')))
-        .map(({ path }) => path.join('.')),
-    );
+    const extraColumns = stops.flatMap(({ plan }) => extraColumnsOf(plan));
     return {
       kind: reasons.length > 0 ? 'whole' : 'columns',
       reasons,
@@ -156,7 +154,7 @@ export class RowPlans {
         path: relation.path,
         rows,
         withDeleted,
-        slot: isWorthJoining(relation, stop) ? slot : undefined,
+        slot: isAlwaysAskedFor(relation, stop) && !this.recursBelow(relation) ? slot : undefined,
       };
     });
     return [
@@ -168,6 +166,23 @@ export class RowPlans {
       })),
       ...shown,
     ];
+  }
+
+  /**
+   * Whether the plan for a relation's rows leads back to that relation, by any of its uses. Such a relation is not
+   * joined: where entities point to each other in a ring, a join and an eager list would fetch each other without end.
+   */
+  private recursBelow(relation: ShownRelation): boolean {
+    const keysBelow = (key: string): string[] =>
+      (this.uses.get(key)?.relations ?? [])
+        .flatMap((via) => readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via, isExposed: false })))
+        .map(relationKeyOf);
+    const start = relationKeyOf(relation);
+    return remember(this.recurring, start, () => {
+      const reached = new Set(keysBelow(start));
+      for (const key of reached) for (const below of keysBelow(key)) reached.add(below);
+      return reached.has(start);
+    });
   }
 
   private usesOf({ owner, path, target }: RelationOfEntity): Uses {
@@ -184,8 +199,8 @@ function needsOnlyIds({ plan }: ShownRelation): boolean {
   return plan.relation?.ifMissing().loads === 'ids';
 }
 
-/** Whether every row at a stop will ask for this to-one relation, and nothing below it asks for the same again. */
-function isWorthJoining(relation: ShownRelation, stop: Stop): boolean {
+/** Whether every row at a stop will ask for this to-one relation. */
+function isAlwaysAskedFor(relation: ShownRelation, stop: Stop): boolean {
   const { plan, owner, path } = relation;
   const { many, foreignKeys, idProperty, referencesKey } = plan.member.mapped as RelationMapping;
   if (many || plan.guards.length > 0 || !isLoadedAfter(relation, stop.via)) return false;
@@ -195,15 +210,7 @@ function isWorthJoining(relation: ShownRelation, stop: Stop): boolean {
     name !== undefined && columnsNamed(prefix + name, owner)[0]?.column.selected === true;
   const holdsId =
     referencesKey && (idProperty !== undefined || (foreignKeys.length > 0 && foreignKeys.every(isSelected)));
-  if (holdsId && plan.relation?.ifMissing().foreignKey !== 'unused') return false;
-
-  // Where entities point to each other in a ring, a query of its own fetches each row once for all the paths.
-  const below = stopsFrom(
-    readersOf(plan).plans.map((each) => ({ plan: each, via: relation, isExposed: false })),
-  );
-  return !below.stops.some((each) =>
-    relationsAt(each).some((other) => relationKeyOf(other) === relationKeyOf(relation)),
-  );
+  return !holdsId || plan.relation?.ifMissing().foreignKey === 'unused';
 }
 
 /** The relations along a path of `@Needs`, which may lead through embeddeds. */
