@@ -1,0 +1,111 @@
+import fc from 'fast-check';
+
+// Plain descriptions of three entities with their rules and rows, and of calls that find them.
+// A number such as `reads` or `at` picks an item of a list that is only known later.
+
+export const pick = (list, number) => list[number % list.length];
+
+const number = fc.nat(99);
+const exactly = (length, arbitrary) => fc.array(arbitrary, { minLength: length, maxLength: length });
+const oneIn = (times) => fc.nat(times - 1).map((value) => value === 0);
+const atTimes = (times, arbitrary) =>
+  fc.tuple(oneIn(times), arbitrary).map(([isThere, value]) => (isThere ? value : undefined));
+const weighted = (weights) =>
+  fc.constantFrom(...Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name)));
+
+/** `declares` matters only in a world where some callbacks do not say what they read. */
+const rule = (weights) => fc.record({ kind: weighted(weights), reads: number, declares: fc.boolean() });
+const valueRule = rule({ none: 6, exclude: 4, group: 4, condition: 1, transform: 1 });
+const embeddedRule = rule({ none: 4, exclude: 1, group: 1, condition: 1, inline: 2 });
+const relationRule = rule({
+  none: 4,
+  expose: 8,
+  group: 3,
+  exclude: 2,
+  id: 3,
+  maxDepth: 2,
+  condition: 1,
+  inline: 1,
+  toId: 1,
+  transform: 1,
+});
+
+const entities = fc.record({
+  style: weighted({ schemaWithClass: 1, schema: 1 }),
+  key: weighted({ number: 3, text: 1, composite: 2, bigint: 1, transformed: 1 }),
+  hasSubclasses: oneIn(3),
+  hasEmbedded: fc.boolean(),
+  hasVirtualColumn: oneIn(4),
+  softDeletes: oneIn(3),
+  defaultOrder: atTimes(3, fc.constantFrom('ASC', 'DESC')),
+  valueRules: exactly(16, valueRule),
+  embeddedRule,
+  callbacks: fc.array(rule({ virtual: 4, batch: 1, needs: 2, preHook: 1, postHook: 1, drop: 1 }), {
+    maxLength: 2,
+  }),
+  rows: fc.array(
+    fc.record({ value: number, subclass: fc.nat(3), isDeleted: oneIn(4), links: exactly(5, number) }),
+    { minLength: 3, maxLength: 6 },
+  ),
+});
+
+const relationSides = fc.record({
+  rule: relationRule,
+  eager: oneIn(3),
+  lazy: oneIn(5),
+  idRule: atTimes(4, valueRule),
+});
+
+const relations = fc.record({
+  from: fc.nat(2),
+  to: fc.nat(2),
+  kind: weighted({ 'many-to-one': 3, 'one-to-one': 1, 'many-to-many': 1 }),
+  place: weighted({ entity: 3, embedded: 1, subclass: 1 }),
+  leadsToSubclass: oneIn(4),
+  foreignKeyRule: atTimes(2, valueRule),
+  owning: relationSides,
+  inverse: fc.option(relationSides, { nil: undefined, freq: 3 }),
+});
+
+export const worlds = fc.record({
+  // TypeORM cannot relate a decorated entity to an `EntitySchema`, so `style` counts only where all are schemas.
+  usesSchemas: oneIn(4),
+  entities: exactly(3, entities),
+  relations: fc.array(relations, { minLength: 3, maxLength: 5 }),
+  declaresAllReads: oneIn(4).map((lacksSome) => !lacksSome),
+});
+
+/** Some members of an entity, and some of those below them. It becomes `fields` or a view. */
+const choices = (depth) =>
+  fc.array(
+    fc.record({
+      at: number,
+      entry: weighted({ member: 5, id: 1, path: 2, function: 1 }),
+      below: depth > 0 ? fc.option(choices(depth - 1), { nil: undefined }) : fc.constant(undefined),
+    }),
+    { minLength: 2, maxLength: 5 },
+  );
+
+const path = fc.array(number, { minLength: 1, maxLength: 3 });
+
+export const calls = fc.record({
+  root: fc.nat(2),
+  findsSubclass: oneIn(4),
+  where: weighted({ none: 4, column: 1, alternatives: 1, relation: 2 }),
+  order: weighted({ key: 2, rank: 2, default: 2, relation: 1 }),
+  at: number,
+  take: atTimes(3, fc.integer({ min: 1, max: 4 })),
+  skip: atTimes(4, fc.integer({ min: 1, max: 2 })),
+  withDeleted: oneIn(4),
+  builderJoins: oneIn(3),
+  hasGroup: fc.boolean(),
+  narrowing: weighted({ none: 2, fields: 1, view: 1 }),
+  choices: choices(2),
+  load: fc.oneof(fc.constantFrom(undefined, undefined, false), path),
+  expand: atTimes(4, path),
+  withDeletedAt: atTimes(5, path),
+  relations: atTimes(5, fc.constant('ids')),
+  maxDepth: atTimes(4, fc.nat(2)),
+  strategy: atTimes(5, rule({ cached: 1, perObject: 1 })),
+  compile: fc.boolean(),
+});
