@@ -36,7 +36,7 @@ const entities = fc.record({
   hasSubclasses: oneIn(3),
   hasEmbedded: fc.boolean(),
   hasVirtualColumn: oneIn(4),
-  softDeletes: oneIn(3),
+  softDeletes: fc.boolean(),
   defaultOrder: atTimes(3, fc.constantFrom('ASC', 'DESC')),
   valueRules: exactly(16, valueRule),
   embeddedRule,
@@ -44,7 +44,7 @@ const entities = fc.record({
     maxLength: 2,
   }),
   rows: fc.array(
-    fc.record({ value: number, subclass: fc.nat(3), isDeleted: oneIn(4), links: exactly(5, number) }),
+    fc.record({ value: number, subclass: fc.nat(3), isDeleted: oneIn(3), links: exactly(5, number) }),
     { minLength: 3, maxLength: 6 },
   ),
 });

@@ -65,7 +65,8 @@ function howOf(call) {
     relations,
     maxDepth,
     fields: narrowing === 'fields' ? fieldsOf(chosen) : undefined,
-    view: narrowing === 'view' ? view(entity.Class ? target : entity.schema, shapeOf(chosen, call)) : undefined,
+    view:
+      narrowing === 'view' ? view(entity.Class ? target : entity.schema, shapeOf(chosen, call)) : undefined,
     exclusion: strategy && [strategyOf(strategy)],
   };
 }
@@ -88,7 +89,8 @@ function strategyOf({ kind, declares }) {
 /** The members that `fields` or a view names. Each is `{ member, entry, below }`. */
 function chosenOf(owner, choices, call) {
   const offered = owner.members.filter(
-    (each) => isShown(each, call) && each.rule.kind !== 'inline' && !each.subclass && each.name !== 'unselected',
+    (each) =>
+      isShown(each, call) && each.rule.kind !== 'inline' && !each.subclass && each.name !== 'unselected',
   );
   const weighted = offered.flatMap((each) => (each.kind === 'relation' ? [each, each, each] : [each]));
   const byMember = new Map(choices.map((choice) => [pick(weighted, choice.at), choice]));
@@ -109,10 +111,12 @@ function fieldsOf(chosen) {
 function shapeOf(chosen, call) {
   const entryOf = ({ member, entry, below }) => {
     const { name, kind } = member;
-    if (entry === 'function' && kind === 'column' && call.hasFunctions) return (object) => textAt(object, name);
+    if (entry === 'function' && kind === 'column' && call.hasFunctions)
+      return (object) => textAt(object, name);
     if (entry === 'id' && kind === 'relation' && member.rule.kind !== 'transform') return 'id';
     if (!below) return true;
-    if (entry !== 'path' || below[0].member.kind !== 'column' && !isList(member)) return shapeOf(below, call);
+    if (entry !== 'path' || (below[0].member.kind !== 'column' && !isList(member)))
+      return shapeOf(below, call);
     return from(`${name}.${isList(member) ? 'length' : below[0].member.name}`, { default: 'none' });
   };
   return Object.fromEntries(chosen.map((each) => [each.member.name, entryOf(each)]));

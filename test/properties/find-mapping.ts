@@ -30,7 +30,10 @@ export function mapEntities({ entities }) {
 }
 
 function orderOf({ defaultOrder, keys }) {
-  return defaultOrder && Object.fromEntries(['rank', ...keys.map(({ name }) => name)].map((name) => [name, defaultOrder]));
+  return (
+    defaultOrder &&
+    Object.fromEntries(['rank', ...keys.map(({ name }) => name)].map((name) => [name, defaultOrder]))
+  );
 }
 
 const columnOptionsOf = ({ options, databaseName, isKey }) => ({
@@ -75,7 +78,11 @@ function decoratorsOf(member) {
     return [orm.Column(() => member.Class, { prefix: false })];
   }
   if (kind === 'relation') {
-    const relation = RELATIONS[member.relationKind](relatedOf(member), inverse?.path, relationOptionsOf(member));
+    const relation = RELATIONS[member.relationKind](
+      relatedOf(member),
+      inverse?.path,
+      relationOptionsOf(member),
+    );
     if (!joinColumns) return [relation];
     return [relation, isList(member) ? orm.JoinTable(joinTableOf(member)) : orm.JoinColumn(joinColumns)];
   }

@@ -36,7 +36,9 @@ export const membersOf = (owner) => owner.members.flatMap((each) => [each, ...me
 export const relationsOf = (entity) => membersOf(entity).filter(({ kind }) => kind === 'relation');
 
 export function modelOf({ entities: descriptions, relations, usesSchemas, declaresAllReads }) {
-  const entities = descriptions.map((each, index) => entityOf(usesSchemas ? each : { ...each, style: 'decorators' }, index));
+  const entities = descriptions.map((each, index) =>
+    entityOf(usesSchemas ? each : { ...each, style: 'decorators' }, index),
+  );
   relations.forEach((relation, index) => addRelation(relation, index, entities));
   for (const entity of entities) {
     entity.callbacks = entity.callbacks.filter(
@@ -54,7 +56,8 @@ export function modelOf({ entities: descriptions, relations, usesSchemas, declar
           rule.reads,
         ),
     }));
-    for (const member of membersOf(entity)) member.rule = settled(member.rule, member.owner, declaresAllReads);
+    for (const member of membersOf(entity))
+      member.rule = settled(member.rule, member.owner, declaresAllReads);
   }
   return { entities, declaresAllReads };
 }

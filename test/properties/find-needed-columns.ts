@@ -36,7 +36,10 @@ function hasOddMapping(entity) {
     relation.target.key === 'transformed' ||
     (isList(relation) ? relation.target.key === 'composite' : !relation.joinColumns);
   return relationsOf(entity).some(
-    (each) => (each.eager && (entity.hasSubclasses || each.owner !== entity || (each.targetSubclass && !each.joinColumns))) || (each.ids && hasOddIds(each)),
+    (each) =>
+      (each.eager &&
+        (entity.hasSubclasses || each.owner !== entity || (each.targetSubclass && !each.joinColumns))) ||
+      (each.ids && hasOddIds(each)),
   );
 }
 
@@ -71,7 +74,10 @@ class Needs {
 
   addMembers(owner, chosen) {
     const inlined = owner.members.filter(({ rule }) => rule.kind === 'inline');
-    const named = chosen && this.call.narrowing === 'fields' ? [...chosen, ...inlined.map((member) => ({ member }))] : chosen;
+    const named =
+      chosen && this.call.narrowing === 'fields'
+        ? [...chosen, ...inlined.map((member) => ({ member }))]
+        : chosen;
     for (const { member, below } of named ?? owner.members.map((each) => ({ member: each })))
       if (isShown(member, this.call)) this.addMember(member, below);
   }

@@ -27,13 +27,18 @@ export async function storeRows({ entities }, manager) {
     const { entity, subclass, name, target } = relation;
     for (const row of entity.rows.filter((each) => isOf(subclass, entity, each)))
       for (const key of linkedKeys(relation, row))
-        await manager.query(`INSERT INTO ${name} (${columnsOf('from', entity)}, ${columnsOf('to', target)}) VALUES (${sqlOf(keyOf(entity, row))}, ${sqlOf(key)})`);
+        await manager.query(
+          `INSERT INTO ${name} (${columnsOf('from', entity)}, ${columnsOf('to', target)}) VALUES (${sqlOf(keyOf(entity, row))}, ${sqlOf(key)})`,
+        );
   }
 }
 
 // TypeORM's `relation().add` mishandles composite and transformed keys, so junction rows are inserted as SQL.
 const columnsOf = (side, { keys }) => keys.map(({ name }) => `${side}_${name}`).join();
-const sqlOf = (key) => Object.values(key).map((value) => `'${String(value).replace('#', '').replace("'", "''")}'`).join();
+const sqlOf = (key) =>
+  Object.values(key)
+    .map((value) => `'${String(value).replace('#', '').replace("'", "''")}'`)
+    .join();
 
 function valuesOf(owner, row) {
   const values = {};
@@ -42,7 +47,8 @@ function valuesOf(owner, row) {
     if (!isOf(subclass, entity, row)) continue;
     if (kind === 'embedded') values[name] = valuesOf(member, row);
     if (kind === 'column' && !member.options.query)
-      values[name] = name === 'deletedAt' ? (row.isDeleted ? new Date(1e12) : null) : member.valueOf(row.value + at);
+      values[name] =
+        name === 'deletedAt' ? (row.isDeleted ? new Date(1e12) : null) : member.valueOf(row.value + at);
     if (!joinColumns || isList(member)) continue;
     const [key = null] = linkedKeys(member, row);
     // TypeORM applies a key's transformer to a foreign key only where that is a declared column.
@@ -54,9 +60,13 @@ function valuesOf(owner, row) {
 
 /** The keys of the rows that a row points to. */
 function linkedKeys({ relationKind, index, entity, target, targetSubclass }, row) {
-  const keys = target.rows.filter((each) => isOf(targetSubclass, target, each)).map((each) => keyOf(target, each));
+  const keys = target.rows
+    .filter((each) => isOf(targetSubclass, target, each))
+    .map((each) => keyOf(target, each));
   const number = row.links[index];
   if (relationKind === 'many-to-many') return keys.filter((_, at) => (number >> at) % 2 === 1);
   if (number % 5 === 0 || keys.length === 0) return [];
-  return relationKind === 'one-to-one' ? keys.reverse().splice(entity.rows.indexOf(row), 1) : [pick(keys, number)];
+  return relationKind === 'one-to-one'
+    ? keys.reverse().splice(entity.rows.indexOf(row), 1)
+    : [pick(keys, number)];
 }

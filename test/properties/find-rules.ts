@@ -44,7 +44,10 @@ function decoratorsOf({ name, kind, rule: { kind: rule, path, declares } }) {
     id: () => [lib.AsId()],
     toId: () => [lib.AsId({ toId: (row) => titlesOf(row) })],
     condition: () => [lib.Expose({ if: (object) => passes(object, path), ...reads })],
-    transform: () => [lib.Transform((value, { object }) => textOf(value) + textAt(object, path)), ...declared],
+    transform: () => [
+      lib.Transform((value, { object }) => textOf(value) + textAt(object, path)),
+      ...declared,
+    ],
   }[rule]();
 }
 

@@ -59,7 +59,10 @@ async function check(model, call, dataSource, totals) {
   const ways = {
     find: [found, () => serializer.find(target, options, how)],
     builder: [built, () => serializer.serializeAsync(query, how)],
-    stream: [streamed, async () => JSON.parse(await text(serializer.stream(query, { ...how, batchSize: 2 })))],
+    stream: [
+      streamed,
+      async () => JSON.parse(await text(serializer.stream(query, { ...how, batchSize: 2 }))),
+    ],
   };
 
   for (const [way, [expected, run]] of Object.entries(ways)) {

@@ -62,7 +62,9 @@ function reasonInClass(
   if (dataSource.subscribers.some((each) => isListening(each, each))) return 'a subscriber has afterLoad';
   if (metadata.eagerRelations.some(({ embeddedMetadata }) => embeddedMetadata))
     return 'an embedded has an eager relation';
-  const narrowed = metadata.eagerRelations.find((each) => needed.has(each.propertyPath) && joinsOneSubclass(each));
+  const narrowed = metadata.eagerRelations.find(
+    (each) => needed.has(each.propertyPath) && joinsOneSubclass(each),
+  );
   if (narrowed) return `the eager ${narrowed.propertyPath} leads to a subclass that has subclasses`;
 
   const column = metadata.columns.find(
@@ -76,8 +78,16 @@ function reasonInClass(
 }
 
 /** When TypeORM joins an inverse side to a subclass, it leaves out the rows of that subclass's own subclasses. */
-function joinsOneSubclass({ isOneToMany, isOneToOneNotOwner, inverseEntityMetadata: target }: OrmRelation): boolean {
-  return (isOneToMany || isOneToOneNotOwner) && target.tableType === 'entity-child' && target.childEntityMetadatas.length > 0;
+function joinsOneSubclass({
+  isOneToMany,
+  isOneToOneNotOwner,
+  inverseEntityMetadata: target,
+}: OrmRelation): boolean {
+  return (
+    (isOneToMany || isOneToOneNotOwner) &&
+    target.tableType === 'entity-child' &&
+    target.childEntityMetadatas.length > 0
+  );
 }
 
 interface Subscriber {

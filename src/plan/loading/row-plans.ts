@@ -175,7 +175,9 @@ export class RowPlans {
   private recursBelow(relation: ShownRelation): boolean {
     const keysBelow = (key: string): string[] =>
       (this.uses.get(key)?.relations ?? [])
-        .flatMap((via) => readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via, isExposed: false })))
+        .flatMap((via) =>
+          readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via, isExposed: false })),
+        )
         .map(relationKeyOf);
     const start = relationKeyOf(relation);
     return remember(this.recurring, start, () => {
