@@ -1,17 +1,32 @@
 import { DataSource } from 'typeorm';
 import type { EntityTarget, ObjectLiteral } from 'typeorm';
-import { Album, Buyer, ENTITIES, Label, Link, Sale, Song } from './entities';
+import { Album, Buyer, ENTITIES, Genre, Label, Link, Sale, Song } from './entities';
 
 export const ROWS = 3500;
 
+/** A number from 0 to below `bound` that looks random, and is the same in every run. */
+export const random = (seed: number, bound: number): number =>
+  (Math.imul(seed + 1, 2_654_435_761) >>> 8) % bound;
+
+const WORDS =
+  'Night River Love The Of Blue Song Road Stone Café Winter A Dancing Été Home Electric Shadow In Morning'.split(
+    ' ',
+  );
+
+/** From one to five words, some of them with accents. */
+export const nameOf = (seed: number): string =>
+  Array.from({ length: 1 + random(seed, 5) }, (_, word) => WORDS[random(seed * 7 + word, WORDS.length)]).join(
+    ' ',
+  );
+
 export const songRow = (id: number): Partial<Song> => ({
   id,
-  name: `Song number ${id}`,
-  composer: id % 4 === 0 ? null : `Composer "${id % 97}"`,
-  milliseconds: 120_000 + ((id * 7919) % 200_000),
-  bytes: 3_000_000 + id * 613,
-  price: 0.49 + (id % 3) / 2,
-  explicit: id % 5 === 0,
+  name: nameOf(id),
+  composer: random(id, 7) < 2 ? null : `${nameOf(id + 1)}, "${nameOf(id + 2)}"`,
+  milliseconds: 120_000 + random(id, 200_000),
+  bytes: 3_000_000 + random(id, 9_000_000),
+  price: random(id, 16) === 0 ? 1.99 : 0.99,
+  explicit: random(id, 5) === 0,
   albumId: Math.ceil(id / 10),
 });
 
@@ -26,6 +41,13 @@ export const linksOf = (count: number): Link[] => range(count, (id) => Object.as
 export const chainOf = (length: number): Link =>
   linksOf(length).reduce((next, link) => Object.assign(link, { next }));
 
+/** Albums differ in size: two neighbours share their songs unevenly, such as 3 and 17. */
+function albumOf(song: number, perAlbum: number): number {
+  const pair = Math.floor((song - 1) / (2 * perAlbum));
+  const sizeOfFirst = 1 + random(pair, 2 * perAlbum - 1);
+  return 2 * pair + ((song - 1) % (2 * perAlbum) < sizeOfFirst ? 1 : 2);
+}
+
 /** An in-memory database with this many songs. */
 export async function generate(songs: number, perAlbum: number): Promise<DataSource> {
   const dataSource = await new DataSource({
@@ -34,13 +56,18 @@ export async function generate(songs: number, perAlbum: number): Promise<DataSou
     synchronize: true,
   }).initialize();
   const dateOf = (hours: number): Date => new Date(Date.UTC(2020, 0, 1) + hours * 3_600_017);
-  await insert(dataSource, Label, 50, (id) => ({ id, name: `Label ${id}`, bankAccount: 'secret' }));
+  await insert(dataSource, Label, 50, (id) => ({ id, name: nameOf(id), bankAccount: 'secret' }));
+  await insert(dataSource, Genre, 25, (id) => ({ id, name: nameOf(id) }));
   await insert(dataSource, Album, songs / perAlbum, (id) => ({
     id,
-    title: `Album ${id}`,
-    label: { id: 1 + (id % 50) },
+    title: nameOf(id),
+    label: { id: 1 + random(id, 50) },
   }));
-  await insert(dataSource, Song, songs, (id) => ({ ...songRow(id), albumId: Math.ceil(id / perAlbum) }));
+  await insert(dataSource, Song, songs, (id) => ({
+    ...songRow(id),
+    albumId: albumOf(id, perAlbum),
+    genre: { id: 1 + random(id, 25) },
+  }));
   await insert(dataSource, Sale, ROWS, (id) => {
     return { id, city: `City ${id % 40}`, total: id / 8, orderedAt: dateOf(id), shippedAt: dateOf(id + 30) };
   });

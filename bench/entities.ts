@@ -12,6 +12,12 @@ export class Label {
 }
 
 @Entity()
+export class Genre {
+  @PrimaryColumn() id!: number;
+  @Column() name!: string;
+}
+
+@Entity()
 export class Album {
   @PrimaryColumn() id!: number;
   @Column() title!: string;
@@ -31,6 +37,7 @@ export class Song {
   @Column() explicit!: boolean;
   @Column() @Index() albumId!: number;
   @ManyToOne(() => Album, (album) => album.songs) album!: Relation<Album>;
+  @ManyToOne(() => Genre) genre!: Genre;
 }
 
 @Entity()
@@ -66,4 +73,4 @@ export class Link {
   @ManyToMany(() => Link) peers?: Link[];
 }
 
-export const ENTITIES = [Label, Album, Song, Sale, Buyer];
+export const ENTITIES = [Label, Genre, Album, Song, Sale, Buyer];

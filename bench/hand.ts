@@ -17,7 +17,17 @@ export const mapAlbum = (album: Album): object => ({
   id: album.id,
   title: album.title,
   label: { id: album.label.id, name: album.label.name },
-  songs: album.songs.map(mapSong),
+  songs: album.songs.map((song) => ({
+    id: song.id,
+    name: song.name,
+    composer: song.composer,
+    milliseconds: song.milliseconds,
+    bytes: song.bytes,
+    price: song.price,
+    explicit: song.explicit,
+    albumId: song.albumId,
+    genre: { id: song.genre.id, name: song.genre.name },
+  })),
 });
 
 export const mapCyclicAlbum = (album: Album): object => ({

@@ -1,14 +1,10 @@
-import { instanceToPlain } from 'class-transformer';
-import { LessThanOrEqual } from 'typeorm';
 import type { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { runChild } from './child';
 import { generate, ROWS } from './data';
-import { Album, Label, Song } from './entities';
+import { Album, Song } from './entities';
 import { compare, medians, printTable, ratio } from './measure';
 import { withPostgres } from './postgres';
-
-const PAGE = 50;
 
 export async function benchLoading(sqlite: DataSource): Promise<void> {
   const rows: Record<string, string>[] = [];
@@ -31,52 +27,14 @@ export async function benchLoading(sqlite: DataSource): Promise<void> {
   }
 
   await withPostgres(async (dataSource, url) => {
-    const page = await timePage(dataSource);
-    report(
-      `A page of ${PAGE} albums, query to text: speed against joins + class-transformer`,
-      ratio(page.joined, page.batched),
-    );
-    report('The same: speed against a query per row + class-transformer', ratio(page.perRow, page.batched));
     report('50,000 parents: time against 5,000, on PostgreSQL', await growth(dataSource));
     report(
-      'A million rows streamed with one relation, under `--max-old-space-size=128`',
+      'A million rows streamed with one relation, in a 128 MB heap: time against hand-written SQL',
       runChild('stream-million.ts', 128, url),
     );
   });
   report('50,000 parents: time against 5,000, on SQLite', await growth(await generate(50_000, 1)));
   printTable('loading', rows);
-}
-
-function timePage(dataSource: DataSource): Promise<Record<string, number>> {
-  const { manager } = dataSource;
-  const serializer = new Serializer({ dataSource });
-  const page = { order: { id: 'ASC' }, take: PAGE } as const;
-  const where = { id: LessThanOrEqual(PAGE) };
-  return compare({
-    batched: async () =>
-      serializer.stringifyAsync(await manager.find(Album, page), { load: ['label', 'songs'] }),
-    // A range of keys spares `find` the second query that `take` needs beside a join.
-    joined: async () => {
-      const options = {
-        where,
-        relations: { label: true, songs: true },
-        order: { id: 'ASC', songs: { id: 'ASC' } },
-      } as const;
-      return JSON.stringify(instanceToPlain(await manager.find(Album, options)));
-    },
-    perRow: async () => {
-      const albums = await manager.find(Album, page);
-      for (const album of albums) {
-        album.label = (await manager
-          .createQueryBuilder()
-          .relation(Album, 'label')
-          .of(album)
-          .loadOne<Label>()) as Label;
-        album.songs = await manager.findBy(Song, { albumId: album.id });
-      }
-      return JSON.stringify(instanceToPlain(albums));
-    },
-  });
 }
 
 async function growth(dataSource: DataSource): Promise<string> {

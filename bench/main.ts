@@ -5,9 +5,11 @@ import { generate, ROWS } from './data';
 import { benchInput } from './input';
 import { benchLoading } from './loading';
 import { benchOutput, benchStrictMode } from './output';
+import { benchRequest } from './request';
 import { benchScale } from './scale';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
+  request: benchRequest,
   output: benchOutput,
   strict: benchStrictMode,
   scale: benchScale,

@@ -67,7 +67,7 @@ export async function benchOutput(dataSource: DataSource): Promise<void> {
 /** What strict mode costs, against `strict: false`, on a page of 50 in an envelope. */
 export async function benchStrictMode(dataSource: DataSource): Promise<void> {
   const { manager } = dataSource;
-  const albums = await manager.find(Album, { relations: { label: true, songs: true }, take: 50 });
+  const albums = await manager.find(Album, { relations: { label: true, songs: { genre: true } }, take: 50 });
   const songs = await manager.find(Song, { take: 50 });
   const cheapSongs = view(Song, { id: true, name: true, price: true }, { if: (song) => song.price >= 0 });
   const pages: [string, unknown[], How | undefined][] = [
@@ -98,7 +98,10 @@ function flattened(text: string): string {
 async function workloadsOf({ manager }: DataSource): Promise<Workload[]> {
   const songs = await manager.find(Song, { take: ROWS });
   const [song] = songs as [Song];
-  const albums = await manager.find(Album, { relations: { label: true, songs: true }, take: ROWS / 10 });
+  const albums = await manager.find(Album, {
+    relations: { label: true, songs: { genre: true } },
+    take: ROWS / 10,
+  });
   const sales = await manager.find(Sale);
   const buyers = await manager.find(Buyer);
   const cyclic = await manager.find(Album, { relations: { songs: true }, take: ROWS / 10 });

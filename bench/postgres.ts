@@ -1,24 +1,36 @@
 import { randomBytes } from 'node:crypto';
 import { DataSource } from 'typeorm';
+import type { Class } from 'typeorm-serializer';
 import { ENTITIES } from './entities';
 
 const SERVER = process.env.BENCH_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 
-export function connect(url: string): Promise<DataSource> {
-  return new DataSource({ type: 'postgres', url, entities: ENTITIES }).initialize();
+type Work = (dataSource: DataSource, url: string) => Promise<void>;
+
+export function connect(url: string, entities: Class[] = ENTITIES): Promise<DataSource> {
+  return new DataSource({ type: 'postgres', url, entities }).initialize();
 }
 
-/** Runs `work` on a new database with 100,000 albums of ten songs each, and drops it afterwards. */
-export async function withPostgres(
-  work: (dataSource: DataSource, url: string) => Promise<void>,
-): Promise<void> {
+/** Runs `work` on a new database with empty tables for these entities, and drops it afterwards. */
+export async function withDatabase(entities: Class[], work: Work): Promise<void> {
   const name = `typeorm_serializer_bench_${randomBytes(6).toString('hex')}`;
   const url = Object.assign(new URL(SERVER), { pathname: `/${name}` }).href;
-  const server = await connect(SERVER);
+  const server = await connect(SERVER, []);
   await server.query(`CREATE DATABASE ${name}`);
   try {
-    const dataSource = await connect(url);
+    const dataSource = await connect(url, entities);
     await dataSource.synchronize();
+    await work(dataSource, url);
+    await dataSource.destroy();
+  } finally {
+    await server.query(`DROP DATABASE ${name} WITH (FORCE)`);
+    await server.destroy();
+  }
+}
+
+/** The same, with 100,000 albums of ten songs each. */
+export function withPostgres(work: Work): Promise<void> {
+  return withDatabase(ENTITIES, async (dataSource, url) => {
     await dataSource.query(`
       INSERT INTO label SELECT n, 'Label ' || n, 'secret' FROM generate_series(1, 50) n;
       INSERT INTO album (id, title, "labelId") SELECT n, 'Album ' || n, 1 + n % 50 FROM generate_series(1, 100000) n;
@@ -27,9 +39,5 @@ export async function withPostgres(
         FROM generate_series(1, 1000000) n;
       ANALYZE`);
     await work(dataSource, url);
-    await dataSource.destroy();
-  } finally {
-    await server.query(`DROP DATABASE ${name} WITH (FORCE)`);
-    await server.destroy();
-  }
+  });
 }

@@ -24,7 +24,7 @@ export const album = object({
   id: integer,
   title: text,
   label: object({ id: integer, name: text }),
-  songs: listOf(song),
+  songs: listOf(object({ ...songColumns, genre: object({ id: integer, name: text }) })),
 });
 export const cyclicAlbum = object({
   id: integer,
