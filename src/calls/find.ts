@@ -72,6 +72,6 @@ function totalWouldLeak({ name }: ClassModel): SerializerError {
   return new SerializerError(
     'UNSUPPORTED_QUERY',
     `findAndCount cannot count ${name}. A condition, a strategy or a handler drops some of its rows in code, so a total ` +
-      'would count hidden rows. State the rule for SQL too, with @Visible on the class.',
+      "would count hidden rows. Put the rule in where, and use find with the repository's count.",
   );
 }

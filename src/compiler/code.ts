@@ -42,21 +42,23 @@ export const canGenerateCode = once((): boolean => {
 /** One piece of generated code, and the live values that it refers to. */
 export class Unit {
   private readonly names = new Map<unknown, Code>();
-  private readonly declarations: Code[] = [];
+  private readonly declarations = new Map<unknown, Code>();
 
   /** A name by which the code reaches a value. */
   ref(value: unknown): Code {
     return remember(this.names, value, () => js`ref${this.names.size}`);
   }
 
-  /** Adds statements that run once, before the expression. */
-  declare(statements: Code): void {
-    this.declarations.push(statements);
+  /** Adds statements that run before the expression, unless some were added under this key already. */
+  declareOnce(key: unknown, statements: () => Code): void {
+    remember(this.declarations, key, statements);
   }
 
   evaluate<T>(expression: Code): T {
     const bindings = [...this.names.values()].map((name, index) => js`const ${name} = refs[${index}];`);
-    const source = Code.render(js`'use strict';\n${bindings}\n${this.declarations}\nreturn ${expression};`);
+    const source = Code.render(
+      js`'use strict';\n${bindings}\n${[...this.declarations.values()]}\nreturn ${expression};`,
+    );
     // eslint-disable-next-line @typescript-eslint/no-implied-eval
     const make = new Function('refs', source) as (refs: unknown[]) => T;
     return make([...this.names.keys()]);

@@ -1,3 +1,4 @@
+import { remember } from '../contract/memo';
 import type { Path } from '../exclusion/path-set';
 import type { Registry } from '../handlers/registry';
 import type { MemberModel, Source } from '../metadata/model';
@@ -7,6 +8,7 @@ import { writeRelation } from '../navigator/write-relation';
 import { peekLazy } from '../orm/mapping/lazy-relation';
 import type { ValueKind } from '../orm/mapping/mapping';
 import type { Guard, MemberPlan, ObjectPlan, RelationPlan, RequiredColumns } from '../plan/plan';
+import { callbackError } from '../runtime/callback-errors';
 import { answerOf, askGuard } from '../runtime/guards';
 import { mayLoad } from '../runtime/load-requests';
 import { requireForGuard, requireReads } from '../runtime/require-columns';
@@ -14,6 +16,7 @@ import { joined, js } from './code';
 import type { Code, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
 import type { Branch } from './compile-scalar';
+import { isPlainProperty } from './compile-shortcuts';
 import { Link } from './link';
 import type { FindWriter } from './link';
 
@@ -23,7 +26,15 @@ export interface Surroundings {
   readonly plan: ObjectPlan;
   /** An expression for the object's frame, which is made only if something needs it. */
   readonly frame: Code;
-  readonly findWriter: FindWriter;
+  /** An expression for the frame above the object's. Absent if the object's own frame exists in any case. */
+  readonly above?: Code;
+  /** A name for the member's `Link`. */
+  readonly linkOf: (plan: MemberPlan) => Code;
+}
+
+export function linksOf(unit: Unit, findWriter: FindWriter): Surroundings['linkOf'] {
+  const links = new Map<MemberPlan, Link>();
+  return (plan) => unit.ref(remember(links, plan, () => new Link(plan.valuePlan, findWriter)));
 }
 
 const LIKELY_TYPE: Partial<Record<ValueKind, unknown>> = {
@@ -38,11 +49,24 @@ const LIKELY_TYPE: Partial<Record<ValueKind, unknown>> = {
  * hand every other to the navigator's own functions, so the two engines cannot disagree on those.
  */
 export function compileMember(plan: MemberPlan, value: Code, around: Surroundings): Code {
+  const { unit, frame, above } = around;
+  const tried = (code: Code): Code => js`try { ${code} } catch (error) {
+    throw ${unit.ref(callbackError)}(error, ${frame}, ${unit.ref(plan.member)});
+  }`;
+  if (!above || plan.member.mapped?.many !== false || !plan.relation || !isPlainProperty(plan))
+    return tried(compileShown(plan, value, around));
+  // The shortcut stands outside the `try`, because inside one V8 makes strict mode's mark several times slower.
+  return js`${tried(js`${value} = object[${plan.member.name}]; ${compileJoined(plan, value, around)}`)}
+    const leaf = ${around.linkOf(plan)}.writer?.leaf(${value}, object, ${above}, level);
+    if (leaf !== undefined) ${value} = leaf; else ${tried(compileRelation(plan, value, around))}`;
+}
+
+function compileShown(plan: MemberPlan, value: Code, around: Surroundings): Code {
   const { unit, frame } = around;
   const read = compileRead(plan, around);
   const write = read
     ? js`${plan.reads ? js`if (${compileMayLack(plan.reads)}) ${unit.ref(requireReads)}(${unit.ref(plan)}, ${frame});` : js``}
-        ${value} = ${read}; ${plan.relation ? compileRelation(plan, value, around) : compileValue(plan, value, around)}`
+        ${value} = ${read}; ${plan.relation ? [compileJoined(plan, value, around), compileRelation(plan, value, around)] : compileValue(plan, value, around)}`
     : js`${value} = ${unit.ref(writeShown)}(${unit.ref(plan)}, ${frame});`;
   return plan.guards.length === 0
     ? write
@@ -137,14 +161,14 @@ function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): C
   const byNavigator = js`${unit.ref(writeRelation)}(${unit.ref(plan)}, ${value}, ${frame})`;
   if (plan.transforms.length > 0) return js`${value} = ${byNavigator};`;
   const common = [...nullBranches(plan, value), ...unloadedBranches(plan, value, around)];
-  return js`${compileJoined(plan, value, around)} ${branches(common, compileLinked(plan, value, byNavigator, around))}`;
+  return branches(common, compileLinked(plan, value, byNavigator, around));
 }
 
 /** Takes the row that the owner's query joined, where the navigator would load it. */
 function compileJoined(plan: MemberPlan, value: Code, { unit, frame }: Surroundings): Code {
   const { load, slot } = plan.relation as RelationPlan;
-  if (load === 'never' || plan.member.mapped?.many !== false || plan.valuePlan.form.kind !== 'object')
-    return js``;
+  const isToOne = plan.member.mapped?.many === false && plan.valuePlan.form.kind === 'object';
+  if (load === 'never' || !isToOne || plan.transforms.length > 0) return js``;
   const joined = js`object[${unit.ref(slot)}]`;
   return js`if (${value} === undefined && ${joined} !== undefined && ${unit.ref(mayLoad)}(${unit.ref(plan)}, ${frame})) ${value} = ${joined};`;
 }
@@ -167,12 +191,13 @@ function compileLinked(
   plan: MemberPlan,
   value: Code,
   byNavigator: Code,
-  { unit, frame, findWriter }: Surroundings,
+  { unit, frame, linkOf }: Surroundings,
 ): Code {
-  const link = unit.ref(new Link(plan.valuePlan, findWriter));
+  const link = linkOf(plan);
   const valuePlan = unit.ref(plan.valuePlan);
   const finished = (written: Code): Code =>
     js`${value} = ${plan.finish.length === 0 ? written : js`${unit.ref(finish)}(${unit.ref(plan)}, ${written}, ${frame})`};`;
+
   const one: Branch = [
     js`writer !== undefined && writer.accepts(${value})`,
     finished(js`writer.one(${value}, ${valuePlan}, ${frame}, level)`),

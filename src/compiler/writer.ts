@@ -13,6 +13,11 @@ export interface Writer {
   /** Whether the value is an array of such values. */
   readonly acceptsList: (value: unknown) => boolean;
   readonly one: (object: Dictionary, valuePlan: ValuePlan, parent: Frame, nesting: number) => Written;
+  /**
+   * A shortcut for `one` that spares `owner` its frame. It gives `undefined` unless the value holds only scalars.
+   * @param above The frame above that of `owner`.
+   */
+  readonly leaf: (value: unknown, owner: Dictionary, above: Frame, nesting: number) => Written;
   /** Writes a list. Items that `accepts` refuses go through `writeValue`. */
   readonly list: (
     items: readonly unknown[],
@@ -33,8 +38,9 @@ export function give(value: Code): Code {
  * @param one Statements that write `object` and end with `give`. They are pasted into the list's loop too, which
  * saves a call per item. They search for a cycle from the frame `ancestors`, so that a list can skip the frames of
  * other classes once for all its items.
+ * @param leaf The body of `leaf`, if the class allows that shortcut.
  */
-export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
+export function evaluateWriter(unit: Unit, accepts: Code, one: Code, leaf: Code = js``): Writer {
   return unit.evaluate<Writer>(js`(() => {
     function accepts(object) {
       return typeof object === 'object' && object !== null && ${accepts};
@@ -50,7 +56,10 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
       writing: { ${one} }
       return result;
     }
-    function list(items, valuePlan, parent, nesting) {
+        function leaf(object, owner, above, nesting) {
+      ${leaf}
+    }
+function list(items, valuePlan, parent, nesting) {
       let ancestors = parent;
       if (nesting < ${SCANNED_NESTING}) while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
       const written = new Array(items.length);
@@ -65,6 +74,6 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code): Writer {
       if (length < written.length) written.length = length;
       return written;
     }
-    return { accepts, acceptsList, one, list };
+    return { accepts, acceptsList, one, leaf, list };
   })()`);
 }

@@ -1,6 +1,7 @@
 import { isThenable } from '../contract/objects';
 import { WHOLE } from '../orm/rows/row-shape';
 import type { MemberPlan } from '../plan/plan';
+import { pathLengthOf } from '../runtime/frame';
 import { requestForWhole } from '../runtime/load-requests';
 import type { Loaded, Loader, LoadRequest } from '../runtime/loaded-relations';
 import { followRelations } from '../runtime/related';
@@ -23,7 +24,7 @@ export function loadRelation(
 ): Written {
   const known = frame.run.loadedRelations.get(request);
   if (known) return next(repeatedRows(known.value, request, frame));
-  return defer([request], frame.path.length, frame, ([loaded]) => {
+  return defer([request], pathLengthOf(frame), frame, ([loaded]) => {
     const { value, isRepeat } = loaded as Loaded;
     return next(isRepeat ? repeatedRows(value, request, frame) : value);
   });
@@ -53,7 +54,7 @@ export function loadNeeds(
   const step = requests.findIndex((each) => each);
   return step < 0
     ? next(plan, frame)
-    : defer(requests[step] as LoadRequest[], frame.path.length + step, frame, again);
+    : defer(requests[step] as LoadRequest[], pathLengthOf(frame) + step, frame, again);
 }
 
 /** Queues loads, and gives a placeholder for what `next` will write. All loads of one level are sent together. */

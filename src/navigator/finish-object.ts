@@ -55,8 +55,11 @@ export function writeProperties(
 
 /** Ends an object. Inlining, sorting and post hooks wait until nothing in it is pending. */
 export function finishObject(output: Output, frame: ObjectFrame): Written {
+  return frame.plan.needsFinish ? finishWhenWritten(output, frame) : frame.run.visitor.endObject(output);
+}
+
+function finishWhenWritten(output: Output, frame: ObjectFrame): Written {
   const { run, plan } = frame;
-  if (!plan.needsFinish) return run.visitor.endObject(output);
   return whenWritten(run, output, () => {
     const flat = plan.inlined.size > 0 || plan.sortsKeys ? flatten(output, frame) : output;
     return plan.postHooks.length === 0 ? flat : runPostHooks(flat, frame);

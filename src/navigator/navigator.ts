@@ -7,6 +7,7 @@ import { writeValue } from './write-value';
  * Walks values by reading their plans, and hands each to the run's visitor. Compiled code must give the same result.
  */
 export const navigator: Engine = {
+  writeRoot: writeValue,
   writeValue,
 
   writeInstance: (plan, object, valuePlan, parent, nesting) =>

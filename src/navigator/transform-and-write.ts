@@ -21,10 +21,7 @@ const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
 /** Writes a value that was read from a member: awaits it, runs the transforms from index `step` on, and writes it. */
 export function transformAndWrite(plan: MemberPlan, value: unknown, frame: Frame, step = 0): Written {
   const { run } = frame;
-  if (isThenable(value))
-    return whenResolved(value, frame, plan.member, (resolved) =>
-      transformAndWrite(plan, resolved, frame, step),
-    );
+  if (isThenable(value)) return awaitAndWrite(plan, value, frame, step);
   if (value === SKIP) return undefined;
 
   const next = plan.transforms[step];
@@ -39,6 +36,12 @@ export function transformAndWrite(plan: MemberPlan, value: unknown, frame: Frame
     if (!plan.member.column && !plan.relation) abandonInside(value);
     throw error;
   }
+}
+
+function awaitAndWrite(plan: MemberPlan, value: PromiseLike<unknown>, frame: Frame, step: number): Written {
+  return whenResolved(value, frame, plan.member, (resolved) =>
+    transformAndWrite(plan, resolved, frame, step),
+  );
 }
 
 /** A member without a value is absent, unless a view gave it a default. */

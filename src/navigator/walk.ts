@@ -56,7 +56,7 @@ function start(run: Run, value: unknown, within?: Frame): Written {
   const { planner, checkPaths } = run.call;
   const root = rootFrame(run, within);
   const { nesting } = root;
-  if (!checkPaths) return run.engine.writeValue(value, planner.root, root, nesting);
+  if (!checkPaths) return run.engine.writeRoot(value, planner.root, root, nesting);
 
   // The paths in `fields`, `load` and the like are checked once the root classes are known, before anything is
   // loaded. They are checked again at the end, when the own properties and the keys that hooks add are known too.

@@ -20,9 +20,12 @@ export function writeMember(plan: MemberPlan, frame: Frame): Written {
 }
 
 export function writeShown(plan: MemberPlan, frame: Frame): Written {
-  return plan.needsPlainData
-    ? frame.run.visitor.asPlainData(() => loadAndWrite(plan, frame))
-    : loadAndWrite(plan, frame);
+  return plan.needsPlainData ? writeAsPlainData(plan, frame) : loadAndWrite(plan, frame);
+}
+
+// A function that makes a closure allocates on every call, so the rare cases have functions of their own.
+function writeAsPlainData(plan: MemberPlan, frame: Frame): Written {
+  return frame.run.visitor.asPlainData(() => loadAndWrite(plan, frame));
 }
 
 function loadAndWrite(plan: MemberPlan, frame: Frame): Written {

@@ -1,3 +1,4 @@
+import type { Compute } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import { toJsonFieldError } from '../plan/mistakes';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
@@ -31,11 +32,15 @@ export function writeObject(
 ): Written {
   const frame = objectFrame(plan, object, source, valuePlan, parent, nesting + 1);
   if (!passesClassGuards(frame)) return undefined;
-  if (!plan.handler) return writeAsUsual(frame, parent);
+  return plan.handler ? writeByHandler(plan.handler, frame, parent) : writeAsUsual(frame, parent);
+}
+
+function writeByHandler(handler: Compute, frame: ObjectFrame, parent: Frame): Written {
+  const { plan, object, valuePlan } = frame;
   // The entity's hiding rules also apply to the handler's result, which may be `{ ...user }`.
   const resultPlan = plan.model.mapping ? valuePlan.forHandlerResult(plan.model) : valuePlan.untyped;
   noteTransformInput(parent.run, object, resultPlan);
-  return writeHandled(plan.handler, object, resultPlan, parent, nesting, {
+  return writeHandled(handler, object, resultPlan, parent, frame.nesting - 1, {
     asUsual: () => writeAsUsual(frame, parent),
     asCycle: () => writeCycle(frame),
   });
@@ -45,9 +50,11 @@ function writeAsUsual(frame: ObjectFrame, parent: Frame): Written {
   const { run, source, valuePlan, nesting } = frame;
   if (isAncestor(source, parent)) return writeCycle(frame);
   countObject(nesting, valuePlan, parent);
-  return nesting > run.stackLimit
-    ? onFreshStack(run, nesting, () => writeWithHooks(frame))
-    : writeWithHooks(frame);
+  return nesting > run.stackLimit ? writeOnFreshStack(frame) : writeWithHooks(frame);
+}
+
+function writeOnFreshStack(frame: ObjectFrame): Written {
+  return onFreshStack(frame.run, frame.nesting, () => writeWithHooks(frame));
 }
 
 function writeWithHooks(frame: ObjectFrame): Written {
@@ -56,9 +63,11 @@ function writeWithHooks(frame: ObjectFrame): Written {
 }
 
 function writeBody(frame: ObjectFrame): Written {
-  return frame.plan.needsPlainData
-    ? frame.run.visitor.asPlainData(() => writeKeysOf(frame))
-    : writeKeysOf(frame);
+  return frame.plan.needsPlainData ? writeKeysAsPlainData(frame) : writeKeysOf(frame);
+}
+
+function writeKeysAsPlainData(frame: ObjectFrame): Written {
+  return frame.run.visitor.asPlainData(() => writeKeysOf(frame));
 }
 
 function writeKeysOf(frame: ObjectFrame): Written {

@@ -17,15 +17,15 @@ import { writeAsId } from './write-id';
 
 /** Writes what a relation holds: rows, raw ids, a promise, `null` or nothing. */
 export function writeRelation(plan: MemberPlan, held: unknown, frame: ObjectFrame): Written {
-  const { run } = frame;
-  const { member } = plan;
-  if (isThenable(held)) {
-    if (member.lazy && !run.awaits) return writeIdOrLoad(plan, undefined, frame);
-    return whenResolved(held, frame, member, (resolved) => writeRelation(plan, resolved, frame));
-  }
-  if (held === undefined || isRawId(held, member, run)) return writeIdOrLoad(plan, held, frame);
+  if (isThenable(held)) return writePromised(plan, held, frame);
+  if (held === undefined || isRawId(held, plan.member, frame.run)) return writeIdOrLoad(plan, held, frame);
   if (lacksId(plan, held, frame)) return writeIdOrLoad(plan, undefined, frame);
   return transformAndWrite(plan, held, frame);
+}
+
+function writePromised(plan: MemberPlan, held: PromiseLike<unknown>, frame: ObjectFrame): Written {
+  if (plan.member.lazy && !frame.run.awaits) return writeIdOrLoad(plan, undefined, frame);
+  return whenResolved(held, frame, plan.member, (resolved) => writeRelation(plan, resolved, frame));
 }
 
 /**
@@ -41,8 +41,11 @@ function writeIdOrLoad(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Writ
     : undefined;
   if (idObjects !== undefined) return transformAndWrite(plan, idObjects, frame);
 
-  if (!mayLoad(plan, frame)) return writeRawIds(plan, raw, frame);
-  const joined = (frame.object as Record<symbol, unknown>)[relation.slot];
+  return mayLoad(plan, frame) ? loadAndWrite(plan, raw, frame) : writeRawIds(plan, raw, frame);
+}
+
+function loadAndWrite(plan: MemberPlan, raw: unknown, frame: ObjectFrame): Written {
+  const joined = (frame.object as Record<symbol, unknown>)[(plan.relation as RelationPlan).slot];
   if (joined !== undefined) return transformAndWrite(plan, joined, frame);
   return loadRelation(requestForShown(plan, frame), frame, (loaded) =>
     loaded === undefined ? writeRawIds(plan, raw, frame) : transformAndWrite(plan, loaded, frame),

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type { Compute } from '../contract/context';
 import { isIterable, isList, isObject, isPlainObject, isThenable } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
@@ -35,12 +36,7 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
 
   if (isObject(value)) {
     const written = run.written?.get(value);
-    if (written) {
-      const fields = written === 'root' ? valuePlan.scope.fields : undefined;
-      return run.visitor.asPlainData(() =>
-        copyFinishedOutput(value, valuePlan.untyped, parent, nesting, fields),
-      );
-    }
+    if (written) return writeAgain(value, written === 'root', valuePlan, parent, nesting);
     if (isList(value) && value.constructor === Array) return writeList(value, valuePlan, parent, nesting);
     if (value instanceof QueryResult) return writeQueryResult(value, valuePlan, parent, nesting);
     if (isQuery(value)) return writeQuery(value, valuePlan, parent, nesting);
@@ -49,7 +45,32 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
   }
 
   const handler = run.call.planner.world.registry.handlerOf(value);
-  if (!handler) return writeUnhandled(value, valuePlan, parent, nesting);
+  return handler
+    ? writeByHandler(handler, value, valuePlan, parent, nesting)
+    : writeUnhandled(value, valuePlan, parent, nesting);
+}
+
+/** Writes finished output that came back from a callback. */
+function writeAgain(
+  output: Dictionary,
+  isRoot: boolean,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): Written {
+  const fields = isRoot ? valuePlan.scope.fields : undefined;
+  return parent.run.visitor.asPlainData(() =>
+    copyFinishedOutput(output, valuePlan.untyped, parent, nesting, fields),
+  );
+}
+
+function writeByHandler(
+  handler: Compute,
+  value: unknown,
+  valuePlan: ValuePlan,
+  parent: Frame,
+  nesting: number,
+): Written {
   return writeHandled(handler, value, valuePlan.untyped, parent, nesting, {
     asUsual: () => writeUnhandled(value, valuePlan, parent, nesting),
     asCycle: () => writeCycleWithoutId(value, valuePlan, parent, nesting),

@@ -97,6 +97,14 @@ function keyPositionOf(last: Frame): KeyPosition {
   );
 }
 
+/** The length of `frame.path`, without the cost of making that list. */
+export function pathLengthOf(last: Frame): number {
+  let length = 0;
+  for (let current: Frame | undefined = last; current; current = current.parent)
+    if (current.valuePlan?.member) length++;
+  return length;
+}
+
 /** How many relations were followed to reach this frame. */
 function hopsTo(last: Frame): number {
   let hops = 0;

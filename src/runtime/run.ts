@@ -59,6 +59,8 @@ export interface ObjectFrame extends Frame {
 
 /** The loops of the walk. The navigator runs them by reading plans, and the compiler generates code for them. */
 export interface Engine {
+  /** `writeValue` for the value that a call was given. */
+  writeRoot(value: unknown, valuePlan: ValuePlan, root: Frame, nesting: number): Written;
   writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, nesting: number): Written;
   /** Writes an instance of the plan's own class. */
   writeInstance(

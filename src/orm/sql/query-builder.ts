@@ -21,8 +21,10 @@ interface Internals {
   readonly findOptions?: object;
 }
 
+const QUERY_BRAND = Symbol.for('SelectQueryBuilder');
+
 export function isQuery(value: unknown): value is Query {
-  return isObject(value) && value['@instanceof'] === Symbol.for('SelectQueryBuilder');
+  return isObject(value) && value['@instanceof'] === QUERY_BRAND;
 }
 
 /** The manager of the transaction that a query was made in, if any. */
