@@ -27,8 +27,18 @@ export function repeatedRows(value: unknown, request: LoadRequest, frame: Frame)
 
   const model = models.of(request.target);
   const fresh = (row: unknown): unknown =>
-    isAncestor(row, frame) ? cloneWithParts(row, model, models) : row;
+    isOnPath(row, model, models, frame) ? cloneWithParts(row, model, models) : row;
   return isList(value) ? value.map(fresh) : fresh(value);
+}
+
+/** Whether a row is being written above, or one of its eager rows is. Two rows with one key share their eager lists. */
+function isOnPath(row: unknown, model: ClassModel, models: Models, frame: Frame): boolean {
+  if (isList(row)) return row.some((item) => isOnPath(item, model, models, frame));
+  if (!isObject(row)) return false;
+  return (
+    isAncestor(row, frame) ||
+    partsOf(row, model, models).some((part) => isOnPath(row[part.key], part.model, models, frame))
+  );
 }
 
 /** Its embeddeds and eager rows are cloned too, since they may be on the path as well. */
@@ -36,12 +46,19 @@ function cloneWithParts(row: unknown, model: ClassModel, models: Models): unknow
   if (isList(row)) return row.map((item) => cloneWithParts(item, model, models));
   if (!isObject(row)) return row;
   const clone = cloneOfRow(row);
-  for (const { name, lazy, mapped, kind, type } of models
-    .familyOf(model)
-    .flatMap(({ properties }) => properties)) {
-    const key = lazy?.value ?? name;
-    if ((mapped?.eager || kind === 'embedded') && Object.hasOwn(row, key))
-      clone[key] = cloneWithParts(row[key], models.of(type as Target), models);
-  }
+  for (const part of partsOf(row, model, models))
+    clone[part.key] = cloneWithParts(row[part.key], part.model, models);
   return clone;
+}
+
+/** The embeddeds and eager relations that a row holds. */
+function partsOf(row: object, model: ClassModel, models: Models): { key: string; model: ClassModel }[] {
+  return models
+    .familyOf(model)
+    .flatMap(({ properties }) => properties)
+    .filter(
+      ({ name, lazy, mapped, kind }) =>
+        (mapped?.eager || kind === 'embedded') && Object.hasOwn(row, lazy?.value ?? name),
+    )
+    .map(({ name, lazy, type }) => ({ key: lazy?.value ?? name, model: models.of(type as Target) }));
 }
