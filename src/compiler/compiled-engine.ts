@@ -24,16 +24,19 @@ export class CompiledEngine implements Engine {
 
   /** Remembers the writer of each root class, since finding it costs more than writing one entity. */
   writeRoot(value: unknown, valuePlan: ValuePlan, root: Frame, nesting: number): Written {
-    const type = isObject(value) ? value.constructor : undefined;
-    if (typeof type !== 'function') return writeValue(value, valuePlan, root, nesting);
+    const prototype = isObject(value) ? (Object.getPrototypeOf(value) as object | null) : null;
+    if (!prototype) return writeValue(value, valuePlan, root, nesting);
     const object = value as Dictionary;
-    const writer = this.rootWriters.get(type);
+    const writer = this.rootWriters.get(prototype);
     if (writer) return writer.one(object, valuePlan, root, nesting);
 
     const written = writeValue(object, valuePlan, root, nesting);
     if (writer === undefined) {
       const { hasRules } = valuePlan.scope.planner.world.resolver.ownModel(object);
-      this.rootWriters.set(type, (hasRules ? this.findWriter(object, valuePlan, root) : undefined) ?? null);
+      this.rootWriters.set(
+        prototype,
+        (hasRules ? this.findWriter(object, valuePlan, root) : undefined) ?? null,
+      );
     }
     return written;
   }

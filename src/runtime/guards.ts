@@ -14,7 +14,9 @@ import type { Frame, ObjectFrame } from './run';
 /** Whether the object is shown at all. A class-level `@Exclude({ if })` or a strategy may drop it. */
 export function passesClassGuards(frame: ObjectFrame): boolean {
   const { veto, guards } = frame.plan;
-  return veto === undefined && guards.every((guard) => passesGuard(guard, frame, undefined));
+  if (veto !== undefined) return false;
+  for (const guard of guards) if (!passesGuard(guard, frame, undefined)) return false;
+  return true;
 }
 
 /** Whether this object shows the member. A condition, such as `@Exclude({ if })`, or a strategy may hide it. */

@@ -1,6 +1,6 @@
 import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
-import type { MemberModel } from '../metadata/model';
+import type { ClassModel, MemberModel } from '../metadata/model';
 import { isCopyOf } from '../metadata/type-resolver';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import { isPartialRow } from '../orm/rows/partial-row';
@@ -9,12 +9,20 @@ import type { ObjectFrame, Run } from './run';
 
 /** Whether a relation holds a raw id, such as `5` or `{ id: 5 }`, in place of a row. In a list, one is enough. */
 export function isRawId(value: unknown, member: MemberModel, run: Run): boolean {
-  if (isList(value)) return run.listTests.some(value, member, (item) => isRawId(item, member, run));
+  if (isList(value)) return hasRawId(value, member, run);
   const { world } = run.call.planner;
   if (!isObject(value)) return value !== null && value !== undefined;
   if (member.type === undefined || world.resolver.ownModel(value).hasRules || isPartialRow(value))
     return false;
-  const target = world.models.of(member.type);
+  return isIdObject(value, world.models.of(member.type), member);
+}
+
+function hasRawId(list: readonly unknown[], member: MemberModel, run: Run): boolean {
+  return run.listTests.some(list, member, (item) => isRawId(item, member, run));
+}
+
+/** Whether an object without rules stands for an id: `{ id: 5 }`, or a value such as an `ObjectId`. */
+function isIdObject(value: Dictionary, target: ClassModel, member: MemberModel): boolean {
   if (!isPlainObject(value))
     return !isCopyOf(value, target) && !isThenable(value) && !(Symbol.iterator in value);
 
@@ -88,8 +96,10 @@ export function lacksId(
   held: unknown,
   frame: ObjectFrame,
 ): boolean {
-  const { form, declared } = valuePlan;
-  if (form.kind !== 'id' || form.toId || transforms.length > 0 || !declared || !isObject(held)) return false;
+  const { form } = valuePlan;
+  if (form.kind !== 'id' || form.toId || transforms.length > 0 || !isObject(held)) return false;
+  const { declared } = valuePlan;
+  if (!declared) return false;
   const rows = isList(held) ? held : [held];
   const lacksId = (row: unknown): boolean =>
     isObject(row) && declared.key.some(({ path }) => valueAt(row, path) === undefined);
