@@ -95,7 +95,7 @@ export const calls = fc.record({
   order: weighted({ key: 2, rank: 2, default: 2, relation: 1 }),
   at: number,
   take: atTimes(3, fc.integer({ min: 1, max: 4 })),
-  skip: atTimes(4, fc.integer({ min: 1, max: 2 })),
+  skip: atTimes(4, fc.nat(2)),
   withDeleted: oneIn(4),
   builderJoins: oneIn(3),
   hasGroup: fc.boolean(),

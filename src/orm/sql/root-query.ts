@@ -142,6 +142,8 @@ async function applyPaging(query: Query, repeats: boolean, hasEagerJoins: boolea
   const { skip, take, offset, limit, joinAttributes, allOrderBys, mainAlias } = query.expressionMap;
   const hasJoins = joinAttributes.length > 0 || hasEagerJoins;
   if (!hasJoins && offset === undefined && limit === undefined) query.offset(skip).limit(take);
+  // MySQL refuses an offset without a limit, and TypeORM sends none for `skip: 0` beside a join.
+  if (hasJoins && skip === 0) query.skip(undefined);
   if (!hasJoins || !(skip || take)) return true;
 
   const { name: alias, metadata } = mainAlias as NonNullable<typeof mainAlias>;
