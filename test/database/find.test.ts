@@ -102,6 +102,7 @@ describe('find', () => {
     ['a to-many relation', { where: { replies: { id: MoreThan(1) } }, order }, [1, 2, 3]],
     ['a page beside a to-many', { where: { replies: { id: MoreThan(1) } }, order, skip: 1, take: 2 }, [2, 3]],
     ['a page', { order: { id: 'DESC' }, skip: 1, take: 2 }, [4, 3]],
+    ['a page from a query string', { order: { id: 'DESC' }, skip: '1', take: '2' }, [4, 3]],
     [
       'an order by a relation',
       { where: { id: In([1, 3, 4]) }, order: { writer: { name: 'ASC' }, id: 'ASC' } },
@@ -122,6 +123,19 @@ describe('find', () => {
   it('pages by the column of a relation that is not shown', async () => {
     const options = { where: { id: In([1, 3, 4]) }, order: { writer: { name: 'ASC' } }, skip: 1, take: 2 };
     expect(await serializer.find(Post, options)).toEqual(ids(4, 1));
+  });
+
+  it('pages whole entities by a column of a relation', async () => {
+    const options = { where: { id: In([1, 3, 4]) }, order: { writer: { name: 'ASC' }, id: 'DESC' }, take: 2 };
+    const whole = view(Post, {
+      id: (post) => post.id,
+      hasWriter: (post) => 'writer' in post && !!post.writer,
+    });
+    const expected = await serializer.find(Post, options, view(Post, { id: true }));
+    expect(expected).toHaveLength(2);
+    expect(await serializer.find(Post, options, whole)).toEqual(
+      expected.map(({ id }) => ({ id, hasWriter: false })),
+    );
   });
 
   it('reads take: 0 as TypeORM does, which ignores it beside a join', async () => {
@@ -180,6 +194,7 @@ describe('find', () => {
     ['a misspelt option', { wehre: { id: 1 } }, 'wehre'],
     ['bare conditions', { id: 1 }, '"id"'],
     ['a negative take', { take: -1 }, 'take'],
+    ['a take that is other text', { take: '1; DROP' }, 'take'],
     ['a skip that is text', { skip: '1; --' }, 'skip'],
     ['a group in place of the options', 'detail', 'object'],
     ['an unknown column', { where: { nope: 1 } }, 'TypeORM refuses'],
@@ -266,6 +281,7 @@ describe('findAndCount', () => {
   it.each([
     ['a full page', { take: 2 }, [1, 2], 5, 2],
     ['the last page', { skip: 4, take: 2 }, [5], 5, 1],
+    ['the last page, from a query string', { skip: '4', take: '2' }, [5], 5, 1],
     ['no paging', {}, [1, 2, 3, 4, 5], 5, 1],
     ['a page past the end', { skip: 9, take: 2 }, [], 5, 2],
     ['no match', { where: { id: 99 }, take: 2 }, [], 0, 1],

@@ -23,9 +23,27 @@ export async function getEntities(
   extraColumns: readonly string[],
 ): Promise<{ entities: Dictionary[]; raw: Dictionary[] }> {
   const added = extraColumns.flatMap((path) => addColumn(query, query.alias, path));
+  selectJoinedOrder(query);
   const result = await query.getRawAndEntities<Dictionary>();
   for (const hide of added) result.entities.forEach(hide);
   return result;
+}
+
+/** TypeORM can page only by columns that are selected. Under an alias of its own, a joined column fills no relation. */
+function selectJoinedOrder(query: Query): void {
+  const { skip, take, joinAttributes, orderBys } = query.expressionMap;
+  if (!(skip || take)) return;
+  const entries = Object.entries(orderBys).map(([path, way], index) => {
+    const join = joinAttributes.find(({ alias }) => path.startsWith(`${alias.name}.`));
+    if (!join || selects(query, join.alias.name) || selects(query, path)) return [path, way] as const;
+    query.addSelect(`(${path})`, `_order${index}`);
+    return [`_order${index}`, way] as const;
+  });
+  query.expressionMap.orderBys = Object.fromEntries(entries);
+}
+
+function selects(query: Query, name: string): boolean {
+  return query.expressionMap.selects.some(({ selection }) => selection === name);
 }
 
 /**
@@ -33,15 +51,14 @@ export async function getEntities(
  * @returns For each column that it added, a function that hides it in an entity of that table.
  */
 function addColumn(query: Query, alias: string, path: string): ((entity: object) => void)[] {
-  const { selects, joinAttributes } = query.expressionMap;
-  const isSelected = (name: string): boolean => selects.some(({ selection }) => selection === name);
+  const { joinAttributes } = query.expressionMap;
   if (query.expressionMap.findAliasByName(alias).metadata.findColumnWithPropertyPathStrict(path)) {
-    if (isSelected(`${alias}.${path}`)) return [];
+    if (selects(query, `${alias}.${path}`)) return [];
     query.addSelect(`${alias}.${path}`);
     return [(entity) => keepForReadsOnly(entity, path)];
   }
   return joinAttributes.flatMap(({ parentAlias, relation, alias: joined }) => {
-    if (parentAlias !== alias || !relation || !isSelected(joined.name)) return [];
+    if (parentAlias !== alias || !relation || !selects(query, joined.name)) return [];
     if (!path.startsWith(`${relation.propertyPath}.`)) return [];
     const rowsOf = (entity: object): object[] => [relation.getEntityValue(entity)].flat().filter(isObject);
     return addColumn(query, joined.name, path.slice(relation.propertyPath.length + 1)).map(

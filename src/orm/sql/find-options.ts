@@ -48,10 +48,16 @@ export function checkedFindOptions(
       `The find options take no "${select ? 'select' : 'relations'}". The groups, the view, fields and load of the next argument say what is selected and loaded.`,
     );
   }
+  for (const name of ['take', 'skip']) if (name in options) options[name] = asCount(options[name]);
   demand(problemsOfOptions(isPlainObject(given) ? options : given, CHECKS));
   if (!('where' in options)) return options;
   const where = checkedWhere(options.where, metadata, '', 'where');
   return where === undefined ? undefined : { ...options, where };
+}
+
+/** TypeORM also takes `null`, and the digits of a query string. */
+function asCount(value: unknown): unknown {
+  return typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : (value ?? undefined);
 }
 
 /**

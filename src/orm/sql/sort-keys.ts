@@ -32,7 +32,9 @@ export function sortKeysOf(
       [propertyPath, databaseName].some((name) => path === `${alias}.${name}`),
     );
     if (!column || column.isVirtualProperty)
-      throw refusal(`It is ordered by ${quote(path)}, which is not a column of ${metadata.name}.`);
+      throw refusal(
+        `It is ordered by ${quote(path)}, which is not a column of ${metadata.name}, written as "${alias}.property".`,
+      );
     if (column.isNullable) throw refusal(`It is ordered by ${quote(path)}, which may be null.`);
     ways.set(column, (typeof way === 'string' ? way : way.order).toUpperCase() === 'DESC');
   }
