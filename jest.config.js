@@ -21,6 +21,8 @@ const common = {
 
 module.exports = {
   testTimeout: 60_000,
+  // By default jest keeps one core free, which on two cores doubles the time.
+  maxWorkers: '100%',
   projects: [
     ...['navigator', 'compiler'].map((engine) => ({
       ...common,
