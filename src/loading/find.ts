@@ -47,6 +47,8 @@ export class FindQuery {
     const query = this.build(false);
     // PostgreSQL cannot lock the rows of a count.
     query.expressionMap.lockMode = undefined;
+    // Under the page's cache id, the count would be answered with the page's rows.
+    query.expressionMap.cacheId &&= `${query.expressionMap.cacheId}-count`;
     // A page that is ordered by a list may lack rows that came twice.
     const isLastPage = found < take && take > 0 && (found > 0 || skip === 0) && !(order && fansOut(query));
     try {

@@ -193,6 +193,7 @@ describe('find', () => {
     ['relations', { relations: { writer: true } }, 'take no "relations"'],
     ['a misspelt option', { wehre: { id: 1 } }, 'wehre'],
     ['bare conditions', { id: 1 }, '"id"'],
+    ['a bare id for a relation', { where: { writer: 1 } }, '"where.writer" is a relation'],
     ['a negative take', { take: -1 }, 'take'],
     ['a take that is other text', { take: '1; DROP' }, 'take'],
     ['a skip that is text', { skip: '1; --' }, 'skip'],

@@ -17,6 +17,7 @@ export function reasonForEntities(
   if (dialectOf(dataSource) === 'other') return 'columns are only picked on PostgreSQL, MySQL and SQLite';
   if (metadata.primaryColumns.length === 0) return 'it has no primary key';
   if (metadata.primaryColumns.some(({ isVirtual }) => isVirtual)) return 'its primary key is no property';
+  if (hasEagerRing(metadata, [])) return 'its eager relations lead round in a ring';
   const family = tableFamilyOf(metadata);
   if (family.length > 1 && family.some(({ target }) => typeof target === 'string'))
     return 'its subclasses have no classes';
@@ -42,6 +43,12 @@ export function reasonForEntities(
 /** An entity, and under single-table inheritance its subclasses. */
 export function tableFamilyOf(metadata: EntityMetadata): EntityMetadata[] {
   return metadata.discriminatorColumn ? [metadata, ...metadata.childEntityMetadatas] : [metadata];
+}
+
+function hasEagerRing({ eagerRelations }: EntityMetadata, followed: readonly OrmRelation[]): boolean {
+  return eagerRelations.some(
+    (each) => followed.includes(each) || hasEagerRing(each.inverseEntityMetadata, [...followed, each]),
+  );
 }
 
 function reasonInClass(

@@ -9,11 +9,17 @@ import type { Query } from './query-builder';
 // Where TypeORM builds whole entities, these help to get the right ones out of a query.
 
 /** Joins what `find` would. Getters and listeners count on an eager relation being there, shown or not. */
-export function joinEager(query: Query, alias: string, metadata: EntityMetadata): void {
-  for (const { propertyPath, inverseEntityMetadata } of metadata.eagerRelations) {
+export function joinEager(
+  query: Query,
+  alias: string,
+  metadata: EntityMetadata,
+  followed: readonly object[] = [],
+): void {
+  for (const relation of metadata.eagerRelations.filter((each) => !followed.includes(each))) {
+    const { propertyPath, inverseEntityMetadata } = relation;
     const joined = `eager${query.expressionMap.joinAttributes.length}`;
     query.leftJoinAndSelect(`${alias}.${propertyPath}`, joined);
-    joinEager(query, joined, inverseEntityMetadata);
+    joinEager(query, joined, inverseEntityMetadata, [...followed, relation]);
   }
 }
 

@@ -80,11 +80,18 @@ function checkedWhere(
   }
   const checked: Dictionary = {};
   let matchesNothing = false;
-  for (const [name, value] of Object.entries(where)) {
+  // TypeORM also reads the conditions that an object inherits.
+  for (const name in where) {
+    const value = (where as Dictionary)[name];
     checkValue(value, `${label}.${name}`);
     const path = prefix + name;
     const isColumn = metadata.findColumnWithPropertyPathStrict(path) !== undefined;
     const target = isColumn ? undefined : metadata.findRelationWithPropertyPath(path)?.inverseEntityMetadata;
+    if (target && ['string', 'number', 'bigint'].includes(typeof value)) {
+      throw invalidOption(
+        `${quote(`${label}.${name}`)} is a relation, and TypeORM ignores a bare id for it. Write { id: … } or Equal(…).`,
+      );
+    }
     const isEmbedded = !isColumn && metadata.findEmbeddedWithPropertyPath(path) !== undefined;
     const nests = (target ?? isEmbedded) && isObject(value) && !isOperator(value);
     const inner = nests

@@ -45,7 +45,7 @@ export function databaseOfQuery(
   if (!given?.queryRunner) return { dataSource, manager: managerOf(query) ?? (isOwn ? given : undefined) };
   if (isOwn) return { dataSource, manager: given };
   throw invalidOption(
-    'The manager holds a connection of another DataSource than that of the streamed query. Make the query with that manager.',
+    'The manager holds a connection of another DataSource than that of the query. Make the query with that manager.',
   );
 }
 
@@ -77,5 +77,6 @@ export function bracketConditions(query: Query): Query {
 export function copyOfQuery(query: Query, manager: EntityManager | undefined): Query {
   const { relationMetadatas, findOptions } = query as unknown as Internals;
   const copy = Object.assign(query.clone(), { relationMetadatas, findOptions });
+  if (query.expressionMap.options.includes('disable-global-order')) copy.setOption('disable-global-order');
   return manager?.queryRunner ? copy.setQueryRunner(manager.queryRunner) : copy;
 }

@@ -1,6 +1,7 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
+import { SerializerError } from '../../errors/serializer-error';
 import { dialectOf } from '../mapping/dialect';
 import { textOfId } from '../mapping/id-text';
 import type { RowShape } from '../rows/row-shape';
@@ -12,6 +13,7 @@ import { bracketConditions, loadsByQueries, managerOf } from './query-builder';
 import type { Query } from './query-builder';
 import { selectionOf } from './selection';
 import type { FollowUps, SelectionOptions } from './selection';
+import { joinsOneRow } from './tables';
 import type { OrmRelation } from './tables';
 
 /** Gives the rows of a query, with the raw result that they were made of. It may change the query. */
@@ -33,7 +35,6 @@ export function partialReaderOf(
   const { mainAlias, aliases, lockMode, cache, withDeleted } = query.expressionMap;
   if (!mainAlias || !selectsOnlyItsEntity(query)) return undefined;
   const { metadata, name: alias } = mainAlias;
-  if (withDeleted && reachesDeletedRows(shape, metadata, eager)) return undefined;
   const dataSource = dataSourceOf(query);
 
   // A lock would cover the joined tables too, and a cache would keep their rows.
@@ -44,7 +45,7 @@ export function partialReaderOf(
   const joins =
     lockMode === undefined && !isCached && aliases.filter(({ type }) => type === 'from').length === 1;
   const selection = selectionOf(shape, metadata, dataSource, { alias, eager, prefetch, joins });
-  if (!selection) return undefined;
+  if (!selection || (withDeleted && reachesDeletedRows(shape, metadata, eager))) return undefined;
   const hasEagerJoins = eager && metadata.eagerRelations.length > 0;
   return async (own, followUps) => {
     const repeats = fansOut(own);
@@ -59,6 +60,12 @@ export function partialReaderOf(
 /** Has TypeORM build the entities of a query. */
 export function entityReaderOf(extraColumns: readonly string[]): QueryReader {
   return async (query) => {
+    if (query.expressionMap.lockMode === 'optimistic') {
+      throw new SerializerError(
+        'UNSUPPORTED_QUERY',
+        "Only TypeORM's findOne and getOne check an optimistic lock. Use one of them, and serialize its result.",
+      );
+    }
     const { entities, raw } = await getEntities(query, extraColumns);
     return { rows: entities, raw };
   };
@@ -71,7 +78,7 @@ export function hasOwnSelection({ expressionMap: { selects, mainAlias } }: Query
 /** Whether one entity can take up several rows of the result. */
 export function fansOut({ expressionMap: { joinAttributes, aliases } }: Query): boolean {
   return (
-    !joinAttributes.every(({ relation }) => relation?.relationType.endsWith('one')) ||
+    !joinAttributes.every(({ relation }) => relation && joinsOneRow(relation)) ||
     aliases.filter(({ type }) => type === 'from').length > 1
   );
 }
@@ -97,6 +104,8 @@ function selectsOnlyItsEntity(query: Query): boolean {
   const isLockInOrder =
     lockMode === undefined ||
     (lockMode !== 'optimistic' && managerOf(query)?.queryRunner?.isTransactionActive === true);
+  // Only TypeORM 0.3 has `loadRelationCountAndMap`.
+  const { relationCountAttributes = [] } = query.expressionMap as { relationCountAttributes?: unknown[] };
   const namesSelection = (order: string): boolean =>
     (order.includes(`${mainAlias.name}_`) && !order.includes('.')) ||
     mainAlias.metadata.columns.some(
@@ -107,6 +116,7 @@ function selectsOnlyItsEntity(query: Query): boolean {
     isLockInOrder &&
     !selectDistinct &&
     !cacheId &&
+    relationCountAttributes.length === 0 &&
     !options.includes('create-pojo') &&
     relationIdAttributes.length + groupBys.length + havings.length + selectDistinctOn.length === 0 &&
     !joinAttributes.some(({ mapToProperty }) => mapToProperty) &&

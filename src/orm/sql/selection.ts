@@ -10,6 +10,7 @@ import { idReader, objectReaderOf, relationPartsOf } from './row-parts';
 import type { FollowUp, RowSource } from './row-parts';
 import { SelectList } from './select-list';
 import type { SelectedTable } from './select-list';
+import { joinsOneRow } from './tables';
 import type { OrmRelation } from './tables';
 
 /** How a query treats the relations of its rows. */
@@ -127,7 +128,7 @@ export class Selection {
     joined: readonly OrmRelation[],
   ): RowReader | undefined {
     const metadata = relation.inverseEntityMetadata;
-    const isToOne = relation.isManyToOne || relation.isOneToOne;
+    const isToOne = joinsOneRow(relation);
     if (!this.options.joins || !isToOne || joined.includes(relation) || !this.list.hasRoomFor(metadata))
       return undefined;
     if (!isSelectable(rows, metadata, this.dataSource) || metadata.primaryColumns.length === 0)

@@ -29,6 +29,18 @@ export function linkOf(relation: OrmRelation): RelationLink {
   return { toOwner, toTarget, junction: junctionEntityMetadata };
 }
 
+/** Whether joining a relation gives one row at most. Without its foreign key, TypeORM makes no unique constraint. */
+export function joinsOneRow(relation: OrmRelation): boolean {
+  if (!relation.isManyToOne && !relation.isOneToOne) return false;
+  if (!relation.isOwning) return (relation.inverseRelation as OrmRelation).createForeignKeyConstraints;
+  const referenced = relation.joinColumns.map(({ referencedColumn }) => referencedColumn?.databaseName);
+  const { primaryColumns } = relation.inverseEntityMetadata;
+  return (
+    relation.createForeignKeyConstraints ||
+    primaryColumns.every(({ databaseName }) => referenced.includes(databaseName))
+  );
+}
+
 /** A table's name as SQL, with its schema or database. */
 export function tableSql({ driver }: DataSource, { tablePath }: EntityMetadata): string {
   return tablePath
