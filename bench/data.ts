@@ -13,11 +13,16 @@ const WORDS =
     ' ',
   );
 
-/** From one to five words, some of them with accents. */
-export const nameOf = (seed: number): string =>
-  Array.from({ length: 1 + random(seed, 5) }, (_, word) => WORDS[random(seed * 7 + word, WORDS.length)]).join(
-    ' ',
+const NAMES = Array.from({ length: 4999 }, (_, seed) => {
+  const words = Array.from(
+    { length: 1 + random(seed, 5) },
+    (_, at) => WORDS[random(seed * 7 + at, WORDS.length)],
   );
+  return words.join(' ');
+});
+
+/** From one to five words, some of them with accents. */
+export const nameOf = (seed: number): string => NAMES[seed % NAMES.length] as string;
 
 export const songRow = (id: number): Partial<Song> => ({
   id,

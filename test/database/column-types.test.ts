@@ -136,7 +136,8 @@ const UNTESTED = ['vector', 'halfvec', 'citext', 'hstore', 'cube', 'ltree', 'geo
 const offered = useDatabase([]).dataSource.driver;
 const isOffered = (type) => offered.supportedDataTypes.includes(offered.normalizeType({ type }));
 const samples = [...EVERYWHERE, ...{ sqljs: SQLITE, postgres: POSTGRES, mariadb: MARIADB }[driver]]
-  .filter(({ type }) => type !== 'jsonb' || isOffered(type))
+  // An older TypeORM offers fewer types.
+  .filter(({ type }) => isOffered(type))
   .map((sample, index) => ({
     ...sample,
     name: `value${index}`,
