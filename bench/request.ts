@@ -14,6 +14,8 @@ export function benchRequest(): Promise<void> {
     const pool = new Pool({ connectionString: url });
     try {
       const contendersFor = requestContenders(dataSource, pool);
+      // A server is warm. V8 optimises code that runs once per request only after a thousand or so.
+      for (const request of Object.values(contendersFor(1))) for (let n = 0; n < 2000; n++) await request();
       const rows = [];
       for (const size of [1, 50, 350]) {
         const { hand, find, load, joined, drizzle } = await compare(contendersFor(size), 61);

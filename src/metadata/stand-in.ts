@@ -10,8 +10,13 @@ const originals = new WeakMap<object, object>();
  * the model's class, so that getters and methods work on it. The copy is not changed.
  */
 export function standInFor(copy: Dictionary, model: ClassModel): Dictionary {
-  if (model.class === undefined || classPrototypeOf(copy) === model.class.prototype) return copy;
-  const adopted = Object.create(model.class.prototype as object) as Dictionary;
+  const prototype = model.class?.prototype as object | undefined;
+  const isInstance = Object.getPrototypeOf(copy) === prototype || classPrototypeOf(copy) === prototype;
+  return prototype === undefined || isInstance ? copy : adopt(copy, prototype);
+}
+
+function adopt(copy: Dictionary, prototype: object): Dictionary {
+  const adopted = Object.create(prototype) as Dictionary;
   for (const key of Object.keys(copy)) {
     const descriptor = Object.getOwnPropertyDescriptor(copy, key);
     // A getter stays unread until its member is shown.
