@@ -16,7 +16,7 @@ import { joined, js } from './code';
 import type { Code, Unit } from './code';
 import { branches, scalarBranches } from './compile-scalar';
 import type { Branch } from './compile-scalar';
-import { isPlainProperty } from './compile-shortcuts';
+import { compileStaysUnloaded, isPlainProperty } from './compile-shortcuts';
 import { Link } from './link';
 import type { FindWriter } from './link';
 
@@ -176,10 +176,7 @@ function compileJoined(plan: MemberPlan, value: Code, { unit, frame }: Surroundi
 /** The two common cases of a relation that is not loaded: it is left out, or `authorId` is written as its id. */
 function unloadedBranches(plan: MemberPlan, value: Code, around: Surroundings): Branch[] {
   const relation = plan.relation as RelationPlan;
-  if (relation.isOmittedUnlessLoaded) {
-    const nothingLoads = relation.load === 'never' ? js`true` : js`!run.loads`;
-    return [[js`${value} === undefined && ${nothingLoads}`, js``]];
-  }
+  if (relation.isOmittedUnlessLoaded) return [[compileStaysUnloaded(relation, value), js``]];
   if (relation.idColumn === undefined || registryOf(around).handlesPrimitives) return [];
   const isPlainId = js`typeof (id = object[${relation.idColumn}]) === 'string' || (typeof id === 'number' && id > 0 && id < Infinity)`;
   const isTheId = js`${around.unit.ref(relation)}.ifMissing().foreignKey === 'isTheId'`;

@@ -1,4 +1,4 @@
-import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import type { MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
 import { SCANNED_NESTING } from '../runtime/ancestors';
 import { countObject } from '../runtime/limits';
 import { js, Unit } from './code';
@@ -41,27 +41,31 @@ export function compileLeaf(unit: Unit, plan: ObjectPlan): Code | undefined {
   if (plan.mayDrop || !plan.members.every(fitsLeaf)) return undefined;
   const members = plan.members.map(({ member, relation }, index) => {
     const value = variableOf(index);
-    const isAbsent = js`${value} === undefined`;
     const usual: Branch[] = relation
-      ? [[js`${isAbsent} && ${relation.load === 'never' ? js`true` : js`!run.loads`}`, js``]]
-      : [...scalarBranches(unit, value, registry), [js`${value} === null || ${isAbsent}`, js``]];
+      ? [[compileStaysUnloaded(relation, value), js``]]
+      : [...scalarBranches(unit, value, registry), [js`${value} === null || ${value} === undefined`, js``]];
     return js`${value} = object[${member.name}]; ${branches(usual, giveUp)}`;
   });
   return js`
-        if (!accepts(object)) ${giveUp}
-const run = above.run, level = nesting + 1;
+    if (!accepts(object)) ${giveUp}
+    const run = above.run, level = nesting + 1;
     if (level > ${SCANNED_NESTING} || level > run.maxNesting || run.objectsLeft < 1 || object === owner) ${giveUp}
     if (${plan.refusesToJson} && typeof object.toJSON === 'function') ${giveUp}
     for (let frame = above; frame !== undefined; frame = frame.parent) if (frame.source === object) ${giveUp}
-        ${plan.members.map((_, index) => js`let ${variableOf(index)};`)}
+    ${plan.members.map((_, index) => js`let ${variableOf(index)};`)}
     try {
       ${members}
     } catch {
       // An accessor threw. The full writer meets that error again, and knows its path.
-            ${giveUp}
+      ${giveUp}
     }
     run.objectsLeft--;
     return ${compileOutput({ unit, plan })};`;
+}
+
+/** An expression that is true if a relation is not loaded, and this call will not load it. */
+export function compileStaysUnloaded({ load }: RelationPlan, value: Code): Code {
+  return js`${value} === undefined && ${load === 'never' ? js`true` : js`!run.loads`}`;
 }
 
 function fitsLeaf(plan: MemberPlan): boolean {
