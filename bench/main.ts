@@ -3,13 +3,15 @@ import type { DataSource } from 'typeorm';
 import { runChild, runCounted } from './child';
 import { generate, ROWS } from './data';
 import { benchInput } from './input';
+import { benchList } from './list';
 import { benchLoading } from './loading';
 import { benchOutput, benchStrictMode } from './output';
 import { benchRequest } from './request';
 import { benchScale } from './scale';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
-  request: benchRequest,
+  request: () => benchRequest().then(benchList),
+  list: benchList,
   output: benchOutput,
   strict: benchStrictMode,
   scale: benchScale,

@@ -19,6 +19,7 @@ export function openApiDocument(serializer: Serializer): object {
   const user = parameter('X-User-Id', 'header', 'Stands in for a login: 1, 2, or 3 for the editor.');
   const article = json('The article.', serializer.schema(Article, { groups: 'detail', dialect }));
   const input = serializer.schema(Article, { groups: 'detail', fields: 'title,content,country', dialect });
+  const listed = (expand?: string): object => serializer.schema(Article, { groups: 'list', expand, dialect });
   const refused = { description: 'The request is not valid.' };
   const missing = { description: 'There is no such article.' };
 
@@ -29,9 +30,19 @@ export function openApiDocument(serializer: Serializer): object {
       '/articles': {
         get: {
           summary: 'List the articles',
-          parameters: [fields],
+          parameters: [
+            parameter(
+              'page',
+              'query',
+              'Which 20 articles, from 1 on. X-Total-Count says how many there are.',
+            ),
+            parameter('sort', 'query', 'Of title, createdAt and commentCount, such as -commentCount,title.'),
+            parameter('include', 'query', 'country gives the country in place of its code.'),
+            fields,
+            user,
+          ],
           responses: {
-            200: json('The articles.', listOf(serializer.schema(Article, { groups: 'list', dialect }))),
+            200: json('The articles.', listOf({ anyOf: [listed(), listed('country')] })),
             400: refused,
           },
         },

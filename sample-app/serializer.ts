@@ -1,7 +1,6 @@
 import type { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { Country } from './entities/country';
-import { ModerationStrategy } from './moderation-strategy';
 import { ANONYMOUS } from './request-data';
 
 export function createSerializer(dataSource: DataSource): Serializer {
@@ -9,6 +8,5 @@ export function createSerializer(dataSource: DataSource): Serializer {
     dataSource,
     strict: true,
     data: ANONYMOUS,
-    exclusion: [new ModerationStrategy()],
   }).registerRelationHandler(Country);
 }

@@ -4,6 +4,7 @@ export { annotate } from './decorators/annotate';
 export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
 export { ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
+export { Count, Exists, Related } from './decorators/subsets';
 export { Accessor, AsId, Needs, Reads, Transform, Type, VirtualProperty } from './decorators/values';
 export {
   Exclude,
@@ -15,9 +16,11 @@ export {
   Since,
   SkipWhenEmpty,
   Until,
+  Visible,
 } from './decorators/visibility';
 export { XmlAttribute, XmlList, XmlRoot, XmlValue } from './decorators/xml';
 
+export { compute, count, exists, related } from './views/derived';
 export { byClass, from, view } from './views/view';
 
 export { DepthExclusionStrategy } from './exclusion/depth-exclusion-strategy';
@@ -51,6 +54,8 @@ export type { Limits, Naming, SerializerSettings } from './contract/settings';
 export type { Class, EntityType, Json, JsonObject, Version } from './contract/types';
 export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';
 export type { Batch, IdOptions, Setter } from './decorators/rules';
+export type { CountOptions, RelatedOptions, Where, WhereFunction } from './decorators/subset-rule';
+export type { ItemType, TypeOptions } from './decorators/value-type';
 export type { InputIssue, IssueCode } from './errors/input-error';
 export type { ErrorCode } from './errors/serializer-error';
 export type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
@@ -60,7 +65,8 @@ export type { FindOptions } from './orm/sql/find-options';
 export type { Explanation, Explanations } from './schema/explain';
 export type { WholeEntities } from './schema/explain-whole-entities';
 export type { JsonSchema, OpenApiSchema } from './schema/json-schema';
+export type { ComputeOptions } from './views/derived';
 export type { FromOptions } from './views/parse-shape';
 export type { Viewed } from './views/result-types';
-export type { From, Output, View, ViewOptions } from './views/view-types';
+export type { Derived, From, Output, View, ViewOptions } from './views/view-types';
 export type { Position, Visitor } from './visitors/visitor';

@@ -1,8 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { ResolvedCall } from './calls/calls';
 import { checkAhead } from './calls/check-ahead';
-import { anEntityType } from './calls/check-options';
-import type { Method } from './calls/check-options';
+import { anEntityType, type Method } from './calls/check-options';
 import { explanationOf, schemaOf } from './calls/describe';
 import { find, optionsForOne } from './calls/find';
 import { optionsOutsideResult, walkOutsideResult } from './calls/outside-result';
@@ -29,8 +28,7 @@ import type { Class, EntityType, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
-import { deserialize, deserializeAsync } from './input/deserialize';
-import type { Deserialized, InputCall } from './input/deserialize';
+import { deserialize, deserializeAsync, type Deserialized, type InputCall } from './input/deserialize';
 import { RelationLoader } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { groupsReachedFrom } from './metadata/groups';
@@ -40,6 +38,7 @@ import type { FindOptions } from './orm/sql/find-options';
 import { isQuery, schemaOfQuery } from './orm/sql/query-builder';
 import { shapeOf } from './plan/views/shape';
 import { Run } from './runtime/run';
+import { visibilityOf } from './runtime/visible-wheres';
 import type { Explanations } from './schema/explain';
 import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
@@ -266,7 +265,13 @@ export class Serializer {
     return (await deserializeAsync(
       input,
       call,
-      new RelationLoader({ ...call, maxRows: call.call.limits.loadedRows, prefetch: false, primary: true }),
+      new RelationLoader({
+        ...call,
+        visibility: visibilityOf(call.call),
+        maxRows: call.call.limits.loadedRows,
+        prefetch: false,
+        isForInput: true,
+      }),
     )) as Deserialized<T, Input>;
   }
 

@@ -1,8 +1,10 @@
 import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import {
+  Count,
   Exclude,
   Groups,
   Reads,
+  Related,
   VirtualProperty,
   Writable,
   XmlAttribute,
@@ -50,7 +52,7 @@ export class Article {
   author!: User;
 
   @ManyToOne(() => Country)
-  @Groups('detail')
+  @Groups('list', 'detail')
   country!: Country | null;
 
   /** A lazy relation. */
@@ -58,6 +60,15 @@ export class Article {
   @XmlList({ entry: 'comment' })
   @Groups('detail')
   comments!: Promise<Comment[]>;
+
+  @Count('comments')
+  @Groups('list')
+  commentCount!: number;
+
+  @Related('comments', { order: { id: 'DESC' }, take: 2 })
+  @XmlList({ entry: 'comment' })
+  @Groups('list')
+  latestComments!: Comment[];
 
   /** The service is never called for lists. */
   @VirtualProperty()

@@ -1,10 +1,19 @@
-import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, Index, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import type { Relation } from 'typeorm';
-import { AsId, Exclude, Groups, NestedGroups } from 'typeorm-serializer';
+import { AsId, Exclude, Groups, NestedGroups, Visible } from 'typeorm-serializer';
+import type { Context } from 'typeorm-serializer';
+import type { RequestData } from '../request-data';
 import { Article } from './article';
 import { User } from './user';
 
+/** Only an editor sees a comment before it is approved. That holds for counts too. */
 @Entity('blog_comment', { orderBy: { id: 'ASC' } })
+@Visible({
+  where: ({ data }: Context<RequestData>) => (data.viewer?.isEditor ? {} : { approved: true }),
+  if: (comment: Comment, { data }: Context<RequestData>) =>
+    data.viewer?.isEditor === true || comment.approved,
+  reads: ['approved'],
+})
 @Groups('list', 'detail')
 export class Comment {
   @PrimaryGeneratedColumn()
@@ -13,7 +22,6 @@ export class Comment {
   @Column('text')
   body!: string;
 
-  /** Read by `ModerationStrategy`. */
   @Column({ default: false })
   @Exclude()
   approved!: boolean;
@@ -23,6 +31,7 @@ export class Comment {
   author!: User;
 
   @ManyToOne(() => Article, (article) => article.comments, { nullable: false })
+  @Index()
   @Groups('list')
   @AsId()
   article!: Relation<Article>;

@@ -24,7 +24,11 @@ function memberRow({ key, shown, reason }) {
 
 /** Each table of a query with the columns that it gives, such as `blog_user (id, name)`. */
 function outlineOf(sql) {
-  const selects = sql.replaceAll('"', '').matchAll(/(?:^|LEFT JOIN \()SELECT (.*?) FROM (\w+)/g);
+  const counted = /^SELECT .*?COUNT\(\*\).*? FROM "(\w+)"/.exec(sql);
+  if (counted) return `${counted[1]} (count)`;
+  // The latest few come from a subquery that numbers the rows of their table.
+  const plain = sql.replaceAll('"', '').replace(/FROM \(SELECT .*?ROW_NUMBER\(\).*? FROM /, 'FROM ');
+  const selects = plain.matchAll(/(?:^|LEFT JOIN \()SELECT (.*?) FROM (\w+)/g);
   // The columns of a joined table come again in the outer list, under aliases such as `_1._2`.
   const namesIn = (list) => [...list.matchAll(/\b([a-z]\w*) AS _\d/gi)].map(([, name]) => name);
   return [...selects].map(([, list, table]) => `${table} (${namesIn(list).join(', ')})`).join(' + ');

@@ -8,6 +8,8 @@ import { HttpError } from '../errors';
 import { dataOf, idOf } from '../request-data';
 import { suggestion } from '../views';
 
+const PAGE_SIZE = 20;
+
 /** No route says what to select or join: the serializer fetches what the groups show. */
 export function articleRoutes(dataSource: DataSource, serializer: Serializer): Router {
   const articles = dataSource.getRepository(Article);
@@ -30,13 +32,22 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
   return Router()
     .get('/', async (request, response) => {
       const format = formatOf(request, response);
-      const query = articles.createQueryBuilder('article').orderBy('article.id');
-      const text = await serializer.stringifyAsync(query, {
+      const query = articles.createQueryBuilder('article').skip(offsetOf(request)).take(PAGE_SIZE);
+      const { fields, include, sort } = request.query;
+      const text = await serializer.stringifyAsync(query.orderBy('article.id'), {
         groups: 'list',
-        fields: request.query.fields,
+        data: await dataOf(request, dataSource),
         format,
+        fields,
+        include,
+        includable: ['country'],
+        sort,
+        sortable: ['title', 'createdAt', 'commentCount'],
       });
-      response.type(format).send(text);
+      response
+        .set('X-Total-Count', String(await articles.count()))
+        .type(format)
+        .send(text);
     })
 
     .get('/autocomplete', async (request, response) => {
@@ -88,6 +99,12 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
         data,
       );
     });
+}
+
+function offsetOf({ query: { page = '1' } }: Request): number {
+  const number = idOf(page);
+  if (!number) throw new HttpError(400, 'page must be a whole number from 1 on.');
+  return (number - 1) * PAGE_SIZE;
 }
 
 function byId(request: Request): { id: number } {

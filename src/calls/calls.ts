@@ -5,18 +5,24 @@ import type { Json } from '../contract/types';
 import { isFieldsStrategy } from '../exclusion/built-in';
 import { fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
+import { parsePaths } from '../exclusion/parse-paths';
+import { parseSort } from '../exclusion/parse-sort';
 import { walkWithin } from '../navigator/walk';
 import type { Planner } from '../plan/plan';
 import type { PlanOptions, World } from '../plan/plan-options';
 import { nearestObjectFrame } from '../runtime/relation-owner';
 import type { Call, Engine, Frame } from '../runtime/run';
 import { PlainDataVisitor } from '../visitors/plain-data-visitor';
-import { checkOptions, withDefaults } from './check-options';
-import type { Method } from './check-options';
+import { checkOptions, type Method, withDefaults } from './check-options';
 import { pathCheckerOf } from './path-checker';
 import { LARGEST_PLANNER, PlanCache } from './plan-cache';
-import { CLASS_TRANSFORMER_OPTIONS, optionsOf, planOptionsOf, strategiesOf } from './read-options';
-import type { Options } from './read-options';
+import {
+  CLASS_TRANSFORMER_OPTIONS,
+  type Options,
+  optionsOf,
+  planOptionsOf,
+  strategiesOf,
+} from './read-options';
 import { Shortcuts } from './shortcuts';
 
 /** A call with all of its options, also those that the walk has no use for. */
@@ -111,6 +117,7 @@ export class Calls {
       limits: this.limits,
       data: options.data,
       onCycle: options.onCycle ?? 'reference',
+      sort: parseSort(options.sort, parsePaths('sortable', options.sortable), this.limits.fields),
       checkPaths: pathCheckerOf(given, planned, this.plans),
       serializeWithin: this.serializeWithin,
     };

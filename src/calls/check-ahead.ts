@@ -4,8 +4,8 @@ import { isSerializerError, SerializerError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
 import { noKeysSeen } from '../runtime/seen-keys';
 import type { ResolvedCall } from './calls';
-import { optionsOf, targetOfType } from './read-options';
 import type { Options } from './read-options';
+import { optionsOf, targetOfType } from './read-options';
 
 export interface CallSource {
   readonly resolve: (options: Options) => ResolvedCall;
@@ -14,14 +14,14 @@ export interface CallSource {
 }
 
 /**
- * Checks `fields` and `omit` before there is a value to write, so a route can refuse them before it saves a row.
+ * Checks `fields`, `omit` and `include` before there is a value to write, so a route can refuse them before it saves a row.
  *
  * The real call may get other groups, so a name is refused only if it is unknown with all groups. The error is still
  * the one for the given groups, so that it suggests no name that they hide.
  */
 export function checkAhead(how: unknown, source: CallSource): void {
   const options = optionsOf(how);
-  if (!isPlainObject(how) || (options.fields ?? options.omit) === undefined) return;
+  if (!isPlainObject(how) || (options.fields ?? options.omit ?? options.include) === undefined) return;
   const viewed =
     (typeof options.view === 'string' && !options.type && source.viewTypes.get(options.view)) || [];
 

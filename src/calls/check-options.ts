@@ -1,5 +1,6 @@
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
+import type { Check } from '../errors/checks';
 import {
   aBoolean,
   aCount,
@@ -16,7 +17,6 @@ import {
   optional,
   problemsOfOptions,
 } from '../errors/checks';
-import type { Check } from '../errors/checks';
 import { invalidOption } from '../errors/serializer-error';
 import { isEntitySchema } from '../orm/mapping/target';
 import { shapeOf } from '../plan/views/shape';
@@ -43,9 +43,11 @@ const OUTPUT: Checks = {
     'an object of paths and groups',
     (value) => isPlainObject(value) && Object.values(value).every(groups.accepts),
   ),
-  // These two may come from a client, and get errors of their own.
+  // These may come from a client, as `sort` may, and get errors of their own.
   fields: anything,
   omit: anything,
+  include: anything,
+  includable: paths,
   relations: oneOf('objects', 'ids'),
   expand: paths,
   maxDepth: aCount,
@@ -63,7 +65,14 @@ const OUTPUT: Checks = {
   data: anything,
 };
 const signal = check('an AbortSignal', (value) => isObject(value) && aFunction.accepts(value.throwIfAborted));
-const LOADING: Checks = { load: either(aBoolean, paths), withDeletedAt: paths, manager, signal };
+const LOADING: Checks = {
+  load: either(aBoolean, paths),
+  withDeletedAt: paths,
+  sort: anything,
+  sortable: paths,
+  manager,
+  signal,
+};
 const EVERY: Checks = {
   ...OUTPUT,
   ...LOADING,
@@ -101,8 +110,11 @@ const DEFAULT_LIMITS: Limits = {
 };
 const LIMITS = allOptional(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, aSize])));
 
+const onlyPerCall = check('given with each call, since it comes from a client', () => false);
 const SETTINGS = allOptional({
   ...EVERY,
+  include: onlyPerCall,
+  sort: onlyPerCall,
   unknownKeys,
   dataSource: check('a DataSource', (value) => isObject(value) && isList(value.entityMetadatas)),
   naming: either(oneOf('snakeCase', 'kebabCase'), aFunction),

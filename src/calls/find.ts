@@ -3,11 +3,13 @@ import type { Json } from '../contract/types';
 import { invalidOption, SerializerError } from '../errors/serializer-error';
 import { FindQuery } from '../loading/find';
 import type { ClassModel } from '../metadata/model';
+import { tableModelsOf } from '../metadata/models';
 import { tableOf } from '../orm/sql/database';
-import { tableModelsOf } from '../plan/loading/relation-graph';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
+import { dropsInCode } from '../plan/visibility/verdicts';
 import { QueryResult } from '../runtime/loaded-relations';
+import { orderOfRoots } from '../runtime/order-of-roots';
 import { Run } from '../runtime/run';
 import { noKeysSeen } from '../runtime/seen-keys';
 import type { ResolvedCall } from './calls';
@@ -30,17 +32,14 @@ export async function find(
   const forRows = planner.root.forRowsOf(model);
   checkPaths?.(noKeysSeen([forRows.planOfInstance(model)?.model ?? model]));
   const table = tableOf(model.class ?? model.target, options, `Finding ${model.name}`);
-  const query = new FindQuery(table, findOptions);
-  if (counts && mayDropRows(model, forRows)) throw totalWouldLeak(model);
-
   const loader = loaderOf(call);
+  const query = new FindQuery(table, findOptions, loader);
+  if (counts && mayDropRows(model, forRows)) throw totalWouldLeak(model);
+  const run = new Run(call);
+  const order = orderOfRoots(run, model, forRows);
   try {
-    const rows = await query.rows(rowPlanOfQuery(model, forRows), loader, options.load !== false);
-    const items = (await walkLoading(
-      new Run(call),
-      new QueryResult(rows, model, undefined),
-      loader,
-    )) as Json[];
+    const rows = await query.rows(rowPlanOfQuery(model, forRows), order, options.load !== false);
+    const items = (await walkLoading(run, new QueryResult(rows, model, undefined), loader)) as Json[];
     if (!counts) return { items, total: items.length };
     // `toJSON` can drop a row too, which no plan can tell in advance.
     if (items.length < rows.length) throw totalWouldLeak(model);
@@ -64,7 +63,7 @@ function mayDropRows(model: ClassModel, forRows: ValuePlan): boolean {
   const family = tableModelsOf(model, forRows.scope.planner.world.models);
   return family.some((each) => {
     const plan = forRows.planOfInstance(each);
-    return plan !== undefined && (plan.mayDrop || plan.handler !== undefined);
+    return plan !== undefined && (dropsInCode(plan) || plan.handler !== undefined);
   });
 }
 
@@ -72,6 +71,6 @@ function totalWouldLeak({ name }: ClassModel): SerializerError {
   return new SerializerError(
     'UNSUPPORTED_QUERY',
     `findAndCount cannot count ${name}. A condition, a strategy or a handler drops some of its rows in code, so a total ` +
-      "would count hidden rows. Put the rule in where, and use find with the repository's count.",
+      'would count hidden rows. State the rule with @Visible, which the database can apply.',
   );
 }

@@ -2,8 +2,8 @@ import type { Json } from '../contract/types';
 import { walkAsync } from '../navigator/walk';
 import { Run } from '../runtime/run';
 import type { ResolvedCall } from './calls';
-import { optionsOf, OUTSIDE_RESULT } from './read-options';
 import type { Options } from './read-options';
+import { optionsOf, OUTSIDE_RESULT } from './read-options';
 
 // A route's options describe its result. Anything else that it sends, such as the body of an exception, is
 // written "aside": for the same reader, but with no shape and no loading.
@@ -15,6 +15,10 @@ export function optionsOutsideResult(how: unknown): Options {
     fields: undefined,
     omit: undefined,
     expand: undefined,
+    include: undefined,
+    includable: undefined,
+    sort: undefined,
+    sortable: undefined,
     withDeletedAt: undefined,
   };
   // An empty map of types also keeps the settings' `type` away.

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { ExclusionStrategy } from '../contract/context';
 import type { ClassModel } from '../metadata/model';
 import type { Planner } from '../plan/plan';
-import type { PlanOptions, World } from '../plan/plan-options';
+import { isChosenByClient, type PlanOptions, type World } from '../plan/plan-options';
 import { LazyPlanner } from '../plan/planner';
 import type { Engine } from '../runtime/run';
 import { keyOfPlans } from './read-options';
@@ -25,7 +25,7 @@ const LARGEST_NARROWED_PLANNER = 200;
 
 export class PlanCache {
   private readonly usual = newCache();
-  /** The plans for calls with `fields` or `omit`. Clients choose those, and must not push the other plans out. */
+  /** The plans for calls with `fields`, `omit` or `include`. Clients choose those, and must not push the other plans out. */
   private readonly narrowed = newCache();
 
   constructor(
@@ -35,7 +35,7 @@ export class PlanCache {
 
   /** @param onMiss Runs before new plans are made, and may refuse them. */
   get(options: PlanOptions, strategies: readonly ExclusionStrategy[], onMiss?: () => void): Planned {
-    const [cache, largest] = options.fields.narrows
+    const [cache, largest] = isChosenByClient(options)
       ? [this.narrowed, LARGEST_NARROWED_PLANNER]
       : [this.usual, LARGEST_PLANNER];
     const key = keyOfPlans(options, strategies);

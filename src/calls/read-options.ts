@@ -1,4 +1,4 @@
-import type { ExclusionStrategy, RootType } from '../contract/context';
+import type { AsyncOptions, ExclusionStrategy, RootType } from '../contract/context';
 import { identityOf } from '../contract/memo';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
@@ -6,14 +6,12 @@ import type { EntityType } from '../contract/types';
 import { invalidOption } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import { isDepthStrategy, isPartOfScope } from '../exclusion/built-in';
-import { fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
-import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
+import { type FieldsExclusionStrategy, fieldsStrategyOf } from '../exclusion/fields-exclusion-strategy';
 import { parsePaths } from '../exclusion/parse-paths';
 import type { Path } from '../exclusion/path-set';
 import { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
 import type { Catalog } from '../orm/mapping/catalog';
-import { nameOf } from '../orm/mapping/target';
-import type { Target } from '../orm/mapping/target';
+import { nameOf, type Target } from '../orm/mapping/target';
 import type { ClassTransformerOptions } from '../plan/class-transformer/options';
 import type { PlanOptions, TypeTree, World } from '../plan/plan-options';
 import { shapeOf } from '../plan/views/shape';
@@ -28,10 +26,11 @@ export const CLASS_TRANSFORMER_OPTIONS: unique symbol = Symbol.for(
 export const OUTSIDE_RESULT: unique symbol = Symbol('aside');
 
 /** A call's options laid over the settings. */
-export type Options = SerializerSettings & {
-  [CLASS_TRANSFORMER_OPTIONS]?: ClassTransformerOptions | undefined;
-  [OUTSIDE_RESULT]?: true;
-};
+export type Options = SerializerSettings &
+  Pick<AsyncOptions, 'include' | 'sort'> & {
+    [CLASS_TRANSFORMER_OPTIONS]?: ClassTransformerOptions | undefined;
+    [OUTSIDE_RESULT]?: true;
+  };
 
 /** @param serverFields The `fields` and `omit` of the settings. Those in `options` are the call's own. */
 export function planOptionsOf(
@@ -42,6 +41,7 @@ export function planOptionsOf(
   nested: boolean,
 ): PlanOptions {
   const groups = [options.groups ?? []].flat();
+  const include = parsePaths('include', options.include, limits.fields);
   const depths = (options.exclusion ?? []).filter(isDepthStrategy).map(({ maxDepth }) => maxDepth);
 
   return {
@@ -54,6 +54,8 @@ export function planOptionsOf(
     serverFields,
     relations: options.relations ?? 'objects',
     expand: parsePaths('expand', options.expand),
+    include,
+    includable: include && parsePaths('includable', options.includable),
     load: typeof options.load === 'boolean' ? undefined : parsePaths('load', options.load),
     withDeletedAt: parsePaths('withDeletedAt', options.withDeletedAt),
     maxDepth: Math.min(options.maxDepth ?? Infinity, ...depths),
@@ -82,6 +84,8 @@ export function keyOfPlans(options: PlanOptions, strategies: readonly ExclusionS
     fields: fields.cacheKey,
     serverFields: serverFields.cacheKey,
     expand: expand?.key,
+    include: options.include?.key,
+    includable: options.includable?.key,
     load: load?.key,
     withDeletedAt: options.withDeletedAt?.key,
     version: version?.version,

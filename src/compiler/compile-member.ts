@@ -12,13 +12,13 @@ import { callbackError } from '../runtime/callback-errors';
 import { answerOf, askGuard } from '../runtime/guards';
 import { mayLoad } from '../runtime/load-requests';
 import { requireForGuard, requireReads } from '../runtime/require-columns';
-import { joined, js } from './code';
 import type { Code, Unit } from './code';
-import { branches, scalarBranches } from './compile-scalar';
+import { joined, js } from './code';
 import type { Branch } from './compile-scalar';
+import { branches, scalarBranches } from './compile-scalar';
 import { compileStaysUnloaded, isPlainProperty } from './compile-shortcuts';
-import { Link } from './link';
 import type { FindWriter } from './link';
+import { Link } from './link';
 
 /** The generated function that a member's code is part of. It has the variables `object`, `run` and `level`. */
 export interface Surroundings {
@@ -84,7 +84,7 @@ export function compileGuards(
       guard.kind === 'condition'
         ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`
         : js`${unit.ref(askGuard)}(${about})`;
-    const columns = 'columns' in guard ? guard.columns : undefined;
+    const columns = guard.kind === 'condition' || guard.kind === 'strategy' ? guard.columns : undefined;
     return columns
       ? js`((${compileMayLack(columns)}) && ${unit.ref(requireForGuard)}(${about}), ${test})`
       : test;
@@ -122,6 +122,7 @@ function compileSource(source: Source, { unit, frame }: Surroundings): Code | un
     case 'constant':
       return unit.ref(source.value);
     case 'batch':
+    case 'subset':
       return undefined;
   }
 }

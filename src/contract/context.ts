@@ -90,6 +90,10 @@ export interface SerializeOptions {
   fields?: unknown;
   /** Output paths to leave out, as a list or comma-separated text. Checked, so safe to take from a client. */
   omit?: unknown;
+  /** Output paths of relations to load and to write as objects. Checked, so safe to take from a client. */
+  include?: unknown;
+  /** The property paths that `include` may name. Without it, nothing can be included. */
+  includable?: Paths;
   /** `'ids'` writes every relation as an id or a list of ids. */
   relations?: 'objects' | 'ids';
   /** Property paths to write as objects although ids are configured. */
@@ -122,6 +126,13 @@ export interface AsyncOptions extends SerializeOptions {
   load?: boolean | Paths;
   /** Property paths at which soft-deleted rows are loaded too. */
   withDeletedAt?: Paths;
+  /**
+   * Output names to order the rows of `find` or of a query builder by, as in `'-createdAt,title'`. Checked, so safe
+   * to take from a client.
+   */
+  sort?: unknown;
+  /** The columns and counts that `sort` may name, by their property names. Without it, nothing can be sorted by. */
+  sortable?: Paths;
   /** Cancels the call before its next query. It then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Runs the queries in this manager's transaction. */

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type { Class } from './types';
 
 export type Dictionary<T = unknown> = Record<string, T>;
 
@@ -70,4 +71,11 @@ export function findDescriptor(prototype: object | null, name: string): Property
 /** Whether JavaScript puts this key before all others in an object, as it does with `'2'`. */
 export function isIndexKey(key: string): boolean {
   return /^\d+$/.test(key);
+}
+
+/** Tells `Car` from `() => Car`, which a compiler may have turned into a `function`. */
+export function isClass(value: unknown): value is Class {
+  return (
+    typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false
+  );
 }

@@ -19,7 +19,7 @@ export interface Limits {
 export type Naming = (name: string) => string;
 
 /** How a `Serializer` behaves. Any call option given here is the default for every call. */
-export interface SerializerSettings extends AsyncOptions {
+export interface SerializerSettings extends Omit<AsyncOptions, 'include' | 'sort'> {
   /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
   dataSource?: DataSource;
   /**

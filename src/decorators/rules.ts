@@ -2,8 +2,9 @@ import type { Compute, Condition, Context, Transformer } from '../contract/conte
 import type { XmlMetadata } from '../contract/metadata';
 import { isPlainObject } from '../contract/objects';
 import type { Untyped, Version } from '../contract/types';
-import { aFunction, names, problemsOfOptions } from '../errors/checks';
-import type { Check } from '../errors/checks';
+import { aFunction, type Check, names, problemsOfOptions } from '../errors/checks';
+import type { SubsetRule, Where } from './subset-rule';
+import type { ExactType, TypeOptions } from './value-type';
 
 /** How a relation becomes an id, and an id a relation again. */
 export interface IdOptions<T = Untyped> {
@@ -32,13 +33,20 @@ export interface ExcludeRule extends ConditionRule {
   readonly groups?: readonly string[];
 }
 
+/** Which rows of a class a caller may see, said once for SQL and once for objects. */
+export interface VisibleRule {
+  readonly where: Where;
+  readonly if: Condition;
+  readonly reads?: readonly string[];
+}
+
 export interface WritableRule {
   readonly groups?: readonly string[];
   readonly nested?: boolean;
 }
 
 /** A member that `@VirtualProperty(name, compute)` adds to a class. */
-export interface ClassVirtual {
+export interface ClassVirtual extends TypeOptions {
   readonly name: string;
   readonly compute: Compute | { readonly batch: Batch };
   readonly groups?: readonly string[];
@@ -55,6 +63,7 @@ export interface DiscriminatorRule {
 export interface Rules {
   expose: ConditionRule;
   exclude: ExcludeRule;
+  visible: VisibleRule;
   policy: 'all' | 'none';
   serializedName: string;
   groups: readonly string[];
@@ -70,6 +79,8 @@ export interface Rules {
   inline: { readonly prefix?: string };
   transform: string | Transformer;
   type: () => unknown;
+  exactType: ExactType;
+  subset: SubsetRule;
   since: Version;
   until: Version;
   skipWhenEmpty: true;

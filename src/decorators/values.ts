@@ -13,9 +13,9 @@ import {
   problemsOfOptions,
   someNames,
 } from '../errors/checks';
-import { decorator } from './decorator';
-import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
-import type { Batch, IdOptions, Setter } from './rules';
+import { type ClassOrMemberDecorator, decorator, type MemberDecorator } from './decorator';
+import type { Batch, ClassVirtual, IdOptions, Setter } from './rules';
+import { problemsOfType, TYPE_OPTIONS, type TypeOptions } from './value-type';
 
 const aNameOrFunction = either(aName, aFunction);
 const aBatch = check('{ batch }', (value) => isPlainObject(value) && aFunction.accepts(value.batch));
@@ -48,12 +48,16 @@ export function VirtualProperty(name?: string): MemberDecorator;
 export function VirtualProperty<T = Untyped>(
   name: string,
   compute: Compute<T> | { batch: Batch<T> },
-  options?: { groups?: readonly string[]; needs?: readonly string[]; reads?: readonly string[] },
+  options?: TypeOptions & {
+    groups?: readonly string[];
+    needs?: readonly string[];
+    reads?: readonly string[];
+  },
 ): ClassDecorator;
 export function VirtualProperty(
   name?: string,
   compute?: Compute | { batch: Batch },
-  options: { groups?: readonly string[]; needs?: readonly string[]; reads?: readonly string[] } = {},
+  options: Omit<ClassVirtual, 'name' | 'compute'> = {},
 ): ClassOrMemberDecorator {
   const common = { name: 'VirtualProperty', given: name };
   if (compute === undefined) {
@@ -63,7 +67,8 @@ export function VirtualProperty(
   const problems = [
     ...problemsOf('The first argument', name, aName),
     ...problemsOf('The second argument', compute, either(aFunction, aBatch)),
-    ...problemsOfOptions(options, { groups: ownGroups, needs: names, reads: names }),
+    ...problemsOfOptions(options, { groups: ownGroups, needs: names, reads: names, ...TYPE_OPTIONS }),
+    ...problemsOfType(options),
   ];
   const classVirtual = { ...options, name: name as string, compute };
   return decorator({ ...common, on: 'class', problems, rules: { classVirtual } });

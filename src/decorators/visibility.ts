@@ -1,9 +1,24 @@
 import type { Condition } from '../contract/context';
 import type { Untyped, Version } from '../contract/types';
-import { aCount, aVersion, oneOf, ownGroups, problemsOf, someNames } from '../errors/checks';
-import { decorator, missingParentheses } from './decorator';
-import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
+import {
+  aCount,
+  aFunction,
+  aVersion,
+  names,
+  oneOf,
+  ownGroups,
+  problemsOf,
+  problemsOfOptions,
+  someNames,
+} from '../errors/checks';
+import {
+  type ClassOrMemberDecorator,
+  decorator,
+  type MemberDecorator,
+  missingParentheses,
+} from './decorator';
 import { problemsOfCondition } from './rules';
+import { aWhere, type Where } from './subset-rule';
 
 /**
  * Shows a member that is hidden by default: a `select: false` column, or any member under
@@ -41,6 +56,40 @@ export function Exclude<T = Untyped>(
   if (typeof options === 'function') throw missingParentheses('Exclude');
   const problems = problemsOfCondition(options, { groups: ownGroups });
   return decorator({ name: 'Exclude', on: 'both', given: options, problems, rules: { exclude: options } });
+}
+
+/**
+ * Says which rows of an entity a caller may see. `where` joins every query that the library sends for the class, so
+ * pages are full and counts are right. `if` says the same of the rows that you loaded yourself.
+ * @example
+ * ```ts
+ * @Visible({
+ *   where: ({ data }) => ({ teamId: data.teamId }),
+ *   if: (note: Note, { data }) => note.teamId === data.teamId,
+ *   reads: ['teamId'],
+ * })
+ * class Note {
+ *   @Column() teamId!: number;
+ * }
+ * ```
+ */
+export function Visible<T = Untyped>(rule: {
+  where: Where<NoInfer<T>>;
+  if: Condition<T>;
+  reads?: readonly string[];
+}): ClassDecorator {
+  if (typeof rule === 'function') throw missingParentheses('Visible');
+  const problems = problemsOfOptions(rule, { where: aWhere, if: aFunction, reads: names });
+  if (problems.length === 0 && !(Object.hasOwn(rule, 'where') && Object.hasOwn(rule, 'if')))
+    problems.push(
+      'It needs both forms of the rule: "where" for queries, and "if" for the rows that you load yourself.',
+    );
+  return decorator({
+    name: 'Visible',
+    on: 'class',
+    problems,
+    rules: { visible: { ...rule } },
+  });
 }
 
 /**

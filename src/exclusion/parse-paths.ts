@@ -1,13 +1,19 @@
 import { isList } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { kindOf, quote } from '../errors/wording';
-import { PathSet } from './path-set';
+import { type Path, PathSet } from './path-set';
 
 const LONGEST_PATH = 64;
+const FROM_CLIENTS = ['fields', 'omit', 'include', 'sort'];
 
 /** Reads dot paths from a list or from comma-separated text. The value may be anything that a client sent. */
 export function parsePaths(option: string, value: unknown, limit = Infinity): PathSet | undefined {
-  if (value === undefined || value === null) return undefined;
+  return PathSet.of(pathsIn(option, value, limit));
+}
+
+/** The same paths, in the order in which they were given. */
+export function pathsIn(option: string, value: unknown, limit: number): Path[] {
+  if (value === undefined || value === null) return [];
   const paths: string[][] = [];
   for (const item of isList(value) ? value : [value]) {
     if (typeof item !== 'string') {
@@ -22,16 +28,21 @@ export function parsePaths(option: string, value: unknown, limit = Infinity): Pa
       paths.push(parsePath(option, text.trim()));
     }
   }
-  return PathSet.of(paths);
+  return paths;
 }
 
 /**
- * The error for a bad path. It has status 400 for `fields` and `omit`, the only options meant to come from clients.
+ * The error for a bad path. It has status 400 for the options that are meant to come from clients.
  */
 export function badPaths(option: string, message: string, path?: string): SerializerError {
-  return option === 'fields' || option === 'omit'
+  return FROM_CLIENTS.includes(option)
     ? new SerializerError('INVALID_FIELDS', message, { path, statusCode: 400 })
     : new SerializerError('INVALID_OPTION', message, { path });
+}
+
+/** The one error for a name in `include` or `sort` that is unknown, hidden or not allowed. */
+export function notAllowed(option: 'include' | 'sort', path: Path): SerializerError {
+  return badPaths(option, `${option} does not take ${quote(path.join('.'))}.`, path.join('.'));
 }
 
 function parsePath(option: string, text: string): string[] {

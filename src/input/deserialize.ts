@@ -1,13 +1,12 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import { isList, isPlainObject } from '../contract/objects';
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import { callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
+import { RowVisibility } from '../orm/sql/row-visibility';
 import { rootFrame } from '../runtime/frame';
 import type { Loader } from '../runtime/loaded-relations';
-import { Run } from '../runtime/run';
-import type { Call } from '../runtime/run';
+import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
 import { InputPass, within } from './input-pass';
@@ -52,9 +51,9 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     let result: unknown;
     do {
       pass = new InputPass(call.unknownKeys === 'ignore', answers);
-      result = read(data, call, pass);
+      result = read(data, call, pass, loader.visibility);
     } while (await answers.awaitPending());
-    await findReferences(pass, call);
+    await findReferences(pass, call, loader.visibility);
     pass.throwIssues();
     await commitAsync(pass);
     return result;
@@ -64,12 +63,19 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
   }
 }
 
-function read(data: unknown, { call, model, into }: InputCall, pass: InputPass): unknown {
+function read(
+  data: unknown,
+  { call, model, into }: InputCall,
+  pass: InputPass,
+  visibility?: RowVisibility,
+): unknown {
   if (into && model.class && !(into instanceof model.class) && !isPlainObject(into)) {
     throw invalidOption(`The option "into" must be a ${model.name}.`);
   }
   const { root } = call.planner;
-  const parent = rootFrame(new Run(call));
+  const run = new Run(call);
+  run.visibility = visibility;
+  const parent = rootFrame(run);
   const slot = { model, scope: root.scope, valuePlan: root, parent };
   if (into || !isList(data)) return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
   return Array.from(data, (body, index) => readObject(body, undefined, slot, within(undefined, index), pass));

@@ -2,8 +2,8 @@ import { isList, isObject, isPlainObject } from '../contract/objects';
 import { writeMember } from '../navigator/write-member';
 import type { MemberPlan } from '../plan/plan';
 import { LinkedFrame } from '../runtime/frame';
-import { Run } from '../runtime/run';
 import type { ObjectFrame } from '../runtime/run';
+import { Run } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { NOT_YET } from './answers';
 import type { Draft, InputPass } from './input-pass';
@@ -31,11 +31,12 @@ export function isUnchanged(
 /** The member's current output, or `undefined` if writing it fails. */
 function outputOf(
   member: MemberPlan,
-  { run: { call }, parent, object, valuePlan, plan }: ObjectFrame,
+  { run: { call, visibility }, parent, object, valuePlan, plan }: ObjectFrame,
   awaits: boolean,
 ): Written | Promise<Written> {
   const run = new Run(call);
   run.awaits = awaits;
+  run.visibility = visibility;
   try {
     const written = writeMember(member, new LinkedFrame(run, parent, object, object, valuePlan, plan, 0));
     if (!run.backlog) return written;

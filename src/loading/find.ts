@@ -1,13 +1,13 @@
-import type { FindManyOptions } from 'typeorm';
-import type { ObjectLiteral } from 'typeorm';
+import type { FindManyOptions, ObjectLiteral } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
-import { SerializerError } from '../errors/serializer-error';
+import { isSerializerError, SerializerError } from '../errors/serializer-error';
 import type { RowShape } from '../orm/rows/row-shape';
-import { queryFailed } from '../orm/sql/database';
-import type { Table } from '../orm/sql/database';
+import { orderByClient, type OrderKey } from '../orm/sql/client-order';
+import { queryFailed, type Table } from '../orm/sql/database';
 import { checkedFindOptions } from '../orm/sql/find-options';
 import type { Query } from '../orm/sql/query-builder';
 import { entityReaderOf, fansOut, partialReaderOf } from '../orm/sql/root-query';
+import { checkedWhere } from '../orm/sql/where';
 import type { RelationLoader } from './relation-loader';
 
 /** The query behind `find`, `findOne` and `findAndCount`. */
@@ -18,12 +18,13 @@ export class FindQuery {
   constructor(
     private readonly table: Table,
     options: unknown,
+    private readonly loader: RelationLoader,
   ) {
     this.options = checkedFindOptions(options, table.metadata);
   }
 
   /** The rows that `manager.find` would give, with only the columns that the shape needs wherever that is possible. */
-  async rows(shape: RowShape, loader: RelationLoader, prefetch: boolean): Promise<Dictionary[]> {
+  async rows(shape: RowShape, order: readonly OrderKey[], prefetch: boolean): Promise<Dictionary[]> {
     if (!this.options) return [];
     const eager = this.options.loadEagerRelations !== false;
     const query = shape.kind === 'whole' ? undefined : this.build(false);
@@ -34,9 +35,11 @@ export class FindQuery {
         ({ relation }) => relation?.isEager && relation.relationType.endsWith('many'),
       );
     const reader = query && !filtersEager ? partialReaderOf(query, shape, { eager, prefetch }) : undefined;
-    const result = await (query && reader
-      ? loader.read(query, reader, this.table)
-      : loader.read(this.build(eager), entityReaderOf(shape.extraColumns), this.table));
+    const result = await this.loader.read(
+      orderByClient(query && reader ? query : this.build(eager), order, this.loader.visibility),
+      reader ?? entityReaderOf(shape.extraColumns),
+      this.table,
+    );
     return result.rows;
   }
 
@@ -60,11 +63,14 @@ export class FindQuery {
 
   private build(loadEagerRelations: boolean): Query {
     const { manager, metadata } = this.table;
+    const where = this.options?.where && checkedWhere(this.options.where, metadata, 'where');
     try {
-      return manager
-        .createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name)
-        .setFindOptions({ ...this.options, loadEagerRelations });
+      const query = manager.createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name);
+      return this.loader.visibility.restrict(
+        query.setFindOptions({ ...this.options, ...(where && { where }), loadEagerRelations }),
+      );
     } catch (error) {
+      if (isSerializerError(error)) throw error;
       throw new SerializerError(
         'INVALID_OPTION',
         `TypeORM refuses the find options for ${metadata.name}. See this error's cause.`,

@@ -1,30 +1,40 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
 import { identityOf, remember } from '../contract/memo';
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, isObject } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
-import { nameOf } from '../orm/mapping/target';
-import type { Target } from '../orm/mapping/target';
-import { WHOLE } from '../orm/rows/row-shape';
-import type { RowShape } from '../orm/rows/row-shape';
-import { dataSourceOf, onPrimary, queryFailed, tableOf } from '../orm/sql/database';
-import type { Database, Table } from '../orm/sql/database';
+import { nameOf, type Target } from '../orm/mapping/target';
+import { isPartialRow } from '../orm/rows/partial-row';
+import { type RowShape, WHOLE } from '../orm/rows/row-shape';
+import { orderByClient, type OrderKey } from '../orm/sql/client-order';
+import { CountQuery } from '../orm/sql/count-query';
+import {
+  type Database,
+  dataSourceOf,
+  onPrimary,
+  queryFailed,
+  type Table,
+  tableOf,
+} from '../orm/sql/database';
+import { judgeJoinedRows } from '../orm/sql/judge-joined';
 import type { StoredKey } from '../orm/sql/key-match';
-import { copyOfQuery, databaseOfQuery, managerOf } from '../orm/sql/query-builder';
-import type { Query } from '../orm/sql/query-builder';
-import { foreignKeyReaderOf, RelationQuery } from '../orm/sql/relation-query';
-import type { RelationLoad } from '../orm/sql/relation-query';
-import { entityReaderOf, hasOwnSelection, partialReaderOf } from '../orm/sql/root-query';
-import type { QueryReader } from '../orm/sql/root-query';
+import { copyOfQuery, databaseOfQuery, managerOf, type Query } from '../orm/sql/query-builder';
+import type { KeyedQuery } from '../orm/sql/related-rows';
+import { foreignKeyReaderOf, type RelationLoad, RelationQuery } from '../orm/sql/relation-query';
+import { entityReaderOf, hasOwnSelection, partialReaderOf, type QueryReader } from '../orm/sql/root-query';
+import { RowVisibility } from '../orm/sql/row-visibility';
 import type { FollowUps } from '../orm/sql/selection';
+import type { OrmRelation } from '../orm/sql/tables';
 import { relationKeyOf } from '../plan/loading/relation-graph';
 import { covers, planForAll } from '../plan/loading/row-plans';
 import type { Loaded, Loader, LoadRequest } from '../runtime/loaded-relations';
 
 export interface LoadingOptions extends Database {
+  readonly visibility: RowVisibility;
   readonly maxRows: number;
   /** Whether a query joins the to-one relations that the walk will ask for next. */
   readonly prefetch: boolean;
-  /** Reads from the primary, where a `DataSource` has replicas. */
-  readonly primary?: boolean;
+  /** Reads from the primary, where a `DataSource` has replicas, and keeps the rows that `@Visible` hides in their lists. */
+  readonly isForInput?: boolean;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -41,6 +51,8 @@ interface Owners {
   readonly positions: number[];
 }
 
+type Load = Omit<RelationLoad, 'byForeignKey' | 'prefetch' | 'keepsHiddenRows'>;
+
 const NOT_LOADED: Loaded = { value: undefined, shape: WHOLE, isRepeat: false };
 
 /**
@@ -48,11 +60,13 @@ const NOT_LOADED: Loaded = { value: undefined, shape: WHOLE, isRepeat: false };
  * running when it fails. What it fetches is for the plan to say: it decides nothing about what is shown.
  */
 export class RelationLoader implements Loader {
+  readonly visibility: RowVisibility;
   private rowsLeft: number;
   /** By relation and by the text of the owner's key, so that no row is fetched twice for one relation. */
   private fetched: Map<string, Map<string, Loaded>> | undefined;
 
   constructor(private readonly options: LoadingOptions) {
+    this.visibility = options.visibility;
     this.rowsLeft = options.maxRows;
   }
 
@@ -65,35 +79,44 @@ export class RelationLoader implements Loader {
     return requests.map((request) => results.get(request) ?? NOT_LOADED);
   }
 
-  async runQuery(query: Query, shape: RowShape): Promise<{ rows: Dictionary[]; database: Database }> {
+  async runQuery(
+    query: Query,
+    shape: RowShape,
+    order: readonly OrderKey[],
+  ): Promise<{ rows: Dictionary[]; database: Database }> {
     const database = databaseOfQuery(query, managerOf(query) ?? this.options.manager);
     const { rows } = await this.read(
-      copyOfQuery(query, database.manager),
+      orderByClient(this.visibility.restrict(copyOfQuery(query, database.manager)), order, this.visibility),
       readerOfQuery(query, shape, this.options.prefetch),
       database,
     );
     return { rows, database };
   }
 
-  /** Runs a query for the roots of a call, and then those that complete its rows. None of that counts as loading. */
+  /**
+   * Runs a query for the roots of a call, and then those that complete its rows. None of that counts as loading.
+   * @param query It must have been narrowed by `visibility.restrict`.
+   */
   async read(
     query: Query,
     reader: QueryReader,
     database: Database,
   ): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> {
-    const purpose = `The query for ${query.expressionMap.mainAlias?.metadata.name ?? 'rows'}`;
+    const { metadata } = query.expressionMap.mainAlias as { metadata: EntityMetadata };
+    const dataSource = dataSourceOf(query);
+    const table = { manager: database.manager ?? dataSource.manager, dataSource, metadata };
     try {
       this.options.signal?.throwIfAborted();
       const followUps: FollowUps = new Map();
       const result = await reader(query, followUps);
-      if (followUps.size > 0) {
-        const manager = database.manager ?? dataSourceOf(query).manager;
-        const unlimited = new RelationLoader({ ...this.options, maxRows: Infinity });
-        await unlimited.followUp(followUps, { manager, dataSource: dataSourceOf(query) }, '');
-      }
+      this.visibility.noteVisible(result.rows, metadata);
+      if (this.mayHoldHiddenRows(result.rows, dataSource))
+        await judgeJoinedRows(result.rows, table, this.visibility, this.options.signal);
+      if (followUps.size > 0)
+        await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(followUps, table, '');
       return result;
     } catch (error) {
-      throw queryFailed(error, purpose);
+      throw queryFailed(error, `The query for ${metadata.name}`);
     }
   }
 
@@ -104,9 +127,13 @@ export class RelationLoader implements Loader {
 
   private async loadBatch({ key, entity, requests }: Batch): Promise<Loaded[]> {
     const [first] = requests as [LoadRequest];
-    const { relation: path, withDeleted } = first;
+    const { relation: path, withDeleted, subset } = first;
     const purpose = `Loading ${nameOf(entity)}.${path}`;
-    const shape = planForAll(new Set(requests.map((each) => each.shape)), { owner: first.model, path });
+    const shape = planForAll(new Set(requests.map((each) => each.shape)), {
+      owner: first.model,
+      path,
+      subset: subset?.rule,
+    });
     const known = remember(
       (this.fetched ??= new Map<string, Map<string, Loaded>>()),
       key,
@@ -115,14 +142,14 @@ export class RelationLoader implements Loader {
     const fetch = (table: Table): Promise<Loaded[]> =>
       this.fetch(
         table,
-        { path, shape, withDeleted, inKeyOrder: false },
+        { path, shape, withDeleted, subset, inKeyOrder: false },
         requests.map((each) => each.entity),
         known,
         () => first.path,
       );
     try {
       const table = tableOf(entity, first.database ?? this.options, purpose, first.path);
-      return await (this.options.primary ? onPrimary(table, fetch) : fetch(table));
+      return await (this.options.isForInput ? onPrimary(table, fetch) : fetch(table));
     } catch (error) {
       throw queryFailed(error, purpose, first.path);
     }
@@ -131,7 +158,7 @@ export class RelationLoader implements Loader {
   /** Gives the rows of one relation for each of these entities. Those that are `known` are not fetched again. */
   private async fetch(
     table: Table,
-    load: Omit<RelationLoad, 'byForeignKey' | 'prefetch'>,
+    load: Load,
     entities: readonly Dictionary[],
     known: Map<string, Loaded>,
     where: () => string,
@@ -140,7 +167,7 @@ export class RelationLoader implements Loader {
     const followUps: FollowUps = new Map();
     const foreignKeyOf = foreignKeyReaderOf(table, load.path);
     for (const byForeignKey of foreignKeyOf ? [true, false] : [false]) {
-      const query = new RelationQuery(table, { ...load, byForeignKey, prefetch: this.options.prefetch });
+      const query = this.queryFor(table, load, byForeignKey);
       const wanted = new Map<string, Owners>();
       entities.forEach((entity, position) => {
         const key = byForeignKey
@@ -157,16 +184,16 @@ export class RelationLoader implements Loader {
 
       for (const chunk of query.key.chunks([...wanted])) {
         this.options.signal?.throwIfAborted();
-        const { count, lists } = await query.run(
+        const { count, values } = await query.run(
           chunk.map(([, { key }]) => key),
           this.rowsLeft + 1,
           followUps,
         );
         if ((this.rowsLeft -= count) < 0)
           throw tooManyRows(`${table.metadata.name}.${load.path}`, this.options.maxRows, where());
+        if (count > 0 && !this.options.isForInput) await this.judgeEagerRows(values, table, load.path);
         chunk.forEach(([text, { positions }], index) => {
-          const rows = lists[index] as Dictionary[];
-          const loaded = { value: query.many ? rows : (rows[0] ?? null), shape: load.shape, isRepeat: false };
+          const loaded = { value: values[index], shape: load.shape, isRepeat: false };
           known.set(text, loaded);
           for (const position of positions) results[position] = loaded;
         });
@@ -174,6 +201,33 @@ export class RelationLoader implements Loader {
     }
     if (followUps.size > 0) await this.followUp(followUps, table, where());
     return results;
+  }
+
+  private queryFor(table: Table, { subset, ...load }: Load, byForeignKey: boolean): KeyedQuery {
+    if (subset && subset.gives !== 'rows') return new CountQuery(table, { ...load, subset }, this.visibility);
+    const { prefetch, isForInput: keepsHiddenRows = false } = this.options;
+    return new RelationQuery(
+      table,
+      { ...load, subset, byForeignKey, prefetch, keepsHiddenRows },
+      this.visibility,
+    );
+  }
+
+  private async judgeEagerRows(values: readonly unknown[], table: Table, path: string): Promise<void> {
+    const metadata = (table.metadata.findRelationWithPropertyPath(path) as OrmRelation).inverseEntityMetadata;
+    if (metadata.eagerRelations.length === 0) return;
+    const rows = values.flat().filter(isObject);
+    if (this.mayHoldHiddenRows(rows, table.dataSource))
+      await judgeJoinedRows(rows, { ...table, metadata }, this.visibility, this.options.signal);
+  }
+
+  /** Only TypeORM's own entities can, since the library joins no class that has `@Visible`. */
+  private mayHoldHiddenRows([first]: readonly object[], { entityMetadatas }: DataSource): boolean {
+    return (
+      first !== undefined &&
+      !isPartialRow(first) &&
+      entityMetadatas.some((each) => this.visibility.restricts(each))
+    );
   }
 
   /** Puts eager relations and lists of `@RelationId`s on partial rows, which TypeORM's entities would have had. */
@@ -185,7 +239,7 @@ export class RelationLoader implements Loader {
     for (const [{ metadata, relation: path, rows: shape, property, idProperty }, owners] of followUps) {
       const inKeyOrder =
         idProperty !== undefined && metadata.findRelationWithPropertyPath(path)?.isManyToMany === true;
-      const load = { path, shape, withDeleted: false, inKeyOrder };
+      const load = { path, shape, withDeleted: false, subset: undefined, inKeyOrder };
       const loaded = await this.fetch({ ...database, metadata }, load, owners, new Map(), () => where);
       owners.forEach((owner, index) => {
         const { value } = loaded[index] as Loaded;
@@ -208,11 +262,11 @@ export function readerOfQuery(query: Query, shape: RowShape, prefetch: boolean):
 function batchesOf(requests: readonly LoadRequest[]): Iterable<Batch> {
   const batches = new Map<string, Batch>();
   for (const request of requests) {
-    const { model, relation, withDeleted, database } = request;
+    const { model, relation, withDeleted, subset, database } = request;
     const entity = model.mapping?.ownerOf(relation);
     if (entity === undefined) continue;
     const source = database?.manager ?? database?.dataSource;
-    const key = `${relationKeyOf({ owner: model, path: relation })} ${withDeleted} ${source ? identityOf(source) : ''}`;
+    const key = `${relationKeyOf({ owner: model, path: relation })} ${withDeleted} ${source ? identityOf(source) : ''} ${subset ? identityOf(subset) : ''}`;
     remember(batches, key, () => ({ key, entity, requests: [] })).requests.push(request);
   }
   return batches.values();

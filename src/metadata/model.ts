@@ -1,7 +1,15 @@
 import type { Compute } from '../contract/context';
 import type { ClassMetadata, PropertyMetadata } from '../contract/metadata';
 import type { Class } from '../contract/types';
-import type { Batch, ConditionRule, ExcludeRule, Rules, WritableRule } from '../decorators/rules';
+import type {
+  Batch,
+  ConditionRule,
+  ExcludeRule,
+  Rules,
+  VisibleRule,
+  WritableRule,
+} from '../decorators/rules';
+import type { SubsetRule } from '../decorators/subset-rule';
 import type { LazyKeys } from '../orm/mapping/lazy-relation';
 import type { ColumnMapping, KeyPart, Mapping, RelationMapping } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
@@ -30,6 +38,8 @@ export interface ClassModel extends ClassMetadata {
   readonly groups: readonly string[];
   /** The `@Exclude({ if, groups })` rules on the class itself. Each can drop the whole object. */
   readonly excludes: readonly ExcludeRule[];
+  /** The `@Visible` rules of the class and its ancestors. A row must pass them all. */
+  readonly visible: readonly VisibleRule[];
   /** Whether own properties that nothing declares are written too. */
   readonly open: boolean;
   /** Whether a `toJSON` method would be used, if there is one. A policy or the `toJSON` setting can rule that out. */
@@ -82,7 +92,10 @@ export interface MemberModel extends PropertyMetadata {
     | 'step';
   readonly source: Source;
   readonly column: ColumnMapping | undefined;
-  /** TypeORM's mapping of the relation. Absent for other members, and for a relation that only has `@Type`. */
+  /**
+   * TypeORM's mapping of the relation, or of the one that a `@Related` takes its rows from. Absent for other members,
+   * and for a relation that only has `@Type`.
+   */
   readonly mapped: RelationMapping | undefined;
   readonly lazy: LazyKeys | undefined;
   /** The class of the member's values. Its rules also apply to a plain object that is found there. */
@@ -114,7 +127,7 @@ export interface MemberModel extends PropertyMetadata {
 
 export type SingleRule = Exclude<
   keyof Rules,
-  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs' | 'reads'
+  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs' | 'reads' | 'visible'
 >;
 
 /** Where a member's value comes from. */
@@ -124,7 +137,28 @@ export type Source =
   | { readonly kind: 'method'; readonly name: string; readonly takesContext: boolean }
   | { readonly kind: 'function'; readonly compute: Compute }
   | { readonly kind: 'batch'; readonly batch: Batch }
+  | SubsetSource
   | { readonly kind: 'constant'; readonly value: unknown };
+
+/** The value comes from a query of its own on a to-many relation, as with `@Count`, `@Exists` and `@Related`. */
+export interface SubsetSource {
+  readonly kind: 'subset';
+  readonly rule: SubsetRule;
+  readonly mapped: RelationMapping;
+  /** The member's name in `sortable`: its property, or its key in the view that made it. */
+  readonly label: string;
+}
+
+export function subsetSource(rule: SubsetRule, relation: RelationMapping, label: string): SubsetSource {
+  // The entity never holds a subset, whatever it holds of the whole relation.
+  const mapped = { ...relation, lazy: false, eager: false, idProperty: undefined };
+  return { kind: 'subset', rule, mapped, label };
+}
+
+/** Whether the member's value is the rows of a relation as they are, rather than something computed. */
+export function holdsRelatedRows(member: MemberModel): boolean {
+  return member.relation !== undefined && (isStored(member) || member.source.kind === 'subset');
+}
 
 /** Whether the value is kept in the member itself, rather than computed. */
 export function isStored({ source }: MemberModel): boolean {

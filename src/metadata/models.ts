@@ -1,14 +1,12 @@
 import { once, remember } from '../contract/memo';
 import type { Class } from '../contract/types';
-import { index } from '../decorators/storage';
+import type { Declaration, VisibleRule } from '../decorators/rules';
+import { declarationsOf, index } from '../decorators/storage';
 import type { Catalog } from '../orm/mapping/catalog';
 import { internalKeysOf } from '../orm/mapping/lazy-relation';
-import { lineageOf, nameOf } from '../orm/mapping/target';
-import type { Target } from '../orm/mapping/target';
-import { buildClass } from './build/class-builder';
-import type { Sources } from './build/class-builder';
-import { buildMember } from './build/member-builder';
-import type { MemberParts } from './build/member-builder';
+import { lineageOf, nameOf, type Target } from '../orm/mapping/target';
+import { buildClass, carriersOf, type Sources } from './build/class-builder';
+import { buildMember, type MemberParts } from './build/member-builder';
 import { withRulesOfSource } from './dto/combine-rules';
 import { keptMembersOf } from './dto/mapped-types';
 import type { ClassModel, MemberModel } from './model';
@@ -22,6 +20,8 @@ export class Models {
   readonly classTransformer: Sources['classTransformer'];
   private readonly ofClass = new WeakMap<Class, ClassModel>();
   private readonly ofName = new Map<string, ClassModel>();
+  private readonly visibleRules = new Map<Target, readonly VisibleRule[]>();
+  private readonly restricted = new Map<Target, boolean>();
   private readonly families = new WeakMap<ClassModel, readonly ClassModel[]>();
 
   constructor(private readonly sources: Sources) {
@@ -38,6 +38,28 @@ export class Models {
     return [...keptMembersOf(target)].reduce(
       (model, [source, kept]) => withRulesOfSource(model, this.of(source), kept),
       buildClass(target, this.sources),
+    );
+  }
+
+  /**
+   * The `@Visible` rules of an entity. It builds no model for a class that has none, since a query may touch classes
+   * that are never written.
+   */
+  visibleRulesOf(target: Target): readonly VisibleRule[] {
+    return remember(this.visibleRules, target, () => {
+      const carrier = typeof target === 'string' ? carriersOf(target, this.catalog) : lineageOf(target);
+      const declares = ({ rules, problems }: Declaration): boolean =>
+        rules.visible !== undefined || problems.some((problem) => problem.startsWith('@Visible'));
+      return (carrier as Class[]).flatMap(declarationsOf).some(declares) ? this.of(target).visible : [];
+    });
+  }
+
+  /** Whether an entity or one of its subclasses has `@Visible`. */
+  hasVisibleRules(target: Target): boolean {
+    return remember(this.restricted, target, () =>
+      [target, ...this.known()].some(
+        (each) => lineageOf(each).includes(target) && this.visibleRulesOf(each).length > 0,
+      ),
     );
   }
 
@@ -90,4 +112,11 @@ export class Models {
       defaultGroups: () => model.groups,
     });
   }
+}
+
+/** An entity, and under single-table inheritance its subclasses. */
+export function tableModelsOf(model: ClassModel, models: Models): readonly ClassModel[] {
+  const isEntity = (each: ClassModel): boolean =>
+    each === model || each.mapping?.entity === (each.class ?? each.target);
+  return model.mapping?.discriminator ? models.familyOf(model).filter(isEntity) : [model];
 }

@@ -49,10 +49,12 @@ export function followPath(
   }
 
   const isSequence = isIterable(value) && !types.isMap(value) && !isScalarObject(value);
-  const data = isSequence && (path.each || isList(value)) ? itemsOf(value, valuePlan, parent) : value;
-  if (path.each && isList(data)) {
+  const isEach = path.each || path.steps[0] === '*';
+  const data = isSequence && (isEach || isList(value)) ? itemsOf(value, valuePlan, parent) : value;
+  if (isEach && isList(data)) {
     checkNesting(nesting + 1, valuePlan, parent);
-    return run.engine.writeItems(data, valuePlan, parent, nesting + 1);
+    const ofItems = path.each ? valuePlan : valuePlan.dataStep(true).valuePlan;
+    return run.engine.writeItems(data, ofItems, parent, nesting + 1);
   }
 
   const visible = isList(data) ? itemsForStep(data, path.steps[0] ?? '', valuePlan, parent) : data;

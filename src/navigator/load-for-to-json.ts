@@ -1,7 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
-import { labelOf } from '../metadata/model';
-import type { MemberModel } from '../metadata/model';
+import { isStored, labelOf, type MemberModel } from '../metadata/model';
+import { isExpanded } from '../plan/visibility/relations';
 import { pathTo } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { requestForWhole } from '../runtime/load-requests';
@@ -62,8 +62,8 @@ export function refuseLateLoad(frame: ObjectFrame): void {
 
 function missingRelations(frame: ObjectFrame): MemberModel[] {
   const { run, plan } = frame;
-  const isNamed = ({ name }: MemberModel): boolean =>
-    Boolean(plan.scope.load?.touches(name) || plan.scope.expand?.touches(name));
+  const isNamed = (member: MemberModel): boolean =>
+    isStored(member) && (plan.scope.load?.touches(member.name) === true || isExpanded(member, plan.scope));
   if (!run.loads) return [];
   return plan.members
     .filter(

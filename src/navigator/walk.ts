@@ -2,8 +2,8 @@ import type { Json } from '../contract/types';
 import { callbackFailed } from '../errors/failures';
 import { rootFrame } from '../runtime/frame';
 import type { Loader } from '../runtime/loaded-relations';
-import { Run } from '../runtime/run';
 import type { Call, Frame } from '../runtime/run';
+import { Run } from '../runtime/run';
 import { noKeysSeen } from '../runtime/seen-keys';
 import { whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
@@ -31,6 +31,7 @@ export async function walkAsync(
 ): Promise<Json> {
   run.awaits = true;
   run.loader = loader;
+  run.visibility = loader?.visibility;
   run.loads = loads;
   try {
     const started = start(run, value);

@@ -1,6 +1,6 @@
 import type { Dictionary } from '../contract/objects';
 import type { Source } from '../metadata/model';
-import type { MemberPlan } from '../plan/plan';
+import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { callbackError } from '../runtime/callback-errors';
 import { passesMemberGuards } from '../runtime/guards';
 import { requireNeeds } from '../runtime/related';
@@ -13,6 +13,7 @@ import { joinBatch } from './defer-batch';
 import { loadNeeds } from './defer-load';
 import { transformAndWrite } from './transform-and-write';
 import { writeRelation } from './write-relation';
+import { writeSubset } from './write-subset';
 
 /** Writes one member of an object. If its guards hide it, it is not even read. */
 export function writeMember(plan: MemberPlan, frame: Frame): Written {
@@ -47,6 +48,7 @@ function readAndWrite(plan: MemberPlan, frame: Frame): Written {
   try {
     if (plan.reads) requireReads(plan, frame);
     if (source.kind === 'batch') return joinBatch(source.batch, plan, frame);
+    if (source.kind === 'subset') return writeSubset(plan, plan.subset as SubsetPlan, frame as ObjectFrame);
     const value =
       relation && member.lazy
         ? peekRelation(relationOwnerOf(frame as ObjectFrame), member)
@@ -60,7 +62,7 @@ function readAndWrite(plan: MemberPlan, frame: Frame): Written {
   }
 }
 
-function read(source: Exclude<Source, { kind: 'batch' }>, frame: Frame): unknown {
+function read(source: Exclude<Source, { kind: 'batch' | 'subset' }>, frame: Frame): unknown {
   const object = frame.object as Dictionary;
   switch (source.kind) {
     case 'property':

@@ -9,6 +9,8 @@ import type { ValuePlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
 import { cycleMarkerFrame } from '../runtime/frame';
 import { QueryResult } from '../runtime/loaded-relations';
+import { orderOfRoots } from '../runtime/order-of-roots';
+import { nearestObjectFrame } from '../runtime/relation-owner';
 import type { Frame } from '../runtime/run';
 import { backlogOf } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
@@ -26,10 +28,11 @@ export function writeQuery(query: Query, valuePlan: ValuePlan, parent: Frame, ne
   // With its class known, a wrong `fields` is refused before the query is sent.
   if (!valuePlan.member) run.seenKeys?.roots.add(forRows.planOfInstance(model)?.model ?? model);
 
+  const order = isAtRoot(valuePlan, parent) ? orderOfRoots(run, model, forRows) : [];
   const backlog = backlogOf(run);
   const pending = backlog.pending();
   const write = async (): Promise<void> => {
-    const { rows, database } = await loader.runQuery(query, rowPlanOfQuery(model, forRows));
+    const { rows, database } = await loader.runQuery(query, rowPlanOfQuery(model, forRows), order);
     pending.resolve(writeQueryResult(new QueryResult(rows, model, database), valuePlan, parent, nesting));
   };
   // Queries come before the relations of their rows, and are sent one after another.
@@ -37,6 +40,10 @@ export function writeQuery(query: Query, valuePlan: ValuePlan, parent: Frame, ne
     for (const each of writes) await each();
   });
   return pending;
+}
+
+function isAtRoot(valuePlan: ValuePlan, parent: Frame): boolean {
+  return !valuePlan.member && !nearestObjectFrame(parent);
 }
 
 export function writeQueryResult(

@@ -1,23 +1,37 @@
 import type { ConditionRule } from '../decorators/rules';
 import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
-import { isHop, isStored, labelOf } from '../metadata/model';
-import type { ClassModel, MemberModel } from '../metadata/model';
+import {
+  type ClassModel,
+  holdsRelatedRows,
+  isHop,
+  labelOf,
+  type MemberModel,
+  type SubsetSource,
+} from '../metadata/model';
 import { stepInto } from '../values/step-into';
 import { shownAsOf, typeOf } from './class-transformer/values';
 import type { Decision, EntityForm, MemberPlan, Scope, ValuePlan } from './plan';
 import { checkedNeed } from './plan-needs';
-import { planTransforms } from './plan-transforms';
-import type { MemberSteps } from './plan-transforms';
+import { planSubset, rowsMemberOf, withVisibleIdsOnly } from './plan-subset';
+import { type MemberSteps, planTransforms } from './plan-transforms';
 import { scopeBelow } from './scope-below';
 import { declaredColumns } from './strict/required-columns';
 import { LazyValuePlan } from './value-plan';
-import { ALL_OF_EMBEDDED, TRANSFORM_RESULT, USUAL } from './views/shape';
-import type { Fallback, PathMode, WriteMode } from './views/shape';
+import {
+  ALL_OF_EMBEDDED,
+  type Fallback,
+  type PathMode,
+  TRANSFORM_RESULT,
+  USUAL,
+  type WriteMode,
+} from './views/shape';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
 import { counterpartsIn } from './visibility/other-classes';
 import { planForm, planRelation } from './visibility/relations';
 import type { Request } from './visibility/rules';
 import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/verdicts';
+
+const ID: EntityForm = { kind: 'id', automatic: false };
 
 /** A member to be planned, with what a view asks of it. Its key is its `serializedName`. */
 export interface Candidate {
@@ -28,6 +42,8 @@ export interface Candidate {
   readonly location?: string;
   readonly condition?: ConditionRule | undefined;
   readonly fallback?: Fallback | undefined;
+  /** The relations that a view's `count` or `compute` is made of. What hides one of them hides the member too. */
+  readonly madeOf?: readonly MemberModel[];
   /** A step of a path has no key of its own. */
   readonly keyless?: boolean;
 }
@@ -36,13 +52,23 @@ export interface Candidate {
 export function decide(candidate: Candidate, model: ClassModel, scope: Scope): Decision {
   const subject = { member: candidate.member, request: candidate.request, model, scope };
   const hidden = (veto: string): Decision => ({ member: candidate.member, plan: undefined, veto });
-  const ruledOut = memberVeto(subject);
+  const relations = (candidate.madeOf ?? []).map((member) => ({ ...subject, member }));
+  const ruledOut = [subject, ...relations].map(memberVeto).find(Boolean);
   if (ruledOut) return hidden(ruledOut);
 
-  const plan = planMember({ ...candidate, member: withTypeFromOtherClass(candidate.member, model) }, scope);
-  const veto = formVeto(plan) ?? fieldsVeto(plan, scope) ?? memberStrategyVeto(subject);
+  const member = withVisibleIdsOnly(withTypeFromOtherClass(candidate.member, model), model, scope);
+  const plan = planMember({ ...candidate, member }, scope);
+  const veto =
+    formVeto(plan) ??
+    fieldsVeto(plan, scope) ??
+    [subject, ...relations].map(memberStrategyVeto).find(Boolean);
   if (veto) return hidden(veto);
   const guards = [
+    ...relations.flatMap((each) =>
+      memberGuards(each).map((guard) =>
+        guard.kind === 'strategy' ? { ...guard, about: each.member } : guard,
+      ),
+    ),
     ...memberGuards(subject),
     ...showIfGuards(candidate.condition ? [candidate.condition] : [], model, scope),
   ];
@@ -55,10 +81,17 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   };
 }
 
-/** What is left of a path after its first step: of `'author.company.name'`, the path `'company.name'`. */
-export function afterFirstStep(path: PathMode): Pick<Candidate, 'mode' | 'fallback' | 'location'> {
-  const steps = path.steps.slice(1);
-  const mode = steps.length > 0 ? { ...path, steps, each: false } : path.then;
+/**
+ * What is left of a path after its first step: of `'author.company.name'`, the path `'company.name'`.
+ * @param member What the step names. After a to-many relation, `*` means that the rest is followed from each row.
+ */
+export function afterFirstStep(
+  path: PathMode,
+  member?: MemberModel,
+): Pick<Candidate, 'mode' | 'fallback' | 'location'> {
+  const each = path.steps[1] === '*' && member?.mapped?.many === true && member.transforms.length === 0;
+  const steps = path.steps.slice(each ? 2 : 1);
+  const mode = steps.length > 0 ? { ...path, steps, each } : path.then;
   return { mode, fallback: path.fallback, location: path.fallback.location };
 }
 
@@ -92,19 +125,23 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
     ...(rules.skipWhenEmpty ? (['skipEmpty'] as const) : []),
     ...(scope.planner.options.skipNull && !keyless ? (['skipNull'] as const) : []),
   ];
-  return {
+  const { source } = member;
+  const planOfRows = (subset: SubsetSource): MemberPlan =>
+    member.mapped ? plan : planMember({ member: rowsMemberOf(member, subset), request: 'named' }, scope, ID);
+  const plan: MemberPlan = {
     ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
+    subset: source.kind === 'subset' ? planSubset(source, () => planOfRows(source)) : undefined,
     key: inlines ? `\0${member.name}` : member.serializedName,
-    relation:
-      member.relation && isStored(member)
-        ? planRelation(valuePlan, steps, scope, { named: location !== undefined, fallback })
-        : undefined,
+    relation: holdsRelatedRows(member)
+      ? planRelation(valuePlan, steps, scope, { named: location !== undefined, fallback })
+      : undefined,
     transforms: steps.transforms,
     writesScalarsDirectly:
       steps.transforms.length === 0 && !valuePlan.path && !scope.planner.world.registry.handlesScalars,
     finish: [...steps.finish, ...skips],
     needsPlainData: steps.finish.length > 0 || rules.skipWhenEmpty === true,
   };
+  return plan;
 }
 
 function modeBelow(member: MemberModel, { mode, transforms }: MemberSteps, scope: Scope): WriteMode {

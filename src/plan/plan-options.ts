@@ -37,6 +37,10 @@ export interface PlanOptions {
   readonly serverFields: FieldsExclusionStrategy;
   readonly relations: 'objects' | 'ids';
   readonly expand: PathSet | undefined;
+  /** The output paths of relations that a client asked for. */
+  readonly include: PathSet | undefined;
+  /** The property paths that `include` may name. Absent without an `include`, so that it makes no plans of its own. */
+  readonly includable: PathSet | undefined;
   readonly load: PathSet | undefined;
   readonly withDeletedAt: PathSet | undefined;
   readonly maxDepth: number;
@@ -56,3 +60,8 @@ export interface PlanOptions {
 }
 
 export type TypeTree = Target | ReadonlyMap<string, TypeTree>;
+
+/** Whether a client had a say in these options, so that each request may bring other ones. */
+export function isChosenByClient({ fields, include }: PlanOptions): boolean {
+  return fields.narrows || include !== undefined;
+}

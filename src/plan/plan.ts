@@ -5,7 +5,7 @@ import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-stra
 import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
-import type { ClassModel, MemberModel } from '../metadata/model';
+import type { ClassModel, MemberModel, SubsetSource } from '../metadata/model';
 import type { Target } from '../orm/mapping/target';
 import type { Tag } from './class-transformer/options';
 import type { KeyPosition } from './key-position';
@@ -88,6 +88,8 @@ export type Guard =
       readonly reads: readonly string[] | undefined;
       readonly columns: RequiredColumns | undefined;
     }
+  /** `@Visible`. For a row that the library fetched, the database has answered. `test` judges any other. */
+  | { readonly kind: 'visible'; readonly test: Condition; readonly columns: RequiredColumns | undefined }
   /** Passes if a transformer made this value itself, rather than copying an entity's undeclared own property. */
   | { readonly kind: 'madeByTransform'; readonly key: string }
   /** Passes unless the `toJSON` of the entity that a transformer was given leaves out or changes this key. */
@@ -96,6 +98,8 @@ export type Guard =
   | {
       readonly kind: 'strategy';
       readonly index: number;
+      /** The member to ask about, if not the guarded one: for a view's `count`, its relation. */
+      readonly about?: MemberModel;
       readonly reads: readonly string[] | undefined;
       readonly columns: RequiredColumns | undefined;
     };
@@ -116,7 +120,9 @@ export interface MemberPlan {
   readonly reads: RequiredColumns | undefined;
   /** Relations to load before the member is computed. */
   readonly needs: readonly Path[];
-  /** Set for a relation that is read from the object, where it may be missing or hold raw ids. */
+  /** Set for a count, a flag or some rows of a relation, which a query of their own gives. */
+  readonly subset: SubsetPlan | undefined;
+  /** Set for a relation, which may be missing on the object or hold raw ids. */
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];
   readonly valuePlan: ValuePlan;
@@ -167,6 +173,20 @@ export interface RelationPlan {
   readonly isOmittedUnlessLoaded: boolean;
   /** For a relation that is written as an id, its foreign key column if it has just one, such as `authorId`. */
   readonly idColumn: string | undefined;
+}
+
+/** How `@Count`, `@Exists` or `@Related` gets its rows. */
+export interface SubsetPlan {
+  readonly source: SubsetSource;
+  /** The plan of the rows. For `@Related` it is that of the member itself. */
+  readonly rows: () => MemberPlan;
+  /** The plan whose guards say whether the caller may see a row of this class. */
+  readonly guardPlanOf: (model: ClassModel) => ObjectPlan;
+  /**
+   * Who leaves out the rows that the caller may not see. If it is the code, all matching rows must be loaded, and the
+   * database can neither count nor limit them. It is `'allHidden'` where no row can show.
+   */
+  readonly judgedBy: () => 'database' | 'code' | 'allHidden';
 }
 
 export interface MissingRelation {
@@ -267,6 +287,9 @@ export interface ScopeState {
   readonly fields: FieldsExclusionStrategy;
   readonly depth: DepthExclusionStrategy;
   readonly expand: PathSet | undefined;
+  /** The output paths that the client asked for, and the property paths that the server allows for that. */
+  readonly include: PathSet | undefined;
+  readonly includable: PathSet | undefined;
   readonly load: PathSet | undefined;
   readonly withDeletedAt: PathSet | undefined;
   /** No relation has been followed yet. */

@@ -9,8 +9,8 @@ import { planObject } from './plan-object';
 import type { PlanOptions, World } from './plan-options';
 import { groupsOf } from './scope-below';
 import { LazyValuePlan } from './value-plan';
-import { USUAL } from './views/shape';
 import type { WriteMode } from './views/shape';
+import { USUAL } from './views/shape';
 import { targetOfShape } from './views/shape-lookup';
 import { planId } from './visibility/ids';
 
@@ -43,9 +43,10 @@ export class LazyPlanner implements Planner {
   private rootState(): ScopeState {
     const { groups, groupsAt, serverFields, fields, expand, load, withDeletedAt, maxDepth, shape, nested } =
       this.options;
+    const { include, includable } = this.options;
     const tracksPath = !nested && this.strategies.some(({ cacheKey }) => cacheKey !== undefined);
     return {
-      ...{ groupsAt, expand, load, withDeletedAt },
+      ...{ groupsAt, expand, include, includable, load, withDeletedAt },
       fields: serverFields.and(fields),
       groups: groupsOf(groups, { planner: this }),
       depth: new DepthExclusionStrategy(maxDepth),
@@ -89,6 +90,8 @@ function keyOf(state: ScopeState): string {
     fields: fields.cacheKey,
     depth: depth.cacheKey,
     expand: expand?.key,
+    include: state.include?.key,
+    includable: state.includable?.key,
     load: load?.key,
     withDeletedAt: state.withDeletedAt?.key,
     mode: keyOfMode(mode),

@@ -1,8 +1,7 @@
-import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
-import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
+import { ALL_FIELDS, type FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
-import { isHop } from '../metadata/model';
-import type { MemberModel } from '../metadata/model';
+import type { PathSet } from '../exclusion/path-set';
+import { isHop, type MemberModel } from '../metadata/model';
 import { tagOf } from './class-transformer/discriminator';
 import { keyPositionBelow } from './key-position';
 import type { Scope, ScopeState } from './plan';
@@ -35,6 +34,8 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     fields: fieldsBelow(scope.fields, descent),
     depth: scope.depth.below(member),
     expand: scope.expand?.below(name),
+    include: includeBelow(scope, descent),
+    includable: scope.includable?.below(name),
     load: scope.load?.below(name),
     withDeletedAt: scope.withDeletedAt?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',
@@ -58,6 +59,11 @@ export function groupsOf(
  */
 function holdsStoredData({ column, transforms }: MemberModel): boolean {
   return column !== undefined && (column.kind === 'json' || transforms.length === 0);
+}
+
+function includeBelow({ include }: Scope, { key, inlinePrefix }: Descent): PathSet | undefined {
+  if (inlinePrefix !== undefined) return include?.withinPrefix(inlinePrefix);
+  return key === undefined ? include : include?.below(key);
 }
 
 function fieldsBelow(

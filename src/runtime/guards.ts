@@ -1,14 +1,14 @@
 import type { ExclusionStrategy } from '../contract/context';
-import { isObject } from '../contract/objects';
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, isObject } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { originalOf, standInFor } from '../metadata/stand-in';
 import { wasFetchedForReads } from '../orm/rows/partial-row';
+import { verdictOn } from '../orm/rows/verdicts';
 import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { nameOfCallback, runCallback } from './callback-errors';
 import { objectFrame } from './frame';
-import { requireForGuard } from './require-columns';
+import { requireColumns, requireForGuard } from './require-columns';
 import type { Frame, ObjectFrame } from './run';
 
 /** Whether the object is shown at all. A class-level `@Exclude({ if })` or a strategy may drop it. */
@@ -38,6 +38,8 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
       const answer = runCallback(frame, member, () => guard.test(object, frame));
       return answerOf(answer, frame, member) === guard.showsIf;
     }
+    case 'visible':
+      return verdictOn(originalOf(object), run.visibility) ?? passesVisibleRule(guard, frame);
     case 'notOnlyForReads':
       return !wasFetchedForReads(originalOf(object));
     case 'madeByTransform':
@@ -46,12 +48,25 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
       return !run.transformInputs?.isWithheld(guard.key, valuePlan);
     case 'strategy': {
       const strategy = run.call.strategies[guard.index] as ExclusionStrategy;
-      if (member) return !ask(strategy, 'shouldSkipProperty', member, frame);
+      if (member) return !ask(strategy, 'shouldSkipProperty', guard.about ?? member, frame);
       return ![plan.model, ...plan.model.otherClasses].some((each) =>
         ask(strategy, 'shouldSkipClass', each, frame),
       );
     }
   }
+}
+
+/** Judges a row that the user loaded. The rule gets the call's groups, as its `where` does, so that the two agree. */
+function passesVisibleRule({ test, columns }: Extract<Guard, { kind: 'visible' }>, frame: Frame): boolean {
+  if (columns) requireColumns(columns, frame, undefined, 'The @Visible of');
+  const { groups } = frame.run.call.planner.root.scope.groups;
+  const context =
+    frame.groups === groups ? frame : (Object.create(frame, { groups: { value: groups } }) as Frame);
+  return answerOf(
+    runCallback(frame, undefined, () => test(frame.object, context)),
+    frame,
+    undefined,
+  );
 }
 
 /** A condition's answer as a boolean. A promise is an error. */

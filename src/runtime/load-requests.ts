@@ -2,19 +2,17 @@ import type { Dictionary } from '../contract/objects';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
-import { IDS, WHOLE } from '../orm/rows/row-shape';
-import type { RowShape } from '../orm/rows/row-shape';
+import { IDS, type RowShape, WHOLE } from '../orm/rows/row-shape';
 import type { Database } from '../orm/sql/database';
+import type { RelationName } from '../plan/loading/relation-graph';
 import { RowPlans } from '../plan/loading/row-plans';
-import type { MemberPlan, RelationPlan } from '../plan/plan';
-import { isSameRelation, leadsStraightBack } from '../plan/visibility/relations';
-import type { RelationStep } from '../plan/visibility/relations';
+import type { MemberPlan, RelationPlan, SubsetPlan } from '../plan/plan';
+import { isSameRelation, leadsStraightBack, type RelationStep } from '../plan/visibility/relations';
 import { pathTo } from './callback-errors';
-import { QueryResult } from './loaded-relations';
-import type { LoadRequest } from './loaded-relations';
-import { nearestObjectFrame, relationOwnerOf } from './relation-owner';
-import type { RelationOwner } from './relation-owner';
+import { type LoadRequest, QueryResult, type SubsetLoad } from './loaded-relations';
+import { nearestObjectFrame, type RelationOwner, relationOwnerOf } from './relation-owner';
 import type { Frame, ObjectFrame } from './run';
+import { subsetLoadOf } from './subsets';
 
 /** Whether the plan lets this call load a missing relation from here. */
 export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): boolean {
@@ -25,18 +23,20 @@ export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): b
 }
 
 /** Asks for the rows of a shown relation, with the columns that the plans below it read. */
-export function requestForShown(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
+export function requestForShown(plan: MemberPlan, frame: ObjectFrame, subset?: SubsetLoad): LoadRequest {
   const { ifMissing, withDeleted } = plan.relation as RelationPlan;
   const owner = relationOwnerOf(frame);
   const { root, database } = originOf(frame);
-  if (ifMissing().loads === 'ids')
-    return new Request(owner, plan.member, IDS, withDeleted, database, frame, plan.member);
-  // An entity that a callback gave, or that the user joined, may lie where the root's plan does not lead.
-  const ofRoot = RowPlans.below([root.plan]);
-  const plans = ofRoot.reaches(plan) ? ofRoot : RowPlans.below([entityFrameOf(frame).plan]);
-  const relation = { owner: owner.entityModel, path: owner.prefix + plan.member.name };
-  const shape = plans.reaches(plan) ? plans.ofRelation(relation) : WHOLE;
-  return new Request(owner, plan.member, shape, withDeleted, database, frame, plan.member);
+  const path = owner.prefix + (subset?.rule.relation ?? plan.member.name);
+  const needsRows = ifMissing().loads !== 'ids' && (subset?.gives ?? 'rows') === 'rows';
+  const shape = needsRows
+    ? shapeOfRows(plan, { owner: owner.entityModel, path, subset: subset?.rule }, root, frame)
+    : IDS;
+  return new Request(owner, path, plan.member, shape, withDeleted, subset, database, frame, plan.member);
+}
+
+export function requestForSubset(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
+  return requestForShown((plan.subset as SubsetPlan).rows(), frame, subsetLoadOf(plan, frame.run, frame));
 }
 
 /** Asks for a relation's rows as whole entities, because a callback or input gets them. */
@@ -47,27 +47,50 @@ export function requestForWhole(
   neededBy = member,
   withDeleted = false,
 ): LoadRequest {
-  return new Request(owner, member, WHOLE, withDeleted, originOf(frame).database, frame, neededBy);
+  const { database } = originOf(frame);
+  return new Request(
+    owner,
+    owner.prefix + member.name,
+    member,
+    WHOLE,
+    withDeleted,
+    undefined,
+    database,
+    frame,
+    neededBy,
+  );
+}
+
+function shapeOfRows(
+  plan: MemberPlan,
+  relation: RelationName,
+  root: ObjectFrame,
+  frame: ObjectFrame,
+): RowShape {
+  // An entity that a callback gave, or that the user joined, may lie where the root's plan does not lead.
+  const ofRoot = RowPlans.below([root.plan]);
+  const plans = ofRoot.reaches(plan) ? ofRoot : RowPlans.below([entityFrameOf(frame).plan]);
+  return plans.reaches(plan) ? plans.ofRelation(relation) : WHOLE;
 }
 
 class Request implements LoadRequest {
   readonly entity: Dictionary;
   readonly model: ClassModel;
-  readonly relation: string;
   readonly target: Target;
 
   constructor(
     owner: RelationOwner,
+    readonly relation: string,
     member: MemberModel,
     readonly shape: RowShape,
     readonly withDeleted: boolean,
+    readonly subset: SubsetLoad | undefined,
     readonly database: Database | undefined,
     private readonly frame: Frame,
     private readonly neededBy: MemberModel,
   ) {
     this.entity = owner.entity;
     this.model = owner.entityModel;
-    this.relation = owner.prefix + member.name;
     this.target = member.type as Target;
   }
 

@@ -1,11 +1,15 @@
-import { remember } from '../contract/memo';
+import { identityOf, remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
+import type { SubsetRule } from '../decorators/subset-rule';
 import type { ClassModel } from '../metadata/model';
 import { originalOf } from '../metadata/stand-in';
 import type { Target } from '../orm/mapping/target';
 import type { RowShape } from '../orm/rows/row-shape';
+import type { OrderKey } from '../orm/sql/client-order';
 import type { Database } from '../orm/sql/database';
 import type { Query } from '../orm/sql/query-builder';
+import type { Subset } from '../orm/sql/related-rows';
+import { RowVisibility } from '../orm/sql/row-visibility';
 import { covers } from '../plan/loading/row-plans';
 
 /** One relation of one entity that the walk is waiting for. */
@@ -18,14 +22,20 @@ export interface LoadRequest {
   /** What is needed of the rows. */
   readonly shape: RowShape;
   readonly withDeleted: boolean;
+  /** Set if only some of the rows are wanted, or their number. */
+  readonly subset: SubsetLoad | undefined;
   /** Where the entity came from, if that is a query builder's database rather than the call's. */
   readonly database: Database | undefined;
   /** Where the walk needs it, for messages. */
   readonly path: string;
 }
 
+export interface SubsetLoad extends Subset {
+  readonly rule: SubsetRule;
+}
+
 export interface Loaded {
-  /** A row, `null` or a list. It is `undefined` if the entity has no primary key to load by. */
+  /** A row, `null`, a list, a count or a flag. It is `undefined` if the entity has no primary key to load by. */
   readonly value: unknown;
   /** What the rows were fetched with, which may be more than was asked for. */
   readonly shape: RowShape;
@@ -35,9 +45,14 @@ export interface Loaded {
 
 /** Sends the queries of one call. */
 export interface Loader {
+  readonly visibility: RowVisibility;
   load(requests: readonly LoadRequest[]): Promise<Loaded[]>;
   /** Runs a user's query builder, and leaves it as it is. */
-  runQuery(query: Query, shape: RowShape): Promise<{ rows: Dictionary[]; database: Database }>;
+  runQuery(
+    query: Query,
+    shape: RowShape,
+    order: readonly OrderKey[],
+  ): Promise<{ rows: Dictionary[]; database: Database }>;
   /** Counts rows against `limits.loadedRows`, although they needed no query. */
   countRows(count: number, request: LoadRequest): void;
 }
@@ -62,16 +77,21 @@ export class LoadedRelations {
     relation,
     withDeleted,
     shape,
-  }: Pick<LoadRequest, 'entity' | 'relation' | 'withDeleted' | 'shape'>): Loaded | undefined {
-    const loaded = this.byRelation.get(keyOf(relation, withDeleted))?.get(originalOf(entity));
+    subset,
+  }: Pick<LoadRequest, 'entity' | 'relation' | 'withDeleted' | 'shape' | 'subset'>): Loaded | undefined {
+    const loaded = this.byRelation.get(keyOf(relation, withDeleted, subset))?.get(originalOf(entity));
     return loaded && covers(loaded.shape, shape) ? loaded : undefined;
   }
 
-  set({ entity, relation, withDeleted }: LoadRequest, loaded: Loaded): void {
-    remember(this.byRelation, keyOf(relation, withDeleted), () => new Map()).set(originalOf(entity), loaded);
+  set({ entity, relation, withDeleted, subset }: LoadRequest, loaded: Loaded): void {
+    remember(this.byRelation, keyOf(relation, withDeleted, subset), () => new Map()).set(
+      originalOf(entity),
+      loaded,
+    );
   }
 }
 
-function keyOf(relation: string, withDeleted: boolean): string {
-  return withDeleted ? `${relation} with deleted` : relation;
+function keyOf(relation: string, withDeleted: boolean, subset: SubsetLoad | undefined): string {
+  const rows = subset ? `${relation} ${identityOf(subset)}` : relation;
+  return withDeleted ? `${rows} with deleted` : rows;
 }

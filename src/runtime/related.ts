@@ -1,11 +1,10 @@
-import { isList, isObject, isThenable } from '../contract/objects';
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, isList, isObject, isThenable } from '../contract/objects';
 import { DefinitionError, SerializerError } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import type { Path } from '../exclusion/path-set';
-import { labelOf } from '../metadata/model';
-import type { ClassModel, MemberModel } from '../metadata/model';
+import { type ClassModel, labelOf, type MemberModel } from '../metadata/model';
 import { WHOLE } from '../orm/rows/row-shape';
+import { verdictOn } from '../orm/rows/verdicts';
 import type { MemberPlan } from '../plan/plan';
 import type { World } from '../plan/plan-options';
 import { pathTo } from './callback-errors';
@@ -15,9 +14,9 @@ import {
   entityAsOwner,
   nearestObjectFrame,
   peekRelation,
+  type RelationOwner,
   relationOwnerOf,
 } from './relation-owner';
-import type { RelationOwner } from './relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
 /** Called for each relation on a path that is not loaded. `promise` is what the relation holds instead. */
@@ -62,10 +61,12 @@ export function followRelations(
       relation: owner.prefix + member.name,
       withDeleted: false,
       shape: WHOLE,
+      subset: undefined,
     })?.value;
     if (loaded === undefined) onMissing?.(owner, member, step, value);
     value = loaded;
   }
+  if (isObject(value) && verdictOn(value, run.visibility) === false) return null;
   if (step === path.length - 1 || !isObject(value)) return value;
 
   const onwards = (object: unknown): unknown => {

@@ -1,8 +1,8 @@
-import { isObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
+import { isObject } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
-import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
+import { labelOf } from '../metadata/model';
 import type { Guard, MemberPlan, RequiredColumn, RequiredColumns } from '../plan/plan';
 import { nameOfStrategy } from '../plan/visibility/strategies';
 import { pathTo } from './callback-errors';
@@ -57,7 +57,7 @@ export function requireReads({ reads, member }: MemberPlan, frame: Frame): void 
 
 /** Checks that the columns which a condition or a strategy reads are loaded. */
 export function requireForGuard(guard: Guard, frame: Frame, member: MemberModel | undefined): void {
-  if (!('columns' in guard) || !guard.columns) return;
+  if ((guard.kind !== 'condition' && guard.kind !== 'strategy') || !guard.columns) return;
   const strategy = guard.kind === 'strategy' && frame.run.call.strategies[guard.index];
   requireColumns(
     guard.columns,

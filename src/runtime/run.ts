@@ -2,6 +2,8 @@ import type { Context, ExclusionStrategy, How, SerializeOptions } from '../contr
 import type { Dictionary } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import type { Json } from '../contract/types';
+import type { Sort } from '../exclusion/parse-sort';
+import { RowVisibility } from '../orm/sql/row-visibility';
 import type { ObjectPlan, Planner, ValuePlan } from '../plan/plan';
 import type { OutputVisitor } from '../visitors/output-visitor';
 import type { PlainDataVisitor } from '../visitors/plain-data-visitor';
@@ -9,8 +11,7 @@ import type { Output, Written } from '../visitors/written';
 import type { Backlog } from './backlog';
 import { ColumnData } from './column-data';
 import { ListTestCache } from './list-test-cache';
-import { LoadedRelations } from './loaded-relations';
-import type { Loader } from './loaded-relations';
+import { LoadedRelations, type Loader, type SubsetLoad } from './loaded-relations';
 import { PlainRowClasses } from './plain-row-classes';
 import type { SeenKeys } from './seen-keys';
 import type { TransformInputs } from './transform-inputs';
@@ -24,6 +25,8 @@ export interface Call {
   readonly data: unknown;
   readonly strategies: readonly ExclusionStrategy[];
   readonly onCycle: NonNullable<SerializeOptions['onCycle']>;
+  /** The order that a client asked for. */
+  readonly sort: Sort | undefined;
   /** Checks the paths in `fields`, `load` and the like. Absent if the call has none. */
   readonly checkPaths: ((seenKeys: SeenKeys) => void) | undefined;
   /** Implements `context.serialize`. */
@@ -88,6 +91,10 @@ export class Run {
   awaits = false;
   /** Absent in a synchronous call. */
   loader: Loader | undefined = undefined;
+  /** Stands for the caller whose queries have applied `@Visible`. Absent in a synchronous call. */
+  visibility: RowVisibility | undefined = undefined;
+  /** Whether a query has been put in the order of `sort`. */
+  isSorted = false;
   /** Whether missing relations are loaded. Under `load: false` the loader only runs query builders. */
   loads = false;
   /** Absent until something has to wait. */
@@ -113,6 +120,8 @@ export class Run {
     this.maxNesting = call.limits.depth;
     this.objectsLeft = outer?.objectsLeft ?? call.limits.objects;
     if (outer) this.shared = outer.parts;
+    // What the database said of a row holds only for the data that it was asked with.
+    if (outer && outer.call.data === call.data) this.visibility = outer.visibility;
   }
 
   get plainRowClasses(): PlainRowClasses {
@@ -131,6 +140,10 @@ export class Run {
     return (this.parts.loadedRelations ??= new LoadedRelations());
   }
 
+  get subsetLoads(): Map<string, SubsetLoad> {
+    return (this.parts.subsetLoads ??= new Map());
+  }
+
   private get parts(): SharedParts {
     return (this.shared ??= {});
   }
@@ -142,4 +155,5 @@ interface SharedParts {
   columnData?: ColumnData;
   listTests?: ListTestCache;
   loadedRelations?: LoadedRelations;
+  subsetLoads?: Map<string, SubsetLoad>;
 }

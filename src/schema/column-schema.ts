@@ -1,8 +1,8 @@
+import type { SubsetRule } from '../decorators/subset-rule';
 import type { Registry } from '../handlers/registry';
 import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
-import { ANY, listOf, NULL, union } from './json-schema';
-import type { JsonSchema } from './json-schema';
+import { ANY, type JsonSchema, listOf, NULL, union } from './json-schema';
 
 /**
  * A schema, and the classes of the values that it describes. If one of those has a handler, the value may be
@@ -50,6 +50,11 @@ export function columnSchema(column: ColumnMapping, registry: Registry): JsonSch
 /** The schema of a `@Type` that is no class with rules. */
 export function typeSchema(type: Target | undefined, registry: Registry): JsonSchema {
   return unlessHandled(BY_TYPE.get(type) ?? [ANY], registry);
+}
+
+/** The schema of `@Count` or `@Exists`. */
+export function countSchema({ gives }: SubsetRule, registry: Registry): JsonSchema {
+  return unlessHandled(BY_KIND[gives === 'count' ? 'integer' : 'boolean'], registry);
 }
 
 export function constantSchema(value: unknown, registry: Registry): JsonSchema {

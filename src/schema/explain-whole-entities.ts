@@ -2,8 +2,8 @@ import type { DataSource } from 'typeorm';
 import type { ClassModel } from '../metadata/model';
 import type { Target } from '../orm/mapping/target';
 import { reasonForEntities } from '../orm/rows/needs-entities';
-import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { RowPlan, RowPlans } from '../plan/loading/row-plans';
+import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
 
 /** One reason why rows are fetched as whole entities. A list of these prints well with `console.table`. */
@@ -30,8 +30,12 @@ export function explainWholeEntities(
     return [...plan.reasons, ...(ofTable ? [ofTable] : [])].map((reason) => ({ rows, reason }));
   };
   const root = rowPlanOfQuery(model, valuePlan);
-  const below = (root.plans?.relations() ?? []).flatMap(({ owner, path, target }) =>
-    reasonsOf(`${owner.name}.${path}`, (root.plans as RowPlans).ofRelation({ owner, path }), target),
+  const below = (root.plans?.relations() ?? []).flatMap((relation) =>
+    reasonsOf(
+      `${relation.owner.name}.${relation.path}`,
+      (root.plans as RowPlans).ofRelation(relation),
+      relation.target,
+    ),
   );
   return [...reasonsOf(model.name, root, model.mapping.entity), ...below];
 }

@@ -1,5 +1,5 @@
-import { labelOf } from '../metadata/model';
 import type { MemberModel } from '../metadata/model';
+import { labelOf } from '../metadata/model';
 import { permanentVeto } from '../metadata/permanent-rules';
 import { lacksReadsReason, readsOf } from '../plan/loading/reads';
 import type { Decision, MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
@@ -51,13 +51,16 @@ export function explainPlan(plan: ObjectPlan): Explanation[] {
       shown: hidden === undefined,
       reason:
         hidden ??
-        reasonToShow(shown as MemberPlan, plan) + remarkOn(shown as MemberPlan) + remarkOnReads(member, plan),
+        reasonToShow(shown as MemberPlan, plan) +
+          remarkOn(shown as MemberPlan) +
+          remarkOnSubset(shown as MemberPlan) +
+          remarkOnReads(member, plan),
     };
   });
 }
 
 function reasonToShow(
-  { guards, relation, member, valuePlan: { form } }: MemberPlan,
+  { guards, relation, subset, member, valuePlan: { form } }: MemberPlan,
   { layout, handler, loads }: ObjectPlan,
 ): string {
   const ifs = [
@@ -65,7 +68,10 @@ function reasonToShow(
     layout === 'toJson' && 'toJSON gives it',
     guards.some(({ kind }) => kind === 'condition') && 'its condition holds',
     guards.some(({ kind }) => kind === 'strategy') && 'no strategy skips it',
-    relation && (loads && member.mapped ? WAYS_TO_BE_LOADED[relation.load] : 'the object holds it'),
+    subset && 'an async call queries it',
+    relation &&
+      !subset &&
+      (loads && member.mapped ? WAYS_TO_BE_LOADED[relation.load] : 'the object holds it'),
   ].filter((each) => typeof each === 'string');
   const how =
     relation && (form.kind === 'id' || form.kind === 'reference') ? `shown by ${form.kind}` : 'shown';
@@ -79,6 +85,12 @@ function remarkOn(plan: MemberPlan): string {
   const below = reachOf(plan) === 'class' ? plan.valuePlan.plans() : [];
   return below.length > 0 && below.every(isEmpty)
     ? `, but no member of ${String(plan.valuePlan.declared?.name)} is shown`
+    : '';
+}
+
+function remarkOnSubset({ subset }: MemberPlan): string {
+  return subset?.judgedBy() === 'code'
+    ? '; a condition or a strategy may drop its rows, so they are all loaded. @Visible avoids that'
     : '';
 }
 

@@ -17,6 +17,11 @@ export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
 function alwaysHasValue(plan: MemberPlan, { scope }: ObjectPlan): boolean {
   const { member, finish } = plan;
   if (member.kind === 'discriminator') return true;
+  // A synchronous call leaves out a count, unless that is an error.
+  if (plan.subset && !member.mapped) {
+    const { options, world } = scope.planner;
+    return options.onUnloaded === 'error' && !world.registry.handlesScalars;
+  }
   if (!isStored(member)) return false;
   if (member.kind === 'embedded') return plansOf(plan).every(isAlwaysBuilt);
 

@@ -2,15 +2,13 @@ import type { SerializeOptions } from '../contract/context';
 import { remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
-import { isStored } from '../metadata/model';
-import type { ClassModel } from '../metadata/model';
+import { type ClassModel, isStored } from '../metadata/model';
 import type { Target } from '../orm/mapping/target';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { AUTOMATIC_ID, REFERENCE } from '../plan/visibility/relations';
-import { columnSchema, constantSchema, typeSchema } from './column-schema';
-import { ANY, listOf, NULL, union } from './json-schema';
-import type { JsonSchema } from './json-schema';
+import { columnSchema, constantSchema, countSchema, typeSchema } from './column-schema';
+import { ANY, type JsonSchema, listOf, NULL, union } from './json-schema';
 import { ancestorsByPlan, plansOf } from './plan-graph';
 import { isAlwaysWritten } from './required';
 
@@ -134,7 +132,9 @@ export class SchemaBuilder {
     const { member, valuePlan } = plan;
     const { column, mapped, source } = member;
     if (source.kind === 'constant') return constantSchema(source.value, this.registry);
-    if (!isStored(member) && !member.rules.type) return ANY;
+    if (plan.subset && !mapped)
+      return valuePlan.path ? ANY : countSchema(plan.subset.source.rule, this.registry);
+    if (!isStored(member) && !plan.subset && !member.rules.type) return ANY;
     if (column && !valuePlan.declared)
       return valuePlan.scope.mode.kind === 'usual' ? columnSchema(column, this.registry) : ANY;
 
@@ -145,6 +145,8 @@ export class SchemaBuilder {
         : typeSchema(member.type, this.registry);
     if (valuePlan.path?.each === false) return one;
     if (member.kind === 'embedded') return one;
+    const { exactType } = member.rules;
+    if (exactType) return union(exactType.list ? listOf(one) : one, ...(exactType.nullable ? [NULL] : []));
     if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);
     const isSoftDeletable = valuePlan.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
     return mapped.many ? listOf(one) : union(one, ...(mapped.nullable || isSoftDeletable ? [NULL] : []));

@@ -1,12 +1,17 @@
 import type { Compute, Condition } from '../contract/context';
 import { isObject, isPlainObject } from '../contract/objects';
+import type { SubsetRule } from '../decorators/subset-rule';
 import { DefinitionError } from '../errors/serializer-error';
 import { kindOf, quote } from '../errors/wording';
-import { shapeOf, USUAL } from '../plan/views/shape';
-import type { ShapeEntry, WriteMode } from '../plan/views/shape';
+import { type Computation, type ShapeEntry, shapeOf, USUAL, type WriteMode } from '../plan/views/shape';
 
 /** Marks the objects that `from` makes. `Symbol.for` lets a second installed copy of this package recognise them. */
 export const FROM = Symbol.for('typeorm-serializer:from');
+
+/** The same for what `count`, `exists`, `related` and `compute` make. */
+export const DERIVED = Symbol.for('typeorm-serializer:derived');
+
+type MaybeDerived = { [DERIVED]?: { source: Computation | SubsetRule; as?: unknown } } | null | undefined;
 
 /** The options of `from`. */
 export interface FromOptions {
@@ -50,7 +55,9 @@ export function entriesOf(parsed: ReadonlyMap<string, ShapeEntry | false>): Shap
 
 function parseEntry(key: string, value: unknown, at: Whereabouts): ShapeEntry {
   const entry = { key, location: at.keys.join('.'), mode: USUAL, condition: undefined, default: undefined };
-  if (typeof value === 'function') return { ...entry, source: value as Compute };
+  const derived = (value as MaybeDerived)?.[DERIVED];
+  if (derived) return { ...entry, source: derived.source, mode: parseMode(derived.as ?? true, at) };
+  if (typeof value === 'function') return { ...entry, source: { compute: value as Compute } };
   if (!isObject(value) || !(FROM in value)) return { ...entry, source: [key], mode: parseMode(value, at) };
 
   const { path, options } = value as unknown as { path: string; options: FromOptions };
@@ -69,7 +76,7 @@ function parseMode(value: unknown, at: Whereabouts): WriteMode {
     return value === 'all' ? { kind: 'all' } : { kind: 'transformer', name: value };
   const shape = shapeOf(value);
   if (shape) return { kind: 'shape', shape };
-  if (isPlainObject(value)) {
+  if (isPlainObject(value) && !(DERIVED in value)) {
     const entries = entriesOf(parseShape(value, at));
     return { kind: 'shape', shape: { cases: [{ target: undefined, entries, groups: [], conditions: [] }] } };
   }

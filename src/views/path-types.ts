@@ -8,17 +8,28 @@ export type Nowhere = typeof NOWHERE;
 /** The value at the end of a path, with `Nowhere` among its types if the path may lead nowhere. */
 export type Follow<T, Path> = string extends Path
   ? unknown
-  : Path extends `${infer First}.${infer Rest}`
-    ? Step<T, First> extends infer Next
-      ? unknown extends Next
-        ? unknown
-        : Next extends undefined
-          ? undefined
-          : Next extends null | Nowhere
-            ? Nowhere
-            : Follow<Next, Rest>
-      : never
-    : Step<T, Path>;
+  : Path extends `*.${infer Rest}`
+    ? FollowEach<T, Rest>
+    : Path extends `${infer First}.${infer Rest}`
+      ? Step<T, First> extends infer Next
+        ? unknown extends Next
+          ? unknown
+          : Next extends undefined
+            ? undefined
+            : Next extends null | Nowhere
+              ? Nowhere
+              : Follow<Next, Rest>
+        : never
+      : Step<T, Path>;
+
+/** `*` follows the rest of the path from each item of a list. */
+type FollowEach<T, Rest> = unknown extends T
+  ? unknown
+  : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
+    ? [Exclude<Follow<Item, Rest>, Nowhere>] extends [never]
+      ? Nowhere
+      : Exclude<Follow<Item, Rest>, Nowhere | undefined>[]
+    : Nowhere;
 
 /** The type after one step of a path. `any` becomes `unknown`, since `any` would also match `Nowhere`. */
 export type Step<T, Key> = unknown extends Reached<T, Key> ? unknown : Reached<T, Key>;

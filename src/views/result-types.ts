@@ -5,7 +5,18 @@ import type { JsonOf } from './json-types';
 import type { Typed } from './view-types';
 
 /** The options that do not change the type of a view's result. Any other, such as `fields`, may remove keys. */
-type Harmless = 'groups' | 'data' | 'load' | 'manager' | 'onUnloaded' | 'signal' | 'withDeletedAt';
+type Harmless =
+  | 'groups'
+  | 'data'
+  | 'load'
+  | 'manager'
+  | 'onUnloaded'
+  | 'signal'
+  | 'withDeletedAt'
+  | 'sort'
+  | 'sortable'
+  | 'include'
+  | 'includable';
 
 /** A view, alone or with options that keep its result's type. */
 export type Viewing<V, Options> =

@@ -57,11 +57,22 @@ export interface From<Path extends string = string, Options = object> {
   readonly [TYPES]: 'from';
 }
 
+/** A member of a view that has a query of its own. Made by `count`, `exists` and `related`. */
+export interface Derived<
+  Kind = 'count' | 'exists' | 'related',
+  Relation extends string = string,
+  As = unknown,
+> {
+  /** Carries the types. It does not exist at run time. */
+  readonly [TYPES]: { kind: Kind; relation: Relation; as: As };
+}
+
 export type HasCondition<Options> = Options extends { if: unknown } ? true : false;
 
 /** The loose type of a shape, which gives its callbacks their argument types. `Checked` finds the mistakes. */
 export type ShapeOf<T> = {
-  readonly [Key in keyof T & string]?: boolean | string | Compute<T> | From | AnyView | ShapeOf<Item<T[Key]>>;
+  readonly [Key in keyof T & string]?:
+    boolean | string | Compute<T> | From | Derived | AnyView | ShapeOf<Item<T[Key]>>;
 } & { readonly [key: string]: boolean | string | Compute<T> | object | undefined };
 
 /**
@@ -73,21 +84,33 @@ export type Checked<T, S> =
 
 type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
   ? unknown
-  : Entry extends From<infer Path, infer Options>
-    ? Options extends { default: unknown }
-      ? unknown
-      : [Exclude<Follow<T, Path>, Nowhere>] extends [never]
-        ? Mistake<`The path ${Path} leads nowhere`>
-        : unknown
-    : [Step<T, Key>] extends [Nowhere]
-      ? Mistake<`There is no member ${Key & string}`>
-      : Entry extends boolean | string | AnyView
+  : Entry extends Derived<unknown, infer Relation, infer As>
+    ? CheckedRows<Follow<T, Relation>, Relation, As>
+    : Entry extends From<infer Path, infer Options>
+      ? Options extends { default: unknown }
         ? unknown
-        : unknown extends Step<T, Key>
+        : [Exclude<Follow<T, Path>, Nowhere>] extends [never]
+          ? Mistake<`The path ${Path} leads nowhere`>
+          : unknown
+      : [Step<T, Key>] extends [Nowhere]
+        ? Mistake<`There is no member ${Key & string}`>
+        : Entry extends boolean | string | AnyView
           ? unknown
-          : [Item<Step<T, Key>>] extends [Scalar]
-            ? Mistake<`${Key & string} has no members to shape`>
-            : Checked<Item<Step<T, Key>>, Entry>;
+          : unknown extends Step<T, Key>
+            ? unknown
+            : [Item<Step<T, Key>>] extends [Scalar]
+              ? Mistake<`${Key & string} has no members to shape`>
+              : Checked<Item<Step<T, Key>>, Entry>;
+
+type CheckedRows<Rows, Relation extends string, As> = unknown extends Rows
+  ? unknown
+  : [Extract<Rows, readonly unknown[]>] extends [never]
+    ? Mistake<`${Relation} is no to-many relation`>
+    : As extends boolean | string | AnyView
+      ? unknown
+      : As extends Checked<Item<Rows>, As>
+        ? unknown
+        : Mistake<Checked<Item<Rows>, As>>;
 
 /** What a shape writes for a `T`. A shape that is not known at compile time writes any JSON object. */
 export type Shaped<T, S> =
@@ -107,9 +130,17 @@ type Extended<Result, T, S> = IsKnown<S> | IsKnown<Result> extends true
 
 type EntryResult<T, Key, Entry> = Entry extends (...args: never[]) => infer Value
   ? JsonOf<Value>
-  : Entry extends From<infer Path, infer Options>
-    ? FromResult<Follow<T, Path>, Options> | (Options extends { if: unknown } ? undefined : never)
-    : Treated<Step<T, Key>, Entry>;
+  : Entry extends Derived<infer Kind, infer Relation, infer As>
+    ? DerivedResult<Kind, Follow<T, Relation>, As>
+    : Entry extends From<infer Path, infer Options>
+      ? FromResult<Follow<T, Path>, Options> | (Options extends { if: unknown } ? undefined : never)
+      : Treated<Step<T, Key>, Entry>;
+
+type DerivedResult<Kind, Rows, As> = Kind extends 'count'
+  ? number
+  : Kind extends 'exists'
+    ? boolean
+    : Treated<Exclude<Rows, Nowhere | null | undefined>, As>;
 
 type FromResult<Value, Options> = Options extends { default: infer Default }
   ? | Treated<Exclude<Value, Nowhere | undefined>, As<Options>>

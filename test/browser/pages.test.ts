@@ -22,7 +22,7 @@ beforeEach(async () => {
     (route) => (problems.push(`Asked for ${route.request().url()}`), route.abort()),
   );
   await page.goto(app.url);
-  await page.locator('#count', { hasText: '1 query' }).waitFor();
+  await page.locator('#count', { hasText: '3 queries' }).waitFor();
 });
 afterEach(() => expect(problems.splice(0)).toEqual([]));
 
@@ -32,7 +32,15 @@ const rowOf = (key) =>
   page.locator('#members tr', { has: page.getByText(key, { exact: true }) }).textContent();
 
 it('shows the JSON, the SQL and the reasons for the picked groups', async () => {
-  expect(Object.keys((await shownJson())[0])).toEqual(['id', 'title', 'createdAt', 'author']);
+  expect(Object.keys((await shownJson())[0])).toEqual([
+    'id',
+    'title',
+    'createdAt',
+    'author',
+    'country',
+    'commentCount',
+    'latestComments',
+  ]);
   expect(await rowOf('content')).toContain('hiddennone of its groups (detail) is asked for');
 
   await page.getByLabel('detail').check();
@@ -46,13 +54,17 @@ it('shows the JSON, the SQL and the reasons for the picked groups', async () => 
   ]);
   expect(await shownQueries()).toEqual([
     'blog_article (id, title) + blog_user (id, countryCode, name, email) + blog_country (code) + blog_country (code)',
-    'blog_comment (id, body, approved)',
+    'blog_comment (id, body)',
   ]);
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
 });
 
 it('narrows the SQL as fields are picked', async () => {
-  expect(await shownQueries()).toEqual(['blog_article (id, title, createdAt) + blog_user (id, name)']);
+  expect(await shownQueries()).toEqual([
+    'blog_article (id, title, createdAt) + blog_user (id, name) + blog_country (code)',
+    'blog_comment (count)',
+    'blog_comment (id, body) + blog_user (id, name) + blog_article (id)',
+  ]);
   await page.getByLabel('Fields').fill('title');
   await page.locator('#members', { hasText: 'authorhidden' }).waitFor();
   expect(await shownQueries()).toEqual(['blog_article (id, title)']);

@@ -45,12 +45,12 @@ const PREAMBLE = `
   import type { Writable as Response } from 'node:stream';
   import { pipeline } from 'node:stream/promises';
   import { Controller, Get, Module, type INestApplication } from '@nestjs/common';
-  import { Column, DataSource, ManyToOne, PrimaryColumn } from 'typeorm';
+  import { Column, DataSource, ManyToMany, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
   import { ${[...exportsOf(reports.index)]}, type Context, type JsonObject } from 'typeorm-serializer';
   import { ${[...exportsOf(reports.nestjs)]} } from 'typeorm-serializer/nestjs';
 
   class Address { city!: string }
-  class User { id!: number; name!: string; email!: string; password!: string }
+  class User { id!: number; name!: string; email!: string; password!: string; articles!: Article[] }
   class Article { id!: number; title!: string; author!: User }
 
   declare const serializer: Serializer, dataSource: DataSource, app: INestApplication, response: Response;

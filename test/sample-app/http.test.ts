@@ -33,7 +33,31 @@ it('prints one article under two groups, and listens on loopback', () => {
 it('lists articles', async () => {
   const { body } = await request('/articles');
   expect(body).toHaveLength(3);
-  expect(body[0]).toEqual({ ...fjord, author: walker });
+  expect(body[0]).toEqual({
+    ...fjord,
+    author: walker,
+    country: 'no',
+    commentCount: 2,
+    latestComments: [
+      { id: 2, body: 'Yes, with boots.', author: walker },
+      { id: 1, body: 'Is it passable in May?', author: { id: 2, name: 'baker' } },
+    ],
+  });
+});
+
+it('counts waiting comments only for an editor', async () => {
+  const { body } = await request('/articles?fields=commentCount,latestComments.id', { user: 3 });
+  expect(body[0]).toEqual({ commentCount: 3, latestComments: [{ id: 3 }, { id: 2 }] });
+});
+
+it('pages and sorts the list, and includes the country', async () => {
+  expect((await request('/articles?sort=commentCount&include=country&fields=id,country')).body).toEqual([
+    { id: 3, country: null },
+    { id: 2, country: { code: 'pt', name: 'Portugal' } },
+    { id: 1, country: { code: 'no', name: 'Norway' } },
+  ]);
+  const second = await fetch(`${app.url}/articles?page=2`);
+  expect([await second.json(), second.headers.get('X-Total-Count')]).toEqual([[], '3']);
 });
 
 it('shows one article to a stranger', async () => {
@@ -68,6 +92,9 @@ it('shows an email to its owner, and waiting comments to an editor', async () =>
 it.each([
   ['/articles?fields=author.passwordHash', 400],
   ['/articles/1?fields=nope', 400],
+  ['/articles?sort=editorNotes', 400],
+  ['/articles?include=author.country', 400],
+  ['/articles?page=0', 400],
   ['/articles/99', 404],
   ['/articles/abc', 404],
 ])('answers %s with %i', async (path, status) => {
@@ -82,11 +109,14 @@ it('suggests articles through a view', async () => {
 });
 
 it.each([
-  ['groups=list', ['blog_article(createdAt, id, title) + blog_user(id, name)']],
+  [
+    'groups=list&fields=id,title,createdAt,author',
+    ['blog_article(createdAt, id, title) + blog_user(id, name)'],
+  ],
   ['groups=list&fields=title', ['blog_article(id, title)']],
   ['groups=detail&fields=permissions', ['blog_article(authorId, id)']],
   ['groups=detail&fields=author.email', ['blog_article(id) + blog_user(email, id)']],
-  ['groups=detail&fields=comments.body', ['blog_article(id)', 'blog_comment(approved, body, id)']],
+  ['groups=detail&fields=comments.body', ['blog_article(id)', 'blog_comment(body, id)']],
 ])('selects only what the explorer needs for %s', async (query, expected) => {
   expect((await request(`/explorer/Article?${query}`)).body.queries.map(outlineOf)).toEqual(expected);
 });

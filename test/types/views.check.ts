@@ -1,4 +1,4 @@
-import { byClass, from, Serializer, SKIP, view } from 'typeorm-serializer';
+import { byClass, compute, count, exists, from, related, Serializer, SKIP, view } from 'typeorm-serializer';
 import type { Json, JsonObject, Output } from 'typeorm-serializer';
 import { is } from './same';
 
@@ -194,3 +194,46 @@ view(Article, { words: (article) => article.nope });
 void serializer.serialize(article, page).content;
 // @ts-expect-error An unknown option.
 serializer.serialize(article, { group: 'list' });
+
+const teaser = view(Article, {
+  commentCount: count('comments'),
+  isTagged: exists('tags', { where: ({ data }) => ({ id: data.tagId }) }),
+  latest: related('comments', { order: { id: 'DESC' }, take: 3, as: { content: true } }),
+  firstTags: related('tags', { take: 1 }),
+  viewed: related('tags', { as: view(Role, { id: true }) }),
+  tagList: from('tags.*.title'),
+  author: { roleCount: count('roles'), roleIds: from('roles.*.id') },
+  score: compute((article, { get }) => article.title.length + Number(get('tags').length), {
+    reads: ['title'],
+    needs: ['tags'],
+    type: Number,
+  }),
+  since: compute(async (article) => article.createdAt),
+});
+is<{
+  commentCount: number;
+  isTagged: boolean;
+  latest: { content: string }[];
+  firstTags: Json[];
+  viewed: { id: number }[];
+  tagList: string[];
+  author: { roleCount: number; roleIds: number[] };
+  score: number;
+  since: string;
+}>()(output(teaser));
+is<Promise<Output<typeof teaser>[]>>()(
+  serializer.serializeAsync([article], { view: teaser, sort: '-id', sortable: 'id' }),
+);
+
+// @ts-expect-error A misspelt relation.
+view(Article, { n: count('coments') });
+// @ts-expect-error A to-one relation.
+view(Article, { n: exists('author') });
+// @ts-expect-error A misspelt member of the rows.
+view(Article, { latest: related('comments', { as: { contents: true } }) });
+// @ts-expect-error A path that leads nowhere from the items.
+view(Article, { tagList: from('tags.*.titel') });
+// @ts-expect-error `compute` gets the view's class too.
+view(Article, { words: compute((article) => article.nope) });
+// @ts-expect-error A count has no order.
+count('comments', { take: 1 });

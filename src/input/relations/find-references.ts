@@ -2,6 +2,7 @@ import { identityOf, remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import type { Database } from '../../orm/sql/database';
 import { findRows } from '../../orm/sql/find-rows';
+import { RowVisibility } from '../../orm/sql/row-visibility';
 import type { InputPass, Reference } from '../input-pass';
 import { NOT_FOUND } from '../values/fault';
 import { isVisible } from './current-rows';
@@ -10,7 +11,11 @@ import { isVisible } from './current-rows';
  * Loads the rows that the input names by id, in one batch per class. A row that does not exist is reported as not
  * found, and so is one that the client may not see.
  */
-export async function findReferences(pass: InputPass, database: Database): Promise<void> {
+export async function findReferences(
+  pass: InputPass,
+  database: Database,
+  visibility: RowVisibility,
+): Promise<void> {
   const { references, answers } = pass;
   const batches = new Map<string, Reference[]>();
   for (const reference of references)
@@ -24,6 +29,7 @@ export async function findReferences(pass: InputPass, database: Database): Promi
       by,
       batch.map(({ row }) => row),
       database,
+      visibility,
     );
     batch.forEach((reference, index) => {
       const row = rows[index];

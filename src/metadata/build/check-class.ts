@@ -7,6 +7,7 @@ import type { ClassModel, MemberModel } from '../model';
 type MemberCheck = (member: MemberModel, model: ClassModel) => string | false | undefined;
 
 const MEMBER_CHECKS: readonly MemberCheck[] = [
+  problemOfSubset,
   ({ rules, kind, source }) =>
     rules.virtual &&
     (kind !== 'virtual' || source.kind === 'property') &&
@@ -42,7 +43,7 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
     '@Since is later than @Until, so no version has it.',
   (member) =>
     member.needs.length > 0 &&
-    member.source.kind === 'property' &&
+    (member.source.kind === 'property' || member.source.kind === 'subset') &&
     member.transforms.length === 0 &&
     '@Needs belongs on a computed member.',
   ({ rules }) =>
@@ -77,12 +78,28 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
     ...model.excludes.flatMap(({ reads }) =>
       problemsOfReads(reads, model).map((problem) => `@Exclude: ${problem}`),
     ),
+    ...model.visible.flatMap(({ reads }) =>
+      problemsOfReads(reads, model).map((problem) => `@Visible: ${problem}`),
+    ),
     ...hooks.filter((name) => !hasMethod(model, name)).map((name) => `${name}: A hook belongs on a method.`),
     ...order
       .filter((name) => !model.open && !names.includes(name))
       .map((name) => `@AccessorOrder names ${quote(name)}, which is no member.${suggest(name, names)}`),
     ...(model.writable?.nested ? ['@Writable({ nested }) belongs on a relation, not on a class.'] : []),
   ];
+}
+
+function problemOfSubset({ rules, kind, name, source }: MemberModel, model: ClassModel): string | false {
+  if (!rules.subset) return false;
+  const { gives, relation } = rules.subset;
+  const decorator = { count: '@Count', exists: '@Exists', rows: '@Related' }[gives];
+  const isCode = findDescriptor((model.class?.prototype ?? null) as object | null, name) ?? rules.getter;
+  if (kind !== 'virtual' || isCode)
+    return `${decorator} belongs on a property of its own, with no mapping, getter or method.`;
+  if (rules.writable) return `${decorator} is only read, so it cannot be @Writable.`;
+  if (source.kind === 'subset' && source.mapped.many) return false;
+  const lists = (model.mapping?.relations ?? []).filter(({ many }) => many).map((each) => each.name);
+  return `${decorator} names ${quote(relation)}, which is no to-many relation.${suggest(relation, lists)}`;
 }
 
 export function hasMethod(model: Pick<ClassModel, 'class'>, name: string): boolean {

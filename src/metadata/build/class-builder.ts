@@ -4,18 +4,18 @@ import { declarationsOf, index } from '../../decorators/storage';
 import { DefinitionError } from '../../errors/serializer-error';
 import type { Catalog } from '../../orm/mapping/catalog';
 import { readMapping } from '../../orm/mapping/read-mapping';
-import { lineageOf, nameOf } from '../../orm/mapping/target';
 import type { Target } from '../../orm/mapping/target';
+import { lineageOf, nameOf } from '../../orm/mapping/target';
 import type { ClassTransformerRules } from '../class-transformer/read-decorators';
 import { columnsOf } from '../columns';
 import { isMappedType } from '../dto/mapped-types';
 import type { ClassModel, MemberModel } from '../model';
 import { checkClass, hasMethod } from './check-class';
 import { collectMembers } from './collect-members';
-import { buildMember } from './member-builder';
 import type { MemberHome } from './member-builder';
-import { mergeRules } from './merge-rules';
+import { buildMember } from './member-builder';
 import type { MergedClass } from './merge-rules';
+import { mergeRules } from './merge-rules';
 
 /** What models are built from, besides our own decorators. */
 export interface Sources {
@@ -43,8 +43,8 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
 
   const own = { class: classes.at(-1) };
   const home = homeOf(own.class, nameOf(target), merged, sources);
-  const members = collectMembers({ target, lineage, mapping, merged, classTransformer }).map((each) =>
-    buildMember(each, home),
+  const members = collectMembers({ target, lineage, mapping, merged, classTransformer, catalog }).map(
+    (each) => buildMember(each, home),
   );
   const policy = classTransformer.strategy === 'excludeAll' ? 'all' : (rules.policy ?? sources.policy);
   const hasRules = mapping !== undefined || lineage.some((each) => hasOwnRules(each, sources));
@@ -53,6 +53,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
   const model: ClassModel = Object.freeze({
     ...{ ...own, target, lineage, mapping, policy, groups, excludes },
     name: home.className,
+    visible: merged.visible,
     properties: Object.freeze(inOrder(members, rules.order)),
     key: mapping?.entity === undefined ? [] : mapping.key,
     columns: columnsOf(mapping, catalog),
@@ -101,7 +102,8 @@ function discriminatorOf(members: readonly MemberModel[]): ClassModel['discrimin
     : undefined;
 }
 
-function carriersOf(name: string, catalog: Catalog): Class[] {
+/** The class that holds what `annotate` put on an `EntitySchema` without a class. */
+export function carriersOf(name: string, catalog: Catalog): Class[] {
   const schema = catalog.schemaOf(name);
   const carrier = schema && index.schemas.get(schema);
   return carrier ? [carrier] : [];

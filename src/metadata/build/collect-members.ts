@@ -1,14 +1,15 @@
+import { isClass } from '../../contract/objects';
 import type { Class } from '../../contract/types';
 import type { DiscriminatorRule } from '../../decorators/rules';
-import type { Mapping } from '../../orm/mapping/mapping';
-import { nameOf } from '../../orm/mapping/target';
-import type { Target } from '../../orm/mapping/target';
+import { rulesOfType } from '../../decorators/value-type';
+import type { Catalog } from '../../orm/mapping/catalog';
+import type { Mapping, RelationMapping } from '../../orm/mapping/mapping';
+import { readMapping } from '../../orm/mapping/read-mapping';
+import { nameOf, type Target } from '../../orm/mapping/target';
 import type { ClassTransformerClass } from '../class-transformer/read-decorators';
 import { nameOfGetter } from '../naming';
-import { isClass } from './member-builder';
 import type { MemberParts } from './member-builder';
-import { noRules } from './merge-rules';
-import type { MergedClass } from './merge-rules';
+import { type MergedClass, noRules } from './merge-rules';
 
 export interface ClassSources {
   readonly target: Target;
@@ -16,6 +17,7 @@ export interface ClassSources {
   readonly mapping: Mapping | undefined;
   readonly merged: MergedClass;
   readonly classTransformer: ClassTransformerClass;
+  readonly catalog: Catalog;
 }
 
 /** A class's members in the default order: columns, embeddeds, relations, the rest; parent first in each. */
@@ -40,11 +42,14 @@ export function collectMembers(sources: ClassSources): MemberParts[] {
   }
 
   const withRules = (parts: MemberParts): MemberParts =>
-    asDeclared({
-      ...parts,
-      merged: merged.members.get(parts.name),
-      classTransformer: classTransformer.members.get(parts.name),
-    });
+    asDeclared(
+      {
+        ...parts,
+        merged: merged.members.get(parts.name),
+        classTransformer: classTransformer.members.get(parts.name),
+      },
+      sources,
+    );
   const age = ({ owner }: MemberParts): number => lineage.indexOf(owner as Target);
   const members = [
     ...mapped.map(withRules),
@@ -57,18 +62,32 @@ function at({ name, owner }: { name: string; owner: Target }): { name: string; o
   return { name, owner };
 }
 
-function asDeclared(parts: MemberParts): MemberParts {
-  const virtual = parts.merged?.rules.virtual;
-  if (!virtual || parts.kind !== 'property') return parts;
+function asDeclared(parts: MemberParts, { mapping, catalog }: ClassSources): MemberParts {
+  const { virtual, subset } = parts.merged?.rules ?? {};
+  if (parts.kind !== 'property') return parts;
+  if (subset) return { ...parts, kind: 'virtual', subsetOf: relationAt(subset.relation, mapping, catalog) };
+  if (!virtual) return parts;
   return { ...parts, kind: 'virtual', property: parts.name, name: virtual.name ?? nameOfGetter(parts.name) };
 }
 
+/** The relation at a property path, which may lead through embeddeds. */
+function relationAt(
+  path: string,
+  mapping: Mapping | undefined,
+  catalog: Catalog,
+): RelationMapping | undefined {
+  const [name, ...rest] = path.split('.');
+  if (rest.length === 0) return mapping?.relations.find((each) => each.name === name);
+  const embedded = mapping?.embeddeds.find((each) => each.name === name);
+  return embedded && relationAt(rest.join('.'), readMapping(catalog, embedded.target), catalog);
+}
+
 function classVirtuals({ virtuals }: MergedClass): MemberParts[] {
-  return [...virtuals.values()].map(({ name, owner, compute, groups = [], needs = [], reads }) => ({
+  return [...virtuals.values()].map(({ name, owner, compute, groups = [], needs = [], reads, ...typed }) => ({
     name,
     owner,
     kind: 'virtual',
-    merged: { ...noRules(owner), groups, needs, reads },
+    merged: { ...noRules(owner), groups, needs, reads, rules: rulesOfType(typed) },
     source:
       typeof compute === 'function' ? { kind: 'function', compute } : { kind: 'batch', batch: compute.batch },
   }));

@@ -1,17 +1,15 @@
 import type { EntitySchema } from 'typeorm';
-import { findDescriptor } from '../../contract/objects';
+import { findDescriptor, isClass } from '../../contract/objects';
 import type { Naming } from '../../contract/settings';
 import type { Class } from '../../contract/types';
 import type { ConditionRule } from '../../decorators/rules';
 import type { Catalog } from '../../orm/mapping/catalog';
 import { lazyKeysOf } from '../../orm/mapping/lazy-relation';
 import type { ColumnMapping, RelationMapping } from '../../orm/mapping/mapping';
-import { isEntitySchema, lineageOf } from '../../orm/mapping/target';
-import type { Target } from '../../orm/mapping/target';
+import { isEntitySchema, lineageOf, type Target } from '../../orm/mapping/target';
 import type { ClassTransformerMember } from '../class-transformer/read-decorators';
-import type { MemberModel, Source } from '../model';
-import { noRules } from './merge-rules';
-import type { Merged } from './merge-rules';
+import { type MemberModel, type Source, subsetSource } from '../model';
+import { type Merged, noRules } from './merge-rules';
 
 /** What the mapping and the decorators say of one member, before they are combined. */
 export interface MemberParts {
@@ -22,6 +20,8 @@ export interface MemberParts {
   /** The property that holds or computes it, if not `name`. */
   readonly property?: string;
   readonly source?: Source;
+  /** For `@Count`, `@Exists` and `@Related`: the relation that it names, if there is such a one. */
+  readonly subsetOf?: RelationMapping | undefined;
   readonly column?: ColumnMapping;
   readonly mapped?: RelationMapping;
   readonly type?: Target;
@@ -40,14 +40,17 @@ export interface MemberHome {
 }
 
 export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
-  const { name, kind, column, mapped, classTransformer } = parts;
+  const { name, kind, column, classTransformer } = parts;
   const { rules, exposed, showIf, excludes, groups, needs, reads, transforms } =
     parts.merged ?? noRules(Object);
   const source = sourceOf(parts, home.prototype);
+  const mapped = source.kind === 'subset' && source.rule.gives === 'rows' ? source.mapped : parts.mapped;
   // If a member has no callback but its `if` conditions, its `@Reads` must be meant for those, and is added to
   // them.
   const hasOtherCallback =
-    source.kind !== 'property' || transforms.length > 0 || Boolean(classTransformer?.transforms.length);
+    (source.kind !== 'property' && source.kind !== 'subset') ||
+    transforms.length > 0 ||
+    Boolean(classTransformer?.transforms.length);
   const withReads = <Rule extends ConditionRule>(rule: Rule): Rule =>
     hasOtherCallback || !reads || !rule.if ? rule : { ...rule, reads: [...reads, ...(rule.reads ?? [])] };
   const type = mapped?.target ?? parts.type ?? targetOf(rules.type, home.catalog);
@@ -82,6 +85,8 @@ function sourceOf({ name, property = name, ...parts }: MemberParts, prototype: o
   if (typeof getter === 'string') return { kind: 'method', name: getter, takesContext: true };
   if (getter) return { kind: 'function', compute: getter };
   if (parts.source) return parts.source;
+  const rule = parts.merged?.rules.subset;
+  if (rule && parts.subsetOf) return subsetSource(rule, parts.subsetOf, name);
 
   const descriptor = parts.mapped?.lazy ? undefined : findDescriptor(prototype, property);
   if (typeof descriptor?.value === 'function') {
@@ -95,13 +100,6 @@ function targetOf(thunk: (() => unknown) | undefined, catalog: Catalog): Target 
   const type = thunk === undefined || isClass(thunk) ? undefined : thunk();
   const isType = typeof type === 'function' || typeof type === 'string' || isEntitySchema(type);
   return isType ? catalog.targetOf(type as Class | EntitySchema | string) : undefined;
-}
-
-/** Tells `Car` from `() => Car`, which a compiler may have turned into a `function`. */
-export function isClass(value: unknown): value is Class {
-  return (
-    typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false
-  );
 }
 
 function isEntity(target: Target, catalog: Catalog): boolean {

@@ -1,6 +1,6 @@
 import { remember } from '../../contract/memo';
 import type { Class } from '../../contract/types';
-import type { ClassVirtual, ConditionRule, ExcludeRule, Rules } from '../../decorators/rules';
+import type { ClassVirtual, ConditionRule, ExcludeRule, Rules, VisibleRule } from '../../decorators/rules';
 import { declarationsOf } from '../../decorators/storage';
 import type { MemberModel } from '../model';
 
@@ -22,6 +22,8 @@ export interface MergedClass {
   readonly own: Merged;
   readonly members: Map<string, Merged>;
   readonly virtuals: Map<string, ClassVirtual & { readonly owner: Class }>;
+  /** A subclass's `@Visible` holds besides its parent's. */
+  readonly visible: VisibleRule[];
   readonly hooks: Record<Rules['hook'], string[]>;
   /** What `@Reads` says of each hook method. */
   readonly hookReads: Map<string, readonly string[]>;
@@ -51,6 +53,7 @@ export function mergeRules(lineage: readonly Class[]): MergedClass {
     own: noRules(Object),
     members: new Map(),
     virtuals: new Map(),
+    visible: [],
     hooks: { preSerialize: [], postSerialize: [], postDeserialize: [] },
     hookReads: new Map(),
     groupsAt: new Map(),
@@ -105,6 +108,7 @@ function restateClass(merged: MergedClass, owner: Class, stated: readonly Partia
     ...stated.filter(isBare).map(() => ({ policy: 'all' as const })),
     ...stated.filter((rules) => !isBare(rules)),
   ]);
+  merged.visible.push(...all(stated, 'visible'));
   for (const virtual of all(stated, 'classVirtual')) {
     const inherited = merged.virtuals.get(virtual.name);
     merged.virtuals.set(virtual.name, {

@@ -30,6 +30,7 @@ export function withStandIns(model: ClassModel): ClassModel {
   return {
     ...model,
     excludes: model.excludes.map(wrapCondition),
+    visible: model.visible.map(wrapCondition),
     otherClasses: model.otherClasses.map(withStandIns),
     properties: model.properties.map((member) => ({
       ...member,

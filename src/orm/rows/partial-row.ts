@@ -1,8 +1,7 @@
-import { defineKey, isObject, valueAt } from '../../contract/objects';
-import type { Dictionary } from '../../contract/objects';
+import { defineKey, type Dictionary, isObject, valueAt } from '../../contract/objects';
 import { SerializerError } from '../../errors/serializer-error';
-import { nameOf } from '../mapping/target';
-import type { Target } from '../mapping/target';
+import { nameOf, type Target } from '../mapping/target';
+import { copyVerdict } from './verdicts';
 
 // A partial row stands in for an entity. It has the entity's methods and the columns that the call needs, and
 // making it runs no constructor.
@@ -70,6 +69,7 @@ export function cloneOfRow(row: Dictionary): Dictionary {
     Object.getOwnPropertyDescriptors(row),
   ) as Dictionary;
   if (fetchedForReads.has(row)) fetchedForReads.add(clone);
+  copyVerdict(row, clone);
   return clone;
 }
 

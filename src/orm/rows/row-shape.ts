@@ -24,6 +24,8 @@ export interface RelationShape {
   /** Set if it is worth joining. Its row is then kept under this symbol until the walk asks for it. */
   readonly slot: symbol | undefined;
   readonly withDeleted: boolean;
+  /** Its class has `@Visible`. That condition differs from call to call, so it gets a query of its own. */
+  readonly isRestricted: boolean;
 }
 
 export const IDS: RowShape = { kind: 'ids', extraColumns: [], classes: () => [] };

@@ -60,6 +60,12 @@ export function columnSql({ driver }: DataSource, alias: string, column: ColumnM
   return `${driver.escape(alias)}.${driver.escape(column.databaseName)}`;
 }
 
+/** The same, but for a `@VirtualColumn` its query. */
+export function valueSql(dataSource: DataSource, alias: string, column: ColumnMetadata): string {
+  const virtual = column.isVirtualProperty && column.query?.(dataSource.driver.escape(alias));
+  return virtual ? `(${virtual})` : columnSql(dataSource, alias, column);
+}
+
 function comparable(value: unknown, type: unknown): unknown {
   if (typeof value !== 'string') return value;
   if (type === 'char' || type === 'character') return value.trimEnd();

@@ -1,7 +1,7 @@
 import type { EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
-import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import { isObject } from '../../contract/objects';
 import { keepForReadsOnly } from '../rows/partial-row';
 import type { ColumnValues } from './column-values';
 import type { Query } from './query-builder';
@@ -48,7 +48,7 @@ function selectJoinedOrder(query: Query): void {
   query.expressionMap.orderBys = Object.fromEntries(entries);
 }
 
-function selects(query: Query, name: string): boolean {
+export function selects(query: Query, name: string): boolean {
   return query.expressionMap.selects.some(({ selection }) => selection === name);
 }
 

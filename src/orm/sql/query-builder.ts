@@ -7,7 +7,7 @@ import type {
   SelectQueryBuilder,
 } from 'typeorm';
 import { isObject } from '../../contract/objects';
-import { invalidOption } from '../../errors/serializer-error';
+import { invalidOption, SerializerError } from '../../errors/serializer-error';
 import { isEntitySchema } from '../mapping/target';
 import { dataSourceOf } from './database';
 
@@ -73,10 +73,23 @@ export function bracketConditions(query: Query): Query {
   return query;
 }
 
+/** Also leaves out the `orderBy` of the entity. */
+export function withoutOrder(query: Query): Query {
+  return query.orderBy({}).setOption('disable-global-order');
+}
+
 /** A copy of a query to change and run. TypeORM's own copy forgets the relations that it loads by queries. */
 export function copyOfQuery(query: Query, manager: EntityManager | undefined): Query {
   const { relationMetadatas, findOptions } = query as unknown as Internals;
   const copy = Object.assign(query.clone(), { relationMetadatas, findOptions });
   if (query.expressionMap.options.includes('disable-global-order')) copy.setOption('disable-global-order');
   return manager?.queryRunner ? copy.setQueryRunner(manager.queryRunner) : copy;
+}
+
+/** TypeORM answers every query that has one cache id with the same rows, whatever its text. */
+export function cacheIdWouldMix(reason: string): SerializerError {
+  return new SerializerError(
+    'UNSUPPORTED_QUERY',
+    `${reason}, so under a cache id one caller would get the rows of another. Cache the query without an id.`,
+  );
 }

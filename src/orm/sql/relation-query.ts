@@ -1,26 +1,23 @@
 import type { OrderByCondition } from 'typeorm';
-import type { ObjectLiteral } from 'typeorm';
-import { identityOf, remember } from '../../contract/memo';
+import { identityOf } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import { dialectOf } from '../mapping/dialect';
 import { isPartialRow } from '../rows/partial-row';
 import type { RowShape } from '../rows/row-shape';
-import { columnSql, ColumnValues } from './column-values';
-import type { ColumnMetadata } from './column-values';
-import { runSelect } from './database';
-import type { Table } from './database';
+import { noteVerdict } from '../rows/verdicts';
+import { ColumnValues } from './column-values';
+import { NO_ROWS, type Sql } from './conditions';
+import { runSelect, type Table } from './database';
 import { getEntityOfEachRow, joinEager } from './entity-rows';
-import { hasMicroseconds, KeyMatcher, withMatch } from './key-match';
-import type { KeyMatch, StoredKey } from './key-match';
-import type { Query } from './query-builder';
-import { selectionOf } from './selection';
-import type { FollowUps, Selection } from './selection';
-import { columnsOfTable, linkOf, pointsTo } from './tables';
-import type { OrmRelation, RelationLink } from './tables';
-
-const [TARGET, OWNER, JUNCTION] = ['target', 'owner', 'junction'];
-/** Stands for the table of keys in a query's text, which is otherwise the same for every call. */
-const KEYS_TABLE = '(the keys)';
+import { keepFirstRows } from './first-rows';
+import { keptSqlOf, type Pieces } from './kept-text';
+import { hasMicroseconds, type KeyMatch, type StoredKey } from './key-match';
+import { type Query, withoutOrder } from './query-builder';
+import { type KeyedQuery, RelatedRows, type Subset } from './related-rows';
+import { RowVisibility } from './row-visibility';
+import { type FollowUps, type Selection, selectionOf } from './selection';
+import { orderSqlOf } from './subset-order';
+import type { OrmRelation } from './tables';
 
 /** One way to load one relation. */
 export interface RelationLoad {
@@ -33,77 +30,69 @@ export interface RelationLoad {
   readonly inKeyOrder: boolean;
   /** Joins the to-one relations of the target that the walk will ask for next. */
   readonly prefetch: boolean;
+  /** Also gives the rows of a list that `@Visible` hides, marked as hidden. Input needs them, so as not to unlink them. */
+  readonly keepsHiddenRows: boolean;
+  readonly subset: Subset | undefined;
 }
 
-/** The text of a query for each kind of key, since building it takes longer than a small query does. */
-const texts = new WeakMap<Selection, Map<string, QueryText>>();
-
-interface QueryText {
-  readonly sql: string;
-  readonly parameters: Dictionary;
+/** The pieces of the query's text that differ from call to call. */
+interface QueryPieces extends Pieces {
+  readonly keys: string | undefined;
+  readonly match: string;
+  /** Leaves rows out. */
+  readonly condition: string | undefined;
+  /** Says of each row whether it is visible. */
+  readonly verdict: string | undefined;
+  readonly order: string | undefined;
+  readonly take: string | undefined;
 }
 
-/**
- * Loads one relation for many owners. The query starts at the target, so TypeORM applies the target's soft deletes
- * and inheritance. The owner's table is joined only where no foreign key points to the owner's primary key.
- */
-export class RelationQuery {
-  readonly many: boolean;
-  /** The columns whose values `run` takes. */
+/** Loads one relation, or a subset of it, for many owners. */
+export class RelationQuery implements KeyedQuery {
   readonly key: ColumnValues;
-  private readonly relation: OrmRelation;
-  private readonly link: RelationLink;
-  private readonly joinsOwner: boolean;
-  private readonly matcher: KeyMatcher;
+  private readonly rows: RelatedRows;
+  private readonly many: boolean;
   private readonly selection: Selection | undefined;
+  private readonly condition: Sql | undefined;
+  /** A hidden to-one row is fetched too: it is written as a dropped one is, and not as `null`. */
+  private readonly fetchesHiddenRows: boolean;
 
   constructor(
     private readonly table: Table,
     private readonly load: RelationLoad,
+    private readonly visibility: RowVisibility,
   ) {
-    const { dataSource, metadata } = table;
-    this.relation = metadata.findRelationWithPropertyPath(load.path) as OrmRelation;
-    this.link = linkOf(this.relation);
-    this.many = this.relation.isOneToMany || this.relation.isManyToMany;
-    const { toOwner, toTarget, junction } = this.link;
-
-    const pointers = metadata.primaryColumns.map((key) =>
-      toOwner.find((each) => each.referencedColumn?.databaseName === key.databaseName),
-    );
-    this.joinsOwner =
-      !load.byForeignKey && (pointers.includes(undefined) || pointers.length !== toOwner.length);
-    this.key = new ColumnValues(
-      dataSource,
-      load.byForeignKey
-        ? toTarget.map((each) => each.referencedColumn as ColumnMetadata)
-        : metadata.primaryColumns,
-    );
-    const compared =
-      load.byForeignKey || this.joinsOwner
-        ? this.key.sql(load.byForeignKey ? TARGET : OWNER)
-        : pointers.map((column) =>
-            columnSql(dataSource, junction ? JUNCTION : TARGET, column as ColumnMetadata),
-          );
-    this.matcher = new KeyMatcher(dataSource, this.key, compared);
-    const options = { alias: TARGET, eager: true, prefetch: load.prefetch, joins: true };
-    this.selection = selectionOf(load.shape, this.relation.inverseEntityMetadata, dataSource, options);
+    this.rows = new RelatedRows(table, load.path, { byForeignKey: load.byForeignKey });
+    const { key, relation, target } = this.rows;
+    this.key = key;
+    this.many = relation.isOneToMany || relation.isManyToMany;
+    this.fetchesHiddenRows = !this.many || load.keepsHiddenRows;
+    this.condition = this.rows.conditionOf(load.subset?.where, visibility);
+    const options = { alias: target.alias, eager: true, prefetch: load.prefetch, joins: true };
+    this.selection = selectionOf(load.shape, target.metadata, table.dataSource, options);
   }
 
-  /**
-   * Sends one query.
-   * @returns How many rows came, at most `limit`, and the related objects of each key.
-   */
   async run(
     keys: readonly StoredKey[],
     limit: number,
     followUps: FollowUps,
-  ): Promise<{ count: number; lists: Dictionary[][] }> {
-    const match = this.matcher.match(keys);
-    const { raw, rows } = await this.fetch(match, limit, followUps);
+  ): Promise<{ count: number; values: unknown[] }> {
     const lists = keys.map((): Dictionary[] => []);
+    if (!this.fetchesHiddenRows && (this.condition === NO_ROWS || this.load.subset?.take === 0))
+      return { count: 0, values: lists };
+
+    const match = this.rows.match(keys);
+    const { raw, rows } = await this.fetch(match, limit, followUps);
     raw.forEach((each, index) => lists[match.positionOf(each) ?? -1]?.push(rows[index] as Dictionary));
+    if (this.condition && this.fetchesHiddenRows)
+      raw.forEach((each, index) =>
+        noteVerdict(rows[index] as Dictionary, this.visibility, Number(each.verdict) === 1),
+      );
+    else this.visibility.noteVisible(rows, this.rows.target.metadata);
+
+    if (!this.many) return { count: raw.length, values: lists.map(([row]) => row ?? null) };
     // An entity has a raw row for each row of its eager lists.
-    return { count: raw.length, lists: this.selection ? lists : lists.map((list) => [...new Set(list)]) };
+    return { count: raw.length, values: this.selection ? lists : lists.map((list) => [...new Set(list)]) };
   }
 
   private async fetch(
@@ -111,82 +100,67 @@ export class RelationQuery {
     limit: number,
     followUps: FollowUps,
   ): Promise<{ raw: Dictionary[]; rows: Dictionary[] }> {
-    const { selection, table } = this;
-    const limited = (): Query => this.build(match).limit(limit === Infinity ? undefined : limit);
+    const { selection, table, load } = this;
+    const pieces = this.piecesOf(match);
+    const parameters = { ...match.parameters, ...this.condition?.parameters };
+    const limited = (): Query =>
+      this.build(match, pieces)
+        .setParameters(parameters)
+        .limit(limit === Infinity ? undefined : limit);
     if (!selection) {
-      const key = new ColumnValues(table.dataSource, this.relation.inverseEntityMetadata.primaryColumns);
-      return getEntityOfEachRow(limited(), key, this.load.shape.extraColumns);
+      const key = new ColumnValues(table.dataSource, this.rows.target.metadata.primaryColumns);
+      return getEntityOfEachRow(limited(), key, load.shape.extraColumns);
     }
-    const keepsText = selection.list.isConstant && dialectOf(table.dataSource) !== 'other';
-    const raw = await (keepsText
-      ? this.runKeptText(selection, match, limit)
-      : limited().getRawMany<Dictionary>());
+
+    let raw: Dictionary[];
+    if (selection.list.isConstant && dialectOf(table.dataSource) !== 'other') {
+      const variant = `${identityOf(table.metadata)} ${load.path} ${load.withDeleted} ${load.inKeyOrder} ${load.byForeignKey} ${String(match.selected)}`;
+      const kept = keptSqlOf(selection, variant, pieces, (gaps) => this.build(match, gaps));
+      const text = limit === Infinity ? kept.text : `${kept.text} LIMIT ${limit}`;
+      raw = await runSelect(table, text, { ...kept.parameters, ...parameters });
+    } else raw = await limited().getRawMany<Dictionary>();
     return { raw, rows: selection.rowsOf(raw, followUps) };
   }
 
-  private runKeptText(selection: Selection, match: KeyMatch, limit: number): Promise<Dictionary[]> {
-    const { path, withDeleted, inKeyOrder } = this.load;
-    const variant = `${identityOf(this.table.metadata)} ${path} ${withDeleted} ${inKeyOrder} ${match.condition}`;
-    const kept = remember(
-      remember(texts, selection, () => new Map<string, QueryText>()),
-      variant,
-      () => {
-        const query = this.build({ ...match, table: match.table && KEYS_TABLE, parameters: {} });
-        return { sql: query.getQuery(), parameters: query.getParameters() };
-      },
-    );
-    const sql =
-      match.table === undefined ? kept.sql : kept.sql.replace(KEYS_TABLE, () => match.table as string);
-    return runSelect(this.table, limit === Infinity ? sql : `${sql} LIMIT ${limit}`, {
-      ...kept.parameters,
-      ...match.parameters,
-    });
+  private piecesOf(match: KeyMatch): QueryPieces {
+    const { subset } = this.load;
+    const isRanked = subset && (subset.order.order ?? subset.take) !== undefined;
+    return {
+      keys: match.table,
+      match: match.condition,
+      condition: this.fetchesHiddenRows ? undefined : this.condition?.text,
+      verdict: this.fetchesHiddenRows ? this.condition?.text : undefined,
+      order: isRanked ? orderSqlOf(subset.order, this.rows.target) : undefined,
+      take: subset?.take?.toFixed(),
+    };
   }
 
-  private build(match: KeyMatch): Query {
-    const target = this.relation.inverseEntityMetadata;
-    const query = this.table.manager.createQueryBuilder<ObjectLiteral>(target.target, TARGET).cache(false);
-    if (this.selection) query.select([]);
-    this.joinToOwner(query);
-    withMatch(query, match);
-    if (this.selection) this.selection.list.addTo(query);
-    else joinEager(query, TARGET, target);
+  private build(given: KeyMatch, pieces: QueryPieces): Query {
+    const { rows, selection } = this;
+    const match = { ...given, table: pieces.keys, condition: pieces.match, parameters: {} };
+    const { condition, verdict, order, take } = pieces;
+    const { withDeleted } = this.load;
+    const query = withoutOrder(selection ? rows.targets().select([]) : rows.targets());
+    if (order === undefined) rows.narrow(query, match, condition);
+    if (verdict !== undefined) query.addSelect(`CASE WHEN ${verdict} THEN 1 ELSE 0 END`, 'verdict');
+    if (selection) selection.list.addTo(query);
+    else joinEager(query, rows.target.alias, rows.target.metadata);
     // It holds only for the joins that are declared after it, so the target's eager relations stay as they are.
-    if (this.load.withDeleted) query.withDeleted();
-    return this.many ? query.orderBy(this.order()) : query.orderBy({}).setOption('disable-global-order');
+    if (withDeleted) query.withDeleted();
+    if (order !== undefined)
+      return keepFirstRows(query, rows, { match, condition, order, take, withDeleted });
+    return this.many ? query.orderBy(this.order()) : query;
   }
 
   /** The target's own `orderBy`, and then its primary key. */
   private order(): OrderByCondition {
-    const { orderBy = {}, primaryColumns } = this.relation.inverseEntityMetadata;
-    const own = this.load.inKeyOrder ? {} : orderBy;
-    const byKey = primaryColumns
+    const { metadata, alias } = this.rows.target;
+    const own = this.load.inKeyOrder ? {} : (metadata.orderBy ?? {});
+    const byKey = metadata.primaryColumns
       .filter(({ propertyPath }) => !(propertyPath in own))
       .map(({ propertyPath }) => [propertyPath, 'ASC'] as const);
     return Object.fromEntries(
-      [...Object.entries(own), ...byKey].map(([path, way]) => [`${TARGET}.${path}`, way]),
-    );
-  }
-
-  private joinToOwner(query: Query): void {
-    const { dataSource, metadata } = this.table;
-    const { toOwner, toTarget, junction } = this.link;
-    if (junction)
-      query.innerJoin(
-        columnsOfTable(dataSource, junction, [...toOwner, ...toTarget]),
-        JUNCTION,
-        pointsTo(dataSource, JUNCTION, toTarget, TARGET),
-      );
-    if (!this.joinsOwner) return;
-    const isOwning = toOwner.length === 0;
-    const linking = isOwning ? toTarget : toOwner.map((each) => each.referencedColumn as ColumnMetadata);
-    const condition = isOwning
-      ? pointsTo(dataSource, OWNER, toTarget, TARGET)
-      : pointsTo(dataSource, junction ? JUNCTION : TARGET, toOwner, OWNER);
-    query.innerJoin(
-      columnsOfTable(dataSource, metadata, [...metadata.primaryColumns, ...linking]),
-      OWNER,
-      condition,
+      [...Object.entries(own), ...byKey].map(([path, way]) => [`${alias}.${path}`, way]),
     );
   }
 }

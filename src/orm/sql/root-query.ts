@@ -9,12 +9,12 @@ import { ColumnValues } from './column-values';
 import { dataSourceOf } from './database';
 import { getEntities } from './entity-rows';
 import { among, hasMicroseconds } from './key-match';
-import { bracketConditions, loadsByQueries, managerOf } from './query-builder';
 import type { Query } from './query-builder';
-import { selectionOf } from './selection';
+import { bracketConditions, loadsByQueries, managerOf } from './query-builder';
 import type { FollowUps, SelectionOptions } from './selection';
-import { joinsOneRow } from './tables';
+import { selectionOf } from './selection';
 import type { OrmRelation } from './tables';
+import { joinsOneRow } from './tables';
 
 /** Gives the rows of a query, with the raw result that they were made of. It may change the query. */
 export type QueryReader = (
@@ -176,9 +176,10 @@ async function applyPaging(query: Query, repeats: boolean, hasEagerJoins: boolea
     const sql = key[index] as string;
     keysOnly.addSelect(hasMicroseconds(column, dataSource) ? `CAST(${sql} AS ${text})` : sql, `_key${index}`);
   });
-  Object.keys(query.expressionMap.orderBys).forEach((path, index) =>
-    keysOnly.addSelect(`(${path})`, `_order${index}`),
-  );
+  Object.keys(query.expressionMap.orderBys).forEach((path, index) => {
+    const named = query.expressionMap.selects.find(({ aliasName }) => aliasName === path);
+    keysOnly.addSelect(named?.selection ?? `(${path})`, named ? path : `_order${index}`);
+  });
   const page = await keysOnly.getRawMany<Dictionary>();
   if (page.length === 0) return false;
   bracketConditions(query).andWhere(

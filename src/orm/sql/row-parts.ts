@@ -1,13 +1,13 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { setValueAt } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import { setValueAt } from '../../contract/objects';
 import { lazyKeysOf } from '../mapping/lazy-relation';
 import type { Target } from '../mapping/target';
 import { partialPrototypeOf } from '../rows/partial-row';
-import { columnValueReader, rowBuilder } from '../rows/row-builder';
 import type { RowPart, RowReader } from '../rows/row-builder';
-import { IDS } from '../rows/row-shape';
+import { columnValueReader, rowBuilder } from '../rows/row-builder';
 import type { ClassShape, RelationShape, RowShape } from '../rows/row-shape';
+import { IDS } from '../rows/row-shape';
 import type { ColumnMetadata } from './column-values';
 import type { SelectedTable } from './select-list';
 import type { OrmRelation } from './tables';
@@ -57,11 +57,11 @@ export function relationPartsOf(
       const property = relation.isLazy ? lazyKeysOf(propertyName).value : propertyName;
       if ([...parts.map(({ key }) => key), ...followUps.map((each) => each.property)].includes(property))
         continue;
-      const read = join(relation, { rows: shape.rows, withDeleted: false });
+      const read = !shape.isRestricted && join(relation, { rows: shape.rows, withDeleted: false });
       if (read) parts.push({ key: property, read, embedded });
       else
         followUps.push({ metadata, relation: shape.path, rows: shape.rows, property, idProperty: undefined });
-    } else if (prefetch && shape.slot) {
+    } else if (prefetch && shape.slot && !shape.isRestricted) {
       const read = join(relation, shape);
       if (read) parts.push({ key: shape.slot, read, embedded });
     }

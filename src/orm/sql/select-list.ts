@@ -1,11 +1,9 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
 import { once, remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
-import { columnSql } from './column-values';
-import type { ColumnMetadata } from './column-values';
+import { type ColumnMetadata, valueSql } from './column-values';
 import type { Query } from './query-builder';
-import { linkOf, tableSql } from './tables';
-import type { OrmRelation } from './tables';
+import { linkOf, type OrmRelation, tableSql } from './tables';
 
 /** A table in a query: the one that it selects from, or one that is joined to that. */
 export interface SelectedTable {
@@ -50,11 +48,10 @@ export class SelectList {
 
   /** The table that the query selects from. */
   from(alias: string): SelectedTable {
-    const sqlOf = (column: ColumnMetadata): string => {
-      const virtual = column.isVirtualProperty && column.query?.(this.escape(alias));
-      return virtual ? `(${virtual})` : columnSql(this.dataSource, alias, column);
-    };
-    return this.tableOf(sqlOf, () => this.newName());
+    return this.tableOf(
+      (column) => valueSql(this.dataSource, alias, column),
+      () => this.newName(),
+    );
   }
 
   /** Joins the target of a to-one relation. As a subquery it brings only its selected columns into scope. */

@@ -1,10 +1,10 @@
 import { remember } from '../../contract/memo';
+import type { SubsetRule } from '../../decorators/subset-rule';
 import type { Path } from '../../exclusion/path-set';
 import { columnsNamed, namesOtherProperty } from '../../metadata/columns';
-import { isStored, labelOf } from '../../metadata/model';
-import type { ClassModel, MemberModel } from '../../metadata/model';
+import { type ClassModel, isStored, labelOf, type MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
-import type { Guard, MemberPlan, ObjectPlan } from '../plan';
+import type { Guard, MemberPlan, ObjectPlan, SubsetPlan } from '../plan';
 import { nameOfStrategy } from '../visibility/strategies';
 import { classCallbacksOf, reasonsInClass } from './whole-entities';
 
@@ -29,6 +29,8 @@ export interface ShownRelation {
   readonly plan: MemberPlan;
   /** The entity that has it. */
   readonly owner: ClassModel;
+  /** Set if only some of its rows are meant. They have a query, and so a row plan, of their own. */
+  readonly subset?: SubsetRule | undefined;
 }
 
 export interface Cause {
@@ -89,7 +91,7 @@ class ReadsCollector {
     const { member, valuePlan, transforms } = plan;
     const { name, source, kind } = member;
     for (const guard of plan.guards) this.addGuard(guard, member);
-    const isComputed = source.kind !== 'property' && source.kind !== 'constant';
+    const isComputed = source.kind !== 'property' && source.kind !== 'constant' && source.kind !== 'subset';
     // A `toId` with one parameter cannot see the owner.
     const toId = valuePlan.form.kind === 'id' ? valuePlan.form.toId : undefined;
     if (
@@ -106,6 +108,7 @@ class ReadsCollector {
       path.forEach((_, step) => this.reads.paths.add(this.prefix + path.slice(0, step + 1).join('.')));
       this.unfilled.push(path[0] as string);
     }
+    if (plan.subset) this.addSubset(plan.subset);
     if (source.kind === 'constant' || kind === 'virtual') return;
 
     this.reads.paths.add(this.prefix + name);
@@ -115,6 +118,16 @@ class ReadsCollector {
     const isFilled =
       kind === 'relationId' || (member.column?.selected ?? columnsNamed(name, this.plan.model).length > 0);
     if (!isFilled) this.unfilled.push(name);
+  }
+
+  private addSubset({ source: { rule }, rows, judgedBy }: SubsetPlan): void {
+    if (rule.gives !== 'rows' && judgedBy() !== 'code') return;
+    this.reads.relations.push({
+      path: this.prefix + rule.relation,
+      plan: rows(),
+      owner: this.entity,
+      subset: rule,
+    });
   }
 
   private addRelation(plan: MemberPlan): void {

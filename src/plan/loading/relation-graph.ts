@@ -1,14 +1,11 @@
 import { identityOf, remember } from '../../contract/memo';
 import { isSerializerError } from '../../errors/serializer-error';
-import { labelOf } from '../../metadata/model';
-import type { ClassModel } from '../../metadata/model';
-import type { Models } from '../../metadata/models';
+import { type ClassModel, labelOf } from '../../metadata/model';
+import { tableModelsOf } from '../../metadata/models';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
-import { isSameRelation, leadsStraightBack } from '../visibility/relations';
-import type { RelationStep } from '../visibility/relations';
-import { readsOf } from './reads';
-import type { ShownRelation } from './reads';
+import { isSameRelation, leadsStraightBack, type RelationStep } from '../visibility/relations';
+import { readsOf, type ShownRelation } from './reads';
 
 /** Rows that are written by one plan, and the relation that they were reached by. */
 export interface Stop {
@@ -64,6 +61,7 @@ export function isLoadedAfter(next: ShownRelation, via: ShownRelation | undefine
   });
   const relation = next.plan.relation as RelationPlan;
   if (relation.load === 'never' || relation.ifMissing().loads === 'nothing') return false;
+  if (next.subset && next.subset.gives !== 'rows') return true;
   return (
     relation.load === 'always' ||
     !via ||
@@ -71,10 +69,12 @@ export function isLoadedAfter(next: ShownRelation, via: ShownRelation | undefine
   );
 }
 
+export type RelationName = Pick<ShownRelation, 'owner' | 'path' | 'subset'>;
+
 /** Equal for the uses of one relation, also by the subclasses of one table. */
-export function relationKeyOf({ owner, path }: Pick<ShownRelation, 'owner' | 'path'>): string {
+export function relationKeyOf({ owner, path, subset }: RelationName): string {
   const entity = owner.mapping?.ownerOf(path) ?? owner.target;
-  return `${typeof entity === 'string' ? entity : identityOf(entity)} ${path}`;
+  return `${typeof entity === 'string' ? entity : identityOf(entity)} ${path}${subset ? ` ${identityOf(subset)}` : ''}`;
 }
 
 const readers = new WeakMap<MemberPlan, Readers>();
@@ -123,11 +123,4 @@ export function readersAt(
     if (isSerializerError(error)) return { plans: [], reason: 'their class or view has a mistake' };
     throw error;
   }
-}
-
-/** An entity, and under single-table inheritance its subclasses. */
-export function tableModelsOf(model: ClassModel, models: Models): readonly ClassModel[] {
-  const isEntity = (each: ClassModel): boolean =>
-    each === model || each.mapping?.entity === (each.class ?? each.target);
-  return model.mapping?.discriminator ? models.familyOf(model).filter(isEntity) : [model];
 }

@@ -4,22 +4,21 @@ import { columnsNamed } from '../../metadata/columns';
 import type { ClassModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { Target } from '../../orm/mapping/target';
-import { IDS, WHOLE } from '../../orm/rows/row-shape';
-import type { ClassShape, RelationShape, RowShape } from '../../orm/rows/row-shape';
+import { type ClassShape, IDS, type RelationShape, type RowShape, WHOLE } from '../../orm/rows/row-shape';
 import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
 import { extraColumnsOf } from './extra-columns';
-import { readsOf } from './reads';
-import type { ShownRelation } from './reads';
+import { readsOf, type ShownRelation } from './reads';
 import {
   exposesRowsBelow,
   isLoadedAfter,
   readersAt,
   readersOf,
   relationKeyOf,
+  type RelationName,
   relationsAt,
+  type Stop,
   stopsFrom,
 } from './relation-graph';
-import type { Stop } from './relation-graph';
 
 /** What a call needs of the rows of one relation, or of one query. */
 export interface RowPlan extends RowShape {
@@ -29,9 +28,7 @@ export interface RowPlan extends RowShape {
   readonly plans?: RowPlans;
 }
 
-interface RelationOfEntity {
-  readonly owner: ClassModel;
-  readonly path: string;
+interface RelationOfEntity extends RelationName {
   readonly target: Target | undefined;
 }
 
@@ -52,7 +49,7 @@ const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
  */
 export class RowPlans {
   private readonly uses = new Map<string, Uses>();
-  private readonly shown = new Set<MemberPlan>();
+  private readonly shown = new Set<ValuePlan>();
   private readonly recurring = new Map<string, boolean>();
   private readonly plans = new Map<string, RowPlan>();
 
@@ -62,8 +59,9 @@ export class RowPlans {
       for (const relation of relationsAt(stop)) {
         const uses = this.usesOf({ ...relation, target: relation.plan.member.type });
         if (!uses.relations.some(({ plan }) => plan === relation.plan)) uses.relations.push(relation);
-        this.shown.add(relation.plan);
-        if (exposesRowsBelow(stop)) uses.reason ??= 'a hook or a late callback above them has no @Reads';
+        this.shown.add(relation.plan.valuePlan);
+        if (exposesRowsBelow(stop) && !relation.subset)
+          uses.reason ??= 'a hook or a late callback above them has no @Reads';
       }
       for (const path of readsOf(stop.plan).needs)
         for (const step of stepsOf(path, stop.plan)) this.usesOf(step).reason ??= 'a callback @Needs them';
@@ -82,7 +80,7 @@ export class RowPlans {
 
   /** Whether this relation, as this plan shows it, can be reached from the roots. */
   reaches(plan: MemberPlan): boolean {
-    return this.shown.has(plan);
+    return this.shown.has(plan.valuePlan);
   }
 
   /** The relations whose rows, and not just ids, are loaded. */
@@ -99,7 +97,7 @@ export class RowPlans {
   }
 
   /** The plan for the rows of a relation. */
-  ofRelation(relation: Pick<ShownRelation, 'owner' | 'path'>): RowPlan {
+  ofRelation(relation: RelationName): RowPlan {
     const key = relationKeyOf(relation);
     return remember(this.plans, key, () => {
       const { relations = [], reason = relations.length === 0 ? 'no plan shows them' : undefined } =
@@ -146,23 +144,29 @@ export class RowPlans {
   /** The relations that may come with the rows: eager ones that a callback needs, and then those that are shown. */
   private relationShapesAt(stop: Stop): RelationShape[] {
     const needed = readsOf(stop.plan).needs.flatMap((path) => stepsOf(path, stop.plan).slice(0, 1));
-    const shown = relationsAt(stop).map((relation): RelationShape => {
-      const { slot, withDeleted } = relation.plan.relation as RelationPlan;
-      const uses = this.uses.get(relationKeyOf(relation))?.relations ?? [];
-      const rows = [relation, ...uses].every(needsOnlyIds) ? IDS : this.ofRelation(relation);
-      return {
-        path: relation.path,
-        rows,
-        withDeleted,
-        slot: isAlwaysAskedFor(relation, stop) && !this.recursBelow(relation) ? slot : undefined,
-      };
-    });
+    const { models } = stop.plan.scope.planner.world;
+    const isRestricted = (target: Target | undefined): boolean => models.hasVisibleRules(target as Target);
+    const shown = relationsAt(stop)
+      .filter(({ subset }) => !subset)
+      .map((relation): RelationShape => {
+        const { slot, withDeleted } = relation.plan.relation as RelationPlan;
+        const uses = this.uses.get(relationKeyOf(relation))?.relations ?? [];
+        const rows = [relation, ...uses].every(needsOnlyIds) ? IDS : this.ofRelation(relation);
+        return {
+          path: relation.path,
+          rows,
+          withDeleted,
+          isRestricted: isRestricted(relation.plan.member.type),
+          slot: isAlwaysAskedFor(relation, stop) && !this.recursBelow(relation) ? slot : undefined,
+        };
+      });
     return [
       ...needed.map((step) => ({
         path: step.path,
         rows: this.ofRelation(step),
         slot: undefined,
         withDeleted: false,
+        isRestricted: isRestricted(step.target),
       })),
       ...shown,
     ];
@@ -187,13 +191,9 @@ export class RowPlans {
     });
   }
 
-  private usesOf({ owner, path, target }: RelationOfEntity): Uses {
-    return remember(this.uses, relationKeyOf({ owner, path }), () => ({
-      owner,
-      path,
-      target,
-      relations: [],
-    }));
+  private usesOf({ owner, path, subset, target }: RelationOfEntity): Uses {
+    const relation = { owner, path, subset, target };
+    return remember(this.uses, relationKeyOf(relation), () => ({ ...relation, relations: [] }));
   }
 }
 
@@ -263,10 +263,7 @@ export function covers(fetched: RowShape, wanted: RowShape): boolean {
 }
 
 /** One plan that serves all of these, for a relation that several kinds of objects ask for at once. */
-export function planForAll(
-  shapes: ReadonlySet<RowShape>,
-  relation: Pick<ShownRelation, 'owner' | 'path'>,
-): RowShape {
+export function planForAll(shapes: ReadonlySet<RowShape>, relation: RelationName): RowShape {
   const all = [...shapes];
   const widest = all.find((fetched) => all.every((wanted) => covers(fetched, wanted)));
   if (widest) return widest;

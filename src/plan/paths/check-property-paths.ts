@@ -4,7 +4,7 @@ import type { Path } from '../../exclusion/path-set';
 import type { ClassModel } from '../../metadata/model';
 import type { Models } from '../../metadata/models';
 
-/** Checks the property paths of `expand`, `load` or `groupsAt`. They may name hidden members, to no effect. */
+/** Checks the property paths of an option such as `expand` or `load`. They may name hidden members, to no effect. */
 export function checkPropertyPaths(
   option: string,
   paths: readonly Path[],
@@ -21,7 +21,9 @@ export function checkPropertyPaths(
       if (matches.length === 0) {
         const advice = suggest(
           name,
-          members.flatMap((member) => (member.type ? [member.name] : [])),
+          members.flatMap((member) =>
+            member.type !== undefined || option === 'sortable' ? [member.name] : [],
+          ),
         );
         throw badPaths(
           option,

@@ -1,3 +1,4 @@
+import { isList } from '../../contract/objects';
 import type { ConditionRule } from '../../decorators/rules';
 import { DefinitionError, demandOfDefinition } from '../../errors/serializer-error';
 import { quote, suggest } from '../../errors/wording';
@@ -5,8 +6,8 @@ import { problemsOfReads } from '../../metadata/columns';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import { permanentVeto } from '../../metadata/permanent-rules';
 import type { MemberPlan, Scope } from '../plan';
-import { afterFirstStep } from '../plan-member';
-import type { Candidate } from '../plan-member';
+import { afterFirstStep, type Candidate } from '../plan-member';
+import { computedMember, subsetMember } from './derived-members';
 import { findMember } from './find-member';
 import type { PathMode, ShapeCase, ShapeEntry, WriteMode } from './shape';
 import { targetOfCase } from './shape-lookup';
@@ -31,7 +32,7 @@ export function candidatesOfCase(shapeCase: ShapeCase, model: ClassModel, scope:
 /** The one member that the next step of a path names, if this class has it. */
 export function candidateOfStep(path: PathMode, model: ClassModel, scope: Scope): Candidate | undefined {
   const member = namedMember(path, model, baseOf(model, scope.base, scope), scope);
-  return member && { member, request: 'named', keyless: true, ...afterFirstStep(path) };
+  return member && { member, request: 'named', keyless: true, ...afterFirstStep(path, member) };
 }
 
 /** Plans what lies below a view's member now, so that a mistake there does not wait for data to reach it. */
@@ -61,14 +62,11 @@ function candidateOfEntry(
   const { key, source, mode, condition } = entry;
   const location = `The view of ${base.name}, at ${quote(entry.location)}`;
   checkReads(condition ? [condition] : [], base, location);
-  if (typeof source === 'function') {
-    const parts = { name: key, kind: 'virtual', source: { kind: 'function', compute: source } } as const;
-    const member = {
-      ...scope.planner.world.models.adHocMember(model, parts),
-      serializedName: key,
-      groups: [],
-    };
-    return { member, request: 'named', mode, condition, location };
+  if (!isList(source)) {
+    const place = { model, base, location, models: scope.planner.world.models };
+    const derived =
+      'compute' in source ? computedMember(key, source, place) : subsetMember(key, source, place);
+    return { ...derived, request: 'named', mode, condition, location };
   }
 
   const fallback = { location, default: entry.default };
@@ -79,7 +77,7 @@ function candidateOfEntry(
       member: { ...member, serializedName: key },
       request: 'named',
       condition,
-      ...afterFirstStep(path),
+      ...afterFirstStep(path, member),
     }
   );
 }
@@ -154,8 +152,8 @@ function subclassOf(
   scope: Scope,
 ): { model: ClassModel; entries: readonly ShapeEntry[] } | undefined {
   const { models } = scope.planner.world;
-  if (mode.kind !== 'shape' || String(source) !== key || models.membersNamed(base, key).length > 0)
-    return undefined;
+  const isNamed = isList(source) && source.length === 1 && source[0] === key;
+  if (mode.kind !== 'shape' || !isNamed || models.membersNamed(base, key).length > 0) return undefined;
   const model = models.familyOf(base).find(({ name }) => name === key);
   return model && { model, entries: mode.shape.cases.flatMap(({ entries }) => entries) };
 }

@@ -1,6 +1,8 @@
 import type { Compute } from '../../contract/context';
 import type { EntityType } from '../../contract/types';
 import type { ConditionRule } from '../../decorators/rules';
+import type { SubsetRule } from '../../decorators/subset-rule';
+import type { TypeOptions } from '../../decorators/value-type';
 
 /** What a view asks for, parsed. Which members it may have is for the planner to say. */
 export interface Shape {
@@ -20,11 +22,18 @@ export interface ShapeEntry {
   readonly key: string;
   /** Where it stands in its view, for messages. */
   readonly location: string;
-  /** The steps that lead to the value, or a function that computes it. */
-  readonly source: readonly string[] | Compute;
+  /** The steps that lead to the value, a function that computes it, or a query that gives it. */
+  readonly source: readonly string[] | Computation | SubsetRule;
   readonly mode: WriteMode;
   readonly condition: ConditionRule | undefined;
   readonly default: { readonly value: unknown } | undefined;
+}
+
+/** A function in a view, with what `compute` says of it. */
+export interface Computation extends TypeOptions {
+  readonly compute: Compute;
+  readonly reads?: readonly string[];
+  readonly needs?: readonly string[];
 }
 
 /** How a value is to be written. `'usual'` is by the decorators of its class. */

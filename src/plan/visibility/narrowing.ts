@@ -1,5 +1,5 @@
-import { isStored } from '../../metadata/model';
 import type { ClassModel } from '../../metadata/model';
+import { isStored } from '../../metadata/model';
 import type { MemberPlan, Scope } from '../plan';
 import { idRuleOf } from './ids';
 
@@ -8,7 +8,12 @@ export function formVeto({ member, valuePlan, transforms }: MemberPlan): string 
   const { form } = valuePlan;
   if (form.kind === 'object' || !valuePlan.declared) return undefined;
   if (form.kind === 'omit') return 'it lies beyond the depth limit';
-  if ((form.kind === 'id' && !form.automatic) || transforms.length > 0 || !isStored(member)) return undefined;
+  if (
+    (form.kind === 'id' && !form.automatic) ||
+    transforms.length > 0 ||
+    !(isStored(member) || member.source.kind === 'subset')
+  )
+    return undefined;
   return idRuleOf(form, valuePlan.scope.idPlanOf(valuePlan.declared)) !== 'hidden'
     ? undefined
     : `${valuePlan.declared.name} shows no key to write for it`;
@@ -23,6 +28,7 @@ export function reachOf({ member, valuePlan, transforms, finish }: MemberPlan): 
   if (valuePlan.path || (member.column && valuePlan.scope.mode.kind === 'shape')) return 'unknown';
   if (member.column || member.kind === 'relationId' || member.kind === 'discriminator') return 'none';
   if (member.relation && valuePlan.form.kind === 'id') return 'none';
+  if (member.source.kind === 'subset' && !member.relation && transforms.length === 0) return 'none';
   const isKnown = valuePlan.form.kind === 'object' && transforms.length === 0 && !finish.includes('values');
   return isKnown && valuePlan.declared ? 'class' : 'unknown';
 }

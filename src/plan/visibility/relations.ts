@@ -18,7 +18,7 @@ export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope):
   const { kind } = steps.mode;
   if (steps.asId) return AUTOMATIC_ID;
 
-  if (member.relation && kind === 'usual' && !scope.expand?.touches(member.name)) {
+  if (member.relation && kind === 'usual' && !isExpanded(member, scope)) {
     const ids = idOptionsOf(member, scope);
     if (ids) return { kind: 'id', automatic: false, toId: ids.toId };
     if (options.relations === 'ids' || scope.mode.kind === 'all') return AUTOMATIC_ID;
@@ -27,6 +27,12 @@ export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope):
   if (!scope.depth.cuts(member)) return OBJECT;
   if (kind === 'path') return { kind: 'omit' };
   return options.onMaxDepth === 'id' ? AUTOMATIC_ID : { kind: options.onMaxDepth };
+}
+
+/** Whether the server's `expand`, or an `include` that the server allows, asks for a relation as objects. */
+export function isExpanded(member: MemberModel, { expand, include, includable }: Scope): boolean {
+  if (expand?.touches(member.name)) return true;
+  return Boolean(include?.touches(member.serializedName) && includable?.touches(member.name));
 }
 
 /** What `@AsId` or else a relation handler says of a relation. */
@@ -73,7 +79,7 @@ function planLoad(
 ): RelationPlan['load'] {
   const member = valuePlan.member as MemberModel;
   if (!member.mapped) return 'never';
-  if (scope.load?.touches(member.name) || scope.expand?.touches(member.name)) return 'always';
+  if (scope.load?.touches(member.name) || isExpanded(member, scope)) return 'always';
   if (member.rules.maxDepth !== undefined && member.rules.maxDepth !== Infinity) return 'always';
   // Views that are looked up by name can lead to each other for ever, but a view that is spelled out has an end.
   if (named) return scope.viaNamedView && mode.kind === 'usual' ? 'once' : 'always';

@@ -1,11 +1,11 @@
 import type { ConditionRule } from '../../decorators/rules';
+import { originalCallbackOf } from '../../metadata/dto/stand-in-callbacks';
 import type { ClassModel } from '../../metadata/model';
 import { routeOptionsVeto } from '../class-transformer/hiding';
-import type { Guard, Scope } from '../plan';
+import type { Guard, ObjectPlan, Scope } from '../plan';
 import { columnsOfGuard } from '../strict/required-columns';
 import { counterpartsIn, otherClassVeto } from './other-classes';
-import { excludedByGroups, ownVeto } from './rules';
-import type { MemberInScope } from './rules';
+import { excludedByGroups, type MemberInScope, ownVeto } from './rules';
 import { strategyGuards, strategyVeto } from './strategies';
 
 /** Why the rules of the class hide a member in this scope. */
@@ -45,8 +45,30 @@ export function classVeto(model: ClassModel, scope: Scope): string | undefined {
 
 export function classGuards(model: ClassModel, scope: Scope): Guard[] {
   return [
+    ...visibleGuards(model, scope),
     ...hideIfGuards([model, ...model.otherClasses], model, scope),
     ...strategyGuards('shouldSkipClass', model, scope),
+  ];
+}
+
+/** Whether rows are dropped by a rule that a query cannot apply, which is any but their own class's `@Visible`. */
+export function dropsInCode({ veto, guards }: ObjectPlan): boolean {
+  return veto !== undefined || guards.some(({ kind }) => kind !== 'visible');
+}
+
+/** A query applies the `@Visible` of its own entity only. That of another class, such as a DTO, is a plain condition. */
+function visibleGuards(model: ClassModel, scope: Scope): Guard[] {
+  const own = model.visible.map((rule) => originalCallbackOf(rule.if));
+  const others = model.otherClasses
+    .flatMap(({ visible }) => visible)
+    .filter((rule) => !own.includes(originalCallbackOf(rule.if)));
+  return [
+    ...model.visible.map(({ if: test, reads }): Guard => ({
+      kind: 'visible',
+      test,
+      columns: columnsOfGuard(reads, model, scope),
+    })),
+    ...showIfGuards(others, model, scope),
   ];
 }
 

@@ -1,0 +1,31 @@
+import type { Dictionary } from '../contract/objects';
+import { SerializerError } from '../errors/serializer-error';
+import { labelOf } from '../metadata/model';
+import type { MemberPlan, SubsetPlan } from '../plan/plan';
+import { pathTo } from '../runtime/callback-errors';
+import { mayLoad, requestForSubset } from '../runtime/load-requests';
+import type { ObjectFrame } from '../runtime/run';
+import { judgedSubset, subsetValueOf } from '../runtime/subsets';
+import type { Written } from '../visitors/written';
+import { loadRelation } from './defer-load';
+import { transformAndWrite, writeAbsent } from './transform-and-write';
+
+/** Writes a count, a flag or some rows of a relation. They always come from their own query, whatever the entity holds. */
+export function writeSubset(plan: MemberPlan, subset: SubsetPlan, frame: ObjectFrame): Written {
+  if (!frame.run.loads || !frame.plan.loads) return writeUnloaded(plan, frame);
+  if (subset.judgedBy() === 'allHidden') return transformAndWrite(plan, subsetValueOf([], subset), frame);
+  if (plan.relation && !mayLoad(plan, frame)) return writeUnloaded(plan, frame);
+
+  return loadRelation(requestForSubset(plan, frame), frame, (loaded) => {
+    if (loaded === undefined) return writeUnloaded(plan, frame);
+    const value = subset.judgedBy() === 'code' ? judgedSubset(loaded as Dictionary[], subset, frame) : loaded;
+    return transformAndWrite(plan, value, frame);
+  });
+}
+
+function writeUnloaded(plan: MemberPlan, frame: ObjectFrame): Written {
+  const isError = frame.run.call.planner.options.onUnloaded === 'error';
+  if (!isError) return writeAbsent(plan, frame);
+  const message = `${labelOf(plan.member)} comes from a query of its own. Hide it, or call serializeAsync on entities that have their keys.`;
+  throw new SerializerError('UNLOADED_RELATION', message, { path: pathTo(frame, plan.member) });
+}

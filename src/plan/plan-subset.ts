@@ -1,0 +1,72 @@
+import { once, remember } from '../contract/memo';
+import { type SubsetRule, subsetRuleOf } from '../decorators/subset-rule';
+import {
+  type ClassModel,
+  isStored,
+  type MemberModel,
+  type SubsetSource,
+  subsetSource,
+} from '../metadata/model';
+import { tableModelsOf } from '../metadata/models';
+import type { MemberPlan, ObjectPlan, Scope, SubsetPlan } from './plan';
+import { viewCovers } from './views/shape-lookup';
+import { dropsInCode } from './visibility/verdicts';
+
+/** The member that stands for the rows which a count or a flag is made of. They are only judged, never written. */
+export function rowsMemberOf(member: MemberModel, { mapped }: SubsetSource): MemberModel {
+  const { kind, target } = mapped;
+  return {
+    ...member,
+    mapped,
+    type: target,
+    relation: { kind, target, lazy: false },
+    transforms: [],
+    classTransformer: undefined,
+  };
+}
+
+export function planSubset(source: SubsetSource, planOfRows: () => MemberPlan): SubsetPlan {
+  const rows = once(planOfRows);
+  const guardPlanOf = (model: ClassModel): ObjectPlan => {
+    const { form, path, scope } = rows().valuePlan;
+    // Only the plan for whole objects has the condition of a view.
+    const isWhole = form.kind === 'object' && !path && viewCovers(model, scope);
+    return isWhole ? scope.planOf(model) : scope.idPlanOf(model).reference;
+  };
+  const judgedBy = once((): ReturnType<SubsetPlan['judgedBy']> => {
+    const { valuePlan, member } = rows();
+    const { models, resolver } = valuePlan.scope.planner.world;
+    const dto = member.dto === undefined ? undefined : models.of(member.dto);
+    const plans = tableModelsOf(models.of(source.mapped.target), models).map((model) =>
+      guardPlanOf(resolver.dtoModel(model, dto)),
+    );
+    if (plans.every(({ veto }) => veto !== undefined)) return 'allHidden';
+    return plans.some(dropsInCode) ? 'code' : 'database';
+  });
+  return { source, rows, guardPlanOf, judgedBy };
+}
+
+const relationIdRules = new WeakMap<MemberModel, SubsetRule>();
+
+/**
+ * TypeORM fills a to-many `@RelationId` with the ids of hidden rows too. So where the related class has `@Visible`, the
+ * member is planned like `@Related` with `@AsId`. Any other member is given back as it is.
+ */
+export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, { planner }: Scope): MemberModel {
+  if (member.kind !== 'relationId' || !isStored(member)) return member;
+  const { models } = planner.world;
+  const path = model.mapping?.relationIds.find(({ name }) => name === member.name)?.relation;
+  const relation = model.mapping?.relations.find(({ name }) => name === path);
+  if (!relation?.many || !models.hasVisibleRules(relation.target)) return member;
+  const declared = model.properties.find(({ name }) => name === member.name) ?? member;
+  const rule = remember(relationIdRules, declared, () => subsetRuleOf('rows', relation.name, {}));
+  const source = subsetSource(rule, relation, member.name);
+  return {
+    ...rowsMemberOf(member, source),
+    kind: 'virtual',
+    source,
+    decorated: true,
+    transforms: member.transforms,
+    rules: { ...member.rules, asId: {} },
+  };
+}

@@ -1,0 +1,50 @@
+import { identityOf, remember } from '../contract/memo';
+import type { Dictionary } from '../contract/objects';
+import { type ClassModel, labelOf } from '../metadata/model';
+import { standInFor } from '../metadata/stand-in';
+import type { MemberPlan, SubsetPlan } from '../plan/plan';
+import { objectFrame } from './frame';
+import { passesClassGuards } from './guards';
+import type { SubsetLoad } from './loaded-relations';
+import { type ObjectFrame, Run } from './run';
+import { whereOfRule, type WherePlace } from './visible-wheres';
+
+/** The query that one `@Count`, `@Exists` or `@Related` needs in one call. Owners with the same one share a query. */
+export function subsetLoadOf({ subset, member }: MemberPlan, run: Run, place: WherePlace): SubsetLoad {
+  const { source, judgedBy } = subset as SubsetPlan;
+  const { rule } = source;
+  const asked = typeof rule.where === 'function' ? `${String(place.path)} ${String(place.groups)}` : '';
+  const inCode = judgedBy() === 'code';
+  return remember(run.subsetLoads, `${identityOf(rule)} ${inCode} ${asked}`, (): SubsetLoad => {
+    const label = labelOf({ ...member, name: source.label });
+    return {
+      rule,
+      gives: inCode ? 'rows' : rule.gives,
+      where: rule.where && whereOfRule(rule.where, `${label}.where`, run.call, place),
+      order: { order: rule.order, label: `${label}.order` },
+      take: inCode && rule.take !== 0 ? undefined : rule.take,
+    };
+  });
+}
+
+/** A member's value, made of rows that the database could not judge, and so could neither count nor limit. */
+export function judgedSubset(rows: readonly Dictionary[], subset: SubsetPlan, frame: ObjectFrame): unknown {
+  const { gives, take } = subset.source.rule;
+  const { valuePlan } = subset.rows();
+  const enough = gives === 'exists' ? 1 : (take ?? Infinity);
+  const kept: Dictionary[] = [];
+  for (const row of rows) {
+    if (kept.length >= enough) break;
+    const plan = subset.guardPlanOf(
+      valuePlan.modelOf(row, frame.object) ?? (valuePlan.declared as ClassModel),
+    );
+    const ofRow = objectFrame(plan, standInFor(row, plan.model), row, valuePlan, frame, frame.nesting);
+    if (passesClassGuards(ofRow)) kept.push(row);
+  }
+  return subsetValueOf(kept, subset);
+}
+
+export function subsetValueOf(rows: readonly Dictionary[], { source: { rule } }: SubsetPlan): unknown {
+  if (rule.gives === 'rows') return rows;
+  return rule.gives === 'count' ? rows.length : rows.length > 0;
+}
