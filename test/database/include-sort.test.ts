@@ -140,6 +140,19 @@ describe('include', () => {
     expect([result, queries]).toMatchObject([refusal('include', name), []]);
   });
 
+  it("keeps its plans apart, so that clients cannot push the server's out", async () => {
+    const shouldSkipProperty = jest.fn(() => false);
+    const own = new Serializer({ dataSource, strict: true });
+    const usual = () =>
+      own.serialize(make(Writer, { id: 1 }), { exclusion: [{ cacheKey: 'a', shouldSkipProperty }] });
+    usual();
+    const asked = shouldSkipProperty.mock.calls.length;
+    for (const version of range(600))
+      own.serialize([], { include: 'by', includable, type: Story, version: `${version}` });
+    usual();
+    expect([asked > 0, shouldSkipProperty.mock.calls.length]).toEqual([true, asked]);
+  });
+
   it('takes nothing without includable, and nothing but text', async () => {
     expect(await rejectionOf(story('by', { includable: undefined }))).toMatchObject(refusal('include', 'by'));
     expect(await rejectionOf(story({ by: '1' }))).toMatchObject({ statusCode: 400 });
