@@ -63,7 +63,7 @@ it('narrows the SQL as fields are picked', async () => {
   expect(await shownQueries()).toEqual([
     'blog_article (id, title, createdAt) + blog_user (id, name) + blog_country (code)',
     'blog_comment (count)',
-    'blog_comment (id, body) + blog_user (id, name) + blog_article (id)',
+    'blog_comment (id, body) + blog_user (id, name)',
   ]);
   await page.getByLabel('Fields').fill('title');
   await page.locator('#members', { hasText: 'authorhidden' }).waitFor();
