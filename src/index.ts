@@ -51,7 +51,7 @@ export type {
 } from './contract/context';
 export type { ClassMetadata, PropertyMetadata, RelationMetadata, XmlMetadata } from './contract/metadata';
 export type { Limits, Naming, SerializerSettings } from './contract/settings';
-export type { Class, EntityType, Json, JsonObject, Version } from './contract/types';
+export type { Class, EntityType, FindTarget, Json, JsonObject, Version } from './contract/types';
 export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';
 export type { Batch, IdOptions, Setter } from './decorators/rules';
 export type { CountOptions, RelatedOptions, Where, WhereFunction } from './decorators/subset-rule';

@@ -24,7 +24,7 @@ import type {
 } from './contract/context';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
-import type { Class, EntityType, Json, Untyped } from './contract/types';
+import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
@@ -153,7 +153,7 @@ export class Serializer {
    * ```
    */
   find<T, V extends Typed>(
-    type: EntityType<T>,
+    type: FindTarget<T>,
     options: FindOptions<NoInfer<T>>,
     how: Viewing<V, AsyncOptions>,
   ): Promise<Output<V>[]>;
@@ -165,9 +165,9 @@ export class Serializer {
    * const articles = await serializer.find(Article, { order: { id: 'DESC' }, take: 20 }, 'list');
    * ```
    */
-  find<T>(type: EntityType<T>, options?: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json[]>;
-  async find(type: EntityType, options: unknown = {}, how?: unknown): Promise<unknown> {
-    return (await find(...this.resolveFor(type, how, 'serializeAsync'), options, false)).items;
+  find<T>(type: FindTarget<T>, options?: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json[]>;
+  async find(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
+    return (await find(...this.resolveFor(type as EntityType, how, 'serializeAsync'), options, false)).items;
   }
 
   /**
@@ -179,7 +179,7 @@ export class Serializer {
    * ```
    */
   findOne<T, V extends Typed>(
-    type: EntityType<T>,
+    type: FindTarget<T>,
     options: FindOptions<NoInfer<T>>,
     how: Viewing<V, AsyncOptions>,
   ): Promise<Output<V> | null>;
@@ -191,11 +191,16 @@ export class Serializer {
    * const article = await serializer.findOne(Article, { where: { id: 1 } }, 'detail');
    * ```
    */
-  findOne<T>(type: EntityType<T>, options: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json>;
-  async findOne(type: EntityType, options: unknown, how?: unknown): Promise<unknown> {
+  findOne<T>(type: FindTarget<T>, options: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json>;
+  async findOne(type: FindTarget, options: unknown, how?: unknown): Promise<unknown> {
     return (
-      (await find(...this.resolveFor(type, how, 'serializeAsync'), optionsForOne(options), false)).items[0] ??
-      null
+      (
+        await find(
+          ...this.resolveFor(type as EntityType, how, 'serializeAsync'),
+          optionsForOne(options),
+          false,
+        )
+      ).items[0] ?? null
     );
   }
 
@@ -208,7 +213,7 @@ export class Serializer {
    * ```
    */
   findAndCount<T, V extends Typed>(
-    type: EntityType<T>,
+    type: FindTarget<T>,
     options: FindOptions<NoInfer<T>>,
     how: Viewing<V, AsyncOptions>,
   ): Promise<[Output<V>[], number]>;
@@ -221,12 +226,16 @@ export class Serializer {
    * ```
    */
   findAndCount<T>(
-    type: EntityType<T>,
+    type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
     how?: How<AsyncOptions>,
   ): Promise<[Json[], number]>;
-  async findAndCount(type: EntityType, options: unknown = {}, how?: unknown): Promise<unknown> {
-    const { items, total } = await find(...this.resolveFor(type, how, 'serializeAsync'), options, true);
+  async findAndCount(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
+    const { items, total } = await find(
+      ...this.resolveFor(type as EntityType, how, 'serializeAsync'),
+      options,
+      true,
+    );
     return [items, total];
   }
 

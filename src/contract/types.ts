@@ -1,4 +1,4 @@
-import type { EntitySchema } from 'typeorm';
+import type { EntitySchema, EntityTarget } from 'typeorm';
 
 /**
  * The default type of a callback's arguments. A decorator cannot see the class it is put on, so `unknown`
@@ -12,6 +12,9 @@ export type Class<T = unknown> = abstract new (...args: never[]) => T;
 
 /** A way to name an entity: its class, its `EntitySchema` or its name. */
 export type EntityType<T = Untyped> = Class<T> | EntitySchema<T> | string;
+
+/** What the find methods take: an `EntityType`, or a repository's `target`. */
+export type FindTarget<T = Untyped> = EntityType<T> | EntityTarget<T>;
 
 /** Data that `JSON.stringify` writes without loss. */
 export type Json = string | number | boolean | null | Json[] | JsonObject;

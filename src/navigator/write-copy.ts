@@ -1,10 +1,10 @@
-import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
+import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
 import { keepsValue, toJsonOf } from '../metadata/to-json';
 import type { ValuePlan } from '../plan/plan';
-import { checkCopy, planOfCopy } from '../plan/visibility/copies';
+import { checkCopy, narrowestOf, planOfCopy } from '../plan/visibility/copies';
 import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
@@ -85,7 +85,9 @@ function writeInsideCopy(
   nesting: number,
 ): Written {
   const typed = typedAs.filter(({ valuePlan }) => valuePlan.declared);
-  const { valuePlan, frame } = (typed[0] ?? typedAs[0]) as (typeof typedAs)[number];
+  const narrowest = narrowestOf(typed.length > 0 ? typed : typedAs.slice(0, 1));
+  if (!narrowest) return undefined;
+  const { valuePlan, frame } = narrowest;
   const { run } = frame;
   if (!valuePlan.declared || valuePlan.form.kind !== 'object')
     return run.engine.writeValue(value, valuePlan, frame, nesting);

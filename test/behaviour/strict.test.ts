@@ -8,10 +8,12 @@ import {
   VirtualColumn,
 } from 'typeorm';
 import {
+  AsId,
   Exclude,
   Expose,
   from,
   Groups,
+  NestedGroups,
   PostSerialize,
   Reads,
   SerializedName,
@@ -423,5 +425,49 @@ describe('@Reads and reads', () => {
     expect(thrownBy(() => lax.serialize(new (classWith(() => undefined))(), { exclusion })).code).toBe(
       'UNLOADED_COLUMN',
     );
+  });
+});
+
+describe('a copy that fits several entities', () => {
+  @Entity()
+  class Poet {
+    @PrimaryColumn('int') poetId = 1;
+    @Column('text') @Groups('Default', 'brief') pen = 'a';
+    @Column('text') address = 'b';
+  }
+  class Work {
+    @PrimaryColumn('int') workId;
+    @Column('text') verse;
+    @Column('int') metre;
+  }
+  @Entity()
+  class Ode extends Work {
+    @ManyToOne(() => Poet) poet;
+    @ManyToOne(() => Poet) muse;
+    @ManyToOne(() => Poet) critic;
+  }
+  @Entity()
+  class Hymn extends Work {
+    @ManyToOne(() => Poet) poet;
+    @ManyToOne(() => Poet) @AsId() muse;
+    @ManyToOne(() => Poet) @NestedGroups('brief') critic;
+  }
+  const serializer = new Serializer({ strict: true });
+  const work = { workId: 1, verse: 'v', metre: 4, poet: new Poet(), muse: new Poet(), critic: new Poet() };
+
+  it('shows no more of a relation than any of them', () => {
+    expect(serializer.serialize(work)).toEqual({
+      workId: 1,
+      verse: 'v',
+      metre: 4,
+      poet: { ...new Poet() },
+      muse: 1,
+    });
+  });
+
+  it.each([Ode, Hymn])("follows a view's nested shape", (type) => {
+    expect(serializer.serialize({ work }, view(type, { poet: { pen: true } }))).toEqual({
+      work: { poet: { pen: 'a' } },
+    });
   });
 });

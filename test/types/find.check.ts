@@ -1,4 +1,4 @@
-import type { SelectQueryBuilder } from 'typeorm';
+import type { Repository, SelectQueryBuilder } from 'typeorm';
 import { Serializer, view } from 'typeorm-serializer';
 import type { Json } from 'typeorm-serializer';
 import { is } from './same';
@@ -54,3 +54,8 @@ void serializer.findOne(Article, { where: { id: 'x' } });
 void serializer.findOne(Article);
 // @ts-expect-error A synchronous call sends no query that could be cancelled.
 serializer.serialize(query, { signal });
+
+declare const repository: Repository<Article>;
+is<Promise<Json[]>>()(serializer.find(repository.target, { where: { id: 1 } }));
+// @ts-expect-error A repository's target still knows its columns.
+void serializer.find(repository.target, { where: { titel: 'x' } });

@@ -2,7 +2,7 @@ import type { Dictionary } from '../../contract/objects';
 import { quote } from '../../errors/wording';
 import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
-import type { CopyKey, MemberPlan, ObjectPlan, Scope } from '../plan';
+import type { CopyKey, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan';
 import { isNeverShown } from '../strict/copy-detector';
 import type { StrictMode } from '../strict/strict-mode';
 import { USUAL } from '../views/shape';
@@ -35,6 +35,18 @@ export function planCopyKey(key: string, model: ClassModel, shown: readonly Memb
     (each) => each.member.name === member.name && each.member.kind === member.kind && !each.valuePlan.path,
   );
   return plan ?? 'hidden';
+}
+
+/**
+ * A copy may fit several entities that show its `author` in different ways. This picks the way that shows least: the
+ * one that a view describes, or else an id. Where none is clearly least, as under different groups, it gives none.
+ */
+export function narrowestOf<T extends { readonly valuePlan: ValuePlan }>(ways: readonly T[]): T | undefined {
+  return (
+    ways.find(({ valuePlan }) => valuePlan.scope.mode.kind === 'shape') ??
+    ways.find(({ valuePlan }) => valuePlan.form.kind !== 'object') ??
+    (new Set(ways.map(({ valuePlan }) => valuePlan.scope)).size === 1 ? ways[0] : undefined)
+  );
 }
 
 /** A DTO that was filled from an entity is a copy too. In strict mode that entity's rules hold besides its own. */
