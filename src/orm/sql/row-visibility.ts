@@ -1,5 +1,4 @@
 import type { EntityMetadata } from 'typeorm';
-import { remember } from '../../contract/memo';
 import type { Target } from '../mapping/target';
 import { tableFamilyOf } from '../rows/needs-entities';
 import { noteVerdict } from '../rows/verdicts';
@@ -27,16 +26,18 @@ export class RowVisibility {
   /** The condition for the rows that the caller may see, or `undefined` if that is all of them. */
   conditionFor(table: AliasedTable): Sql | undefined {
     if (!this.restricts(table.metadata)) return undefined;
-    // Under single-table inheritance, a rule belongs to the topmost class that has it.
-    const owners = new Map<GivenWhere, EntityMetadata>();
+    // Under single-table inheritance, a rule belongs to each class that has it and whose ancestors do not.
+    const owners: [GivenWhere, EntityMetadata][] = [];
     const family = tableFamilyOf(table.metadata).sort(
       (a, b) => a.inheritanceTree.length - b.inheritanceTree.length,
     );
     for (const metadata of family)
-      for (const where of this.wheres.of(metadata.target as Target)) remember(owners, where, () => metadata);
+      for (const where of this.wheres.of(metadata.target as Target))
+        if (!owners.some(([other, owner]) => other === where && tableFamilyOf(owner).includes(metadata)))
+          owners.push([where, metadata]);
 
     return allOf(
-      [...owners].map(([where, metadata], index) => {
+      owners.map(([where, metadata], index) => {
         const condition = conditionOf(where, { ...table, metadata }, `visible${index}`);
         return condition && metadata !== table.metadata
           ? onlyForSubclass(condition, { ...table, metadata }, `serializer_visible${index}`)
