@@ -14,6 +14,8 @@ export interface FirstRows {
   readonly order: string;
   readonly take: string | undefined;
   readonly withDeleted: boolean;
+  /** The property paths of `select: false` columns, which are added to the query only as it runs. */
+  readonly extraColumns: readonly string[];
 }
 
 /**
@@ -23,7 +25,7 @@ export interface FirstRows {
 export function keepFirstRows(
   query: Query,
   rows: RelatedRows,
-  { match, condition, order, take, withDeleted }: FirstRows,
+  { match, condition, order, take, withDeleted, extraColumns }: FirstRows,
 ): Query {
   const { dataSource, alias } = rows.target;
   const numbered = (name: string): string =>
@@ -31,7 +33,7 @@ export function keepFirstRows(
 
   const inner = rows.narrow(rows.targets(), match, condition);
   inner.select(`ROW_NUMBER() OVER (PARTITION BY ${match.selected.join(', ')} ORDER BY ${order})`, PLACE);
-  for (const name of columnsUsedBy(query, rows.target)) inner.addSelect(numbered(name), name);
+  for (const name of columnsUsedBy(query, rows.target, extraColumns)) inner.addSelect(numbered(name), name);
   match.selected.forEach((sql, index) => {
     inner.addSelect(sql, `serializer_owner${index}`);
     query.addSelect(numbered(`serializer_owner${index}`), `o${index}`);
@@ -44,13 +46,19 @@ export function keepFirstRows(
 }
 
 /** The SQL of a `@VirtualColumn` may name a column in any spelling, so a table that has one gives all of them. */
-function columnsUsedBy(query: Query, { dataSource, metadata, alias }: AliasedTable): Set<string> {
+function columnsUsedBy(
+  query: Query,
+  { dataSource, metadata, alias }: AliasedTable,
+  extraColumns: readonly string[],
+): Set<string> {
   const text = query.getQuery();
   const columns = tableFamilyOf(metadata).flatMap((each) => each.columns);
   const hasVirtual = columns.some(({ isVirtualProperty }) => isVirtualProperty);
   const isUsed = (column: ColumnMetadata): boolean =>
     hasVirtual
       ? !column.isVirtualProperty
-      : column.isPrimary || text.includes(columnSql(dataSource, alias, column));
+      : column.isPrimary ||
+        extraColumns.includes(column.propertyPath) ||
+        text.includes(columnSql(dataSource, alias, column));
   return new Set(columns.filter(isUsed).map(({ databaseName }) => databaseName));
 }

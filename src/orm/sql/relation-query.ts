@@ -139,7 +139,10 @@ export class RelationQuery implements KeyedQuery {
     const { rows, selection } = this;
     const match = { ...given, table: pieces.keys, condition: pieces.match, parameters: {} };
     const { condition, verdict, order, take } = pieces;
-    const { withDeleted } = this.load;
+    const {
+      withDeleted,
+      shape: { extraColumns },
+    } = this.load;
     const query = withoutOrder(selection ? rows.targets().select([]) : rows.targets());
     if (order === undefined) rows.narrow(query, match, condition);
     if (verdict !== undefined) query.addSelect(`CASE WHEN ${verdict} THEN 1 ELSE 0 END`, 'verdict');
@@ -148,7 +151,7 @@ export class RelationQuery implements KeyedQuery {
     // It holds only for the joins that are declared after it, so the target's eager relations stay as they are.
     if (withDeleted) query.withDeleted();
     if (order !== undefined)
-      return keepFirstRows(query, rows, { match, condition, order, take, withDeleted });
+      return keepFirstRows(query, rows, { match, condition, order, take, withDeleted, extraColumns });
     return this.many ? query.orderBy(this.order()) : query;
   }
 
