@@ -1,6 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { isStored, labelOf, type MemberModel } from '../metadata/model';
+import { isHiddenRow } from '../orm/rows/verdicts';
 import { isExpanded } from '../plan/visibility/relations';
 import { pathTo } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
@@ -37,7 +38,9 @@ export function loadRelationsForToJson(
           frame,
           next,
           others,
-          rows === undefined ? loaded : { ...loaded, [member.name]: rows },
+          rows === undefined || isHiddenRow(rows, frame.run.visibility)
+            ? loaded
+            : { ...loaded, [member.name]: rows },
         ),
     );
   if (Object.keys(loaded).length === 0) return next(frame);

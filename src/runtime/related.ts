@@ -4,7 +4,7 @@ import { quote, suggest } from '../errors/wording';
 import type { Path } from '../exclusion/path-set';
 import { type ClassModel, labelOf, type MemberModel } from '../metadata/model';
 import { WHOLE } from '../orm/rows/row-shape';
-import { verdictOn } from '../orm/rows/verdicts';
+import { isHiddenRow } from '../orm/rows/verdicts';
 import type { MemberPlan } from '../plan/plan';
 import type { World } from '../plan/plan-options';
 import { pathTo } from './callback-errors';
@@ -66,7 +66,7 @@ export function followRelations(
     if (loaded === undefined) onMissing?.(owner, member, step, value);
     value = loaded;
   }
-  if (isObject(value) && verdictOn(value, run.visibility) === false) return null;
+  if (isHiddenRow(value, run.visibility)) return null;
   if (step === path.length - 1 || !isObject(value)) return value;
 
   const onwards = (object: unknown): unknown => {

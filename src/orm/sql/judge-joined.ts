@@ -2,7 +2,7 @@ import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import { remember } from '../../contract/memo';
 import { type Dictionary, isObject, valueAt } from '../../contract/objects';
 import { lazyKeysOf } from '../mapping/lazy-relation';
-import { noteVerdict, verdictOn } from '../rows/verdicts';
+import { isHiddenRow, noteVerdict } from '../rows/verdicts';
 import { ColumnValues } from './column-values';
 import type { Table } from './database';
 import { KeyMatcher, type StoredKey, withMatch } from './key-match';
@@ -32,7 +32,7 @@ export async function judgeJoinedRows(
     for (const holder of holders) {
       const held = heldBy(holder);
       if (!Array.isArray(held)) continue;
-      const kept = held.filter((row) => !isObject(row) || verdictOn(row, visibility) !== false);
+      const kept = held.filter((row) => !isHiddenRow(row, visibility));
       held.length = kept.length;
       Object.assign(held, kept);
     }
