@@ -71,6 +71,6 @@ function totalWouldLeak({ name }: ClassModel): SerializerError {
   return new SerializerError(
     'UNSUPPORTED_QUERY',
     `findAndCount cannot count ${name}. A condition, a strategy or a handler drops some of its rows in code, so a total ` +
-      'would count hidden rows. State the rule with @Visible, which the database can apply.',
+      `would count hidden rows. State the rule with @Visible on ${name} itself, which the database can apply.`,
   );
 }
