@@ -237,8 +237,10 @@ export class RelationLoader implements Loader {
     where: string,
   ): Promise<void> {
     for (const [{ metadata, relation: path, rows: shape, property, idProperty }, owners] of followUps) {
-      const inKeyOrder =
-        idProperty !== undefined && metadata.findRelationWithPropertyPath(path)?.isManyToMany === true;
+      const { isManyToMany, inverseEntityMetadata } = metadata.findRelationWithPropertyPath(
+        path,
+      ) as OrmRelation;
+      const inKeyOrder = idProperty !== undefined && isManyToMany;
       const load = { path, shape, withDeleted: false, subset: undefined, inKeyOrder };
       const loaded = await this.fetch({ ...database, metadata }, load, owners, new Map(), () => where);
       owners.forEach((owner, index) => {
@@ -246,6 +248,12 @@ export class RelationLoader implements Loader {
         owner[property] =
           idProperty === undefined ? value : (value as Dictionary[]).map((row) => row[idProperty]);
       });
+      // These lists have no id of a hidden row, so writing them takes no further query.
+      if (idProperty !== undefined)
+        this.visibility.noteVisible(
+          owners.map((owner) => owner[property] as object),
+          inverseEntityMetadata,
+        );
     }
   }
 }

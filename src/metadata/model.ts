@@ -132,13 +132,16 @@ export type SingleRule = Exclude<
 
 /** Where a member's value comes from. */
 export type Source =
-  | { readonly kind: 'property'; readonly name: string }
-  | { readonly kind: 'getter'; readonly name: string }
+  | StoredSource
   | { readonly kind: 'method'; readonly name: string; readonly takesContext: boolean }
   | { readonly kind: 'function'; readonly compute: Compute }
   | { readonly kind: 'batch'; readonly batch: Batch }
   | SubsetSource
+  | VisibleIdsSource
   | { readonly kind: 'constant'; readonly value: unknown };
+
+export type StoredSource =
+  { readonly kind: 'property'; readonly name: string } | { readonly kind: 'getter'; readonly name: string };
 
 /** The value comes from a query of its own on a to-many relation, as with `@Count`, `@Exists` and `@Related`. */
 export interface SubsetSource {
@@ -147,6 +150,14 @@ export interface SubsetSource {
   readonly mapped: RelationMapping;
   /** The member's name in `sortable`: its property, or its key in the view that made it. */
   readonly label: string;
+}
+
+/** The value is what a to-many `@RelationId` holds, less the ids of the rows that the caller may not see. */
+export interface VisibleIdsSource {
+  readonly kind: 'visibleIds';
+  /** Gives all the ids. */
+  readonly stored: StoredSource;
+  readonly rows: SubsetSource;
 }
 
 export function subsetSource(rule: SubsetRule, relation: RelationMapping, label: string): SubsetSource {

@@ -13,7 +13,7 @@ import { joinBatch } from './defer-batch';
 import { loadNeeds } from './defer-load';
 import { transformAndWrite } from './transform-and-write';
 import { writeRelation } from './write-relation';
-import { writeSubset } from './write-subset';
+import { writeSubset, writeVisibleIds } from './write-subset';
 
 /** Writes one member of an object. If its guards hide it, it is not even read. */
 export function writeMember(plan: MemberPlan, frame: Frame): Written {
@@ -53,6 +53,7 @@ function readAndWrite(plan: MemberPlan, frame: Frame): Written {
       relation && member.lazy
         ? peekRelation(relationOwnerOf(frame as ObjectFrame), member)
         : read(source, frame);
+    if (plan.visibleRows) return writeVisibleIds(plan, value, frame as ObjectFrame);
     if (relation) return writeRelation(plan, value, frame as ObjectFrame);
     return (
       (plan.writesScalarsDirectly ? writeScalar(value) : undefined) ?? transformAndWrite(plan, value, frame)
@@ -68,6 +69,8 @@ function read(source: Exclude<Source, { kind: 'batch' | 'subset' }>, frame: Fram
     case 'property':
     case 'getter':
       return object[source.name];
+    case 'visibleIds':
+      return read(source.stored, frame);
     case 'method':
       return Reflect.apply(object[source.name] as () => unknown, object, source.takesContext ? [frame] : []);
     case 'function':

@@ -1,11 +1,12 @@
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, isList } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
+import { verdictOn } from '../orm/rows/verdicts';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
-import { mayLoad, requestForSubset } from '../runtime/load-requests';
+import { mayLoad, requestForSubset, requestForVisibleIds } from '../runtime/load-requests';
 import type { ObjectFrame } from '../runtime/run';
-import { judgedSubset, subsetValueOf } from '../runtime/subsets';
+import { idsAmong, judgedSubset, subsetValueOf } from '../runtime/subsets';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
 import { transformAndWrite, writeAbsent } from './transform-and-write';
@@ -20,6 +21,25 @@ export function writeSubset(plan: MemberPlan, subset: SubsetPlan, frame: ObjectF
     if (loaded === undefined) return writeUnloaded(plan, frame);
     const value = subset.judgedBy() === 'code' ? judgedSubset(loaded as Dictionary[], subset, frame) : loaded;
     return transformAndWrite(plan, value, frame);
+  });
+}
+
+/**
+ * Writes the ids that a to-many `@RelationId` holds, without those of hidden rows.
+ * @param step The first of the member's transforms to run.
+ */
+export function writeVisibleIds(plan: MemberPlan, held: unknown, frame: ObjectFrame, step = 0): Written {
+  const subset = plan.visibleRows as SubsetPlan;
+  const write = (ids: unknown): Written => transformAndWrite(plan, ids, frame, step);
+  const judgedBy = subset.judgedBy();
+  if (!isList(held) || (judgedBy === 'database' && verdictOn(held, frame.run.visibility))) return write(held);
+  if (!frame.run.loads) return writeUnloaded(plan, frame);
+  if (judgedBy === 'allHidden' || held.length === 0) return write([]);
+
+  return loadRelation(requestForVisibleIds(plan, frame), frame, (loaded) => {
+    if (loaded === undefined) return writeUnloaded(plan, frame);
+    const rows = judgedBy === 'code' ? judgedSubset(loaded as Dictionary[], subset, frame) : loaded;
+    return write(idsAmong(held, rows as Dictionary[], subset));
   });
 }
 

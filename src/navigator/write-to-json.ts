@@ -19,6 +19,7 @@ import { refuseLateLoad } from './load-for-to-json';
 import { finish, transformAndWrite } from './transform-and-write';
 import { writeCycle } from './write-cycle';
 import { writeRelation } from './write-relation';
+import { writeVisibleIds } from './write-subset';
 
 /** The objects whose `toJSON` is running. If it calls a serializer on `this`, it must not be called again. */
 const inToJson = new Set<unknown>();
@@ -66,7 +67,9 @@ function writeResultKey(plan: MemberPlan, value: unknown, frame: ObjectFrame): W
   const own =
     transforms.length > 0 || valuePlan.declared ? peekRelation(relationOwnerOf(frame), member) : value;
   // Transforms apply only to the entity's stored value. A value that `toJSON` has changed is written without them.
-  if (transforms.length > 0 && value !== own) return transformAndWrite(plan, value, frame, transforms.length);
+  const step = value === own ? 0 : transforms.length;
+  if (plan.visibleRows) return writeVisibleIds(plan, value, frame, step);
+  if (step > 0) return transformAndWrite(plan, value, frame, step);
   if (value !== own && isObject(value) && isObject(own))
     return finish(plan, writeRowsFromToJson(value, own, valuePlan, frame), frame);
   return relation ? writeRelation(plan, value, frame) : transformAndWrite(plan, value, frame);

@@ -131,6 +131,8 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
   const plan: MemberPlan = {
     ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
     subset: source.kind === 'subset' ? planSubset(source, () => planOfRows(source)) : undefined,
+    visibleRows:
+      source.kind === 'visibleIds' ? planSubset(source.rows, () => planOfRows(source.rows)) : undefined,
     key: inlines ? `\0${member.name}` : member.serializedName,
     relation: holdsRelatedRows(member)
       ? planRelation(valuePlan, steps, scope, { named: location !== undefined, fallback })

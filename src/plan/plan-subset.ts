@@ -4,6 +4,7 @@ import {
   type ClassModel,
   isStored,
   type MemberModel,
+  type StoredSource,
   type SubsetSource,
   subsetSource,
 } from '../metadata/model';
@@ -12,11 +13,13 @@ import type { MemberPlan, ObjectPlan, Scope, SubsetPlan } from './plan';
 import { viewCovers } from './views/shape-lookup';
 import { dropsInCode } from './visibility/verdicts';
 
-/** The member that stands for the rows which a count or a flag is made of. They are only judged, never written. */
-export function rowsMemberOf(member: MemberModel, { mapped }: SubsetSource): MemberModel {
+/** The member that stands for the rows which a count, a flag or a list of ids is made of. They are only judged. */
+export function rowsMemberOf(member: MemberModel, source: SubsetSource): MemberModel {
+  const { mapped } = source;
   const { kind, target } = mapped;
   return {
     ...member,
+    source,
     mapped,
     type: target,
     relation: { kind, target, lazy: false },
@@ -50,7 +53,7 @@ const relationIdRules = new WeakMap<MemberModel, SubsetRule>();
 
 /**
  * TypeORM fills a to-many `@RelationId` with the ids of hidden rows too. So where the related class has `@Visible`, the
- * member is planned like `@Related` with `@AsId`. Any other member is given back as it is.
+ * member gets a source that leaves those out. Any other member is given back as it is.
  */
 export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, { planner }: Scope): MemberModel {
   if (member.kind !== 'relationId' || !isStored(member)) return member;
@@ -60,13 +63,7 @@ export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, { pla
   if (!relation?.many || !models.hasVisibleRules(relation.target)) return member;
   const declared = model.properties.find(({ name }) => name === member.name) ?? member;
   const rule = remember(relationIdRules, declared, () => subsetRuleOf('rows', relation.name, {}));
-  const source = subsetSource(rule, relation, member.name);
-  return {
-    ...rowsMemberOf(member, source),
-    kind: 'virtual',
-    source,
-    decorated: true,
-    transforms: member.transforms,
-    rules: { ...member.rules, asId: {} },
-  };
+  const stored = member.source as StoredSource;
+  const rows = subsetSource(rule, relation, member.name);
+  return { ...member, source: { kind: 'visibleIds', stored, rows }, decorated: true };
 }

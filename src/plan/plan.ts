@@ -122,6 +122,8 @@ export interface MemberPlan {
   readonly needs: readonly Path[];
   /** Set for a count, a flag or some rows of a relation, which a query of their own gives. */
   readonly subset: SubsetPlan | undefined;
+  /** Set for a to-many `@RelationId` whose related class has `@Visible`. Only the ids of these rows are shown. */
+  readonly visibleRows: SubsetPlan | undefined;
   /** Set for a relation, which may be missing on the object or hold raw ids. */
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];

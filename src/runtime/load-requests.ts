@@ -23,20 +23,34 @@ export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): b
 }
 
 /** Asks for the rows of a shown relation, with the columns that the plans below it read. */
-export function requestForShown(plan: MemberPlan, frame: ObjectFrame, subset?: SubsetLoad): LoadRequest {
+export function requestForShown(
+  plan: MemberPlan,
+  frame: ObjectFrame,
+  subset?: SubsetLoad,
+  given?: RowShape,
+): LoadRequest {
   const { ifMissing, withDeleted } = plan.relation as RelationPlan;
   const owner = relationOwnerOf(frame);
   const { root, database } = originOf(frame);
   const path = owner.prefix + (subset?.rule.relation ?? plan.member.name);
   const needsRows = ifMissing().loads !== 'ids' && (subset?.gives ?? 'rows') === 'rows';
-  const shape = needsRows
-    ? shapeOfRows(plan, { owner: owner.entityModel, path, subset: subset?.rule }, root, frame)
-    : IDS;
+  const shape =
+    given ??
+    (needsRows
+      ? shapeOfRows(plan, { owner: owner.entityModel, path, subset: subset?.rule }, root, frame)
+      : IDS);
   return new Request(owner, path, plan.member, shape, withDeleted, subset, database, frame, plan.member);
 }
 
 export function requestForSubset(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
   return requestForShown((plan.subset as SubsetPlan).rows(), frame, subsetLoadOf(plan, frame.run, frame));
+}
+
+/** Asks for the visible rows of a `@RelationId`, with the columns that its ids are made of. */
+export function requestForVisibleIds(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
+  const { rows, source } = plan.visibleRows as SubsetPlan;
+  const subset = subsetLoadOf(plan, frame.run, frame);
+  return requestForShown(rows(), frame, subset, source.mapped.referencesKey ? undefined : WHOLE);
 }
 
 /** Asks for a relation's rows as whole entities, because a callback or input gets them. */

@@ -1,7 +1,8 @@
 import { identityOf, remember } from '../contract/memo';
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, valueAt } from '../contract/objects';
 import { type ClassModel, labelOf } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
+import { textOfId } from '../orm/mapping/id-text';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { objectFrame } from './frame';
 import { passesClassGuards } from './guards';
@@ -10,8 +11,12 @@ import { type ObjectFrame, Run } from './run';
 import { whereOfRule, type WherePlace } from './visible-wheres';
 
 /** The query that one `@Count`, `@Exists` or `@Related` needs in one call. Owners with the same one share a query. */
-export function subsetLoadOf({ subset, member }: MemberPlan, run: Run, place: WherePlace): SubsetLoad {
-  const { source, judgedBy } = subset as SubsetPlan;
+export function subsetLoadOf(
+  { subset, visibleRows, member }: MemberPlan,
+  run: Run,
+  place: WherePlace,
+): SubsetLoad {
+  const { source, judgedBy } = (subset ?? visibleRows) as SubsetPlan;
   const { rule } = source;
   const asked = typeof rule.where === 'function' ? `${String(place.path)} ${String(place.groups)}` : '';
   const inCode = judgedBy() === 'code';
@@ -47,4 +52,22 @@ export function judgedSubset(rows: readonly Dictionary[], subset: SubsetPlan, fr
 export function subsetValueOf(rows: readonly Dictionary[], { source: { rule } }: SubsetPlan): unknown {
   if (rule.gives === 'rows') return rows;
   return rule.gives === 'count' ? rows.length : rows.length > 0;
+}
+
+/** Those of a `@RelationId`'s ids that stand for one of these rows. An id is a column's value, or an object of several. */
+export function idsAmong(
+  ids: readonly unknown[],
+  rows: readonly Dictionary[],
+  subset: SubsetPlan,
+): unknown[] {
+  const paths = subset.source.mapped.referenced.map((each) => each.split('.'));
+  const columns = (subset.rows().valuePlan.declared as ClassModel).columns;
+  const parts = paths.map((path) => columns.find((each) => String(each.path) === String(path)));
+  const textOf = (row: unknown): string =>
+    textOfId(
+      paths.map((path) => valueAt(row, path)),
+      parts,
+    );
+  const visible = new Set(rows.map(textOf));
+  return ids.filter((id) => visible.has(paths.length > 1 ? textOf(id) : textOfId([id], parts)));
 }

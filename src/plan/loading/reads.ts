@@ -89,7 +89,8 @@ class ReadsCollector {
 
   private addMember(plan: MemberPlan): void {
     const { member, valuePlan, transforms } = plan;
-    const { name, source, kind } = member;
+    const { name, kind } = member;
+    const source = member.source.kind === 'visibleIds' ? member.source.stored : member.source;
     for (const guard of plan.guards) this.addGuard(guard, member);
     const isComputed = source.kind !== 'property' && source.kind !== 'constant' && source.kind !== 'subset';
     // A `toId` with one parameter cannot see the owner.
@@ -108,7 +109,8 @@ class ReadsCollector {
       path.forEach((_, step) => this.reads.paths.add(this.prefix + path.slice(0, step + 1).join('.')));
       this.unfilled.push(path[0] as string);
     }
-    if (plan.subset) this.addSubset(plan.subset);
+    const subset = plan.subset ?? plan.visibleRows;
+    if (subset) this.addSubset(subset);
     if (source.kind === 'constant' || kind === 'virtual') return;
 
     this.reads.paths.add(this.prefix + name);

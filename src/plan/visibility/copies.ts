@@ -34,7 +34,8 @@ export function planCopyKey(key: string, model: ClassModel, shown: readonly Memb
   const plan = shown.find(
     (each) => each.member.name === member.name && each.member.kind === member.kind && !each.valuePlan.path,
   );
-  return plan ?? 'hidden';
+  // A list of ids is written as it is, and so would show those of hidden rows.
+  return plan && !plan.visibleRows ? plan : 'hidden';
 }
 
 /**
