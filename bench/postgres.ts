@@ -23,7 +23,10 @@ export async function withDatabase(entities: Class[], work: Work): Promise<void>
     await work(dataSource, url);
     await dataSource.destroy();
   } finally {
-    await server.query(`DROP DATABASE ${name} WITH (FORCE)`);
+    // Without FORCE it waits for connections that are still closing, which would otherwise get an error.
+    await server
+      .query(`DROP DATABASE ${name}`)
+      .catch(() => server.query(`DROP DATABASE ${name} WITH (FORCE)`));
     await server.destroy();
   }
 }
