@@ -15,7 +15,8 @@ const LAYERS = [
   ['visitors'],
   ['runtime'],
   ['navigator'],
-  ['compiler', 'loading', 'views', 'input', 'schema'],
+  ['compiler', 'loading', 'views', 'input'],
+  ['schema'],
   ['calls'],
   ['integrations'],
 ];

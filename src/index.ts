@@ -64,7 +64,7 @@ export type { StreamSource } from './loading/stream';
 export type { FindOptions } from './orm/sql/find-options';
 export type { Explanation, Explanations } from './schema/explain';
 export type { WholeEntities } from './schema/explain-whole-entities';
-export type { JsonSchema, OpenApiSchema } from './schema/json-schema';
+export type { JsonSchema, OpenApiSchema } from './contract/json-schema';
 export type { ComputeOptions } from './views/derived';
 export type { FromOptions } from './views/parse-shape';
 export type { Viewed } from './views/result-types';

@@ -22,6 +22,7 @@ import type {
   StreamOptions,
   Transformer,
 } from './contract/context';
+import type { JsonSchema, OpenApiSchema } from './contract/json-schema';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
 import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
@@ -40,7 +41,6 @@ import { shapeOf } from './plan/views/shape';
 import { Run } from './runtime/run';
 import { visibilityOf } from './runtime/visible-wheres';
 import type { Explanations } from './schema/explain';
-import type { JsonSchema, OpenApiSchema } from './schema/json-schema';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';

@@ -1,3 +1,4 @@
+import type { JsonSchema, OpenApiSchema } from '../contract/json-schema';
 import { once } from '../contract/memo';
 import type { ClassModel } from '../metadata/model';
 import { dataSourceOf } from '../orm/sql/database';
@@ -5,10 +6,9 @@ import type { Scope } from '../plan/plan';
 import { viewCovers } from '../plan/views/shape-lookup';
 import { noKeysSeen } from '../runtime/seen-keys';
 import { asJsonSchema, asOpenApi } from '../schema/dialects';
-import { explainPlan } from '../schema/explain';
 import type { Explanations } from '../schema/explain';
+import { explainPlan } from '../schema/explain';
 import { explainWholeEntities } from '../schema/explain-whole-entities';
-import type { JsonSchema, OpenApiSchema } from '../schema/json-schema';
 import { SchemaBuilder } from '../schema/schema-builder';
 import type { ResolvedCall } from './calls';
 

@@ -1,8 +1,8 @@
+import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
 import type { SubsetRule } from '../decorators/subset-rule';
 import type { Registry } from '../handlers/registry';
 import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
-import { ANY, type JsonSchema, listOf, NULL, union } from './json-schema';
 
 /**
  * A schema, and the classes of the values that it describes. If one of those has a handler, the value may be

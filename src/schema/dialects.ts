@@ -1,5 +1,5 @@
-import { mapInner } from './json-schema';
-import type { JsonSchema, OpenApiSchema } from './json-schema';
+import type { JsonSchema, OpenApiSchema } from '../contract/json-schema';
+import { mapInner } from '../contract/json-schema';
 
 /** A root schema and the definitions that it refers to by their bare names. */
 interface SchemaWithDefinitions {

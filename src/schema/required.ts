@@ -1,7 +1,7 @@
+import { ANY } from '../contract/json-schema';
 import { isStored } from '../metadata/model';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 import { columnSchema } from './column-schema';
-import { ANY } from './json-schema';
 import { plansOf } from './plan-graph';
 
 /** Whether the member's key is always in the output, for an entity that was loaded with all its columns. */

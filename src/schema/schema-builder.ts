@@ -1,4 +1,5 @@
 import type { SerializeOptions } from '../contract/context';
+import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
 import { remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
@@ -8,7 +9,6 @@ import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { AUTOMATIC_ID, REFERENCE } from '../plan/visibility/relations';
 import { columnSchema, constantSchema, countSchema, typeSchema } from './column-schema';
-import { ANY, type JsonSchema, listOf, NULL, union } from './json-schema';
 import { ancestorsByPlan, plansOf } from './plan-graph';
 import { isAlwaysWritten } from './required';
 

@@ -1,4 +1,4 @@
-import type { Json } from '../contract/types';
+import type { Json } from './types';
 
 /** The part of JSON Schema 2020-12 that this library writes. */
 export interface JsonSchema {
@@ -28,6 +28,14 @@ export interface JsonSchema {
   format?: string;
   /** The digits of a bigint. */
   pattern?: string;
+  /** The most characters that input may have. */
+  maxLength?: number;
+  /** The least number that input may be. */
+  minimum?: number;
+  /** The greatest number that input may be. */
+  maximum?: number;
+  /** Input may have this key, since the output has it, but it is ignored. */
+  readOnly?: boolean;
   /** `'base64'` for bytes. */
   contentEncoding?: string;
 }
@@ -35,7 +43,16 @@ export interface JsonSchema {
 /** A Schema Object of OpenAPI 3.0. */
 export interface OpenApiSchema extends Pick<
   JsonSchema,
-  'title' | 'required' | 'additionalProperties' | 'enum' | 'format' | 'pattern'
+  | 'title'
+  | 'required'
+  | 'additionalProperties'
+  | 'enum'
+  | 'format'
+  | 'pattern'
+  | 'maxLength'
+  | 'minimum'
+  | 'maximum'
+  | 'readOnly'
 > {
   /** A JSON type other than `'null'`. */
   type?: string;
