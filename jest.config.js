@@ -14,7 +14,7 @@ const common = {
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
     '^typeorm-serializer$': '<rootDir>/src/index.ts',
-    '^typeorm-serializer/nestjs$': '<rootDir>/src/integrations/nestjs/index.ts',
+    '^typeorm-serializer/(.+)$': '<rootDir>/src/integrations/$1/index.ts',
     ...(process.env.TEST_TYPEORM === '0.3' && { '^typeorm(/.*)?$': 'typeorm03$1' }),
   },
 };

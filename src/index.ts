@@ -2,7 +2,7 @@ export { Serializer } from './serializer';
 
 export { annotate } from './decorators/annotate';
 export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
-export { ReadOnly, Writable } from './decorators/input';
+export { Parse, ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
 export { Count, Exists, Related } from './decorators/subsets';
 export { Accessor, AsId, Needs, Reads, Transform, Type, VirtualProperty } from './decorators/values';
@@ -39,7 +39,6 @@ export type {
   Compute,
   Condition,
   Context,
-  DeserializeOptions,
   ExclusionStrategy,
   FormatOptions,
   How,
@@ -49,11 +48,19 @@ export type {
   StreamOptions,
   Transformer,
 } from './contract/context';
+export type { StandardResult, StandardSchema } from './contract/standard-schema';
+export type {
+  DescribeOptions,
+  DeserializeOptions,
+  InputSchemaOptions,
+  ValidationIssue,
+  Validator,
+} from './contract/input';
 export type { ClassMetadata, PropertyMetadata, RelationMetadata, XmlMetadata } from './contract/metadata';
 export type { Limits, Naming, SerializerSettings } from './contract/settings';
 export type { Class, EntityType, FindTarget, Json, JsonObject, Version } from './contract/types';
 export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';
-export type { Batch, IdOptions, Setter } from './decorators/rules';
+export type { Batch, IdOptions, Parser, Setter } from './decorators/rules';
 export type { CountOptions, RelatedOptions, Where, WhereFunction } from './decorators/subset-rule';
 export type { ItemType, TypeOptions } from './decorators/value-type';
 export type { InputIssue, IssueCode } from './errors/input-error';

@@ -1,36 +1,48 @@
 import type { Readable } from 'node:stream';
+import type { DataSource } from 'typeorm';
 import type { ResolvedCall } from './calls/calls';
 import { checkAhead } from './calls/check-ahead';
-import { anEntityType, type Method } from './calls/check-options';
-import { explanationOf, schemaOf } from './calls/describe';
+import { anEntityType, checkOptions, type Method } from './calls/check-options';
+import {
+  explanationOf,
+  inDialect,
+  inputExplanationOf,
+  inputSchemaOf,
+  isForInput,
+  optionsOfRoute,
+  outputSchemaOf,
+} from './calls/describe';
 import { find, optionsForOne } from './calls/find';
+import { inputCallOf, loaderForInput } from './calls/input-call';
 import { optionsOutsideResult, walkOutsideResult } from './calls/outside-result';
 import { targetOfType } from './calls/read-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
 import { streamCall, walkLoading, withManagerOfQuery } from './calls/run-async';
 import { Setup } from './calls/setup';
+import { standardSchemaOf } from './calls/standard-schema';
 import { stripHidden } from './calls/strip-hidden';
 import { textCallOf } from './calls/write-text';
 import type {
   AnyView,
   AsyncOptions,
   Compute,
-  DeserializeOptions,
   FormatOptions,
   How,
+  Paths,
   SerializeOptions,
   StreamOptions,
   Transformer,
 } from './contract/context';
-import type { JsonSchema, OpenApiSchema } from './contract/json-schema';
+import type { DescribeOptions, DeserializeOptions, InputSchemaOptions } from './contract/input';
+import { type JsonSchema, listOf, type OpenApiSchema, type SchemaParts } from './contract/json-schema';
 import { isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
+import type { StandardSchema } from './contract/standard-schema';
 import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync, type Deserialized, type InputCall } from './input/deserialize';
-import { RelationLoader } from './loading/relation-loader';
 import type { StreamSource } from './loading/stream';
 import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
@@ -39,7 +51,6 @@ import type { FindOptions } from './orm/sql/find-options';
 import { isQuery, schemaOfQuery } from './orm/sql/query-builder';
 import { shapeOf } from './plan/views/shape';
 import { Run } from './runtime/run';
-import { visibilityOf } from './runtime/visible-wheres';
 import type { Explanations } from './schema/explain';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
@@ -240,7 +251,7 @@ export class Serializer {
   }
 
   /**
-   * Reads parsed data, or JSON as text or bytes, into a new entity or `into`. Only `@Writable` members are
+   * Reads parsed data, JSON as text or bytes, or a form into a new entity or `into`. Only `@Writable` members are
    * written, and nothing is saved.
    * @throws InputError with every fault of the input.
    * @example
@@ -249,12 +260,12 @@ export class Serializer {
    * serializer.deserialize(Article, { title: 'Coast walks' }, { into: article });
    * ```
    */
-  deserialize<T extends object, Input>(
+  deserialize<T extends object, Input, const Many extends boolean | undefined = undefined>(
     type: EntityType<T>,
     input: Input,
-    options: DeserializeOptions<T> = {},
-  ): Deserialized<T, Input> {
-    return deserialize(input, this.resolveInput(type, options)) as Deserialized<T, Input>;
+    options: DeserializeOptions<T> & { many?: Many } = {},
+  ): Deserialized<T, Input, NoInfer<Many>> {
+    return deserialize(input, this.resolveInput(type, options)) as Deserialized<T, Input, Many>;
   }
 
   /**
@@ -265,53 +276,75 @@ export class Serializer {
    * await dataSource.manager.save(created);
    * ```
    */
-  async deserializeAsync<T extends object, Input>(
+  async deserializeAsync<T extends object, Input, const Many extends boolean | undefined = undefined>(
     type: EntityType<T>,
     input: Input,
-    options: DeserializeOptions<T> = {},
-  ): Promise<Deserialized<T, Input>> {
+    options: DeserializeOptions<T> & { many?: Many } = {},
+  ): Promise<Deserialized<T, Input, NoInfer<Many>>> {
     const call = this.resolveInput(type, options);
-    return (await deserializeAsync(
-      input,
-      call,
-      new RelationLoader({
-        ...call,
-        visibility: visibilityOf(call.call),
-        maxRows: call.call.limits.loadedRows,
-        prefetch: false,
-        isForInput: true,
-      }),
-    )) as Deserialized<T, Input>;
+    return (await deserializeAsync(input, call, loaderForInput(call))) as Deserialized<T, Input, Many>;
   }
 
   /**
-   * The OpenAPI 3.0 schema of what `how` writes for one object of a class.
+   * A Standard Schema whose `validate` is `deserializeAsync` with these options. It takes one object, unless `many` is true.
+   * @example
+   * ```ts
+   * const result = await serializer.standardSchema(Article)['~standard'].validate({ title: 'Fjord walks' });
+   * ```
+   */
+  standardSchema<T extends object, const Many extends boolean = false>(
+    type: EntityType<T>,
+    options: DeserializeOptions<T> & { many?: Many } = {},
+  ): StandardSchema<Deserialized<T, unknown, NoInfer<Many>>> {
+    checkOptions(options, 'deserialize');
+    const { groups, version, many = false } = options;
+    return standardSchemaOf(
+      (value) => this.deserializeAsync(type, value, { ...options, many }) as Promise<never>,
+      {
+        input: () => inputSchemaOf(this.resolveInput(type, options)),
+        output: () => {
+          const { root, definitions } = outputSchemaOf(...this.resolveFor(type, { groups, version }));
+          return { root: many ? listOf(root) : root, definitions };
+        },
+      },
+    );
+  }
+
+  /**
+   * The OpenAPI 3.0 schema of what `how` writes for one object of a class, or of what a body may hold.
    * @example
    * ```ts
    * const schema = serializer.schema(Article, { groups: 'detail', dialect: 'openapi-3.0' });
    * ```
    */
-  schema(type: EntityType, how: AsyncOptions & { dialect: 'openapi-3.0' }): OpenApiSchema;
+  schema(type: EntityType, how: DescribeOptions & { dialect: 'openapi-3.0' }): OpenApiSchema;
   /**
    * The JSON Schema 2020-12 of what `how` writes for one object of a class. It names nothing hidden.
    * @example
    * ```ts
    * const schema = serializer.schema(Article, 'detail');
+   * const body = serializer.schema(Article, { direction: 'input', groups: 'detail' });
    * ```
    */
-  schema(type: EntityType, how?: How<AsyncOptions & { dialect?: '2020-12' }>): JsonSchema;
+  schema(type: EntityType, how?: How<DescribeOptions & { dialect?: '2020-12' }>): JsonSchema;
   schema(type: EntityType, how?: unknown): JsonSchema | OpenApiSchema {
-    return schemaOf(...this.resolveFor(type, how));
+    if (isForInput(how))
+      return inDialect(this.bodySchema(type, how), how.dialect ?? this.setup.settings.dialect);
+    const [model, call] = this.resolveFor(type, how);
+    return inDialect(outputSchemaOf(model, call), call.options.dialect);
   }
 
   /**
-   * Says for each member of a class whether `how` shows it, and why. It names hidden members: keep it from clients.
+   * Says for each member of a class whether `how` shows it, or lets a body write it, and why. It names hidden
+   * members: keep it from clients.
    * @example
    * ```ts
    * console.table(serializer.explain(Article, 'list'));
    * ```
    */
-  explain(type: EntityType, how?: How<AsyncOptions>): Explanations {
+  explain(type: EntityType, how?: How<DescribeOptions>): Explanations {
+    if (isForInput(how))
+      return inputExplanationOf(this.resolveInput(type, how, 'describeInput'), how.partial);
     return explanationOf(...this.resolveFor(type, how));
   }
 
@@ -490,6 +523,22 @@ export class Serializer {
     return stripHidden(dto, source, this.resolve(how, 'serializeAsync'));
   }
 
+  /** @internal The schema of a route's response. Unlike that of `schema`, it has only the relations that the route gives. */
+  responseSchema(type: EntityType, how: unknown, joined: Paths | undefined): SchemaParts {
+    const [options, route] = optionsOfRoute(how, joined, this.setup.settings);
+    return outputSchemaOf(...this.resolveFor(type, options), route);
+  }
+
+  /** @internal */
+  bodySchema(type: EntityType, options: Omit<InputSchemaOptions, 'direction'>): SchemaParts {
+    return inputSchemaOf(this.resolveInput(type, options, 'describeInput'), options.partial);
+  }
+
+  /** @internal */
+  get dataSource(): DataSource | undefined {
+    return this.setup.settings.dataSource;
+  }
+
   /** @internal Whether an object's class is mapped or decorated. */
   hasRulesFor(object: object): boolean {
     return this.setup.calls.world.resolver.ownModel(object).hasRules;
@@ -509,17 +558,8 @@ export class Serializer {
     return [this.modelOf(type), call];
   }
 
-  private resolveInput(type: EntityType, options: DeserializeOptions): InputCall {
-    const model = this.modelOf(type);
-    const call = this.setup.calls.resolveInput(options);
-    const { settings } = this.setup;
-    const {
-      into,
-      unknownKeys = settings.unknownKeys,
-      manager = settings.manager,
-      signal = settings.signal,
-    } = options;
-    return { call, model, into, unknownKeys, manager, signal, dataSource: settings.dataSource };
+  private resolveInput(type: EntityType, options: DeserializeOptions, method?: Method): InputCall {
+    return inputCallOf(this.modelOf(type), options, this.setup, method);
   }
 
   private modelOf(type: EntityType): ClassModel {

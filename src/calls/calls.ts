@@ -1,4 +1,5 @@
-import type { DeserializeOptions, How } from '../contract/context';
+import type { How } from '../contract/context';
+import type { DeserializeOptions } from '../contract/input';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
@@ -66,8 +67,8 @@ export class Calls {
   }
 
   /** The call that tells `deserialize` what a client with these groups and this version would be shown. */
-  resolveInput(options: DeserializeOptions<unknown>): ResolvedCall {
-    checkOptions(options, 'deserialize');
+  resolveInput(options: DeserializeOptions<unknown>, method: Method): ResolvedCall {
+    checkOptions(options, method);
     const {
       groups = this.settings.groups ?? [],
       version = this.settings.version,

@@ -30,6 +30,7 @@ const manager = check(
   (value) => isObject(value) && aFunction.accepts(value.createQueryBuilder),
 );
 const unknownKeys = oneOf('error', 'ignore');
+const dialect = oneOf('2020-12', 'openapi-3.0');
 
 export const anEntityType = check(
   'a class, an EntitySchema or an entity name',
@@ -78,8 +79,22 @@ const EVERY: Checks = {
   ...LOADING,
   format: aName,
   batchSize: aSize,
-  dialect: oneOf('2020-12', 'openapi-3.0'),
+  dialect,
 };
+
+const INPUT: Checks = {
+  groups,
+  version: aVersion,
+  data: anything,
+  manager,
+  signal,
+  unknownKeys,
+  into: check('an object', isObject),
+  many: aBoolean,
+  format: oneOf('json', 'form'),
+  validate: check('a function or false', (value) => value === false || aFunction.accepts(value)),
+};
+const direction = oneOf('output', 'input');
 
 const OPTIONS = {
   serialize: allOptional(OUTPUT),
@@ -87,16 +102,9 @@ const OPTIONS = {
   serializeAsync: allOptional({ ...OUTPUT, ...LOADING }),
   stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, format: aName }),
   stream: allOptional({ ...OUTPUT, ...LOADING, format: oneOf('json', 'ndjson'), batchSize: aSize }),
-  describe: allOptional(EVERY),
-  deserialize: allOptional({
-    groups,
-    version: aVersion,
-    data: anything,
-    manager,
-    signal,
-    unknownKeys,
-    into: check('an object', isObject),
-  }),
+  describe: allOptional({ ...EVERY, direction }),
+  deserialize: allOptional(INPUT),
+  describeInput: allOptional({ ...INPUT, direction, partial: aBoolean, dialect }),
 };
 
 export type Method = keyof typeof OPTIONS;
@@ -115,6 +123,7 @@ const SETTINGS = allOptional({
   ...EVERY,
   include: onlyPerCall,
   sort: onlyPerCall,
+  validate: aFunction,
   unknownKeys,
   dataSource: check('a DataSource', (value) => isObject(value) && isList(value.entityMetadatas)),
   naming: either(oneOf('snakeCase', 'kebabCase'), aFunction),

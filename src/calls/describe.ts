@@ -1,5 +1,10 @@
-import type { JsonSchema, OpenApiSchema } from '../contract/json-schema';
+import type { Paths } from '../contract/context';
+import type { InputSchemaOptions } from '../contract/input';
+import type { JsonSchema, OpenApiSchema, SchemaParts } from '../contract/json-schema';
 import { once } from '../contract/memo';
+import { isPlainObject } from '../contract/objects';
+import type { InputCall } from '../input/deserialize';
+import { inputPlanOf } from '../input/input-plan';
 import type { ClassModel } from '../metadata/model';
 import { dataSourceOf } from '../orm/sql/database';
 import type { Scope } from '../plan/plan';
@@ -8,18 +13,64 @@ import { noKeysSeen } from '../runtime/seen-keys';
 import { asJsonSchema, asOpenApi } from '../schema/dialects';
 import type { Explanations } from '../schema/explain';
 import { explainPlan } from '../schema/explain';
+import { explainInput } from '../schema/explain-input';
 import { explainWholeEntities } from '../schema/explain-whole-entities';
+import { InputSchemaBuilder } from '../schema/input-schema-builder';
+import type { RouteOptions } from '../schema/route-relations';
 import { SchemaBuilder } from '../schema/schema-builder';
 import type { ResolvedCall } from './calls';
+import { type Options, optionsOf } from './read-options';
+
+export function isForInput(how: unknown): how is InputSchemaOptions & { dialect?: Options['dialect'] } {
+  return isPlainObject(how) && how.direction === 'input';
+}
+
+export function inDialect(parts: SchemaParts, dialect: Options['dialect']): JsonSchema | OpenApiSchema {
+  return dialect === 'openapi-3.0' ? asOpenApi(parts) : asJsonSchema(parts);
+}
 
 /** The schema of what a call writes for one object of a class or of a subclass. */
-export function schemaOf(model: ClassModel, call: ResolvedCall): JsonSchema | OpenApiSchema {
+export function outputSchemaOf(model: ClassModel, call: ResolvedCall, route?: RouteOptions): SchemaParts {
   const scope = rootScopeOf(model, call);
   const { models, registry } = call.planner.world;
   const family = models.familyOf(model).filter((each) => viewCovers(each, scope));
   const plans = (family.length > 0 ? family : [model]).map((each) => scope.planOf(each));
-  const hasRules = new SchemaBuilder(plans, registry, call.onCycle);
-  return call.options.dialect === 'openapi-3.0' ? asOpenApi(hasRules) : asJsonSchema(hasRules);
+  return new SchemaBuilder(plans, registry, call.onCycle, route);
+}
+
+/**
+ * The options whose plans describe a route's response, whatever a client includes.
+ * @param joined The relations that the route loads by itself.
+ */
+export function optionsOfRoute(how: unknown, joined: Paths = [], settings: Options): [Options, RouteOptions] {
+  const options = optionsOf(how);
+  const { load = settings.load, expand = settings.expand, includable = settings.includable } = options;
+  const all = (...lists: unknown[]): string[] => lists.flat().filter((each) => typeof each === 'string');
+  return [
+    // An async call leaves no count unloaded, which is what `onUnloaded: 'error'` tells a schema.
+    {
+      ...options,
+      load: all(load, joined),
+      expand: all(expand, includable),
+      ...(load !== false && { onUnloaded: 'error' }),
+    },
+    { loads: load !== false, mayInclude: includable !== undefined },
+  ];
+}
+
+export function inputSchemaOf(
+  { model, call, into, many, unknownKeys }: InputCall,
+  partial = into !== undefined,
+): SchemaParts {
+  return new InputSchemaBuilder(model, call.planner.root.scope, { partial, many, unknownKeys });
+}
+
+export function inputExplanationOf(
+  { model, call, into }: InputCall,
+  partial = into !== undefined,
+): Explanations {
+  const rows = explainInput(inputPlanOf(model, call.planner.root.scope), partial);
+  return Object.defineProperty(rows, 'wholeEntities', { value: [] }) as Explanations;
 }
 
 export function explanationOf(model: ClassModel, call: ResolvedCall): Explanations {

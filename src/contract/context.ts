@@ -153,23 +153,5 @@ export interface StreamOptions extends AsyncOptions {
   batchSize?: number;
 }
 
-/** The options of `deserialize` and `deserializeAsync`. */
-export interface DeserializeOptions<T = object> {
-  /** The groups that decide what may be written. Never take them from a client. */
-  groups?: string | readonly string[];
-  /** Applies `@Since` and `@Until`. */
-  version?: Version;
-  /** Anything of yours, handed to every callback as `context.data`. */
-  data?: unknown;
-  /** An entity to update. Members that the input leaves out keep their values. On any error it is untouched. */
-  into?: T;
-  /** What to do with a key that is unknown or hidden. By default `'error'`. */
-  unknownKeys?: 'error' | 'ignore';
-  /** Cancels `deserializeAsync` before its next query. */
-  signal?: AbortSignal;
-  /** Checks references in this manager's transaction. */
-  manager?: EntityManager;
-}
-
 /** How to write a value: a group, a list of groups, a view, or options. */
 export type How<Options = SerializeOptions> = string | readonly string[] | AnyView | Options;

@@ -22,6 +22,8 @@ export interface JsonSchema {
   items?: JsonSchema;
   /** The forms that the value may take. */
   anyOf?: JsonSchema[];
+  /** For input: the keys of which one must be sent, such as a relation or its foreign key. */
+  allOf?: { anyOf: { required: string[] }[] }[];
   /** The values of an enum column or of a discriminator. */
   enum?: Json[];
   /** Such as `'date-time'` or `'uuid'`. */
@@ -45,6 +47,7 @@ export interface OpenApiSchema extends Pick<
   JsonSchema,
   | 'title'
   | 'required'
+  | 'allOf'
   | 'additionalProperties'
   | 'enum'
   | 'format'
@@ -64,6 +67,12 @@ export interface OpenApiSchema extends Pick<
   items?: OpenApiSchema;
   /** The forms that the value may take. */
   anyOf?: OpenApiSchema[];
+}
+
+/** A schema in which each kind of object has a definition. A `$ref` in it is just the name of one. */
+export interface SchemaParts {
+  readonly root: JsonSchema;
+  readonly definitions: ReadonlyMap<string, JsonSchema>;
 }
 
 export const ANY: JsonSchema = {};

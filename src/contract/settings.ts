@@ -1,5 +1,6 @@
 import type { DataSource } from 'typeorm';
 import type { AsyncOptions } from './context';
+import type { Validator } from './input';
 
 /** Bounds on the work of one call. */
 export interface Limits {
@@ -11,7 +12,7 @@ export interface Limits {
   loadedRows: number;
   /** Paths in `fields` and `omit`. Default 1,000. */
   fields: number;
-  /** Bytes of JSON text given to `deserialize`. Default 16 MiB. */
+  /** Bytes of text given to `deserialize`. Default 16 MiB. */
   inputBytes: number;
 }
 
@@ -50,6 +51,8 @@ export interface SerializerSettings extends Omit<AsyncOptions, 'include' | 'sort
   batchSize?: number;
   /** The default of `deserialize` for keys that it does not know. */
   unknownKeys?: 'error' | 'ignore';
+  /** Checks each entity that `deserialize` reads, unless a call names another validator. */
+  validate?: Validator;
   /** The default dialect of `schema`. */
   dialect?: '2020-12' | 'openapi-3.0';
   /** class-transformer's `defaultMetadataStorage`, for bundles that hold two copies of it. */

@@ -23,6 +23,9 @@ export type Batch<T = Untyped> = (
 /** Assigns a member's value for input. */
 export type Setter<T = Untyped> = (object: T, value: Untyped, context: Context) => unknown;
 
+/** Converts what a client sent into what the entity holds. It may give a promise. */
+export type Parser = (value: Untyped, context: Context) => unknown;
+
 /** A condition, with the columns that it reads if they were declared. */
 export interface ConditionRule {
   readonly if?: Condition;
@@ -43,6 +46,7 @@ export interface VisibleRule {
 export interface WritableRule {
   readonly groups?: readonly string[];
   readonly nested?: boolean;
+  readonly if?: Condition;
 }
 
 /** A member that `@VirtualProperty(name, compute)` adds to a class. */
@@ -89,6 +93,7 @@ export interface Rules {
   hook: 'preSerialize' | 'postSerialize' | 'postDeserialize';
   writable: WritableRule;
   readOnly: true;
+  parse: Parser;
   xmlRoot: string;
   xml: XmlMetadata;
 }

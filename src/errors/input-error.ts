@@ -16,7 +16,8 @@ export type IssueCode =
   | 'DUPLICATE'
   | 'CONFLICT'
   | 'NOT_FOUND'
-  | 'NOT_RELATED';
+  | 'NOT_RELATED'
+  | 'INVALID';
 
 /** One fault of the input. It is safe to send to the client. */
 export interface InputIssue {
@@ -40,6 +41,7 @@ export class InputError extends SerializerError {
   constructor(
     issues: readonly InputIssue[],
     code: 'INVALID_INPUT' | 'LIMIT_INPUT' | 'LIMIT_DEPTH' = 'INVALID_INPUT',
+    options: { cause?: unknown } = {},
   ) {
     const listed = issues
       .slice(0, ISSUES_IN_MESSAGE)
@@ -47,6 +49,7 @@ export class InputError extends SerializerError {
     const more =
       issues.length > listed.length ? [`There are ${issues.length - listed.length} more issues.`] : [];
     super(code, ['The input is not valid.', ...listed, ...more].join(' '), {
+      ...options,
       path: issues[0]?.path,
       statusCode: 400,
     });

@@ -8,7 +8,7 @@ import type { InputField } from './input-plan';
 /** Given in place of a result that is still being awaited or loaded. */
 export const NOT_YET = Symbol('later');
 
-type Question = 'fromId' | 'toId' | 'unchanged' | 'rows';
+type Question = 'fromId' | 'toId' | 'unchanged' | 'rows' | 'parse';
 
 /**
  * Caches the results of callbacks, such as `fromId`, and of queries while input is read. Reading is synchronous:

@@ -18,7 +18,8 @@ export function assign(draft: Draft, field: InputField, value: unknown, pass: In
 }
 
 export function assignLater(draft: Draft, field: InputField, valueOf: () => unknown, pass: InputPass): void {
-  pass.changes.push({ draft, field, apply: () => write(draft, field, valueOf()) });
+  const sets = { name: field.member.name, value: valueOf };
+  pass.changes.push({ draft, field, sets, apply: () => write(draft, field, valueOf()) });
 }
 
 /** Makes the changes and runs the hooks. If one of them fails, the objects are put back as they were. */

@@ -1,4 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
+import type { DeserializeOptions, Validator } from '../contract/input';
 import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import { callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
@@ -9,13 +10,24 @@ import type { Loader } from '../runtime/loaded-relations';
 import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
-import { InputPass, within } from './input-pass';
-import { dataOf } from './parse-json';
+import { InputPass, type Reading, within } from './input-pass';
+import { plansOfFamily } from './input-plan';
+import { readBody } from './read-body';
 import { readObject } from './read-object';
 import { findReferences } from './relations/find-references';
+import { validate, validateAsync } from './validation/validate';
+import { wrongType } from './values/fault';
 
-/** A list gives a list. Input of no known type is taken for one object. */
-export type Deserialized<T, Input> = unknown extends Input ? T : Input extends readonly unknown[] ? T[] : T;
+/** `many` says whether the result is a list. Without it, a list gives a list, and input of no known type one object. */
+export type Deserialized<T, Input, Many = undefined> = Many extends true
+  ? T[]
+  : Many extends false
+    ? T
+    : unknown extends Input
+      ? T
+      : Input extends readonly unknown[]
+        ? T[]
+        : T;
 
 /** One call of `deserialize`, with its options resolved. */
 export interface InputCall {
@@ -23,6 +35,9 @@ export interface InputCall {
   readonly call: Call;
   readonly model: ClassModel;
   readonly into: object | undefined;
+  readonly many: boolean | undefined;
+  readonly format: DeserializeOptions['format'];
+  readonly validator: Validator | undefined;
   readonly unknownKeys: 'error' | 'ignore' | undefined;
   readonly dataSource: DataSource | undefined;
   readonly manager: EntityManager | undefined;
@@ -33,8 +48,10 @@ const ACTIVITY = 'Reading the input';
 
 export function deserialize(input: unknown, call: InputCall): unknown {
   try {
-    const pass = new InputPass(call.unknownKeys === 'ignore', new Answers());
-    const result = read(dataOf(input, call.call.limits), call, pass);
+    const { data, reading } = prepare(input, call);
+    const pass = new InputPass(reading, new Answers());
+    const result = read(data, call, pass);
+    if (reading.validator) validate(result, pass);
     pass.throwIssues();
     commit(pass);
     return result;
@@ -45,15 +62,16 @@ export function deserialize(input: unknown, call: InputCall): unknown {
 
 export async function deserializeAsync(input: unknown, call: InputCall, loader: Loader): Promise<unknown> {
   try {
-    const data = dataOf(input, call.call.limits);
+    const { data, reading } = prepare(input, call);
     const answers = new Answers(loader);
     let pass: InputPass;
     let result: unknown;
     do {
-      pass = new InputPass(call.unknownKeys === 'ignore', answers);
+      pass = new InputPass(reading, answers);
       result = read(data, call, pass, loader.visibility);
     } while (await answers.awaitPending());
     await findReferences(pass, call, loader.visibility);
+    if (reading.validator) await validateAsync(result, pass);
     pass.throwIssues();
     await commitAsync(pass);
     return result;
@@ -63,20 +81,32 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
   }
 }
 
+function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading: Reading } {
+  const { call, model, into, many, unknownKeys, validator } = inputCall;
+  if (into && model.class && !(into instanceof model.class) && !isPlainObject(into))
+    throw invalidOption(`The option "into" must be a ${model.name}.`);
+  if (into && many) throw invalidOption('The option "into" is one entity, so "many" cannot be true.');
+
+  const { data, syntax } = readBody(input, inputCall, call.limits, () => {
+    const own = into && call.planner.world.resolver.ownModel(into);
+    return plansOfFamily(own?.hasRules ? own : model, call.planner.root.scope);
+  });
+  return { data, reading: { syntax, validator, ignoresUnknownKeys: unknownKeys === 'ignore' } };
+}
+
 function read(
   data: unknown,
-  { call, model, into }: InputCall,
+  { call, model, into, many }: InputCall,
   pass: InputPass,
   visibility?: RowVisibility,
 ): unknown {
-  if (into && model.class && !(into instanceof model.class) && !isPlainObject(into)) {
-    throw invalidOption(`The option "into" must be a ${model.name}.`);
-  }
+  if (many && !isList(data)) return pass.report(undefined, wrongType('a list', data));
   const { root } = call.planner;
   const run = new Run(call);
   run.visibility = visibility;
   const parent = rootFrame(run);
   const slot = { model, scope: root.scope, valuePlan: root, parent };
-  if (into || !isList(data)) return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
+  if (into || many === false || !isList(data))
+    return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
   return Array.from(data, (body, index) => readObject(body, undefined, slot, within(undefined, index), pass));
 }

@@ -1,10 +1,12 @@
+import type { Validator } from '../contract/input';
 import type { Dictionary } from '../contract/objects';
-import { InputError } from '../errors/input-error';
 import type { InputIssue } from '../errors/input-error';
+import { InputError } from '../errors/input-error';
 import type { ClassModel } from '../metadata/model';
 import type { ObjectFrame } from '../runtime/run';
 import type { Answers } from './answers';
 import type { InputField, InputPlan } from './input-plan';
+import type { Syntax } from './text/syntax';
 import type { Fault } from './values/fault';
 
 /**
@@ -51,6 +53,16 @@ export interface Change {
   readonly draft: Draft;
   readonly field?: InputField;
   readonly apply: () => unknown;
+  /** The property that it sets, and to what. A validator's copy of the object gets that without running a setter. */
+  readonly sets?: { readonly name: string; readonly value: () => unknown };
+}
+
+/** The options that stay the same for each reading of one input. */
+export interface Reading {
+  readonly ignoresUnknownKeys: boolean;
+  /** Set if the input is text without types, as a form is. */
+  readonly syntax: Syntax<unknown> | undefined;
+  readonly validator: Validator | undefined;
 }
 
 const MOST_ISSUES = 1000;
@@ -67,24 +79,41 @@ export class InputPass {
   /** The hooks to run after the changes, innermost object first. */
   readonly hooks: Change[] = [];
 
+  /** Every object that was read. They are kept only for a validator. */
+  readonly drafts: Map<unknown, Draft> | undefined;
+  /** What parsers threw. It is for the server's log, and never for the client. */
+  readonly causes: unknown[] = [];
+
   constructor(
-    readonly ignoresUnknownKeys: boolean,
+    readonly reading: Reading,
     readonly answers: Answers,
-  ) {}
+  ) {
+    this.drafts = reading.validator && new Map();
+  }
 
   report(at: InputPath | undefined, { code, message, below }: Fault): void {
-    this.issues.push({ path: [...keysOf(at), ...below].join('.'), code, message });
+    this.add({ path: textOfPath(at, below), code, message });
+  }
+
+  add(issue: InputIssue): void {
+    this.issues.push(issue);
     // Stops early, so that a body full of faults does not get a response many times its size.
     if (this.issues.length >= MOST_ISSUES) this.throwIssues();
   }
 
   throwIssues(): void {
-    if (this.issues.length > 0) throw new InputError(this.issues);
+    const { issues, causes } = this;
+    if (issues.length > 0)
+      throw new InputError(issues, undefined, causes.length > 0 ? { cause: new AggregateError(causes) } : {});
   }
 }
 
 export function within(parent: InputPath | undefined, key: string | number): InputPath {
   return { parent, key };
+}
+
+export function textOfPath(at: InputPath | undefined, below: readonly (string | number)[] = []): string {
+  return [...keysOf(at), ...below].join('.');
 }
 
 function keysOf(at: InputPath | undefined): string[] {

@@ -1,18 +1,22 @@
-import { once, remember } from '../contract/memo';
-import type { IdOptions } from '../decorators/rules';
+import type { Context } from '../contract/context';
+import { ANY, type JsonSchema, union } from '../contract/json-schema';
+import { identityOf, once, remember } from '../contract/memo';
+import type { IdOptions, WritableRule } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { dialectOf } from '../orm/mapping/dialect';
+import { type InputStep, classTransformerInputSteps } from '../plan/class-transformer/input';
 import type { Decision, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan/plan';
 import { scopeBelow } from '../plan/scope-below';
 import { USUAL } from '../plan/views/shape';
 import { idOptionsOf } from '../plan/visibility/relations';
 import { columnReader, typeReader } from './values/check-column';
 import type { Reader } from './values/fault';
-import { isPassable, openedByOf } from './writability';
+import { columnInputSchema } from './values/input-schema';
 import type { OpenedBy } from './writability';
+import { type Circumstances, isPassable, openedByOf } from './writability';
 
 /** What input may do with the objects of one class, given the plan of their output. */
 export interface InputPlan {
@@ -31,19 +35,26 @@ export interface InputPlan {
    * equal.
    */
   readonly relationsWithColumns: readonly InputField[];
+  /** The `@Writable({ if })` rules that this plan takes to hold. They are asked for each object. */
+  readonly conditions: readonly WritableRule[];
 }
 
 /** How input treats one member. */
 export interface InputField {
   readonly member: MemberModel;
   readonly key: string;
+  readonly owner: ClassModel;
   /** The member's output plan. Absent if the member is hidden. */
   readonly shown: MemberPlan | undefined;
   readonly openedBy: OpenedBy;
   /** Whether it is an embedded that input may enter to reach writable members, even if it is not writable itself. */
   readonly passable: boolean;
   readonly kind: 'value' | 'object' | 'relation';
+  /** `@Parse` and the like, which convert the client's value before it is read. */
+  readonly steps: readonly InputStep[];
   readonly read: Reader;
+  /** What `read` accepts. */
+  readonly schema: () => JsonSchema;
   /** A new object must be given it, unless it has an initial value. */
   readonly required: boolean;
   /** Whether it is a column of the primary key. */
@@ -56,20 +67,41 @@ export interface InputField {
   readonly valuePlan: () => ValuePlan;
 }
 
-const plans = [new WeakMap<ObjectPlan, InputPlan>(), new WeakMap<ObjectPlan, InputPlan>()] as const;
+/** For a member that has no column, by its `@Type`. */
+const SCHEMA_OF_TYPE = new Map<unknown, JsonSchema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [Date, { type: 'string', format: 'date-time' }],
+  [BigInt, union({ type: 'string', pattern: '^-?\\d+$' }, { type: 'integer' })],
+]);
 
-/**
- * @param openedByParent Whether the object is the value of a writable member, which acts like `@Writable` on its class.
- */
-export function inputPlanOf(model: ClassModel, scope: Scope, openedByParent = false): InputPlan {
+const plans = new WeakMap<ObjectPlan, Map<number | string, InputPlan>>();
+
+export function inputPlanOf(model: ClassModel, scope: Scope, circumstances: Circumstances = {}): InputPlan {
   const output = scope.planOf(model);
-  return remember(plans[openedByParent ? 1 : 0], output, () => planInput(output, openedByParent));
+  const { openedByParent, takesKey, failed } = circumstances;
+  const flags = (openedByParent ? 1 : 0) + (takesKey ? 2 : 0);
+  const key = failed ? `${flags} ${String(failed.map(identityOf))}` : flags;
+  const variants = remember(plans, output, () => new Map<number | string, InputPlan>());
+  return remember(variants, key, () => planInput(output, { openedByParent, takesKey, failed }));
 }
 
-function planInput(output: ObjectPlan, openedByParent: boolean): InputPlan {
+/** The plans for the objects in a member: that of its class, and those of the subclasses. */
+export function plansInside(field: InputField): InputPlan[] {
+  const openedByParent = field.kind === 'object' && field.openedBy !== undefined;
+  return plansOfFamily(field.target(), field.scope(), { openedByParent });
+}
+
+export function plansOfFamily(model: ClassModel, scope: Scope, circumstances?: Circumstances): InputPlan[] {
+  const subclasses = model.hasRules ? scope.planner.world.models.familyOf(model) : [];
+  return [...new Set([model, ...subclasses])].map((each) => inputPlanOf(each, scope, circumstances));
+}
+
+function planInput(output: ObjectPlan, circumstances: Circumstances): InputPlan {
   const { model, scope, decisions } = output;
   const all = decisions.map((decision) =>
-    fieldOf(decision, openedByOf(decision, { model, scope, decisions, openedByParent }), output),
+    fieldOf(decision, openedByOf(decision, { model, scope, decisions, ...circumstances }), output),
   );
   const known = all.filter(({ shown, openedBy }) => shown ?? openedBy);
   const fields = new Map<string, InputField>();
@@ -85,6 +117,13 @@ function planInput(output: ObjectPlan, openedByParent: boolean): InputPlan {
     fields,
     inlines: known.filter(({ inlinePrefix }) => inlinePrefix !== undefined),
     writable: known.filter(({ openedBy, passable }) => openedBy ?? passable),
+    conditions: [
+      ...new Set(
+        known.flatMap(
+          ({ openedBy, member }) => (openedBy && (member.rules.writable ?? model.writable)) ?? [],
+        ),
+      ),
+    ].filter((rule) => rule.if),
     relationsWithColumns: all.filter(({ member }) =>
       member.mapped?.foreignKeys.some((name) => name !== undefined),
     ),
@@ -99,12 +138,22 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
   const isNested =
     member.kind === 'embedded' ||
     (openedBy !== undefined && !member.relation && type !== undefined && target().hasRules);
+  const dialect = dialectOf(models.catalog.dataSource);
+  const { parse } = member.rules;
   const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');
   return {
     ...{ member, key, shown, openedBy, target, inlinePrefix },
+    owner: model,
     passable: isPassable(decision),
     kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
-    read: column ? columnReader(column, dialectOf(models.catalog.dataSource)) : typeReader(type),
+    steps: [
+      ...classTransformerInputSteps(member, scope),
+      ...(parse
+        ? [(value: unknown, context: Context) => (value === null ? null : parse(value, context))]
+        : []),
+    ],
+    read: column ? columnReader(column, dialect) : typeReader(type),
+    schema: once(() => (column ? columnInputSchema(column, dialect) : (SCHEMA_OF_TYPE.get(type) ?? ANY))),
     required: column
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,
@@ -123,4 +172,12 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
     ),
     valuePlan: () => shown?.valuePlan ?? scope.standaloneValuePlan(member.name),
   };
+}
+
+/** MongoDB can keep a list of embeddeds. */
+export function isListOfEmbeddeds({ member, owner }: InputField): boolean {
+  return (
+    owner.mapping?.embeddeds.some((each) => each.name === member.name && (each as { list?: boolean }).list) ??
+    false
+  );
 }

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import { InputError } from '../errors/input-error';
+import { textOf, tooDeep } from './decode-text';
 
 const [QUOTE, BACKSLASH] = [34, 92];
 
@@ -19,13 +20,7 @@ export function dataOf(input: unknown, limits: Limits): unknown {
 }
 
 function parseWithin(bytes: string | Uint8Array, limits: Limits): unknown {
-  if (bytes.length > limits.inputBytes || Buffer.byteLength(bytes) > limits.inputBytes) {
-    throw new InputError(
-      [{ path: '', code: 'LIMIT', message: `It is larger than ${limits.inputBytes} bytes.` }],
-      'LIMIT_INPUT',
-    );
-  }
-  const text = (typeof bytes === 'string' ? bytes : decode(bytes)).replace(/^\uFEFF+/, '');
+  const text = textOf(bytes, limits);
   if (textNestsDeeper(text, limits.depth)) throw tooDeep(limits);
   return parse(text);
 }
@@ -41,24 +36,6 @@ function parse(text: string): unknown {
       text.trim() === '' ? 'It is empty, but must be JSON.' : `It is not valid JSON.${line ?? ''}`;
     throw new InputError([{ path: '', code: 'SYNTAX', message }]);
   }
-}
-
-function decode(bytes: Uint8Array): string {
-  const encoding = encodingOf(bytes);
-  try {
-    if (encoding !== 'UTF-16BE') return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    return new TextDecoder('UTF-16LE', { fatal: true }).decode(Buffer.from(bytes).swap16());
-  } catch {
-    const problem = encoding === 'UTF-32' ? 'It is in UTF-32.' : `Its bytes are not valid ${encoding} text.`;
-    throw new InputError([{ path: '', code: 'ENCODING', message: `${problem} Save it as UTF-8.` }]);
-  }
-}
-
-/** JSON starts with an ASCII character, so without a byte-order mark its zero bytes tell the encoding. */
-function encodingOf([a, b, c, d]: Uint8Array): string {
-  if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'UTF-32';
-  if ((a === 0xfe && b === 0xff) || a === 0) return 'UTF-16BE';
-  return (a === 0xff && b === 0xfe) || b === 0 ? 'UTF-16LE' : 'UTF-8';
 }
 
 /** Counts brackets, so that deep text is refused before memory is spent on parsing it. */
@@ -87,11 +64,4 @@ function nestsDeeper(value: unknown, limit: number): boolean {
     if (typeof inner === 'object' && nestsDeeper(inner, limit - 1)) return true;
   }
   return false;
-}
-
-function tooDeep({ depth }: Limits): InputError {
-  return new InputError(
-    [{ path: '', code: 'LIMIT', message: `It nests deeper than ${depth} levels.` }],
-    'LIMIT_DEPTH',
-  );
 }

@@ -1,16 +1,18 @@
-import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
+import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { assign } from './assign';
-import { within } from './input-pass';
 import type { Draft, InputPass, InputPath } from './input-pass';
+import { within } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
+import { parseValue, UNPARSED } from './parse-value';
 import { syncForeignKey } from './relations/foreign-keys';
-import { readRelation } from './relations/read-relation';
 import type { ReadRow } from './relations/read-relation';
+import { readRelation } from './relations/read-relation';
+import { sharedKeyOf } from './relations/shared-key';
 import { reportMissing, reportMissingInEmbedded } from './required';
-import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import type { Slot } from './slot';
+import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import { isUnchanged } from './unchanged';
 import { Fault, wrongType } from './values/fault';
 
@@ -24,12 +26,14 @@ export function readObject(
   at: InputPath | undefined,
   pass: InputPass,
 ): Dictionary | undefined {
+  if (body instanceof Fault) return void pass.report(at, body);
   if (!isRecord(body)) return void pass.report(at, wrongType('an object', body));
   const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, pass);
   if (!model) return undefined;
 
   const draft = draftOf(model, into, slot, at);
   const { object, plan, frame } = draft;
+  pass.drafts?.set(object, draft);
   const sent = readKeys(body, draft, slot, pass);
 
   if (draft.isNew && !slot.keepsPrimaryKey) reportMissing(sent, draft, slot, pass);
@@ -51,35 +55,43 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, pass: InputPass): 
     const field = plan.fields.get(key);
     const inline = field ? undefined : inlineOf(key, plan);
     if (field && passesStrategies(field, draft)) {
-      sent.push(field);
-      readField(field, value, draft, slot, within(at, key), pass);
+      if (readField(field, value, body, draft, slot, within(at, key), pass)) sent.push(field);
     } else if (inline && passesStrategies(inline, draft)) {
       if (!(inlined ??= new Map<InputField, Dictionary>()).has(inline)) inlined.set(inline, {});
       setKey(inlined.get(inline) as Dictionary, key.slice(inline.inlinePrefix?.length), value);
-    } else if (!pass.ignoresUnknownKeys && !isShownOwnProperty(key, draft)) {
+    } else if (!pass.reading.ignoresUnknownKeys && !isShownOwnProperty(key, draft)) {
       pass.report(within(at, key), UNKNOWN_KEY);
     }
   }
   for (const [field, part] of inlined ?? []) {
-    sent.push(field);
-    readField(field, part, draft, slot, pathOfField(field, at), pass);
+    if (readField(field, part, body, draft, slot, pathOfField(field, at), pass)) sent.push(field);
   }
   return sent;
 }
 
+/** @returns False if the member's parser gave `undefined`, which counts as a key that was not sent. */
 function readField(
   field: InputField,
-  value: unknown,
+  sent: unknown,
+  body: Dictionary,
   draft: Draft,
   slot: Slot,
   at: InputPath,
   pass: InputPass,
-): void {
+): boolean {
   const isFixed =
     (field.isPrimaryKey && (slot.keepsPrimaryKey ?? !draft.isNew)) || leadsToParent(field, draft.plan, slot);
-  if (!(field.openedBy ?? field.passable) || isFixed) return;
+  if (!(field.openedBy ?? field.passable) || isFixed) return true;
   const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
-  if (!draft.isNew && !isInPlace && isUnchanged(draft, field, value, pass)) return;
+  if (!draft.isNew && !isInPlace && isUnchanged(draft, field, sent, pass)) return true;
+
+  const value = field.steps.length === 0 ? sent : parseValue(field, body, sent, draft, at, pass);
+  if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, at, pass);
+  return value !== undefined;
+}
+
+function readValue(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {
+  if (pass.reading.syntax && value instanceof Fault) return pass.report(at, value);
   if (field.kind === 'object') return readNested(field, value, draft, at, pass);
   if (field.kind === 'relation')
     return readRelation({ draft, field, pass, readRow: rowReader(field, draft, pass) }, value, at);
@@ -92,7 +104,8 @@ function readField(
 
 function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
   const slot = { ...slotOf(field, draft), relationToParent: field.member.mapped?.inverse };
-  return (body, into, at) => readObject(body, into, slot, at, pass);
+  const ofNewRow = { ...slot, takesKey: sharedKeyOf(field) !== undefined };
+  return (body, into, at) => readObject(body, into, into ? slot : ofNewRow, at, pass);
 }
 
 /** An embedded, or another member whose `@Type` has rules of its own. */

@@ -1,8 +1,8 @@
-import { isObject } from '../contract/objects';
+import { type Dictionary, isObject } from '../contract/objects';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
-import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import type { Slot } from './slot';
+import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import { Fault } from './values/fault';
 
 const REQUIRED = new Fault('REQUIRED', 'Is required.');
@@ -20,15 +20,24 @@ export function reportMissing(sent: readonly InputField[], draft: Draft, slot: S
     }
     const { member } = field;
     const isEmbedded = member.kind === 'embedded';
-    const isEmpty = isEmbedded || (field.required && (member.lazy ?? object[member.name] === undefined));
-    if (!isEmpty || sent.includes(field) || !passesStrategies(field, draft)) continue;
+    if (!(isEmbedded || needsValue(field, object)) || sent.includes(field) || !passesStrategies(field, draft))
+      continue;
     if (isEmbedded) {
-      const inner = { ...slotOf(field, draft), openedByParent: field.openedBy !== undefined };
+      const inner = {
+        ...slotOf(field, draft),
+        openedByParent: field.openedBy !== undefined,
+        keepsPrimaryKey: false,
+      };
       reportMissingInEmbedded(object[member.name], {}, inner, pathOfField(field, at), pass);
     } else if (!leadsToParent(field, plan, slot) && !isCoveredByCounterpart(field, sent, plan)) {
       pass.report(pathOfField(field, at), REQUIRED);
     }
   }
+}
+
+/** Whether a member of this new object is required, and has no initial value. */
+export function needsValue({ required, member }: InputField, object: Dictionary): boolean {
+  return required && (member.lazy !== undefined || object[member.name] === undefined);
 }
 
 /** Reports what an embedded of a new object still lacks. */
@@ -51,7 +60,7 @@ export function reportMissingInEmbedded(
  * Whether a missing member need not be reported, because `author` and `authorId` can replace each other. If both
  * are missing, only the relation is reported.
  */
-function isCoveredByCounterpart(
+export function isCoveredByCounterpart(
   { member }: InputField,
   sent: readonly InputField[],
   { writable }: InputPlan,

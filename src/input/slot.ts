@@ -1,24 +1,25 @@
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import type { Scope, ValuePlan } from '../plan/plan';
+import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
-import { askGuard, passesGuard } from '../runtime/guards';
-import type { Frame } from '../runtime/run';
+import { answerOf, askGuard, passesGuard } from '../runtime/guards';
+import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Draft, InputPath } from './input-pass';
-import { inputPlanOf } from './input-plan';
 import type { InputField, InputPlan } from './input-plan';
+import { inputPlanOf, plansInside } from './input-plan';
+import type { Circumstances } from './writability';
 
 /**
  * Where an object of the input goes: the root, or a member of another object. It gives the class and the rules to
  * use.
  */
-export interface Slot {
+export interface Slot extends Pick<Circumstances, 'openedByParent' | 'takesKey'> {
   readonly model: ClassModel;
   readonly scope: Scope;
   readonly valuePlan: ValuePlan;
   readonly parent: Frame;
-  /** The object is the value of a writable member, which acts like `@Writable` on its class. */
-  readonly openedByParent?: boolean;
+
   /**
    * For a nested row, its relation to the parent, such as `article` of a comment in `article.comments`. Saving the
    * parent sets it, so input for it is ignored.
@@ -35,10 +36,35 @@ export function draftOf(
   slot: Slot,
   at: InputPath | undefined,
 ): Draft {
-  const plan = inputPlanOf(model, slot.scope, slot.openedByParent);
-  const object = existing ?? (model.class ? new (model.class as new () => Dictionary)() : {});
-  const frame = objectFrame(plan.output, object, object, slot.valuePlan, slot.parent, 0);
+  const open = inputPlanOf(model, slot.scope, slot);
+  const object = existing ?? newInstanceOf(model);
+  const frame = objectFrame(open.output, object, object, slot.valuePlan, slot.parent, 0);
+  // The embedded of a new entity is new too, even if an initializer has made it already.
+  const into = slot.keepsPrimaryKey === false ? undefined : existing;
+  const plan = open.conditions.length === 0 ? open : planUnderConditions(open, into, frame, slot);
   return { object, plan, frame, at, isNew: !existing, given: undefined };
+}
+
+export function newInstanceOf(model: ClassModel): Dictionary {
+  return model.class ? new (model.class as new () => Dictionary)() : {};
+}
+
+/** Asks the conditions of `@Writable({ if })`, and gives the plan in which those that fail are closed. */
+function planUnderConditions(
+  open: InputPlan,
+  into: Dictionary | undefined,
+  frame: ObjectFrame,
+  slot: Slot,
+): InputPlan {
+  const failed = open.conditions.filter((rule) => {
+    const member = open.model.properties.find(({ rules }) => rules.writable === rule);
+    return !answerOf(
+      runCallback(frame, member, () => rule.if?.(into, frame)),
+      frame,
+      member,
+    );
+  });
+  return inputPlanOf(open.model, slot.scope, { ...slot, failed });
 }
 
 export function slotOf(field: InputField, { frame }: Draft): Slot {
@@ -53,7 +79,7 @@ export function pathOfField({ key, inlinePrefix }: InputField, parent: InputPath
 export function leadsToParent(
   { member }: InputField,
   { relationsWithColumns }: InputPlan,
-  { relationToParent }: Slot,
+  { relationToParent }: Pick<Slot, 'relationToParent'>,
 ): boolean {
   if (relationToParent === undefined) return false;
   return (
@@ -86,11 +112,7 @@ export function inlineHasKey(field: InputField, key: string, above: readonly Inp
   // The keys of an inlined member without a type are unknown, so any key with its prefix is accepted.
   if (field.member.type === undefined) return true;
   const rest = key.slice(inlinePrefix.length);
-  const inner = inputPlanOf(
-    field.target(),
-    field.scope(),
-    field.kind === 'object' && field.openedBy !== undefined,
-  );
+  const inner = plansInside(field)[0] as InputPlan;
   return (
     inner.fields.has(rest) ||
     inner.inlines.some((each) => inlineHasKey(each, rest, inlinePrefix ? [] : [...above, field]))

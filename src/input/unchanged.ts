@@ -18,14 +18,14 @@ export function isUnchanged(
   draft: Draft,
   field: InputField,
   value: unknown,
-  { answers }: InputPass,
+  { answers, reading }: InputPass,
 ): boolean {
   const { shown } = field;
   if (!shown) return false;
   const written = answers.ask('unchanged', field, draft.object, () =>
     outputOf(shown, draft.frame, answers.isAsync),
   );
-  return written === NOT_YET || isSame(written as Written, value);
+  return written === NOT_YET || isSame(written as Written, value, reading.syntax !== undefined);
 }
 
 /** The member's current output, or `undefined` if writing it fails. */
@@ -46,19 +46,24 @@ function outputOf(
   }
 }
 
-function isSame(written: Written, value: unknown): boolean {
-  if (!isObject(written)) return written === value;
+/** @param isText Whether `'2.5'` stands for `2.5`, as it does in a form. */
+function isSame(written: Written, value: unknown, isText: boolean): boolean {
+  if (!isObject(written))
+    return (
+      written === value ||
+      (isText && (typeof written === 'number' || typeof written === 'boolean') && String(written) === value)
+    );
   if (isList(written)) {
     return (
       isList(value) &&
       written.length === value.length &&
-      written.every((item, index) => isSame(item as Written, value[index]))
+      written.every((item, index) => isSame(item as Written, value[index], isText))
     );
   }
   if (!isPlainObject(written) || !isPlainObject(value)) return false;
   const keys = Object.keys(written);
   return (
     keys.length === Object.keys(value).length &&
-    keys.every((key) => Object.hasOwn(value, key) && isSame(written[key], value[key]))
+    keys.every((key) => Object.hasOwn(value, key) && isSame(written[key], value[key], isText))
   );
 }

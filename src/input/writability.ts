@@ -1,36 +1,45 @@
 import { findDescriptor } from '../contract/objects';
+import type { WritableRule } from '../decorators/rules';
 import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import type { Decision, Scope } from '../plan/plan';
+import { onlyRestatesColumn } from '../plan/class-transformer/input';
+import type { Decision, MemberPlan, Scope } from '../plan/plan';
 import { idOptionsOf } from '../plan/visibility/relations';
 
 /** What makes a member writable: its own `@Writable`, its class's, or nothing. */
 export type OpenedBy = 'own' | 'class' | undefined;
 
-export interface Subject {
+/** What decides about an object's members, besides their rules and the call's groups. */
+export interface Circumstances {
+  /** The object is the value of a writable member, which acts like `@Writable` on its class. */
+  readonly openedByParent?: boolean | undefined;
+  /** The object is a new row whose key comes partly from its parent. The client must give the other parts. */
+  readonly takesKey?: boolean | undefined;
+  /** The `@Writable({ if })` rules whose conditions do not hold for this object. */
+  readonly failed?: readonly WritableRule[] | undefined;
+}
+
+export interface Subject extends Circumstances {
   readonly model: ClassModel;
   readonly scope: Scope;
   readonly decisions: readonly Decision[];
-  /** The object is the value of a writable member, which acts like `@Writable` on its class. */
-  readonly openedByParent: boolean;
 }
 
-/**
- * Whether input may write a member, and why. A class's `@Writable` covers only members that the output plan shows.
- */
 export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
-  if (decision.member.rules.writable)
-    return isOpenByOwnRule(decision.member, subject.scope) ? 'own' : undefined;
+  if (closedBecause(decision, subject) !== undefined) return undefined;
+  return decision.member.rules.writable ? 'own' : 'class';
+}
+
+/** Why input may not write a member, in the words that `explain` shows, or `undefined` if it may. */
+export function closedBecause(decision: Decision, subject: Subject): string | undefined {
+  const reason = closedByItself(decision, subject);
+  if (reason !== undefined || decision.member.rules.writable) return reason;
   // `author` and `authorId` change the same column, so a class's `@Writable` covers one only if the other is
   // writable too.
-  const isOpen = (partner: Decision): boolean =>
-    partner.member.rules.writable
-      ? isOpenByOwnRule(partner.member, subject.scope)
-      : isOpenByClass(partner, subject);
-  return isOpenByClass(decision, subject) &&
-    relationOrColumnsOf(decision.member, subject.decisions).every(isOpen)
-    ? 'class'
-    : undefined;
+  const partner = relationOrColumnsOf(decision.member, subject.decisions).find(
+    (each) => closedByItself(each, subject) !== undefined,
+  );
+  return partner && `it changes the same column as ${partner.member.name}, which is closed`;
 }
 
 /** Whether input may enter an embedded that has no `@Writable` itself, to reach the members inside that have one. */
@@ -45,27 +54,56 @@ export function isPassable({ member, plan }: Decision): boolean {
   );
 }
 
-function isOpenByOwnRule(member: MemberModel, { groups, planner }: Scope): boolean {
-  const needed = member.rules.writable?.groups ?? member.groups;
-  return (
-    (needed.length === 0 || groups.asksFor(needed)) && !planner.options.version?.shouldSkipProperty(member)
-  );
+/**
+ * Whether input may name only rows that the relation already holds. That is so for a one-to-many or the inverse
+ * side of a one-to-one, where saving any other row would take it away from its current owner.
+ */
+export function takesOnlyCurrentRows({ mapped }: MemberModel): boolean {
+  return mapped !== undefined && !mapped.owning && mapped.kind !== 'many-to-many';
 }
 
-function isOpenByClass({ member, plan }: Decision, { model, scope, openedByParent }: Subject): boolean {
-  const { writable } = model;
-  const isClassOpen = writable ? !writable.groups || scope.groups.asksFor(writable.groups) : openedByParent;
-  if (!isClassOpen || !plan || member.rules.readOnly || isConditional(plan) || plan.transforms.length > 0)
-    return false;
-  if (!isReversible(member, scope) || !canAssign(member, model)) return false;
-
-  const { column, mapped, kind } = member;
-  if (column)
-    return !column.primary && !column.managed && column.name !== model.mapping?.discriminator?.property;
-  return kind === 'embedded' || (mapped !== undefined && mapped.owning && !mapped.many);
+function closedByItself(decision: Decision, subject: Subject): string | undefined {
+  const { member } = decision;
+  const { writable } = member.rules;
+  if (!writable) return closedForClass(decision, subject);
+  if (subject.scope.planner.options.version?.shouldSkipProperty(member)) return 'this version lacks it';
+  return closedByRule(writable, writable.groups ?? member.groups, subject);
 }
 
-function isConditional({ guards }: NonNullable<Decision['plan']>): boolean {
+function closedByRule(
+  rule: WritableRule,
+  groups: readonly string[],
+  { scope, failed }: Subject,
+): string | undefined {
+  if (groups.length > 0 && !scope.groups.asksFor(groups))
+    return `none of the groups that may write it (${groups.join(', ')}) is asked for`;
+  return failed?.includes(rule) ? 'the condition of its @Writable does not hold' : undefined;
+}
+
+/** A class's `@Writable` covers only what the output shows, and what a client could send back as it is. */
+function closedForClass({ member, plan, veto }: Decision, subject: Subject): string | undefined {
+  const { model, scope, openedByParent, takesKey } = subject;
+  const { column, mapped, kind, rules } = member;
+  if (rules.readOnly) return 'it has @ReadOnly';
+  if (!model.writable && !openedByParent) return 'neither it nor its class has @Writable';
+  const reason = model.writable && closedByRule(model.writable, model.writable.groups ?? [], subject);
+  if (reason !== undefined) return reason;
+  if (!plan) return `it is hidden: ${String(veto)}`;
+  if (isConditional(plan)) return 'it is shown only under a condition';
+  const isTransformed = plan.transforms.length > 0 && !onlyRestatesColumn(plan);
+  if (!rules.parse && (isTransformed || !isReversible(member, scope)))
+    return 'its output has no way back, such as @Parse, a setter or fromId';
+  if (!canAssign(member, model)) return 'it has no setter';
+  if (column?.primary && !takesKey) return 'it is in the primary key';
+  if (column?.managed) return 'TypeORM or the database sets it';
+  if (column && column.name === model.mapping?.discriminator?.property) return 'it is the discriminator';
+  const isCovered = column !== undefined || kind === 'embedded' || (mapped?.owning && !mapped.many);
+  return isCovered
+    ? undefined
+    : "a class's @Writable covers only columns, embeddeds and owning to-one relations";
+}
+
+function isConditional({ guards }: MemberPlan): boolean {
   return guards.some(({ kind }) => kind === 'condition');
 }
 
@@ -81,12 +119,11 @@ function isReversible(member: MemberModel, scope: Scope | undefined): boolean {
   return !column || (type === undefined && !hasClassTransformerType(member)) || column.kind !== 'json';
 }
 
-function canAssign({ source, rules }: MemberModel, model: ClassModel): boolean {
+function canAssign({ source, rules, name }: MemberModel, model: ClassModel): boolean {
   if (rules.setter || source.kind === 'property') return true;
-  return (
-    source.kind === 'getter' &&
-    findDescriptor(model.class?.prototype as object, source.name)?.set !== undefined
-  );
+  const descriptor = findDescriptor((model.class?.prototype ?? null) as object | null, name);
+  // The getter of `@Accessor` leaves the property itself an ordinary one.
+  return rules.getter && !descriptor ? true : descriptor?.set !== undefined;
 }
 
 function relationOrColumnsOf(member: MemberModel, decisions: readonly Decision[]): Decision[] {
@@ -95,12 +132,4 @@ function relationOrColumnsOf(member: MemberModel, decisions: readonly Decision[]
       ? other.column && member.mapped.foreignKeys.includes(other.name)
       : member.column && other.mapped?.foreignKeys.includes(member.name),
   );
-}
-
-/**
- * Whether input may name only rows that the relation already holds. That is so for a one-to-many or the inverse
- * side of a one-to-one, where saving any other row would take it away from its current owner.
- */
-export function takesOnlyCurrentRows({ mapped }: MemberModel): boolean {
-  return mapped !== undefined && !mapped.owning && mapped.kind !== 'many-to-many';
 }

@@ -1,11 +1,5 @@
-import type { JsonSchema, OpenApiSchema } from '../contract/json-schema';
+import type { JsonSchema, OpenApiSchema, SchemaParts } from '../contract/json-schema';
 import { mapInner } from '../contract/json-schema';
-
-/** A root schema and the definitions that it refers to by their bare names. */
-interface SchemaWithDefinitions {
-  readonly root: JsonSchema;
-  readonly definitions: ReadonlyMap<string, JsonSchema>;
-}
 
 /**
  * Limits the size of an OpenAPI schema. Where many entities refer to each other, writing all in place would
@@ -13,26 +7,34 @@ interface SchemaWithDefinitions {
  */
 const MOST_INLINED_OBJECTS = 500;
 
-/** One JSON Schema 2020-12. What is used once is written in its place, and the rest under `$defs`. */
-export function asJsonSchema({ root, definitions }: SchemaWithDefinitions): JsonSchema {
+const DRAFTS = {
+  '2020-12': { uri: 'https://json-schema.org/draft/2020-12/schema', definitionsKey: '$defs' },
+  '07': { uri: 'http://json-schema.org/draft-07/schema#', definitionsKey: 'definitions' },
+};
+
+/** One JSON Schema. What is used once is written in its place, and the rest under `$defs`. */
+export function asJsonSchema(
+  { root, definitions }: SchemaParts,
+  draft: keyof typeof DRAFTS = '2020-12',
+): JsonSchema {
+  const { uri, definitionsKey } = DRAFTS[draft];
   const uses = [root, ...definitions.values()].flatMap(referencesIn);
   const isShared = (name: string): boolean => uses.indexOf(name) !== uses.lastIndexOf(name);
   const write = (schema: JsonSchema): JsonSchema => {
     const name = schema.$ref;
     if (name !== undefined)
-      return isShared(name) ? { $ref: `#/$defs/${name}` } : write(definitions.get(name) as JsonSchema);
-    const written = mapInner(schema, write);
-    const [value, other, ...more] = written.anyOf ?? [];
-    if (typeof value?.type !== 'string' || other?.type !== 'null' || more.length > 0) return written;
-    return { ...value, type: [value.type, 'null'], ...(value.enum && { enum: [...value.enum, null] }) };
+      return isShared(name)
+        ? { $ref: `#/${definitionsKey}/${name}` }
+        : write(definitions.get(name) as JsonSchema);
+    return withNullAsType(mapInner(schema, write));
   };
   const shared = [...definitions]
     .filter(([name]) => isShared(name))
     .map(([name, schema]) => [name, write(schema)] as const);
   return {
-    $schema: 'https://json-schema.org/draft/2020-12/schema',
+    $schema: uri,
     ...write(root),
-    ...(shared.length > 0 && { $defs: Object.fromEntries(shared) }),
+    ...(shared.length > 0 && { [definitionsKey]: Object.fromEntries(shared) }),
   };
 }
 
@@ -41,7 +43,7 @@ export function asJsonSchema({ root, definitions }: SchemaWithDefinitions): Json
  * in place. One that would repeat an ancestor, or make the schema too large, is just `{ type: 'object' }` with its
  * title.
  */
-export function asOpenApi({ root, definitions }: SchemaWithDefinitions): OpenApiSchema {
+export function asOpenApi({ root, definitions }: SchemaParts): OpenApiSchema {
   const toDepth = (depth: number): { schema: OpenApiSchema; objects: number } => {
     let objects = 0;
     const write = (schema: JsonSchema, above: readonly string[]): OpenApiSchema => {
@@ -63,6 +65,24 @@ export function asOpenApi({ root, definitions }: SchemaWithDefinitions): OpenApi
   }
 }
 
+/** A schema for an OpenAPI document of this version, in which each definition is a component. */
+export function withComponents(
+  schema: JsonSchema,
+  version: string,
+  nameOf: (definition: string) => string,
+): object {
+  if (schema.$ref !== undefined) return { $ref: `#/components/schemas/${nameOf(schema.$ref)}` };
+  const written = mapInner(schema, (inner) => withComponents(inner, version, nameOf));
+  return version.startsWith('3.0') ? convert(written) : withNullAsType(written);
+}
+
+/** Writes "a text or null" as `type: ['string', 'null']`. */
+function withNullAsType(schema: JsonSchema): JsonSchema {
+  const [value, other, ...more] = schema.anyOf ?? [];
+  if (typeof value?.type !== 'string' || other?.type !== 'null' || more.length > 0) return schema;
+  return { ...value, type: [value.type, 'null'], ...(value.enum && { enum: [...value.enum, null] }) };
+}
+
 /** OpenAPI 3.0 has no type `null`, only `nullable` beside another type. */
 function convert({
   contentEncoding,
@@ -82,7 +102,7 @@ function convert({
   return others.length === 0 ? nullable : { anyOf: [nullable, ...others] };
 }
 
-function referencesIn({ $ref, properties = {}, items, anyOf = [] }: JsonSchema): string[] {
+export function referencesIn({ $ref, properties = {}, items, anyOf = [] }: JsonSchema): string[] {
   return $ref === undefined
     ? [...Object.values(properties), ...(items ? [items] : []), ...anyOf].flatMap(referencesIn)
     : [$ref];

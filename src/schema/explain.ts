@@ -14,6 +14,8 @@ export interface Explanation {
   key: string;
   /** Whether the call can show it. `reason` says what that still depends on. */
   shown: boolean;
+  /** Whether a body may write it. It is set under `direction: 'input'`, and `reason` is then about this. */
+  writable?: boolean;
   /** Why, in words. They are for people, and may change. */
   reason: string;
 }

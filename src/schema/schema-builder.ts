@@ -1,16 +1,24 @@
 import type { SerializeOptions } from '../contract/context';
-import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
-import { remember } from '../contract/memo';
+import { ANY, type JsonSchema, listOf, NULL, type SchemaParts, union } from '../contract/json-schema';
+import { identityOf, remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
 import { type ClassModel, isStored } from '../metadata/model';
 import type { Target } from '../orm/mapping/target';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
-import { AUTOMATIC_ID, REFERENCE } from '../plan/visibility/relations';
+import { AUTOMATIC_ID, REFERENCE, type RelationStep, stepOf } from '../plan/visibility/relations';
 import { columnSchema, constantSchema, countSchema, typeSchema } from './column-schema';
+import { freeName } from './definition-names';
 import { ancestorsByPlan, plansOf } from './plan-graph';
 import { isAlwaysWritten } from './required';
+import { formUnlessIncluded, isAlwaysLoaded, isGiven, type RouteOptions } from './route-relations';
+
+/** Objects of one plan. For a route, their relations depend on the relation that led to them. */
+interface Stop {
+  readonly plan: ObjectPlan;
+  readonly via: RelationStep | undefined;
+}
 
 interface Keys {
   readonly properties: Record<string, JsonSchema>;
@@ -22,50 +30,47 @@ interface Keys {
  * Builds the schema of what plans write. Each object plan becomes a named definition. `$ref` holds just that name,
  * until `asJsonSchema` or `asOpenApi` puts the definitions in their places.
  */
-export class SchemaBuilder {
+export class SchemaBuilder implements SchemaParts {
   readonly definitions = new Map<string, JsonSchema>();
   readonly root: JsonSchema;
-  private readonly names = new Map<ObjectPlan, string>();
+  private readonly names = new Map<Stop, string>();
+  private readonly stops = new Map<string, Stop>();
   private readonly ancestors: Map<ObjectPlan, Set<Target>>;
 
+  /** @param route If given, the schema has only the relations that an async call writes. */
   constructor(
     roots: readonly ObjectPlan[],
     private readonly registry: Registry,
     private readonly onCycle: SerializeOptions['onCycle'],
+    private readonly route?: RouteOptions,
   ) {
     this.ancestors = ancestorsByPlan(roots);
     const mayDrop = roots.some((plan) => plan.mayDrop);
-    this.root = union(...this.objectsOf(roots), ...(mayDrop ? [NULL] : []));
+    this.root = union(...this.objectsOf(roots, undefined), ...(mayDrop && !route ? [NULL] : []));
     // Describing one plan names others, and a map's iterator visits those too.
-    for (const [plan, name] of this.names) this.definitions.set(name, this.objectSchema(plan));
+    for (const [stop, name] of this.names) this.definitions.set(name, this.objectSchema(stop));
   }
 
-  private objectsOf(plans: readonly ObjectPlan[]): JsonSchema[] {
+  private objectsOf(plans: readonly ObjectPlan[], via: RelationStep | undefined): JsonSchema[] {
     return plans
       .filter(({ veto }) => veto === undefined)
       .map((plan) => {
         if (plan.handler || plan.layout === 'toJson') return ANY;
+        const key = String([identityOf(plan), via && identityOf(via.mapped)]);
+        const stop = remember(this.stops, key, () => ({ plan, via }));
         if (plan.layout === 'step')
-          return union(...plan.members.map((member) => this.memberSchema(member, plan)));
-        return { $ref: remember(this.names, plan, () => this.freeName(plan.model.name)) };
+          return union(...plan.members.map((member) => this.memberSchema(member, stop)));
+        return { $ref: remember(this.names, stop, () => freeName(plan.model.name, this.names.values())) };
       });
   }
 
-  private freeName(className: string): string {
-    const base = className.replace(/\W/g, '_');
-    const taken = new Set(this.names.values());
-    let name = base;
-    for (let number = 2; taken.has(name); number++) name = `${base}${number}`;
-    return name;
-  }
-
-  private objectSchema(plan: ObjectPlan): JsonSchema {
+  private objectSchema(stop: Stop): JsonSchema {
     const keys: Keys = { properties: {}, required: [], open: false };
-    this.collect(plan, keys, '', true, []);
+    this.collect(stop, keys, '', true, []);
     const { properties, required, open } = keys;
     return {
       type: 'object',
-      title: plan.model.name,
+      title: stop.plan.model.name,
       ...(required.length > 0 && { required }),
       additionalProperties: open,
       properties,
@@ -78,23 +83,26 @@ export class SchemaBuilder {
    * @param inlining The plans that this one is being inlined into.
    */
   private collect(
-    plan: ObjectPlan,
+    stop: Stop,
     keys: Keys,
     prefix: string,
     isCertain: boolean,
     inlining: readonly ObjectPlan[],
   ): void {
+    const { plan, via } = stop;
     // A hook may add, change and remove any key. So no key is required and any value is allowed, but the usual
     // schemas are still listed for the reader.
     const isHooked = [plan, ...inlining].some(({ postHooks }) => postHooks.length > 0);
     keys.open ||= isHooked || plan.planOwnProperty !== undefined;
     for (const member of plan.members) {
-      const isRequired = isCertain && !isHooked && isAlwaysWritten(member, plan);
+      if (this.route && !isGiven(member, plan, via, this.route)) continue;
+      const isLoaded = this.route !== undefined && isAlwaysLoaded(member, plan, via, this.route);
+      const isRequired = isCertain && !isHooked && (isLoaded || isAlwaysWritten(member, plan));
       if (member.inlinePrefix === undefined) {
         const key = prefix + member.key;
         const schema = union(
           ...(Object.hasOwn(keys.properties, key) ? [keys.properties[key] as JsonSchema] : []),
-          this.memberSchema(member, plan),
+          this.memberSchema(member, stop),
         );
         setKey(keys.properties, key, isHooked && schema !== ANY ? { anyOf: [schema, {}] } : schema);
         if (isRequired) keys.required.push(key);
@@ -107,14 +115,17 @@ export class SchemaBuilder {
       keys.open ||=
         inner.length === 0 || describable.length < inner.length || member.member.relation !== undefined;
       for (const each of describable)
-        this.collect(each, keys, prefix + member.inlinePrefix, isRequired && inner.length === 1, [
-          ...inlining,
-          plan,
-        ]);
+        this.collect(
+          { plan: each, via: this.viaBelow(member, stop) },
+          keys,
+          prefix + member.inlinePrefix,
+          isRequired && inner.length === 1 && !member.relation,
+          [...inlining, plan],
+        );
     }
   }
 
-  private memberSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+  private memberSchema(plan: MemberPlan, owner: Stop): JsonSchema {
     const { fallback, valuePlan, finish } = plan;
     if (plan.transforms.length > 0 || finish.includes('values') || finish.includes('valuesOfEach'))
       return ANY;
@@ -128,7 +139,7 @@ export class SchemaBuilder {
       : schema;
   }
 
-  private valueSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+  private valueSchema(plan: MemberPlan, owner: Stop): JsonSchema {
     const { member, valuePlan } = plan;
     const { column, mapped, source } = member;
     if (source.kind === 'constant') return constantSchema(source.value, this.registry);
@@ -152,7 +163,7 @@ export class SchemaBuilder {
     return mapped.many ? listOf(one) : union(one, ...(mapped.nullable || isSoftDeletable ? [NULL] : []));
   }
 
-  private itemSchema(plan: MemberPlan, owner: ObjectPlan): JsonSchema {
+  private itemSchema(plan: MemberPlan, owner: Stop): JsonSchema {
     const { form, scope, declared } = plan.valuePlan;
     const { models } = scope.planner.world;
     if (form.kind !== 'object')
@@ -162,12 +173,18 @@ export class SchemaBuilder {
 
     const plans = plansOf(plan);
     const inCycle = plans.filter(
-      ({ model, layout }) => layout !== 'step' && this.ancestors.get(owner)?.has(model.target),
+      ({ model, layout }) => layout !== 'step' && this.ancestors.get(owner.plan)?.has(model.target),
     );
+    const unincluded = this.route && formUnlessIncluded(plan, owner.plan, this.route);
     return union(
-      ...this.objectsOf(plans),
+      ...this.objectsOf(plans, this.viaBelow(plan, owner)),
+      ...(unincluded ? plans.flatMap(({ model }) => this.idSchemas(unincluded, model, scope)) : []),
       ...inCycle.flatMap(({ model, scope: below }) => this.cycleSchemas(model, below)),
     );
+  }
+
+  private viaBelow(member: MemberPlan, { plan, via }: Stop): RelationStep | undefined {
+    return this.route && (stepOf(member, plan) ?? via);
   }
 
   private cycleSchemas(model: ClassModel, scope: Scope): JsonSchema[] {
@@ -181,7 +198,7 @@ export class SchemaBuilder {
     const { reference, parts } = plan;
     const rule = idRuleOf(form, plan);
     if (rule === 'hidden') return [];
-    if (form.kind !== 'id') return this.objectsOf([reference]);
+    if (form.kind !== 'id') return this.objectsOf([reference], undefined);
     if (rule === 'toId' || rule === 'transformed') return [ANY];
     const schemas = model.key.map(({ column }) => columnSchema(column, this.registry));
     if (schemas.length < 2) return schemas;

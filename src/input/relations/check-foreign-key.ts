@@ -1,11 +1,11 @@
-import { setValueAt, valueAt } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import { setValueAt, valueAt } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import { asyncRequired } from '../answers';
-import { within } from '../input-pass';
 import type { Draft, InputPass, Reference } from '../input-pass';
+import { within } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { Fault, NOT_FOUND } from '../values/fault';
 import { loadedValueOf } from './current-rows';
@@ -111,7 +111,7 @@ export function valueGiven(
   return related && valueAt(related.row, path.split('.'));
 }
 
-function objectOf(paths: readonly string[], values: readonly unknown[]): Dictionary {
+export function objectOf(paths: readonly string[], values: readonly unknown[]): Dictionary {
   const object: Dictionary = {};
   paths.forEach((path, index) => setValueAt(object, path.split('.'), values[index]));
   return object;

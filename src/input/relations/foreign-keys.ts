@@ -5,11 +5,11 @@ import { hideFromSave } from '../../orm/mapping/lazy-relation';
 import { losesLazyForeignKeys } from '../../orm/mapping/lazy-save-fault';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import { assignLater } from '../assign';
-import { within } from '../input-pass';
 import type { Draft, InputPass, InputPath } from '../input-pass';
+import { within } from '../input-pass';
 import type { InputField, InputPlan } from '../input-plan';
 import { Fault } from '../values/fault';
-import { checkForeignKey, valueGiven, writersOf } from './check-foreign-key';
+import { checkForeignKey, objectOf, valueGiven, writersOf } from './check-foreign-key';
 import { loadedValueOf } from './current-rows';
 import { referenceTo } from './ids';
 import type { Related } from './read-relation';
@@ -80,7 +80,8 @@ function setColumnsFromRelation(
     ) {
       pass.report(at, new Fault('CONFLICT', 'Would change a value that cannot be changed.'));
     } else {
-      pass.changes.push({ draft, field: relation, apply: () => void (object[name] = valueOf()) });
+      const sets = { name, value: valueOf };
+      pass.changes.push({ draft, field: relation, sets, apply: () => void (object[name] = valueOf()) });
     }
   });
 }
@@ -124,7 +125,7 @@ function setRelationFromColumns(
   pass: InputPass,
 ): void {
   const { object, given, plan, isNew } = draft;
-  const { foreignKeys, referencesKey } = relation.member.mapped as RelationMapping;
+  const { foreignKeys, referenced, referencesKey } = relation.member.mapped as RelationMapping;
   const changed = plan.writable.find(
     ({ member }) => foreignKeys.includes(member.name) && given?.has(member.name),
   );
@@ -132,10 +133,11 @@ function setRelationFromColumns(
 
   const key = foreignKeys.map((name) => name && (given?.has(name) ? given.get(name) : object[name]));
   let related: Related | null | undefined = key.includes(null) ? null : checked;
-  if (related === undefined && referencesKey && !key.includes(undefined)) {
+  if (related === undefined && (referencesKey || pass.answers.isAsync) && !key.includes(undefined)) {
     const model = relation.target();
     const reference = {
-      row: referenceTo(model, key),
+      row: referencesKey ? referenceTo(model, key) : objectOf(referenced, key),
+      by: referencesKey ? undefined : referenced,
       model,
       at: within(draft.at, changed.key),
       field: relation,

@@ -1,19 +1,20 @@
-import { isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import { isList, isObject, isPlainObject } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import { asyncRequired, NOT_YET } from '../answers';
 import { assignLater } from '../assign';
-import { within } from '../input-pass';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
+import { within } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
 import { currentRows, isVisible, loadedValueOf } from './current-rows';
 import { askFromId } from './from-id';
-import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
 import type { PrimaryKey } from './ids';
-import { meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
+import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
+import { isSameId, meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
+import { readSharedKey, sharedKeyOf } from './shared-key';
 
 /** Reads the object of a related row: a new one, or else `into`. */
 export type ReadRow = (
@@ -23,7 +24,10 @@ export type ReadRow = (
 ) => Dictionary | undefined;
 
 /** A row that a relation is to hold. It is wrapped, so that `row` can be replaced once the real one is loaded. */
-export type Related = Pick<Reference, 'row'>;
+export interface Related extends Pick<Reference, 'row'> {
+  /** The key of a new row, whose parent may have still to give a part of it. */
+  readonly key?: PrimaryKey;
+}
 
 const NOT_RELATED = new Fault('NOT_RELATED', 'Is not one of the rows that belong here already.');
 const NO_ID = new Fault('REQUIRED', 'Must be an id, or an object with its key.');
@@ -78,7 +82,7 @@ class RelationInput {
     const seen = new Set<string>();
     const items = Array.from(value).flatMap((item, index) => {
       const related = this.readOne(item, within(at, index));
-      const key = related && primaryKeyOf(related.row, this.field.target());
+      const key = related && (related.key ?? primaryKeyOf(related.row, this.field.target()));
       if (key && seen.has(this.textOf(key)))
         this.pass.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));
       if (key) seen.add(this.textOf(key));
@@ -89,7 +93,11 @@ class RelationInput {
 
   private readOne(value: unknown, at: InputPath): Related | undefined {
     const { field, pass } = this;
-    const named = readPrimaryKey(value, field);
+    const shared = isPlainObject(value) && !field.ids?.fromId ? sharedKeyOf(field) : undefined;
+    const whole = shared && readSharedKey(value as Dictionary, shared, field, this.draft);
+    if (whole && field.member.mapped?.cascadesInsert && !this.current.has(this.textOf(whole)))
+      return this.readNewWithKey(value as Dictionary, whole, at);
+    const named = whole && !whole.includes(undefined) ? whole : readPrimaryKey(value, field);
     const own = named instanceof Fault ? undefined : this.currentRowFor(named, value);
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
       if (updatesRows(field) && isPlainObject(value)) this.readRow(value, own, at);
@@ -125,6 +133,20 @@ class RelationInput {
     if (!field.member.mapped?.cascadesInsert) return void this.pass.report(at, NO_ID);
     const row = this.readRow(body, undefined, at);
     return row && { row };
+  }
+
+  /** Saving the new row would overwrite a stored one that has its key, so that must be ruled out. */
+  private readNewWithKey(body: Dictionary, key: PrimaryKey, at: InputPath): Related | undefined {
+    const { field, draft, pass } = this;
+    if (!draft.isNew && this.held === undefined && !key.includes(undefined))
+      throw asyncRequired(
+        labelOf(field.member),
+        'is not loaded, so a new row cannot be told from a stored one',
+      );
+    if (this.unseen.some((row) => isSameId(key, primaryKeyOf(row, field.target()), field)))
+      return void pass.report(at, NOT_RELATED);
+    const row = this.readRow(body, undefined, at);
+    return row && { row, key };
   }
 
   private refer(row: Dictionary, at: InputPath): Related | undefined {

@@ -1,9 +1,9 @@
-import { types } from 'node:util';
-import type { EventEmitter } from 'node:events';
-import { BadRequestException, HttpException, Logger } from '@nestjs/common';
 import type { ExecutionContext } from '@nestjs/common';
-import { isObject } from '../../contract/objects';
+import { BadRequestException, HttpException, Logger } from '@nestjs/common';
+import type { EventEmitter } from 'node:events';
+import { types } from 'node:util';
 import type { Dictionary } from '../../contract/objects';
+import { isObject } from '../../contract/objects';
 import type { InputError } from '../../errors/input-error';
 import { isSerializerError } from '../../errors/serializer-error';
 
@@ -21,8 +21,13 @@ export async function answerTo(
 ): Promise<unknown> {
   if (!isSerializerError(error)) return withWrittenBody(error, write);
   if (bodyKeyOf(error.cause)) return withWrittenBody(error.cause, write);
+  return asClientError(error, context);
+}
+
+/** Turns a client's mistake into a 400, or into the transport's exception. Any other error stays as it is. */
+export function asClientError(error: unknown, context: ExecutionContext): unknown {
+  if (!isSerializerError(error) || !error.statusCode) return error;
   const { statusCode, code, message, issues } = error as InputError;
-  if (!statusCode) return error;
 
   const body = { statusCode, code, message, issues };
   const Exception = exceptionOf(context.getType());

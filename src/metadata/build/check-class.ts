@@ -46,6 +46,7 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
     (member.source.kind === 'property' || member.source.kind === 'subset') &&
     member.transforms.length === 0 &&
     '@Needs belongs on a computed member.',
+  ({ rules, kind }) => rules.parse && kind === 'virtual' && !rules.setter && '@Parse needs a setter here.',
   ({ rules }) =>
     rules.writable && rules.readOnly && '@Writable and @ReadOnly contradict each other. Drop one.',
   ({ rules, kind }) =>

@@ -1,5 +1,5 @@
-import { Exclude } from 'class-transformer';
 import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer';
+import { Exclude } from 'class-transformer';
 // @ts-expect-error class-transformer publishes no typings beside this file.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage.js';
 import { remember } from '../../contract/memo';
@@ -20,7 +20,7 @@ interface Storage {
   readonly _typeMetadatas: Records<TypeMetadata>;
 }
 
-/** What class-transformer's decorators say of one member's output. */
+/** What class-transformer's decorators say of one member. */
 export interface ClassTransformerMember {
   /** The first class, from the base class down, that decorated the member. */
   readonly owner: Class;
@@ -30,6 +30,8 @@ export interface ClassTransformerMember {
   /** The groups and versions of its `@Expose`. They limit output even if that has `toClassOnly`. */
   limits?: ClassTransformerLimits;
   readonly transforms: TransformMetadata[];
+  /** Those with `toClassOnly`. */
+  readonly inputTransforms: TransformMetadata[];
   type?: TypeMetadata;
 }
 
@@ -77,7 +79,13 @@ export class ClassTransformerRules {
     let strategy: ClassTransformerClass['strategy'];
     for (const owner of lineage) {
       this.collect(owner, (name) =>
-        remember(members, name, () => ({ owner, excluded: false, exposed: false, transforms: [] })),
+        remember(members, name, () => ({
+          owner,
+          excluded: false,
+          exposed: false,
+          transforms: [],
+          inputTransforms: [],
+        })),
       );
       const excludesAll = this.storage._excludeMetadatas.get(owner)?.has(undefined);
       const exposesAll = this.storage._exposeMetadatas.get(owner)?.has(undefined);
@@ -104,6 +112,7 @@ export class ClassTransformerRules {
     );
     each(this.storage._transformMetadatas, (member, transforms) => {
       member.transforms.push(...transforms.filter(({ options }) => touchesOutput(options)).reverse());
+      member.inputTransforms.push(...transforms.filter(({ options }) => !touchesOutput(options)).reverse());
     });
     each(this.storage._typeMetadatas, (member, type) => (member.type = type));
   }

@@ -153,7 +153,7 @@ function mergeMembers(member: MemberModel, dto: MemberModel | undefined): Member
  * declares it.
  */
 function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): MemberModel {
-  const { writable, setter, readOnly } = own?.rules ?? {};
+  const { writable, setter, readOnly, parse } = own?.rules ?? {};
   if (!own || !writable)
     return { ...merged, rules: { ...merged.rules, writable: undefined, setter, readOnly: true } };
   const { kind, column, mapped, relation, type, lazy, groups } = own;
@@ -166,7 +166,7 @@ function withInputRulesOf(own: MemberModel | undefined, merged: MemberModel): Me
     type,
     lazy,
     groups: groups.length > 0 ? groups : merged.groups,
-    rules: { ...merged.rules, writable, setter, readOnly },
+    rules: { ...merged.rules, writable, setter, readOnly, parse },
   };
 }
 

@@ -4,7 +4,7 @@ import { type ClassModel, labelOf } from '../../metadata/model';
 import { tableModelsOf } from '../../metadata/models';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
-import { isSameRelation, leadsStraightBack, type RelationStep } from '../visibility/relations';
+import { isLoadedAlong, type RelationStep } from '../visibility/relations';
 import { readsOf, type ShownRelation } from './reads';
 
 /** Rows that are written by one plan, and the relation that they were reached by. */
@@ -59,13 +59,11 @@ export function isLoadedAfter(next: ShownRelation, via: ShownRelation | undefine
     owner,
     mapped: plan.member.mapped as RelationMapping,
   });
-  const relation = next.plan.relation as RelationPlan;
-  if (relation.load === 'never' || relation.ifMissing().loads === 'nothing') return false;
-  if (next.subset && next.subset.gives !== 'rows') return true;
-  return (
-    relation.load === 'always' ||
-    !via ||
-    !(isSameRelation(stepOf(via).mapped, stepOf(next).mapped) || leadsStraightBack(stepOf(via), stepOf(next)))
+  const isCount = next.subset !== undefined && next.subset.gives !== 'rows';
+  return isLoadedAlong(
+    next.plan.relation as RelationPlan,
+    stepOf(next),
+    via && !isCount ? [stepOf(via)] : [],
   );
 }
 

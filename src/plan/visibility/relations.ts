@@ -3,7 +3,15 @@ import type { IdOptions } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import { lineageOf } from '../../orm/mapping/target';
-import type { EntityForm, MissingRelation, RelationPlan, Scope, ValuePlan } from '../plan';
+import type {
+  EntityForm,
+  MemberPlan,
+  MissingRelation,
+  ObjectPlan,
+  RelationPlan,
+  Scope,
+  ValuePlan,
+} from '../plan';
 import type { MemberSteps } from '../plan-transforms';
 import type { Fallback } from '../views/shape';
 import { idPlansOf, idRuleOf } from './ids';
@@ -19,14 +27,20 @@ export function planForm(member: MemberModel, steps: MemberSteps, scope: Scope):
   if (steps.asId) return AUTOMATIC_ID;
 
   if (member.relation && kind === 'usual' && !isExpanded(member, scope)) {
-    const ids = idOptionsOf(member, scope);
-    if (ids) return { kind: 'id', automatic: false, toId: ids.toId };
-    if (options.relations === 'ids' || scope.mode.kind === 'all') return AUTOMATIC_ID;
+    const asId = idFormOf(member, scope);
+    if (asId) return asId;
   }
 
   if (!scope.depth.cuts(member)) return OBJECT;
   if (kind === 'path') return { kind: 'omit' };
   return options.onMaxDepth === 'id' ? AUTOMATIC_ID : { kind: options.onMaxDepth };
+}
+
+/** The id that a relation is written as unless it is expanded, if any rule or option asks for one. */
+export function idFormOf(member: MemberModel, scope: Scope): EntityForm | undefined {
+  const ids = idOptionsOf(member, scope);
+  if (ids) return { kind: 'id', automatic: false, toId: ids.toId };
+  return scope.planner.options.relations === 'ids' || scope.mode.kind === 'all' ? AUTOMATIC_ID : undefined;
 }
 
 /** Whether the server's `expand`, or an `include` that the server allows, asks for a relation as objects. */
@@ -116,6 +130,27 @@ export interface RelationStep {
   /** Its property path in that entity, which is longer than its name inside an embedded. */
   readonly path: string;
   readonly owner: ClassModel;
+}
+
+export function stepOf(
+  { member: { mapped, name } }: MemberPlan,
+  { model }: ObjectPlan,
+): RelationStep | undefined {
+  return mapped && { mapped, path: name, owner: model };
+}
+
+/** Whether an async call loads a relation that is missing, after it has followed these. */
+export function isLoadedAlong(
+  relation: RelationPlan,
+  next: RelationStep,
+  followed: readonly RelationStep[],
+): boolean {
+  if (relation.load === 'never' || relation.ifMissing().loads === 'nothing') return false;
+  const last = followed.at(-1);
+  if (relation.load === 'always' || !last) return true;
+  return (
+    !followed.some(({ mapped }) => isSameRelation(mapped, next.mapped)) && !leadsStraightBack(last, next)
+  );
 }
 
 /** A relation that loads `'once'` is not followed a second time on one path, as in `parent.parent`. */

@@ -1,0 +1,47 @@
+import type { DeserializeOptions } from '../contract/input';
+import type { InputCall } from '../input/deserialize';
+import { RelationLoader } from '../loading/relation-loader';
+import type { ClassModel } from '../metadata/model';
+import type { Loader } from '../runtime/loaded-relations';
+import { visibilityOf } from '../runtime/visible-wheres';
+import type { Method } from './check-options';
+import { Setup } from './setup';
+
+/** Lays the options of `deserialize` over the settings. The `format` of the settings is for output only. */
+export function inputCallOf(
+  model: ClassModel,
+  options: DeserializeOptions,
+  { calls, settings }: Setup,
+  method: Method = 'deserialize',
+): InputCall {
+  const call = calls.resolveInput(options, method);
+  const { into, many, format, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
+  const { manager = settings.manager, signal = settings.signal } = options;
+  const { dataSource } = settings;
+  return {
+    call,
+    model,
+    into,
+    many,
+    format,
+    unknownKeys,
+    manager,
+    signal,
+    dataSource,
+    validator: validate || undefined,
+  };
+}
+
+export function loaderForInput({ call, dataSource, manager, signal }: InputCall): Loader {
+  const maxRows = call.limits.loadedRows;
+  const visibility = visibilityOf(call);
+  return new RelationLoader({
+    dataSource,
+    manager,
+    signal,
+    visibility,
+    maxRows,
+    prefetch: false,
+    isForInput: true,
+  });
+}

@@ -1,0 +1,66 @@
+import { type Dictionary, isIndexKey, isList, isPlainObject } from '../../contract/objects';
+import type { Limits } from '../../contract/settings';
+import { InputError } from '../../errors/input-error';
+import { dataOf } from '../parse-json';
+import { Fault } from '../values/fault';
+import type { Syntax } from './syntax';
+
+const NO_JSON = new Fault('FORMAT', 'Must be JSON text.');
+const NO_OBJECT = new Fault('TYPE', 'Must be an object, with keys such as a[b] or a.b.');
+
+/** The syntax of what `parseForm` gives: text, lists for repeated keys, and objects, whose keys may be list indexes. */
+export function formSyntax(limits: Limits): Syntax<unknown> {
+  const plain = plainSyntax(true);
+  const jsonOf = (node: unknown): unknown => {
+    if (typeof node !== 'string') return plain.plainOf(node);
+    try {
+      return dataOf(node, limits);
+    } catch (error) {
+      if (error instanceof InputError && error.code === 'INVALID_INPUT') return NO_JSON;
+      throw error;
+    }
+  };
+  return { ...plain, jsonOf };
+}
+
+/** Reads text inside lists and objects. Anything else, such as a number that a parser made, stays as it is. */
+export function plainSyntax(lacksNull: boolean): Syntax<unknown> {
+  const syntax: Syntax<unknown> = {
+    lacksNull,
+    textOf: (node) => (typeof node === 'string' || node === null ? node : undefined),
+    isList: (node) => isList(node) || hasOnlyIndexes(node),
+    itemsOf,
+    entriesOf: (node) => (isPlainObject(node) ? Object.entries(node) : NO_OBJECT),
+    plainOf,
+    jsonOf: (node) => node,
+    get afterParsing() {
+      return syntax;
+    },
+  };
+  return syntax;
+}
+
+/** Indexes only give the order, so `a[999999]` makes a list of one. */
+function itemsOf(node: unknown): readonly unknown[] {
+  if (isList(node)) return node;
+  if (!hasOnlyIndexes(node)) return [node];
+  return Object.entries(node)
+    .sort(([a], [b]) => Number(a) - Number(b))
+    .map(([, item]) => item);
+}
+
+function plainOf(node: unknown): unknown {
+  if (
+    isList(node) ||
+    (hasOnlyIndexes(node) && Object.keys(node).every((key, index) => key === String(index)))
+  )
+    return itemsOf(node).map(plainOf);
+  return isPlainObject(node)
+    ? Object.fromEntries(Object.entries(node).map(([key, inner]) => [key, plainOf(inner)]))
+    : node;
+}
+
+function hasOnlyIndexes(node: unknown): node is Dictionary {
+  const keys = isPlainObject(node) ? Object.keys(node) : [];
+  return keys.length > 0 && keys.every(isIndexKey);
+}

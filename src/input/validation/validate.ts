@@ -1,0 +1,80 @@
+import type { Context } from '../../contract/context';
+import type { ValidationIssue } from '../../contract/input';
+import { isList, isObject, isThenable } from '../../contract/objects';
+import { abandon, callbackFailed } from '../../errors/failures';
+import { invalidOption, isSerializerError } from '../../errors/serializer-error';
+import { asyncRequired } from '../answers';
+import { type Draft, InputPass } from '../input-pass';
+import { clientPathOf } from './place-issue';
+import { Preview } from './preview';
+
+const contextsOfSynchronousCalls = new WeakSet<Context>();
+
+/** Whether the validator that got this context must answer at once. */
+export function isSynchronous(context: Context): boolean {
+  return contextsOfSynchronousCalls.has(context);
+}
+
+/** Adds the issues of the call's validator, for each object at the root of the input. */
+export function validate(result: unknown, pass: InputPass): void {
+  const preview = new Preview(pass);
+  for (const draft of rootsOf(result, pass)) {
+    contextsOfSynchronousCalls.add(draft.frame);
+    let issues: unknown;
+    try {
+      issues = pass.reading.validator?.(preview.of(draft.object), draft.frame);
+    } catch (error) {
+      issues = failed(error, draft, pass);
+    }
+    if (isThenable(issues)) {
+      abandon(issues);
+      throw asyncRequired('The validator');
+    }
+    report(issues, draft, preview, pass);
+  }
+}
+
+export async function validateAsync(result: unknown, pass: InputPass): Promise<void> {
+  const preview = new Preview(pass);
+  for (const draft of rootsOf(result, pass)) {
+    let issues: unknown;
+    try {
+      issues = await pass.reading.validator?.(preview.of(draft.object), draft.frame);
+    } catch (error) {
+      issues = failed(error, draft, pass);
+    }
+    report(issues, draft, preview, pass);
+  }
+}
+
+function rootsOf(result: unknown, { drafts }: InputPass): Draft[] {
+  return [result].flat().flatMap((object) => drafts?.get(object) ?? []);
+}
+
+/** An entity lacks the values that were refused, and a validator may trip over that. The client's issues are the answer then. */
+function failed(error: unknown, { frame }: Draft, pass: InputPass): [] {
+  if (pass.issues.length === 0 || isSerializerError(error))
+    throw callbackFailed(error, 'The validator', undefined, frame.data === undefined);
+  pass.causes.push(error);
+  return [];
+}
+
+function report(issues: unknown, root: Draft, preview: Preview, pass: InputPass): void {
+  if (issues === undefined) return;
+  if (!isList(issues) || !issues.every(isIssue))
+    throw invalidOption('A validator must give a list of { path, message }, or nothing.');
+  const refused = pass.issues.filter(({ code }) => code !== 'INVALID').map(({ path }) => `${path}.`);
+  for (const { path = [], message } of issues) {
+    const names = typeof path === 'string' ? path.split('.').filter(Boolean) : path.map(String);
+    const at = clientPathOf(names, root, preview, pass);
+    // A value that its column refused is not on the entity, so what a validator says of it is beside the point.
+    const isRefused =
+      names.length > 0 && refused.some((other) => `${at}.`.startsWith(other) || other.startsWith(`${at}.`));
+    if (at !== undefined && !isRefused) pass.add({ path: at, code: 'INVALID', message });
+  }
+}
+
+function isIssue(issue: unknown): issue is ValidationIssue {
+  if (!isObject(issue) || typeof issue.message !== 'string') return false;
+  return issue.path === undefined || typeof issue.path === 'string' || isList(issue.path);
+}

@@ -1,0 +1,102 @@
+import {
+  createParamDecorator,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  NotFoundException,
+  Optional,
+  type PipeTransform,
+} from '@nestjs/common';
+import type { IncomingMessage } from 'node:http';
+import type { DataSource } from 'typeorm';
+import type { DeserializeOptions } from '../../contract/input';
+import type { Dictionary } from '../../contract/objects';
+import type { EntityType, Untyped } from '../../contract/types';
+import { invalidOption } from '../../errors/serializer-error';
+import { Serializer } from '../../serializer';
+import { asClientError } from './exceptions';
+import { isGraphql } from './graphql';
+
+/** The options of `@Deserialize`: those of `deserializeAsync`. `into: null`, as from `findOneBy`, answers 404. */
+export interface BodyOptions<T = object> extends Omit<DeserializeOptions<T>, 'into'> {
+  /** The entity to update. */
+  into?: T | null;
+}
+
+/** Says how to read one request's body. It gets the serializer's `DataSource`, to find `into` with. */
+export type BodyOptionsFunction<T = object, Request = Untyped> = (
+  request: Request,
+  context: ExecutionContext,
+  dataSource: DataSource,
+) => BodyOptions<T> | Promise<BodyOptions<T>>;
+
+type Read = (serializer: Serializer | undefined) => Promise<unknown>;
+
+/** A parameter's decorator gets the request but no providers, and its pipe the reverse. So one hands the other its work. */
+@Injectable()
+class DeserializePipe implements PipeTransform<Read> {
+  constructor(@Optional() @Inject(Serializer) private readonly serializer?: Serializer) {}
+
+  transform(read: Read): Promise<unknown> {
+    return read(this.serializer);
+  }
+}
+
+/**
+ * Gives a route its body as an entity, through `deserializeAsync`. It takes one object unless `many` says otherwise, and
+ * answers 400 for a client's mistake. It needs `SerializerModule`.
+ * @example
+ * ```ts
+ * @Controller('articles')
+ * class ArticlesController {
+ *   @Post() @Serialize('detail') create(@Deserialize(Article, { groups: 'detail' }) article: Article) {
+ *     return dataSource.manager.save(article);
+ *   }
+ * }
+ * ```
+ */
+export function Deserialize<T extends object, Request = Untyped>(
+  type: EntityType<T>,
+  options: BodyOptions<NoInfer<T>> | BodyOptionsFunction<NoInfer<T>, Request> = {},
+): ParameterDecorator {
+  const work =
+    (_: unknown, context: ExecutionContext): Read =>
+    async (serializer) => {
+      if (!serializer)
+        throw invalidOption('@Deserialize needs a Serializer. Import SerializerModule.forRoot().');
+      if (isGraphql(context))
+        throw invalidOption('A resolver has no body. Give its arguments to deserializeAsync.');
+      const { into, ...given } =
+        typeof options === 'function'
+          ? await options(context.getArgByIndex<Request>(0), context, serializer.dataSource as DataSource)
+          : options;
+      if (into === null) throw new NotFoundException();
+      const { body, format } = bodyOf(context, given.format);
+      try {
+        return await serializer.deserializeAsync(type, body, {
+          ...given,
+          into,
+          format,
+          many: given.many ?? false,
+        });
+      } catch (error) {
+        throw asClientError(error, context);
+      }
+    };
+  return createParamDecorator(work)(DeserializePipe);
+}
+
+/** Without a `format`, the content type says which it is. A GET has its query string in place of a body. */
+function bodyOf(
+  context: ExecutionContext,
+  format: BodyOptions['format'],
+): { body: unknown; format: BodyOptions['format'] } {
+  if (context.getType() === 'ws') return { body: context.switchToWs().getData(), format };
+  if (context.getType() !== 'http') return { body: context.switchToRpc().getData(), format };
+  const { method, headers, body, query } = context.switchToHttp().getRequest<IncomingMessage & Dictionary>();
+  if (method === 'GET' || method === 'HEAD') return { body: query, format: 'form' };
+  const isForm = /^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(
+    headers['content-type'] ?? '',
+  );
+  return { body, format: format ?? (isForm ? 'form' : undefined) };
+}

@@ -1,0 +1,120 @@
+import { ApiExtension } from '@nestjs/swagger';
+import { anEntityType } from '../../calls/check-options';
+import type { AsyncOptions, How, Paths } from '../../contract/context';
+import type { DeserializeOptions } from '../../contract/input';
+import { isPlainObject } from '../../contract/objects';
+import type { EntityType } from '../../contract/types';
+import {
+  aBoolean,
+  aFunction,
+  aSize,
+  aText,
+  check,
+  either,
+  names,
+  optional,
+  problemsOf,
+  problemsOfOptions,
+} from '../../errors/checks';
+import { demandOfDefinition } from '../../errors/serializer-error';
+
+/** The options of `@ApiSerialized`. */
+export interface ApiSerializedOptions {
+  /** The route gives a list. */
+  list?: boolean;
+  /** Wraps the schema of the object or the list, as in `(items) => ({ type: 'object', properties: { items } })`. */
+  envelope?: (schema: object) => object;
+  /** The property paths of the relations that the route loads by itself. */
+  joined?: Paths;
+  /** By default the route's own: 200, 201 for a POST, or that of `@HttpCode`. */
+  status?: number;
+  /** The name of the component. By default the class's name and the groups, as in `TicketDetail`. */
+  name?: string;
+}
+
+/** The options of `@ApiDeserialized`: those of `deserialize`, and these. */
+export interface ApiDeserializedOptions extends DeserializeOptions {
+  /** Nothing is required, as in an update. It is the default for a PATCH. */
+  partial?: boolean;
+  /** The name of the component. By default it is like `TicketDetailInput` or, if partial, `TicketDetailUpdate`. */
+  name?: string;
+}
+
+export type Described =
+  | {
+      readonly kind: 'response';
+      readonly type: EntityType;
+      readonly how: unknown;
+      readonly options: ApiSerializedOptions;
+    }
+  | { readonly kind: 'body'; readonly type: EntityType; readonly options: ApiDeserializedOptions };
+
+/** What the decorators said, by the extension that marks the route in a document until `addSchemas` fills it in. */
+export const described = new Map<string, Described>();
+
+/**
+ * Documents a route's response as what `how` writes. It has the relations that `how` loads, and those in `joined`.
+ * `addSchemas` must fill the document in.
+ * @example
+ * ```ts
+ * @Controller('articles')
+ * class ArticlesController {
+ *   @Get() @Serialize('list') @ApiSerialized(Article, 'list', { list: true }) findAll() {
+ *     return dataSource.createQueryBuilder(Article, 'article').take(20);
+ *   }
+ * }
+ * ```
+ */
+export function ApiSerialized(
+  type: EntityType,
+  how?: How<AsyncOptions>,
+  options: ApiSerializedOptions = {},
+): MethodDecorator {
+  const checks = {
+    list: aBoolean,
+    envelope: aFunction,
+    joined: either(aText, names),
+    status: aSize,
+    name: aComponentName,
+  };
+  demandOfDefinition('@ApiSerialized', [
+    ...problemsOf('The first argument', type, anEntityType),
+    ...(typeof how === 'function'
+      ? ['A document is made without a request, so "how" cannot be a function.']
+      : []),
+    ...problemsOfOptions(options, checks),
+  ]);
+  return marking({ kind: 'response', type, how, options });
+}
+
+/**
+ * Documents a route's body as what `deserialize` takes with these options. `addSchemas` must fill the document in.
+ * @example
+ * ```ts
+ * @Controller('articles')
+ * class ArticlesController {
+ *   @Post() @ApiDeserialized(Article) create(@Deserialize(Article) article: Article) {
+ *     return dataSource.manager.save(article);
+ *   }
+ * }
+ * ```
+ */
+export function ApiDeserialized(type: EntityType, options: ApiDeserializedOptions = {}): MethodDecorator {
+  demandOfDefinition('@ApiDeserialized', [
+    ...problemsOf('The first argument', type, anEntityType),
+    ...problemsOf('The second argument', options, check('an object of options', isPlainObject)),
+    ...problemsOf('The option "name"', options.name, optional(aComponentName)),
+  ]);
+  return marking({ kind: 'body', type, options });
+}
+
+const aComponentName = check(
+  'a name of letters, digits, ".", "-" and "_"',
+  (value) => typeof value === 'string' && /^[\w.-]+$/.test(value),
+);
+
+function marking(description: Described): MethodDecorator {
+  const extension = `x-typeorm-serializer-${described.size}`;
+  described.set(extension, description);
+  return ApiExtension(extension, 'Call addSchemas(document, serializer) to fill this in.');
+}

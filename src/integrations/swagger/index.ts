@@ -1,0 +1,3 @@
+export { addSchemas } from './add-schemas';
+export { ApiDeserialized, ApiSerialized } from './decorators';
+export type { ApiDeserializedOptions, ApiSerializedOptions } from './decorators';

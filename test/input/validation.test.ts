@@ -1,0 +1,161 @@
+import {
+  IsEmail,
+  IsOptional,
+  Length,
+  MaxLength,
+  Min,
+  MinLength,
+  Validate,
+  ValidateNested,
+  ValidatorConstraint,
+} from 'class-validator';
+import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
+import { Accessor, Exclude, Inline, ReadOnly, Serializer, Transform, Writable } from 'typeorm-serializer';
+import { classValidator } from 'typeorm-serializer/class-validator';
+import { make, rejectionOf, thrownBy } from '../support';
+
+class Home {
+  @Column('varchar', { nullable: true }) @IsOptional() @Length(4) zipCode;
+}
+@Entity()
+@Writable()
+class Member {
+  @PrimaryGeneratedColumn() id;
+  @Column('varchar') @IsEmail() mailAddress;
+  @Column('int', { default: 0 }) @ReadOnly() @Min(1) level;
+  @Column('varchar', { default: '' })
+  @Exclude()
+  @Writable()
+  @Accessor({ setter: (member, text) => (member.password = `#${text.length}`) })
+  @IsOptional()
+  @MinLength(8, { message: '$value is too short' })
+  password;
+  @Column('varchar', { default: '' })
+  @Writable()
+  @Transform(() => '****')
+  @IsOptional()
+  @MaxLength(2, { message: '$value' })
+  card;
+  @Column(() => Home) @ValidateNested() homeAddress;
+  @Column(() => Home) @Inline({ prefix: 'work_' }) @ValidateNested() work;
+  @OneToMany(() => Pet, (pet) => pet.owner, { cascade: true })
+  @Writable({ nested: true })
+  @ValidateNested()
+  pets;
+}
+@Entity()
+@Writable()
+class Pet {
+  @PrimaryGeneratedColumn() id;
+  @Column('varchar') @MinLength(2) petName;
+  @ManyToOne(() => Member, (member) => member.pets) owner;
+}
+
+const serializer = new Serializer({ strict: true, naming: 'snakeCase', validate: classValidator() });
+const brief = ({ issues }) => issues.map(({ path, code }) => `${path} ${code}`);
+const stored = () =>
+  make(Member, {
+    ...{ id: 1, mailAddress: 'not a mail', level: 0, password: '#3', card: '4111' },
+    homeAddress: make(Home, { zipCode: 'x' }),
+    pets: [make(Pet, { id: 1, petName: 'x' }), make(Pet, { id: 2, petName: 'Rex' })],
+  });
+
+describe.each([
+  ['deserialize', async (...args) => serializer.deserialize(...args)],
+  ['deserializeAsync', (...args) => serializer.deserializeAsync(...args)],
+])('%s', (_, read) => {
+  it("gives a validator's issues by output names, beside those of the columns", async () => {
+    const body = {
+      mail_address: 'x',
+      nope: 1,
+      home_address: { zip_code: '1' },
+      work_zip_code: '1',
+      pets: [{ pet_name: 'Rex' }, { pet_name: 'x' }],
+    };
+    expect(brief(await rejectionOf(read(Member, [body])))).toEqual([
+      '0.nope UNKNOWN_KEY',
+      '0.mail_address INVALID',
+      '0.home_address.zip_code INVALID',
+      '0.work_zip_code INVALID',
+      '0.pets.1.pet_name INVALID',
+    ]);
+  });
+
+  it('says nothing more of a value that its column refused', async () => {
+    expect(brief(await rejectionOf(read(Member, { mail_address: 5 })))).toEqual(['mail_address TYPE']);
+    expect(brief(await rejectionOf(read(Member, {})))).toEqual(['mail_address REQUIRED']);
+  });
+
+  it('judges what the client sent to a setter, and never what is stored', async () => {
+    const body = { password: 'long enough', card: '****', pets: [{ id: 1 }, 2] };
+    expect(await read(Member, body, { into: stored() })).toMatchObject({ password: '#11', card: '4111' });
+    const { issues } = await rejectionOf(read(Member, { password: 'short' }, { into: stored() }));
+    expect(issues).toEqual([{ path: 'password', code: 'INVALID', message: 'short is too short' }]);
+  });
+
+  it('leaves into untouched, and names a nested row by its place in the body', async () => {
+    const into = stored();
+    const body = {
+      mail_address: 'a@example.com',
+      home_address: { zip_code: '1' },
+      pets: [{ id: 2, pet_name: 'R' }, 1],
+    };
+    expect(brief(await rejectionOf(read(Member, body, { into })))).toEqual([
+      'home_address.zip_code INVALID',
+      'pets.0.pet_name INVALID',
+    ]);
+    expect(into).toEqual(stored());
+  });
+
+  it("takes a call's own validator, or none", async () => {
+    const validate = (member, { data }) => [
+      { message: `${member.mailAddress} ${member.card} ${data}` },
+      { path: 'level', message: 'closed' },
+    ];
+    const { issues } = await rejectionOf(
+      read(Member, { mail_address: 'new' }, { into: stored(), validate, data: 7 }),
+    );
+    expect(issues).toEqual([{ path: '', code: 'INVALID', message: 'new 4111 7' }]);
+    expect(await read(Member, { mail_address: 'x' }, { validate: false })).toEqual({ mailAddress: 'x' });
+  });
+
+  it("answers with the client's issues where a validator trips over a refused value", async () => {
+    const validate = (member) => (member.mailAddress.length > 3 ? [] : member.nope.nope);
+    expect(brief(await rejectionOf(read(Member, { mail_address: 5 }, { validate })))).toEqual([
+      'mail_address TYPE',
+    ]);
+    expect((await rejectionOf(read(Member, { mail_address: 'x' }, { validate }))).code).toBe(
+      'CALLBACK_FAILED',
+    );
+  });
+
+  it('refuses a result that is no list of issues', async () => {
+    expect((await rejectionOf(read(Member, { mail_address: 'x' }, { validate: () => false }))).code).toBe(
+      'INVALID_OPTION',
+    );
+  });
+
+  it('passes a class that has no constraints', async () => {
+    class Plain {
+      @Writable() a;
+    }
+    expect(await read(Plain, { a: 1 })).toEqual({ a: 1 });
+  });
+});
+
+it('never passes over an async check', async () => {
+  @ValidatorConstraint({ async: true })
+  class IsFree {
+    validate = async () => false;
+  }
+  class Account {
+    @Writable() @Validate(IsFree) login;
+  }
+  expect(brief(await rejectionOf(serializer.deserializeAsync(Account, { login: 'a' })))).toEqual([
+    'login INVALID',
+  ]);
+  expect(thrownBy(() => serializer.deserialize(Account, { login: 'a' })).code).toBe('ASYNC_REQUIRED');
+  expect(thrownBy(() => serializer.deserialize(Account, {}, { validate: async () => [] })).code).toBe(
+    'ASYNC_REQUIRED',
+  );
+});
