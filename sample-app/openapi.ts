@@ -2,7 +2,7 @@ import type { Serializer } from 'typeorm-serializer';
 import { Article } from './entities/article';
 import { suggestion } from './views';
 
-/** The blog's OpenAPI document. Its response schemas come from the same plans as its responses. */
+/** The blog's OpenAPI document. Its schemas come from the rules that write its responses and read its bodies. */
 export function openApiDocument(serializer: Serializer): object {
   const dialect = 'openapi-3.0';
   const json = (description: string, schema: object): object => ({
@@ -18,7 +18,11 @@ export function openApiDocument(serializer: Serializer): object {
   const fields = parameter('fields', 'query', 'The keys to keep, such as id,author.name.');
   const user = parameter('X-User-Id', 'header', 'Stands in for a login: 1, 2, or 3 for the editor.');
   const article = json('The article.', serializer.schema(Article, { groups: 'detail', dialect }));
-  const input = serializer.schema(Article, { groups: 'detail', fields: 'title,content,country', dialect });
+  const body = (description: string, partial: boolean): object => {
+    const schema = serializer.schema(Article, { direction: 'input', groups: 'detail', partial, dialect });
+    const content = { 'application/json': { schema }, 'application/x-www-form-urlencoded': { schema } };
+    return { description, required: true, content };
+  };
   const listed = (expand?: string): object => serializer.schema(Article, { groups: 'list', expand, dialect });
   const refused = { description: 'The request is not valid.' };
   const missing = { description: 'There is no such article.' };
@@ -49,7 +53,7 @@ export function openApiDocument(serializer: Serializer): object {
         post: {
           summary: 'Write an article',
           parameters: [user],
-          requestBody: json('The new article.', input),
+          requestBody: body('The new article.', false),
           responses: { 201: article, 400: refused },
         },
       },
@@ -62,7 +66,7 @@ export function openApiDocument(serializer: Serializer): object {
         patch: {
           summary: 'Change an article',
           parameters: [id, user],
-          requestBody: json('The keys to change.', { ...input, required: undefined }),
+          requestBody: body('The keys to change.', true),
           responses: { 200: article, 400: refused, 404: missing },
         },
       },

@@ -1,5 +1,6 @@
 import type { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
+import { classValidator } from 'typeorm-serializer/class-validator';
 import { Country } from './entities/country';
 import { ANONYMOUS } from './request-data';
 
@@ -8,5 +9,6 @@ export function createSerializer(dataSource: DataSource): Serializer {
     dataSource,
     strict: true,
     data: ANONYMOUS,
+    validate: classValidator(),
   }).registerRelationHandler(Country);
 }

@@ -1,3 +1,4 @@
+import { IsNotEmpty } from 'class-validator';
 import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import {
   Count,
@@ -28,6 +29,7 @@ export class Article {
   id!: number;
 
   @Column({ length: 120 })
+  @IsNotEmpty()
   @Groups('list', 'detail')
   title!: string;
 

@@ -5,7 +5,7 @@ import type { DataSource } from 'typeorm';
 import type { Serializer } from 'typeorm-serializer';
 import { Article } from '../entities/article';
 import { HttpError } from '../errors';
-import { dataOf, idOf } from '../request-data';
+import { dataOf, idOf, type RequestData } from '../request-data';
 import { suggestion } from '../views';
 
 const PAGE_SIZE = 20;
@@ -22,6 +22,18 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
 
   async function entityOf(request: Request): Promise<Article> {
     return found(await articles.findOneBy(byId(request)));
+  }
+
+  /** A body is one article, as JSON or as a form. */
+  function read(request: Request, data: RequestData, into?: Article): Promise<Article> {
+    const format = request.is('urlencoded') ? 'form' : 'json';
+    return serializer.deserializeAsync(Article, request.body, {
+      groups: 'detail',
+      many: false,
+      format,
+      data,
+      into,
+    });
   }
 
   /** A write answers with the whole article, so a bad `fields` cannot fail a request that has been saved. */
@@ -83,8 +95,7 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     .post('/', bytes, async (request, response) => {
       const data = await dataOf(request, dataSource);
       if (!data.viewer) throw new HttpError(401, 'Say who you are in the X-User-Id header.');
-      const article = await serializer.deserializeAsync(Article, request.body, { groups: 'detail', data });
-      if (Array.isArray(article)) throw new HttpError(400, 'Send one article, not a list.');
+      const article = await read(request, data);
       article.authorId = data.viewer.id;
       await save(response.status(201), article, data);
     })
@@ -93,11 +104,7 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
       const [into, data] = [await entityOf(request), await dataOf(request, dataSource)];
       if (!data.permissions.onArticle(into, data.viewer).includes('edit'))
         throw new HttpError(403, 'You may not edit this article.');
-      await save(
-        response,
-        await serializer.deserializeAsync(Article, request.body, { groups: 'detail', data, into }),
-        data,
-      );
+      await save(response, await read(request, data, into), data);
     });
 }
 

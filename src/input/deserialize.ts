@@ -19,9 +19,9 @@ import { validate, validateAsync } from './validation/validate';
 import { wrongType } from './values/fault';
 
 /** `many` says whether the result is a list. Without it, a list gives a list, and input of no known type one object. */
-export type Deserialized<T, Input, Many = undefined> = Many extends true
+export type Deserialized<T, Input, Many = undefined> = [Many] extends [true]
   ? T[]
-  : Many extends false
+  : [Many] extends [false]
     ? T
     : unknown extends Input
       ? T

@@ -11,11 +11,14 @@ const nameOf = (declaration) =>
   /^(?:export )?(?:class|const|function|interface|type) (\w+)/m.exec(declaration)[1];
 const isExported = (declaration) => /^export /m.test(declaration);
 
-it.each(['index', 'nestjs'])('has a doc comment on every name that %s exports', (entry) => {
-  const exported = declarationsOf(entry).filter(isExported);
-  expect(exported.length).toBeGreaterThan(2);
-  expect(exported.filter((each) => each.includes('(undocumented)')).map(nameOf)).toEqual([]);
-});
+it.each(['index', 'nestjs', 'swagger', 'class-validator'])(
+  'has a doc comment on every name that %s exports',
+  (entry) => {
+    const exported = declarationsOf(entry).filter(isExported);
+    expect(exported.length).toBeGreaterThan(0);
+    expect(exported.filter((each) => each.includes('(undocumented)')).map(nameOf)).toEqual([]);
+  },
+);
 
 it("lets a user's declaration files name every type but the workings of views", () => {
   const views = join(__dirname, '../../src/views');

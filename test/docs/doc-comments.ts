@@ -3,7 +3,8 @@ import { join } from 'node:path';
 
 const root = join(__dirname, '../..');
 const read = (...path) => readFileSync(join(root, ...path), 'utf8');
-const reports = { index: read('test/api/index.api.md'), nestjs: read('test/api/nestjs.api.md') };
+const entries = ['index', 'nestjs', 'swagger', 'class-validator'];
+const reports = Object.fromEntries(entries.map((entry) => [entry, read(`test/api/${entry}.api.md`)]));
 
 /** A doc comment, and the name of the function, class or method below it. */
 const DOCUMENTED =
@@ -44,10 +45,13 @@ const exportsOf = (report) => new Set(namesIn(report, /^(?:export )?(?:function|
 const PREAMBLE = `
   import type { Writable as Response } from 'node:stream';
   import { pipeline } from 'node:stream/promises';
-  import { Controller, Get, Module, type INestApplication } from '@nestjs/common';
+  import { Controller, Get, Module, Post, type INestApplication } from '@nestjs/common';
+  import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
   import { Column, DataSource, ManyToMany, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
   import { ${[...exportsOf(reports.index)]}, type Context, type JsonObject } from 'typeorm-serializer';
   import { ${[...exportsOf(reports.nestjs)]} } from 'typeorm-serializer/nestjs';
+  import { ${[...exportsOf(reports.swagger)]} } from 'typeorm-serializer/swagger';
+  import { classValidator } from 'typeorm-serializer/class-validator';
 
   class Address { city!: string }
   class User { id!: number; name!: string; email!: string; password!: string; articles!: Article[] }

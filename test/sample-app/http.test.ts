@@ -220,3 +220,17 @@ it("works with TypeORM's CLI", () => {
 it('has printed no warning', () => {
   expect(app.output).not.toMatch(/warning/i);
 });
+
+it('takes a form, checks it with class-validator, and documents what it takes', async () => {
+  const patch = (form) =>
+    request('/articles/1', { method: 'PATCH', user: 1, body: new URLSearchParams(form) });
+  expect((await patch({ country: '' })).body).toMatchObject({ title: fjord.title, country: null });
+  expect((await patch({ title: '', country: 'zz' })).body.issues.map(({ code }) => code)).toEqual([
+    'NOT_FOUND',
+    'INVALID',
+  ]);
+  const { post } = (await request('/openapi.json')).body.paths['/articles'];
+  const faultsOf = validatorOf(post.requestBody.content['application/json'].schema);
+  expect(faultsOf({ title: 'a', content: 'b', country: 'no' })).toBe('');
+  expect(faultsOf({ title: 'a', content: 'b', editorNotes: 'c' })).toMatch(/additional/);
+});
