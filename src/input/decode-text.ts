@@ -1,14 +1,22 @@
 import type { Limits } from '../contract/settings';
 import { InputError } from '../errors/input-error';
 
-export function textOf(bytes: string | Uint8Array, limits: Limits): string {
-  if (bytes.length > limits.inputBytes || Buffer.byteLength(bytes) > limits.inputBytes) {
+/** The text of a body, without a byte-order mark. It throws if the body is too large, or is not UTF-8 or UTF-16. */
+export function textOf(input: string | Uint8Array, limits: Limits): string {
+  if (input.length > limits.inputBytes || Buffer.byteLength(input) > limits.inputBytes) {
     throw new InputError(
       [{ path: '', code: 'LIMIT', message: `It is larger than ${limits.inputBytes} bytes.` }],
       'LIMIT_INPUT',
     );
   }
-  return (typeof bytes === 'string' ? bytes : decode(bytes)).replace(/^\uFEFF+/, '');
+  return (typeof input === 'string' ? input : decode(input)).replace(/^\uFEFF+/, '');
+}
+
+export function tooDeep({ depth }: Limits): InputError {
+  return new InputError(
+    [{ path: '', code: 'LIMIT', message: `It nests deeper than ${depth} levels.` }],
+    'LIMIT_DEPTH',
+  );
 }
 
 function decode(bytes: Uint8Array): string {
@@ -22,16 +30,9 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** JSON starts with an ASCII character, so without a byte-order mark its zero bytes tell the encoding. */
+/** A body starts with an ASCII character, so without a byte-order mark its zero bytes tell the encoding. */
 function encodingOf([a, b, c, d]: Uint8Array): string {
   if ((a === 0 && b === 0) || (c === 0 && d === 0)) return 'UTF-32';
   if ((a === 0xfe && b === 0xff) || a === 0) return 'UTF-16BE';
   return (a === 0xff && b === 0xfe) || b === 0 ? 'UTF-16LE' : 'UTF-8';
-}
-
-export function tooDeep({ depth }: Limits): InputError {
-  return new InputError(
-    [{ path: '', code: 'LIMIT', message: `It nests deeper than ${depth} levels.` }],
-    'LIMIT_DEPTH',
-  );
 }

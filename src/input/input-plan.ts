@@ -1,5 +1,5 @@
 import type { Context } from '../contract/context';
-import { ANY, type JsonSchema, union } from '../contract/json-schema';
+import { type JsonSchema } from '../contract/json-schema';
 import { identityOf, once, remember } from '../contract/memo';
 import type { IdOptions, WritableRule } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
@@ -7,14 +7,15 @@ import { quote } from '../errors/wording';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { dialectOf } from '../orm/mapping/dialect';
+import { isEmbeddedList } from '../orm/mapping/mapping';
 import { type InputStep, classTransformerInputSteps } from '../plan/class-transformer/input';
 import type { Decision, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan/plan';
 import { scopeBelow } from '../plan/scope-below';
 import { USUAL } from '../plan/views/shape';
 import { idOptionsOf } from '../plan/visibility/relations';
-import { columnReader, typeReader } from './values/check-column';
+import { columnType } from './values/column-type';
+import { declaredType } from './values/declared-type';
 import type { Reader } from './values/fault';
-import { columnInputSchema } from './values/input-schema';
 import type { OpenedBy } from './writability';
 import { type Circumstances, isPassable, openedByOf } from './writability';
 
@@ -54,7 +55,7 @@ export interface InputField {
   readonly steps: readonly InputStep[];
   readonly read: Reader;
   /** What `read` accepts. */
-  readonly schema: () => JsonSchema;
+  readonly schema: JsonSchema;
   /** A new object must be given it, unless it has an initial value. */
   readonly required: boolean;
   /** Whether it is a column of the primary key. */
@@ -66,15 +67,6 @@ export interface InputField {
   readonly scope: () => Scope;
   readonly valuePlan: () => ValuePlan;
 }
-
-/** For a member that has no column, by its `@Type`. */
-const SCHEMA_OF_TYPE = new Map<unknown, JsonSchema>([
-  [String, { type: 'string' }],
-  [Number, { type: 'number' }],
-  [Boolean, { type: 'boolean' }],
-  [Date, { type: 'string', format: 'date-time' }],
-  [BigInt, union({ type: 'string', pattern: '^-?\\d+$' }, { type: 'integer' })],
-]);
 
 const plans = new WeakMap<ObjectPlan, Map<number | string, InputPlan>>();
 
@@ -152,8 +144,7 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
         ? [(value: unknown, context: Context) => (value === null ? null : parse(value, context))]
         : []),
     ],
-    read: column ? columnReader(column, dialect) : typeReader(type),
-    schema: once(() => (column ? columnInputSchema(column, dialect) : (SCHEMA_OF_TYPE.get(type) ?? ANY))),
+    ...(column ? columnType(column, dialect) : declaredType(type)),
     required: column
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,
@@ -176,8 +167,10 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
 
 /** MongoDB can keep a list of embeddeds. */
 export function isListOfEmbeddeds({ member, owner }: InputField): boolean {
-  return (
-    owner.mapping?.embeddeds.some((each) => each.name === member.name && (each as { list?: boolean }).list) ??
-    false
-  );
+  return isEmbeddedList(owner.mapping, member.name);
+}
+
+/** An embedded that is filled in place, which a list of them is not. */
+export function isOneEmbedded(field: InputField): boolean {
+  return field.member.kind === 'embedded' && !isListOfEmbeddeds(field);
 }

@@ -3,8 +3,11 @@ import { isList, isObject, isPlainObject } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import { InputError } from '../errors/input-error';
 import { textOf, tooDeep } from './decode-text';
+import { describeSyntaxFault } from './json-syntax';
+import { noteLargeNumbers } from './values/large-numbers';
 
 const [QUOTE, BACKSLASH] = [34, 92];
+const MAY_HAVE_LARGE_NUMBER = /[:,[]\s*-?(?:\d{16}|\d[\d.]*e)/i;
 
 /**
  * Parses input that is JSON as text or bytes, and passes parsed input through. It throws if either exceeds the
@@ -22,19 +25,26 @@ export function dataOf(input: unknown, limits: Limits): unknown {
 function parseWithin(bytes: string | Uint8Array, limits: Limits): unknown {
   const text = textOf(bytes, limits);
   if (textNestsDeeper(text, limits.depth)) throw tooDeep(limits);
-  return parse(text);
+  const data = parse(text);
+  if (MAY_HAVE_LARGE_NUMBER.test(text)) noteLargeNumbers(data, numeralsIn(text));
+  return data;
 }
 
 function parse(text: string): unknown {
   try {
     return JSON.parse(text);
-  } catch (error) {
+  } catch {
     // The parser's own message quotes the text, which may hold a password.
-    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
-    const line = position && ` Look at line ${text.slice(0, Number(position)).split('\n').length}.`;
-    const message =
-      text.trim() === '' ? 'It is empty, but must be JSON.' : `It is not valid JSON.${line ?? ''}`;
-    throw new InputError([{ path: '', code: 'SYNTAX', message }]);
+    throw new InputError([{ path: '', code: 'SYNTAX', message: describeSyntaxFault(text) }]);
+  }
+}
+
+/** The numbers of valid JSON, as they are written. */
+function* numeralsIn(text: string): Generator<string> {
+  const next = /"|-?\d[\d.e+-]*/gi;
+  for (let match = next.exec(text); match; match = next.exec(text)) {
+    if (match[0] === '"') next.lastIndex = endOfString(text, match.index) + 1;
+    else yield match[0];
   }
 }
 

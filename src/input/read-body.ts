@@ -37,5 +37,5 @@ function typedBody<Node>(
     : syntax.isList(root)
       ? syntax.itemsOf(root).map((item) => typedObject(item, plans, syntax))
       : typedObject(root, plans, syntax);
-  return { data, syntax: syntax as Syntax<unknown> };
+  return { data, syntax };
 }

@@ -4,7 +4,7 @@ import type { ClassModel } from '../metadata/model';
 import { assign } from './assign';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import { within } from './input-pass';
-import type { InputField, InputPlan } from './input-plan';
+import { isListOfEmbeddeds, isOneEmbedded, type InputField, type InputPlan } from './input-plan';
 import { parseValue, UNPARSED } from './parse-value';
 import { syncForeignKey } from './relations/foreign-keys';
 import type { ReadRow } from './relations/read-relation';
@@ -82,7 +82,7 @@ function readField(
   const isFixed =
     (field.isPrimaryKey && (slot.keepsPrimaryKey ?? !draft.isNew)) || leadsToParent(field, draft.plan, slot);
   if (!(field.openedBy ?? field.passable) || isFixed) return true;
-  const isInPlace = field.member.kind === 'embedded' && !field.member.rules.setter;
+  const isInPlace = isOneEmbedded(field) && !field.member.rules.setter;
   if (!draft.isNew && !isInPlace && isUnchanged(draft, field, sent, pass)) return true;
 
   const value = field.steps.length === 0 ? sent : parseValue(field, body, sent, draft, at, pass);
@@ -111,12 +111,13 @@ function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
 /** An embedded, or another member whose `@Type` has rules of its own. */
 function readNested(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {
   const { member } = field;
-  const isEmbedded = member.kind === 'embedded';
+  const isEmbedded = isOneEmbedded(field);
   const slot = {
     ...slotOf(field, draft),
     openedByParent: field.openedBy !== undefined,
     keepsPrimaryKey: isEmbedded ? !draft.isNew : undefined,
   };
+  if (isListOfEmbeddeds(field) && !isList(value)) return pass.report(at, wrongType('a list', value));
   if (!isEmbedded && isList(value)) {
     return assign(
       draft,

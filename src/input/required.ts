@@ -1,6 +1,6 @@
 import { type Dictionary, isObject } from '../contract/objects';
 import type { Draft, InputPass, InputPath } from './input-pass';
-import type { InputField, InputPlan } from './input-plan';
+import { isOneEmbedded, type InputField, type InputPlan } from './input-plan';
 import type { Slot } from './slot';
 import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
 import { Fault } from './values/fault';
@@ -19,7 +19,7 @@ export function reportMissing(sent: readonly InputField[], draft: Draft, slot: S
       continue;
     }
     const { member } = field;
-    const isEmbedded = member.kind === 'embedded';
+    const isEmbedded = isOneEmbedded(field);
     if (!(isEmbedded || needsValue(field, object)) || sent.includes(field) || !passesStrategies(field, draft))
       continue;
     if (isEmbedded) {

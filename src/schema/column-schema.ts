@@ -1,6 +1,7 @@
 import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
 import type { SubsetRule } from '../decorators/subset-rule';
 import type { Registry } from '../handlers/registry';
+import { hasNullItems, isArrayAsText } from '../orm/mapping/arrays';
 import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 
@@ -43,8 +44,13 @@ export function columnSchema(column: ColumnMapping, registry: Registry): JsonSch
   const one = column.transformer
     ? ANY
     : unlessHandled(column.choices ? choicesOf(column.choices) : BY_KIND[column.kind], registry);
-  const value = column.list && one !== ANY ? listOf(one) : one;
+  const value = column.list && one !== ANY ? listSchema(one, column) : one;
   return column.nullable ? union(value, NULL) : value;
+}
+
+function listSchema(item: JsonSchema, column: ColumnMapping): JsonSchema {
+  const list = listOf(hasNullItems(column) ? union(item, NULL) : item);
+  return isArrayAsText(column) ? union(list, TEXT[0]) : list;
 }
 
 /** The schema of a `@Type` that is no class with rules. */

@@ -13,7 +13,7 @@ import { showsId, updatesRows } from '../input/relations/nested-rows';
 import { sharedKeyOf } from '../input/relations/shared-key';
 import { isCoveredByCounterpart, needsValue } from '../input/required';
 import { leadsToParent, newInstanceOf } from '../input/slot';
-import { columnInputSchema } from '../input/values/input-schema';
+import { columnType } from '../input/values/column-type';
 import { type Circumstances, takesOnlyCurrentRows } from '../input/writability';
 import type { ClassModel } from '../metadata/model';
 import { dialectOf } from '../orm/mapping/dialect';
@@ -153,7 +153,7 @@ export class InputSchemaBuilder implements SchemaParts {
   private fieldSchema(field: InputField, place: Place, object: () => Dictionary): JsonSchema {
     const { kind, column, mapped } = field.member;
     if (field.steps.length > 0) return ANY;
-    if (field.kind === 'value') return field.schema();
+    if (field.kind === 'value') return field.schema;
     if (field.kind === 'object') {
       const below = placeInside(field, place, object);
       const list = (): JsonSchema => listOf(this.objectsAt({ ...below, partial: false, initial: undefined }));
@@ -176,7 +176,7 @@ export class InputSchemaBuilder implements SchemaParts {
     const shared = sharedKeyOf(field);
     const parts = scope.idPlanOf(model).parts.map(({ outputPath }, index) => ({
       outputPath,
-      schema: columnInputSchema((model.key[index] as KeyPart).column, dialect),
+      schema: columnType((model.key[index] as KeyPart).column, dialect).schema,
       isRequired: shared?.[index] === undefined,
     }));
     const keyed: JsonSchema = {

@@ -1,5 +1,6 @@
 import { ANY } from '../contract/json-schema';
 import { isStored } from '../metadata/model';
+import { isEmbeddedList } from '../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 import { columnSchema } from './column-schema';
 import { plansOf } from './plan-graph';
@@ -14,7 +15,7 @@ export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
   return alwaysHasValue(plan, owner) && isInCopies(plan, owner);
 }
 
-function alwaysHasValue(plan: MemberPlan, { scope }: ObjectPlan): boolean {
+function alwaysHasValue(plan: MemberPlan, { scope, model }: ObjectPlan): boolean {
   const { member, finish } = plan;
   if (member.kind === 'discriminator') return true;
   // A synchronous call leaves out a count, unless that is an error.
@@ -23,7 +24,11 @@ function alwaysHasValue(plan: MemberPlan, { scope }: ObjectPlan): boolean {
     return options.onUnloaded === 'error' && !world.registry.handlesScalars;
   }
   if (!isStored(member)) return false;
-  if (member.kind === 'embedded') return plansOf(plan).every(isAlwaysBuilt);
+  if (member.kind === 'embedded') {
+    const plans = plansOf(plan);
+    // A document may lack a list of embeddeds, and a class without columns has no plan.
+    return !isEmbeddedList(model.mapping, member.name) && plans.length > 0 && plans.every(isAlwaysBuilt);
+  }
 
   const { column } = member;
   if (!column?.selected || column.computed || member.type !== undefined) return false;

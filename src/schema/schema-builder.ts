@@ -4,6 +4,7 @@ import { identityOf, remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
 import type { Registry } from '../handlers/registry';
 import { type ClassModel, isStored } from '../metadata/model';
+import { isEmbeddedList } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
@@ -155,7 +156,8 @@ export class SchemaBuilder implements SchemaParts {
         ? ANY
         : typeSchema(member.type, this.registry);
     if (valuePlan.path?.each === false) return one;
-    if (member.kind === 'embedded') return one;
+    if (member.kind === 'embedded')
+      return isEmbeddedList(owner.plan.model.mapping, member.name) ? listOf(one) : one;
     const { exactType } = member.rules;
     if (exactType) return union(exactType.list ? listOf(one) : one, ...(exactType.nullable ? [NULL] : []));
     if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);

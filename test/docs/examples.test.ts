@@ -111,7 +111,7 @@ it.each(pages)('has no broken link in %s', (page) => {
     );
   };
   expect(
-    [...textOf(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link),
+    [...textOf(page).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].filter(isBroken).map(([link]) => link),
   ).toEqual([]);
 });
 

@@ -3,7 +3,7 @@ import type { Dictionary } from '../../contract/objects';
 import type { ClassModel } from '../../metadata/model';
 import { dialectOf } from '../../orm/mapping/dialect';
 import type { InputField } from '../input-plan';
-import { columnReader } from '../values/check-column';
+import { columnType } from '../values/column-type';
 import { Fault, wrongType } from '../values/fault';
 
 /** The values of a primary key, in the order of its columns. */
@@ -41,7 +41,7 @@ export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | 
           'REQUIRED',
           `Must have every part of its key: ${parts.map(({ outputPath }) => outputPath.join('.')).join(', ')}.`,
         )
-      : columnReader(column, dialect)(given[index]),
+      : columnType(column, dialect).read(given[index]),
   );
   return key.find((part) => part instanceof Fault) ?? key;
 }

@@ -3,7 +3,7 @@ import { dialectOf } from '../../orm/mapping/dialect';
 import { textOfId } from '../../orm/mapping/id-text';
 import type { Draft } from '../input-pass';
 import { type InputField, inputPlanOf } from '../input-plan';
-import { columnReader } from '../values/check-column';
+import { columnType } from '../values/column-type';
 import { Fault, NOT_FOUND, type Reader } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
 import { readPrimaryKey } from './ids';
@@ -48,7 +48,7 @@ export function readSharedKey(
   };
   const dialect = dialectOf(field.scope().planner.world.models.catalog.dataSource);
   const parts = field.target().key.map((part, index) => {
-    const sent = sentFor(part.path.join('.'), columnReader(part.column, dialect));
+    const sent = sentFor(part.path.join('.'), columnType(part.column, dialect).read);
     const ofParent = shared[index]?.split('.');
     if (!ofParent) return sent ?? NOT_FOUND;
     const held = valueAt(parent.object, ofParent);

@@ -2,9 +2,8 @@ import { type Dictionary, setKey } from '../../contract/objects';
 import { dialectOf } from '../../orm/mapping/dialect';
 import { type InputField, type InputPlan, plansInside } from '../input-plan';
 import { inlineHasKey } from '../slot';
-import { columnReader } from '../values/check-column';
+import { columnType } from '../values/column-type';
 import { Fault } from '../values/fault';
-import { columnInputSchema } from '../values/input-schema';
 import type { Syntax } from './syntax';
 import { typedText } from './typed-text';
 
@@ -41,7 +40,7 @@ export function typedValue<Node>(node: Node, field: InputField, syntax: Syntax<N
   if (field.kind === 'value')
     return column?.kind === 'json' && !column.transformer
       ? syntax.jsonOf(node)
-      : typedText(node, field.schema(), syntax, field.read);
+      : typedText(node, field.schema, syntax, field.read);
 
   const typedItem = (item: Node): unknown =>
     field.kind === 'relation' ? typedRow(item, field, syntax) : typedObject(item, plansInside(field), syntax);
@@ -81,11 +80,7 @@ function typedRow<Node>(node: Node, field: InputField, syntax: Syntax<Node>): un
   }
   if (!part || others.length > 0 || field.ids?.toId) return text;
   const dialect = dialectOf(field.scope().planner.world.models.catalog.dataSource);
-  const id = typedText(
-    node,
-    columnInputSchema(part.column, dialect),
-    syntax,
-    columnReader(part.column, dialect),
-  );
+  const { schema, read } = columnType(part.column, dialect);
+  const id = typedText(node, schema, syntax, read);
   return id instanceof Fault ? text : id;
 }

@@ -1,3 +1,4 @@
+import type { JsonSchema } from '../../contract/json-schema';
 import type { IssueCode } from '../../errors/input-error';
 import { kindOf } from '../../errors/wording';
 
@@ -18,6 +19,24 @@ export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
 
 /** Gives the value that an entity should hold, or a `Fault`. */
 export type Reader = (value: unknown) => unknown;
+
+/** What one type of column takes: the check, and as much of it as JSON Schema can say. */
+export interface ValueType {
+  readonly read: Reader;
+  readonly schema: JsonSchema;
+}
+
+/** A type whose values are text of a certain form. The text is kept as it is. */
+export function textOfForm(faultOf: (text: string) => Fault | undefined): ValueType {
+  return {
+    schema: { type: 'string' },
+    read: (value) => (typeof value === 'string' ? (faultOf(value) ?? value) : wrongType('text', value)),
+  };
+}
+
+export function outOfRange(min: number | bigint | string, max: number | bigint | string): Fault {
+  return new Fault('RANGE', `Must be from ${min} to ${max}.`);
+}
 
 export function wrongType(expected: string, value: unknown): Fault {
   return value === null

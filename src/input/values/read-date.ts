@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { Fault, wrongType } from './fault';
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 
 /** ISO 8601's calendar, week and ordinal dates, each with or without separators. */
 const DATE =
@@ -21,9 +21,9 @@ const NO_ZONE = new Fault(
 const NO_SUCH_DAY = new Fault('FORMAT', 'Is not a day of the calendar.');
 // Drivers read a year such as 0099 back as 1999.
 const TOO_EARLY = new Fault('RANGE', 'Must not be before the year 100.');
-const NO_SUCH_TIME = new Fault('FORMAT', 'Is not a time of day, such as 18:00:00.');
+export const NO_SUCH_TIME = new Fault('FORMAT', 'Is not a time of day, such as 18:00:00.');
 
-interface Time {
+export interface Time {
   readonly sinceMidnight: number;
   /** In milliseconds. Absent if the text names no zone. */
   readonly offset: number | undefined;
@@ -45,15 +45,6 @@ export function readDay(value: unknown): string | Fault {
   if (parsed.time?.sinceMidnight)
     return new Fault('FORMAT', 'Must be a day without a time, such as 2024-12-31.');
   return new Date(parsed.midnight).toISOString().slice(0, 10);
-}
-
-/** A time of day, as text. */
-export function readTime(value: unknown, takesZone: boolean): string | Fault {
-  if (typeof value !== 'string') return wrongType('a time as text', value);
-  const time = /^\d\d:\d\d/.test(value) ? parseTime(value) : undefined;
-  if (!time || /^\d\d:\d\d[.,]/.test(value)) return NO_SUCH_TIME;
-  if (time.offset !== undefined && !takesZone) return new Fault('FORMAT', 'Must be a time without a zone.');
-  return value.replace(',', '.');
 }
 
 function parseDate(value: unknown): { midnight: number; time?: Time } | Fault {
@@ -86,7 +77,7 @@ function midnightOf(parts: Record<string, string | undefined>): number | undefin
   return isSameMonth && date.getUTCFullYear() === year ? date.getTime() : undefined;
 }
 
-function parseTime(text: string): Time | undefined {
+export function parseTime(text: string): Time | undefined {
   const parts = TIME.exec(text)?.groups;
   if (!parts) return undefined;
   const [hour, minute, second] = [parts.hour, parts.minute, parts.second].map((part) =>

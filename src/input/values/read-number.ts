@@ -1,13 +1,17 @@
+import { type JsonSchema, union } from '../../contract/json-schema';
+import type { Dialect } from '../../orm/mapping/dialect';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
-import { Fault, wrongType } from './fault';
-import type { Reader } from './fault';
+import { numeral } from './digits';
+import { Fault, outOfRange, type ValueType, wrongType } from './fault';
+import { isLarge, keptItsDigits } from './large-numbers';
 
-const INEXACT = new Fault('RANGE', 'Is too large to be exact as a JSON number.');
-const INEXACT_AS_TEXT = new Fault(
+export const INEXACT = new Fault('RANGE', 'Is too large to be exact as a JSON number.');
+export const INEXACT_AS_TEXT = new Fault(
   'RANGE',
   'Has too many digits to be exact as a JSON number. Send it as text.',
 );
 const NOT_WHOLE = new Fault('TYPE', 'Must be a whole number.');
+const TOO_SMALL = new Fault('RANGE', 'Is too close to zero to be stored.');
 const BITS: Readonly<Record<string, number>> = {
   tinyint: 8,
   smallint: 16,
@@ -17,101 +21,89 @@ const BITS: Readonly<Record<string, number>> = {
   int4: 32,
   integer: 32,
 };
+/** The greatest number of single precision. PostgreSQL writes it rounded up, and takes that back. */
+const SINGLE = { postgres: 3.4028235e38, mysql: 3.4028234663852886e38 };
 
-export function readFloat(value: unknown): number | Fault {
+function readFloat(value: unknown): number | Fault {
   if (typeof value !== 'number') return wrongType('a number', value);
   return Number.isFinite(value) ? value : INEXACT;
 }
 
-/** A number of no known type, as in a JSON column. One beyond 2^53 is refused, since parsing may have rounded it. */
-export function readAnyNumber(value: unknown): number | Fault {
-  return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER ? INEXACT : readFloat(value);
+/**
+ * A number of no known type, as in a JSON column. It is refused if parsing may have rounded its whole part.
+ * @param holder The list or object of the input that it stands in.
+ */
+export function readAnyNumber(value: unknown, holder?: object): number | Fault {
+  return isLarge(value) && !keptItsDigits(value, holder) ? INEXACT : readFloat(value);
 }
 
-/**
- * @param bounded Whether the database enforces the size of the column's type. SQLite holds 64 bits in any integer.
- */
-export function integerReader({ type, unsigned }: ColumnMapping, bounded: boolean): Reader {
-  const span = 2 ** ((bounded ? BITS[type] : undefined) ?? 64);
-  const [min, max] = unsigned ? [0, span - 1] : [-span / 2, span / 2 - 1];
-  return (value) => {
-    if (typeof value !== 'number') return wrongType('a whole number', value);
-    if (!Number.isSafeInteger(value)) return Math.abs(value) > Number.MAX_SAFE_INTEGER ? INEXACT : NOT_WHOLE;
-    return value >= min && value <= max ? value : outOfRange(min, Math.min(max, Number.MAX_SAFE_INTEGER));
+export function floatType(column: ColumnMapping, dialect: Dialect): ValueType {
+  const { type, precision, scale, unsigned } = column;
+  const isSingle =
+    dialect === 'postgres'
+      ? type === 'real' || type === 'float4'
+      : dialect === 'mysql' && type === 'float' && (scale !== undefined || (precision ?? 0) <= 24);
+  const hasDigits = dialect === 'mysql' && precision !== undefined && scale !== undefined;
+  const max = Math.min(
+    isSingle ? SINGLE[dialect as keyof typeof SINGLE] : Infinity,
+    hasDigits ? Number(`${'9'.repeat(precision)}e-${scale}`) : Infinity,
+  );
+  const min = unsigned && dialect === 'mysql' ? 0 : -max;
+  return {
+    schema: {
+      type: 'number',
+      ...(min > -Infinity && { minimum: min }),
+      ...(max < Infinity && { maximum: max }),
+    },
+    read: (value) => {
+      const number = readFloat(value);
+      if (typeof number !== 'number') return number;
+      if (number < min || number > max) return outOfRange(min, Math.min(max, Number.MAX_VALUE));
+      return isSingle && number !== 0 && Math.fround(number) === 0 ? TOO_SMALL : number;
+    },
   };
 }
+
+/** SQLite holds 64 bits in any integer, and the sizes of other databases are not known. */
+export function integerType({ type, unsigned }: ColumnMapping, dialect: Dialect): ValueType {
+  const span = 2 ** ((dialect === 'postgres' || dialect === 'mysql' ? BITS[type] : undefined) ?? 64);
+  return unsigned ? wholeNumberType(0, span - 1) : wholeNumberType(-span / 2, span / 2 - 1);
+}
+
+export function wholeNumberType(least: number, most: number): ValueType {
+  const minimum = Math.max(least, Number.MIN_SAFE_INTEGER);
+  const maximum = Math.min(most, Number.MAX_SAFE_INTEGER);
+  return {
+    schema: { type: 'integer', minimum, maximum },
+    read: (value) => {
+      if (typeof value !== 'number') return wrongType('a whole number', value);
+      if (!Number.isSafeInteger(value)) return isLarge(value) ? INEXACT : NOT_WHOLE;
+      return value >= minimum && value <= maximum ? value : outOfRange(minimum, maximum);
+    },
+  };
+}
+
+const YEARS = wholeNumberType(1901, 2155);
+
+/** MySQL's `year`, which has 0 for none. */
+export const YEAR: ValueType = {
+  schema: union(YEARS.schema, { type: 'integer', enum: [0] }),
+  read: (value) => (value === 0 ? value : YEARS.read(value)),
+};
 
 /** Gives text, which is how TypeORM keeps a bigint exact. */
-export function bigintReader(unsigned: boolean): Reader {
+export function bigintType(unsigned: boolean): ValueType {
   const [min, max] = unsigned ? [0n, 2n ** 64n - 1n] : [-(2n ** 63n), 2n ** 63n - 1n];
-  return (value) => {
-    if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) return INEXACT_AS_TEXT;
-    const text = numeral(value);
-    if (text === undefined) return wrongType('a whole number, or its digits as text', value);
-    if (!/^-?\d+$/.test(text)) return NOT_WHOLE;
-    const whole = text.length > 40 ? undefined : BigInt(text);
-    return whole !== undefined && whole >= min && whole <= max ? String(whole) : outOfRange(min, max);
-  };
-}
-
-/** Keeps text as text and a number as a number. What the database would round is refused. */
-export function decimalReader({ precision, scale, unsigned }: ColumnMapping): Reader {
-  const places = scale ?? (precision === undefined ? Infinity : 0);
-  return (value) => {
-    const text = numeral(value);
-    if (text === undefined) return wrongType('a number, or its digits as text', value);
-    const digits = digitsOf(text);
-    if (!digits)
-      return typeof value === 'number'
-        ? INEXACT
-        : new Fault('FORMAT', 'Must be a decimal number, such as "12.50".');
-    if (
-      typeof value === 'number' &&
-      (digits.significant.length > 15 || digits.point > 16) &&
-      !Number.isSafeInteger(value)
-    )
-      return INEXACT_AS_TEXT;
-    if (digits.significant.length - digits.point > places)
-      return new Fault('RANGE', `Must have at most ${places} decimal places.`);
-    if (precision !== undefined && digits.point > precision - places)
-      return new Fault('RANGE', `Must have at most ${precision - places} digits before the point.`);
-    return unsigned && digits.negative
-      ? new Fault('RANGE', 'Must not be negative.')
-      : typeof value === 'bigint'
-        ? text
-        : value;
-  };
-}
-
-/** Whether two numbers, or texts of numbers, are equal: `"1.10"` and `1.1` are. */
-export function sameNumber(a: unknown, b: unknown): boolean {
-  const [left, right] = [a, b].map((each) => digitsOf(numeral(each) ?? ''));
-  return left !== undefined && JSON.stringify(left) === JSON.stringify(right);
-}
-
-/** A number as its significant digits, and how many of them stand before the point. */
-function digitsOf(text: string): { negative: boolean; significant: string; point: number } | undefined {
-  const [, sign, whole, fraction = '', exponent = '0'] =
-    /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d{1,3}))?$/i.exec(text) ?? [];
-  if (whole === undefined) return undefined;
-  const all = whole + fraction;
-  const start = all.search(/[1-9]/);
-  if (start < 0) return { negative: false, significant: '', point: 0 };
-  let end = all.length;
-  while (all[end - 1] === '0') end--;
+  const digits: JsonSchema = { type: 'string', pattern: unsigned ? '^\\d+$' : '^-?\\d+$' };
   return {
-    negative: sign === '-',
-    significant: all.slice(start, end),
-    point: whole.length - start + Number(exponent),
+    schema: union(digits, wholeNumberType(Number(min), Number(max)).schema),
+    read: (value) => {
+      if (isLarge(value)) return INEXACT_AS_TEXT;
+      const text = numeral(value);
+      if (text === undefined) return wrongType('a whole number, or its digits as text', value);
+      if (!/^-?\d+$/.test(text)) return NOT_WHOLE;
+      const whole = text.length > 40 ? undefined : BigInt(text);
+      return whole !== undefined && whole >= min && whole <= max ? String(whole) : outOfRange(min, max);
+    },
   };
-}
-
-function numeral(value: unknown): string | undefined {
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
-    ? String(value)
-    : undefined;
-}
-
-function outOfRange(min: number | bigint, max: number | bigint): Fault {
-  return new Fault('RANGE', `Must be from ${min} to ${max}.`);
 }

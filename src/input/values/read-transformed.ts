@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '../../contract/objects';
+import type { Dialect } from '../../orm/mapping/dialect';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
+import { sameNumber } from './digits';
 import { Fault } from './fault';
 import type { Reader } from './fault';
 import { readJson } from './read-json';
-import { sameNumber } from './read-number';
 
 /**
  * Reads a column that has a value transformer. The column's type then describes the stored value, and the type that
@@ -14,8 +15,18 @@ import { sameNumber } from './read-number';
  * 2. The input is what the entity holds. `to` must turn it into a valid stored value, and `from` must give the same
  * type back.
  */
-export function transformedReader(readStored: Reader, { transformer, kind }: ColumnMapping): Reader {
-  const { from, to } = transformer as NonNullable<ColumnMapping['transformer']>;
+export function transformedReader(
+  readStored: Reader,
+  { transformer, kind }: ColumnMapping,
+  dialect: Dialect,
+): Reader {
+  const { from, to: convert } = transformer as NonNullable<ColumnMapping['transformer']>;
+  // Only PostgreSQL refuses a boolean for an integer. The others store 1 or 0.
+  const storesBooleans = kind === 'integer' && dialect !== 'postgres';
+  const to = (held: unknown): unknown => {
+    const stored = convert(held);
+    return storesBooleans && typeof stored === 'boolean' ? Number(stored) : stored;
+  };
   const isSame = (held: unknown, input: unknown): boolean => {
     const written = jsonOf(held);
     return (

@@ -1,5 +1,5 @@
 import type { Class } from '../../contract/types';
-import { isObject, isList, isPlainObject } from '../../contract/objects';
+import { isObject, isList } from '../../contract/objects';
 import { asyncRequired } from '../../input/answers';
 import { isSynchronous } from '../../input/validation/validate';
 import type { Validator, ValidationIssue } from '../../contract/input';

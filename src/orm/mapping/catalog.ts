@@ -1,8 +1,10 @@
 import { DefaultNamingStrategy, getMetadataArgsStorage } from 'typeorm';
 import type { DataSource, EntitySchema, NamingStrategyInterface } from 'typeorm';
 import type { Class } from '../../contract/types';
+import { BuiltColumns } from './built-columns';
 import { argsOfMetadata, argsOfSchema } from './mapping-args';
 import type { Args, MappingArgs } from './mapping-args';
+import { type Server, serverOf } from './server';
 import { isEntitySchema, nameOf } from './target';
 import type { Target } from './target';
 
@@ -16,6 +18,8 @@ export function mappingRevision(): number {
 /** Everything that is mapped, from decorators, schemas and a `DataSource` that may not be initialised. */
 export class Catalog {
   readonly naming: NamingStrategyInterface;
+  readonly server: Server;
+  readonly builtColumns: BuiltColumns;
   private readonly sources: MappingArgs[] = [decorated];
   private readonly schemas = new Map<Target, EntitySchema>();
   private readonly connected: ReadonlySet<unknown>;
@@ -28,6 +32,8 @@ export class Catalog {
     this.naming = dataSource?.namingStrategy ?? new DefaultNamingStrategy();
     const listed: unknown[] = Object.values(dataSource?.options.entities ?? []);
     const built = dataSource?.entityMetadatas ?? [];
+    this.server = serverOf(dataSource);
+    this.builtColumns = new BuiltColumns(built);
     this.connected = new Set([...listed, ...built.map(({ target }) => target)]);
 
     for (const schema of [...listed.filter(isEntitySchema), ...annotated.toReversed()]) this.learn(schema);

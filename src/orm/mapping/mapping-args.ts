@@ -76,6 +76,7 @@ function columnArgs(target: Target, column: Members['columns'][number]): Args<'c
     ['deleteDate', column.isDeleteDate],
     ['version', column.isVersion],
     ['virtual-property', column.isVirtualProperty],
+    ['objectId', column.isObjectId],
   ] as const;
   const { propertyName, type, length, precision, scale, unsigned, transformer, asExpression } = column;
   return {
@@ -85,6 +86,7 @@ function columnArgs(target: Target, column: Members['columns'][number]): Args<'c
     options: {
       ...{ type, length, precision, scale, unsigned, transformer, asExpression },
       name: column.givenDatabaseName,
+      charset: column.charset,
       default: column.default,
       enum: column.enum,
       array: column.isArray,

@@ -1,4 +1,5 @@
 import type { RelationMetadata } from '../../contract/metadata';
+import type { Server } from './server';
 import type { Target } from './target';
 
 /** What TypeORM maps on one class, inherited members first. */
@@ -20,6 +21,11 @@ interface Mapped {
   readonly name: string;
   /** The class that first mapped the member. */
   readonly owner: Target;
+}
+
+/** Whether the member of this name is a list of embeddeds. */
+export function isEmbeddedList(mapping: Mapping | undefined, member: string): boolean {
+  return mapping?.embeddeds.some(({ name, list }) => list && name === member) ?? false;
 }
 
 /** What a column holds on an entity, whatever the driver calls it. */
@@ -44,6 +50,8 @@ export interface ColumnMapping extends Mapped {
   readonly kind: ValueKind;
   /** The database type, in lower case. */
   readonly type: string;
+  /** The kind that the property was declared with. A foreign key has its key's kind, whatever was declared. */
+  readonly declaredKind: ValueKind;
   /** The column holds a list of such values. */
   readonly list: boolean;
   readonly choices: readonly (string | number)[] | undefined;
@@ -52,6 +60,9 @@ export interface ColumnMapping extends Mapped {
   readonly precision: number | undefined;
   readonly scale: number | undefined;
   readonly unsigned: boolean;
+  /** MySQL's character set, if the column names one. */
+  readonly charset: string | undefined;
+  readonly server: Server;
   readonly primary: boolean;
   readonly selected: boolean;
   readonly hasDefault: boolean;
@@ -66,6 +77,8 @@ export interface ColumnMapping extends Mapped {
 
 export interface EmbeddedMapping extends Mapped {
   readonly target: Target;
+  /** The property holds a list of such objects, as only MongoDB can store. */
+  readonly list: boolean;
 }
 
 export interface RelationMapping extends Mapped, RelationMetadata {

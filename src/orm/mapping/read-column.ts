@@ -1,6 +1,8 @@
 import type { ColumnOptions } from 'typeorm';
+import type { BuiltOptions } from './built-columns';
 import type { ColumnMapping, ValueKind } from './mapping';
 import type { Args } from './mapping-args';
+import type { Server } from './server';
 import type { Target } from './target';
 
 const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
@@ -29,6 +31,8 @@ const TYPE_OF_CLASS: Readonly<Record<string, string>> = {
   Date: 'datetime',
   Buffer: 'blob',
   Uint8Array: 'blob',
+  ObjectId: 'objectid',
+  ObjectID: 'objectid',
 };
 
 const TYPE_OF_MODE: Readonly<Record<string, string>> = {
@@ -37,24 +41,42 @@ const TYPE_OF_MODE: Readonly<Record<string, string>> = {
   deleteDate: 'datetime',
   version: 'integer',
   treeLevel: 'integer',
+  objectId: 'objectid',
 };
 
+/** What is known of a column beyond its own declarations. */
+export interface ColumnSetting {
+  readonly generated: boolean;
+  readonly server: Server;
+  readonly built: BuiltOptions | undefined;
+}
+
 /** @param declarations Every mapping of one property, the parent class's first. TypeORM uses the first. */
-export function readColumn(declarations: readonly Args<'columns'>[], generated: boolean): ColumnMapping {
-  const [{ propertyName, target, mode, options }] = declarations as [Args<'columns'>];
-  const type = typeOf(options) ?? TYPE_OF_MODE[mode] ?? '';
+export function readColumn(
+  declarations: readonly Args<'columns'>[],
+  { generated, server, built }: ColumnSetting,
+): ColumnMapping {
+  const [declared] = declarations as [Args<'columns'>];
+  const { propertyName, target, mode } = declared;
+  const options = { ...declared.options, ...built };
+  const type = typeOf({ ...declared, options }, server);
   return {
     name: propertyName,
     owner: target as Target,
     type,
-    kind: KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'unknown',
+    kind: kindOf(type),
+    declaredKind: kindOf(typeOf(declared, server)),
     list: options.array === true || type === 'simple-array' || type === 'set',
     choices: choicesOf(options),
-    nullable: options.nullable === true || mode === 'deleteDate' || mode === 'virtual-property',
+    nullable:
+      (options.nullable ?? options.default === null) || mode === 'deleteDate' || mode === 'virtual-property',
     length: Number(options.length) || undefined,
-    precision: options.precision ?? undefined,
+    // TypeORM 0.3 can also give the number of bits as a `width`.
+    precision: options.precision ?? (type === 'bit' ? (options as { width?: number }).width : undefined),
     scale: options.scale,
     unsigned: options.unsigned === true,
+    charset: options.charset?.toLowerCase(),
+    server,
     primary: options.primary === true || mode === 'objectId',
     selected: declarations.every((each) => each.options.select !== false),
     hasDefault: declarations.some((each) => each.options.default !== undefined),
@@ -65,8 +87,25 @@ export function readColumn(declarations: readonly Args<'columns'>[], generated: 
   };
 }
 
-function typeOf({ type }: ColumnOptions): string | undefined {
-  return typeof type === 'function' ? TYPE_OF_CLASS[type.name] : type?.toLowerCase();
+function kindOf(type: string): ValueKind {
+  return KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'unknown';
+}
+
+function typeOf(args: Args<'columns'>, { driver }: Server): string {
+  const { mode, options } = args;
+  const type = options.type ?? (mode === 'objectId' ? classOfId(args) : undefined);
+  // MongoDB has no column types, and stores any number.
+  if (type === Number && driver === 'mongodb') return 'double';
+  const name = typeof type === 'function' ? TYPE_OF_CLASS[type.name] : type?.toLowerCase();
+  return name ?? TYPE_OF_MODE[mode] ?? '';
+}
+
+/** An `@ObjectIdColumn` may be declared to hold text or a number, which TypeORM does not record. */
+function classOfId({ target, propertyName }: Args<'columns'>): ColumnOptions['type'] {
+  const { getMetadata } = Reflect as { getMetadata?: (key: string, of: unknown, name: string) => unknown };
+  const declared =
+    typeof target === 'function' && getMetadata?.('design:type', target.prototype, propertyName);
+  return [String, Number].find((each) => each === declared);
 }
 
 function transformerOf({ transformer }: ColumnOptions): ColumnMapping['transformer'] {

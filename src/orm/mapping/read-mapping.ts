@@ -1,7 +1,7 @@
 import { remember, rememberSome } from '../../contract/memo';
 import type { Class } from '../../contract/types';
 import type { Catalog } from './catalog';
-import type { ColumnMapping, EmbeddedMapping, KeyPart, Mapping } from './mapping';
+import type { ColumnMapping, EmbeddedMapping, KeyPart, Mapping, RelationMapping } from './mapping';
 import { readColumn } from './read-column';
 import { pathOf, RelationReader } from './read-relation';
 import { lineageOf, nameOf } from './target';
@@ -10,13 +10,14 @@ import type { Target } from './target';
 /** The mapping of a class with what it inherits, or `undefined` if TypeORM maps nothing on it. */
 export function readMapping(catalog: Catalog, target: Target): Mapping | undefined {
   const lineage = lineageOf(target);
-  const relations = new RelationReader(catalog, lineage, (related) => primaryKeyOf(catalog, related));
+  const reader = new RelationReader(catalog, lineage, (related) => primaryKeyOf(catalog, related));
+  const relations = byProperty(catalog.find('relations', lineage)).map((each) => reader.read(each));
   const entity = lineage.findLast((ancestor) => catalog.isEntity(ancestor));
   const mapping: Mapping = {
     entity,
-    columns: columnsOf(catalog, lineage),
+    columns: columnsOf(catalog, lineage).map((column) => withTypeOfKey(column, relations, catalog)),
     embeddeds: embeddedsOf(catalog, lineage),
-    relations: byProperty(catalog.find('relations', lineage)).map((each) => relations.read(each)),
+    relations,
     relationIds: byProperty(catalog.find('relationIds', lineage)).map(([args]) => ({
       name: args.propertyName,
       owner: args.target as Target,
@@ -42,15 +43,35 @@ function firstWith(relation: string, lineage: readonly Target[], catalog: Catalo
 function columnsOf(catalog: Catalog, lineage: readonly Target[]): ColumnMapping[] {
   const generated = new Set(catalog.find('generations', lineage).map(({ propertyName }) => propertyName));
   return byProperty(catalog.find('columns', lineage)).map((declarations) => {
-    return readColumn(declarations, generated.has(declarations[0].propertyName));
+    const [{ propertyName }] = declarations;
+    return readColumn(declarations, {
+      generated: generated.has(propertyName),
+      server: catalog.server,
+      built: catalog.builtColumns.optionsOf(lineage, propertyName),
+    });
   });
 }
 
+/** TypeORM gives a foreign key the type of the column that it references. This does so before it is initialised. */
+function withTypeOfKey(
+  column: ColumnMapping,
+  relations: readonly RelationMapping[],
+  catalog: Catalog,
+): ColumnMapping {
+  const relation = relations.findLast(({ foreignKeys }) => foreignKeys.includes(column.name));
+  if (!relation || catalog.dataSource?.isInitialized) return column;
+  const referenced = relation.referenced[relation.foreignKeys.indexOf(column.name)];
+  const key = columnsOf(catalog, lineageOf(relation.target)).find(({ name }) => name === referenced);
+  return key ? { ...column, type: key.type, kind: key.kind } : column;
+}
+
 function embeddedsOf(catalog: Catalog, lineage: readonly Target[]): EmbeddedMapping[] {
-  return byProperty(catalog.find('embeddeds', lineage)).map(([{ propertyName, target, type }]) => ({
+  const mayBeList = ['', 'mongodb'].includes(catalog.server.driver);
+  return byProperty(catalog.find('embeddeds', lineage)).map(([{ propertyName, target, type, isArray }]) => ({
     name: propertyName,
     owner: target as Target,
     target: type() as Class | string,
+    list: isArray && mayBeList,
   }));
 }
 

@@ -1,0 +1,88 @@
+import { DAY } from './read-date';
+
+const MONTHS = [
+  'january',
+  'february',
+  'march',
+  'april',
+  'may',
+  'june',
+  'july',
+  'august',
+  'september',
+  'october',
+  'november',
+  'december',
+];
+const DATES = [
+  /^(?<year>\d{4,5})(?<mark>[-/.])(?<month>\d\d?)\k<mark>(?<day>\d\d?)(?<rest>.*)$/,
+  /^(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)(?<rest>.*)$/,
+  /^(?:(?:mon|tue|wed|thu|fri|sat|sun),? )?(?<day>\d\d?)(?<mark>[ -])(?<month>[a-z]+)\k<mark>(?<year>\d{4})(?<rest>(?: .*)?)$/,
+  /^(?:(?:mon|tue|wed|thu|fri|sat|sun),? )?(?<month>[a-z]+) (?<day>\d\d?),? (?<year>\d{4})(?<rest>(?: .*)?)$/,
+];
+const TIME =
+  /^(?:(?:t| +)(?<hour>\d\d?(?=:)|\d\d)(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?<fraction>\.\d{1,9})?)?(?: ?(?<half>[ap])m)?(?: ?(?<zone>z|utc|gmt|[+-]\d\d?(?::\d\d){0,2}|[+-]\d{4})| (?<place>[a-z_]+(?:\/[a-z_]+)+|[ecmp][sd]t|[cew]es?t|bst|jst))?)?(?<era> bc| ad)?$/;
+const EARLIEST = new Date(0).setUTCFullYear(-4713, 10, 25);
+const LONGEST = 100;
+
+/**
+ * A day or a time inside a range, as microseconds since 1970, or `undefined` if PostgreSQL would not read it. A time
+ * without an offset is taken as UTC, which is enough to put two bounds in order.
+ */
+export function readMoment(written: string, meaning: 'day' | 'local time' | 'instant'): bigint | undefined {
+  const text = written.length > LONGEST ? '' : written.toLowerCase();
+  const [midnight, microseconds, offset] = namedMoment(text) ?? writtenMoment(text) ?? [];
+  if (midnight === undefined) return undefined;
+  const time = meaning === 'day' ? 0 : (microseconds ?? 0) - (meaning === 'instant' ? (offset ?? 0) : 0);
+  return BigInt(midnight) * 1000n + BigInt(time);
+}
+
+/** A day's midnight in milliseconds, then the time of day and the zone's offset in microseconds. */
+type Moment = readonly [midnight: number, time?: number, offset?: number];
+
+function namedMoment(text: string): Moment | undefined {
+  const now = Date.now();
+  const today = now - (now % DAY);
+  if (text === 'now') return [today, (now - today) * 1000];
+  if (text === 'epoch') return [0];
+  const index = ['yesterday', 'today', 'tomorrow'].indexOf(text);
+  return index < 0 ? undefined : [today + (index - 1) * DAY];
+}
+
+function writtenMoment(text: string): Moment | undefined {
+  const date = DATES.map((pattern) => pattern.exec(text)?.groups).find(Boolean);
+  const time = date && TIME.exec(date.rest ?? '')?.groups;
+  if (!date || !time || (time.place?.includes('/') && !isTimeZone(time.place))) return undefined;
+  const month =
+    Number(date.month) || MONTHS.findIndex((name) => [name, name.slice(0, 3)].includes(date.month ?? '')) + 1;
+  const year = Number(date.year);
+  const midnight = new Date(0).setUTCFullYear(
+    time.era === ' bc' ? 1 - year : year,
+    month - 1,
+    Number(date.day),
+  );
+  if (year === 0 || midnight < EARLIEST || new Date(midnight).getUTCMonth() !== month - 1) return undefined;
+
+  const [hour = 0, minute = 0, second = 0] = [time.hour, time.minute, time.second].map((part) =>
+    Number(part ?? 0),
+  );
+  const hours = time.half ? (hour % 12) + (time.half === 'p' ? 12 : 0) : hour;
+  const sinceMidnight = Math.round((hours * 3600 + minute * 60 + second + Number(time.fraction ?? 0)) * 1e6);
+  const offset = offsetOf(time.zone ?? '');
+  const isTime = minute < 60 && second <= 60 && sinceMidnight <= DAY * 1000 && !(time.half && hour > 12);
+  return isTime && offset !== undefined ? [midnight, sinceMidnight, offset] : undefined;
+}
+
+function offsetOf(zone: string): number | undefined {
+  const [hours = 0, minutes = 0, seconds = 0] = (zone.match(/\d\d?/g) ?? []).map(Number);
+  if (hours > 15 || minutes > 59 || seconds > 59) return undefined;
+  return (hours * 3600 + minutes * 60 + seconds) * (zone.startsWith('-') ? -1e6 : 1e6);
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
