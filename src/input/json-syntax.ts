@@ -39,7 +39,7 @@ export function describeSyntaxFault(text: string): string {
     else if (previous + character !== '\r\n') [line, column] = [line + 1, 1];
     previous = character;
   }
-  return `It is not valid JSON. Look at line ${line}, column ${column}. ${cause}`;
+  return `It is not valid JSON. Look at line ${line}. At column ${column}: ${cause}`;
 }
 
 function firstFault(text: string): SyntaxFault {

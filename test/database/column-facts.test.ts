@@ -63,13 +63,16 @@ describe.each([
 });
 
 it.each([
-  ['// a deal\n{}', 'line 1, column 1. JSON has no comments.'],
-  ['{\r\n  "note": NaN\r\n}', 'line 2, column 11. JSON has no NaN or Infinity. Send null.'],
-  ['{"note": "a",}', 'line 1, column 14. JSON allows no comma before a closing bracket.'],
-  ["{'note': 1}", 'line 1, column 2. Text and keys need straight double quotes.'],
-  ['{"note": "hunter2', 'line 1, column 18. The text ends too early.'],
-  ['{}\n{}', 'line 2, column 1. More follows the end of the value. Several values need a list around them.'],
-  ['{"note": 01}', 'line 1, column 10. A number must be written like 12, -0.5 or 1e3.'],
+  ['// a deal\n{}', 'line 1. At column 1: JSON has no comments.'],
+  ['{\r\n  "note": NaN\r\n}', 'line 2. At column 11: JSON has no NaN or Infinity. Send null.'],
+  ['{"note": "a",}', 'line 1. At column 14: JSON allows no comma before a closing bracket.'],
+  ["{'note': 1}", 'line 1. At column 2: Text and keys need straight double quotes.'],
+  ['{"note": "hunter2', 'line 1. At column 18: The text ends too early.'],
+  [
+    '{}\n{}',
+    'line 2. At column 1: More follows the end of the value. Several values need a list around them.',
+  ],
+  ['{"note": 01}', 'line 1. At column 10: A number must be written like 12, -0.5 or 1e3.'],
 ])('says where and why %j is not JSON', (text, message) => {
   expect(thrownBy(() => new Serializer().deserialize(Deal, text)).issues).toEqual([
     { path: '', code: 'SYNTAX', message: `It is not valid JSON. Look at ${message}` },
