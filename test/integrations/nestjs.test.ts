@@ -125,7 +125,7 @@ class Books {
   @Get('text') text() {
     return 'text';
   }
-  @Post() create(@Body() body) {
+  @Post() create(@Body() body: object) {
     return this.serializer.deserialize(Book, body, { groups: 'own' });
   }
 }
