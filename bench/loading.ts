@@ -28,10 +28,12 @@ export async function benchLoading(sqlite: DataSource): Promise<void> {
 
   await withPostgres(async (dataSource, url) => {
     report('50,000 parents: time against 5,000, on PostgreSQL', await growth(dataSource));
-    report(
-      'A million rows streamed with one relation, in a 128 MB heap: time against hand-written SQL',
-      runChild('stream-million.ts', 128, url),
-    );
+    const streamed = JSON.parse(runChild('stream-million.ts', 128, url)) as Record<string, string>;
+    for (const [format, result] of Object.entries(streamed))
+      report(
+        `A million rows with one relation as ${format}, in a 128 MB heap: time against hand-written SQL and NDJSON`,
+        result,
+      );
   });
   report('50,000 parents: time against 5,000, on SQLite', await growth(await generate(50_000, 1)));
   printTable('loading', rows);

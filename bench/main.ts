@@ -2,6 +2,7 @@ import { cpus } from 'node:os';
 import type { DataSource } from 'typeorm';
 import { runChild, runCounted } from './child';
 import { generate, ROWS } from './data';
+import { benchFormats } from './formats';
 import { benchInput } from './input';
 import { benchList } from './list';
 import { benchLoading } from './loading';
@@ -13,6 +14,7 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   request: () => benchRequest().then(benchList),
   list: benchList,
   output: benchOutput,
+  formats: benchFormats,
   strict: benchStrictMode,
   scale: benchScale,
   input: benchInput,

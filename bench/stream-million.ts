@@ -45,7 +45,13 @@ async function main(url: string): Promise<void> {
     assert.equal(stream.hash, hand.hash, 'The stream gives another text');
     rounds.push({ hand: hand.ms, stream: stream.ms });
   }
-  console.log(ratio(median(rounds.map(({ stream }) => stream)), median(rounds.map(({ hand }) => hand))));
+  const hand = median(rounds.map((round) => round.hand));
+  const ratios = { NDJSON: ratio(median(rounds.map(({ stream }) => stream)), hand), CSV: '', XML: '' };
+  for (const name of ['CSV', 'XML'] as const) {
+    const { ms } = await consume(serializer.stream(query, { load: 'album', format: name.toLowerCase() }));
+    ratios[name] = ratio(ms, hand);
+  }
+  console.log(JSON.stringify(ratios));
   await Promise.all([dataSource.destroy(), pool.end()]);
 }
 

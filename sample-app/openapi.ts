@@ -82,8 +82,8 @@ export function openApiDocument(serializer: Serializer): object {
       '/articles/export': {
         get: {
           summary: 'Stream all articles',
-          parameters: [user],
-          responses: { 200: { description: 'One article per line.' } },
+          parameters: [parameter('format', 'query', 'ndjson, which is the default, csv or xml.'), user],
+          responses: { 200: { description: 'All articles in that format.' }, 400: refused },
         },
       },
     },

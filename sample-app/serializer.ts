@@ -10,5 +10,6 @@ export function createSerializer(dataSource: DataSource): Serializer {
     strict: true,
     data: ANONYMOUS,
     validate: classValidator(),
+    csv: { bom: true },
   }).registerRelationHandler(Country);
 }

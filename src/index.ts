@@ -18,7 +18,7 @@ export {
   Until,
   Visible,
 } from './decorators/visibility';
-export { XmlAttribute, XmlList, XmlRoot, XmlValue } from './decorators/xml';
+export { XmlAttribute, XmlElement, XmlList, XmlNamespace, XmlRoot, XmlValue } from './decorators/xml';
 
 export { compute, count, exists, related } from './views/derived';
 export { byClass, from, view } from './views/view';
@@ -39,6 +39,7 @@ export type {
   Compute,
   Condition,
   Context,
+  CsvOptions,
   ExclusionStrategy,
   FormatOptions,
   How,
@@ -56,7 +57,13 @@ export type {
   ValidationIssue,
   Validator,
 } from './contract/input';
-export type { ClassMetadata, PropertyMetadata, RelationMetadata, XmlMetadata } from './contract/metadata';
+export type {
+  ClassMetadata,
+  PropertyMetadata,
+  RelationMetadata,
+  XmlElementOptions,
+  XmlMetadata,
+} from './contract/metadata';
 export type { Limits, Naming, SerializerSettings } from './contract/settings';
 export type { Class, EntityType, FindTarget, Json, JsonObject, Version } from './contract/types';
 export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';

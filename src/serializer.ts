@@ -17,11 +17,10 @@ import { inputCallOf, loaderForInput } from './calls/input-call';
 import { optionsOutsideResult, walkOutsideResult } from './calls/outside-result';
 import { targetOfType } from './calls/read-options';
 import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
-import { streamCall, walkLoading, withManagerOfQuery } from './calls/run-async';
+import { walkLoading } from './calls/run-async';
 import { Setup } from './calls/setup';
 import { standardSchemaOf } from './calls/standard-schema';
 import { stripHidden } from './calls/strip-hidden';
-import { textCallOf } from './calls/write-text';
 import type {
   AnyView,
   AsyncOptions,
@@ -56,6 +55,8 @@ import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
+import { withManagerOfQuery, streamCall } from './calls/stream-call';
+import { stringify, stringifyAsync } from './calls/write-text';
 
 /**
  * Turns entities into API responses. Make one and share it: it caches what it works out about each class.
@@ -102,8 +103,7 @@ export class Serializer {
    * ```
    */
   stringify(value: unknown, how?: How<SerializeOptions & FormatOptions>): string {
-    const { run, textOf } = textCallOf(this.resolve(how, 'stringify'), this.formats);
-    return textOf(walk(run, value));
+    return stringify(value, this.resolve(how, 'stringify'), how, this.formats);
   }
 
   /**
@@ -138,12 +138,11 @@ export class Serializer {
    * ```
    */
   async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
-    const { run, textOf } = textCallOf(this.resolveAsync(value, how, 'stringifyAsync'), this.formats);
-    return textOf(await walkLoading(run, value));
+    return await stringifyAsync(value, this.resolveAsync(value, how, 'stringifyAsync'), how, this.formats);
   }
 
   /**
-   * Writes a large result batch by batch, as one JSON array or as NDJSON. A query is read one page at a time.
+   * Writes a large result batch by batch, as one JSON array or in another format. A query is read one page at a time.
    * @example
    * ```ts
    * const query = dataSource.getRepository(Article).createQueryBuilder('article');
@@ -151,7 +150,8 @@ export class Serializer {
    * ```
    */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
-    return streamCall(source, this.resolveAsync(source, withManagerOfQuery(source, how), 'stream'));
+    const call = this.resolveAsync(source, withManagerOfQuery(source, how), 'stream');
+    return streamCall(source, call, how, this.formats);
   }
 
   /**
@@ -251,7 +251,7 @@ export class Serializer {
   }
 
   /**
-   * Reads parsed data, JSON as text or bytes, or a form into a new entity or `into`. Only `@Writable` members are
+   * Reads parsed data, JSON or XML as text or bytes, or a form into a new entity or `into`. Only `@Writable` members are
    * written, and nothing is saved.
    * @throws InputError with every fault of the input.
    * @example
@@ -449,7 +449,8 @@ export class Serializer {
   }
 
   /**
-   * Adds a format for `stringify`. `makeVisitor` is called once per result.
+   * Adds a format for `stringify`, and for `stream` if its visitor has `streamItem`. `makeVisitor` is called once per
+   * result. `mediaType` is the content type of such a stream in NestJS.
    * @example
    * ```ts
    * serializer.registerFormat('words', () => ({
@@ -461,8 +462,12 @@ export class Serializer {
    * serializer.stringify(article, { format: 'words' });
    * ```
    */
-  registerFormat<Node = string>(name: string, makeVisitor: () => Visitor<Node>): this {
-    this.formats.register(name, makeVisitor);
+  registerFormat<Node = string>(
+    name: string,
+    makeVisitor: () => Visitor<Node>,
+    options: { mediaType?: string } = {},
+  ): this {
+    this.formats.register(name, makeVisitor, options);
     return this;
   }
 

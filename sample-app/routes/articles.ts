@@ -9,6 +9,11 @@ import { dataOf, idOf, type RequestData } from '../request-data';
 import { suggestion } from '../views';
 
 const PAGE_SIZE = 20;
+const EXPORT_TYPES = new Map<unknown, string>([
+  ['ndjson', 'application/x-ndjson'],
+  ['csv', 'text/csv'],
+  ['xml', 'application/xml'],
+]);
 
 /** No route says what to select or join: the serializer fetches what the groups show. */
 export function articleRoutes(dataSource: DataSource, serializer: Serializer): Router {
@@ -24,9 +29,9 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     return found(await articles.findOneBy(byId(request)));
   }
 
-  /** A body is one article, as JSON or as a form. */
+  /** A body is one article, as JSON, as a form or as XML. */
   function read(request: Request, data: RequestData, into?: Article): Promise<Article> {
-    const format = request.is('urlencoded') ? 'form' : 'json';
+    const format = request.is('urlencoded') ? 'form' : request.is('xml') ? 'xml' : 'json';
     return serializer.deserializeAsync(Article, request.body, {
       groups: 'detail',
       many: false,
@@ -72,13 +77,11 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     })
 
     .get('/export', async (request, response) => {
-      const data = await dataOf(request, dataSource);
-      const lines = serializer.stream(articles.createQueryBuilder('article'), {
-        groups: 'detail',
-        data,
-        format: 'ndjson',
-      });
-      await pipeline(lines, response.type('application/x-ndjson'));
+      const { format = 'ndjson' } = request.query;
+      const type = EXPORT_TYPES.get(format);
+      if (!type) throw new HttpError(400, 'format must be ndjson, csv or xml.');
+      const how = { groups: 'detail', data: await dataOf(request, dataSource), format: format as string };
+      await pipeline(serializer.stream(articles.createQueryBuilder('article'), how), response.type(type));
     })
 
     .get('/:id', async (request, response) => {

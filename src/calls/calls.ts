@@ -98,6 +98,7 @@ export class Calls {
     checkOptions(given, method);
     const options = withDefaults<Options>({ ...defaults, fields: undefined, omit: undefined }, given);
     options.exclusion = [...(defaults.exclusion ?? []), ...(given.exclusion ?? [])];
+    if (defaults.csv && given.csv) options.csv = withDefaults(defaults.csv, given.csv);
     // `context.serialize` skips the field lists that it inherits, since their paths start at the outer root. They are
     // applied later, when its result is put into the outer one.
     const lists = (nested ? (given.exclusion ?? []) : options.exclusion).filter(isFieldsStrategy);

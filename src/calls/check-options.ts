@@ -20,6 +20,7 @@ import {
 import { invalidOption } from '../errors/serializer-error';
 import { isEntitySchema } from '../orm/mapping/target';
 import { shapeOf } from '../plan/views/shape';
+import type { Options } from './read-options';
 
 type Checks = Readonly<Record<string, Check>>;
 
@@ -74,10 +75,28 @@ const LOADING: Checks = {
   manager,
   signal,
 };
+const CSV = allOptional({
+  delimiter: check(
+    'one character, and no quote or line break',
+    (value) => typeof value === 'string' && /^[^"\r\n]$/u.test(value),
+  ),
+  bom: aBoolean,
+  header: aBoolean,
+});
+
+const TEXT: Checks = {
+  format: aName,
+  indent: check(
+    'a number of spaces up to 10, or a tab',
+    (value) => value === '\t' || (aCount.accepts(value) && Number(value) <= 10),
+  ),
+  csv: check('an object', isPlainObject),
+};
+
 const EVERY: Checks = {
   ...OUTPUT,
   ...LOADING,
-  format: aName,
+  ...TEXT,
   batchSize: aSize,
   dialect,
 };
@@ -91,17 +110,17 @@ const INPUT: Checks = {
   unknownKeys,
   into: check('an object', isObject),
   many: aBoolean,
-  format: oneOf('json', 'form'),
+  format: oneOf('json', 'form', 'xml'),
   validate: check('a function or false', (value) => value === false || aFunction.accepts(value)),
 };
 const direction = oneOf('output', 'input');
 
 const OPTIONS = {
   serialize: allOptional(OUTPUT),
-  stringify: allOptional({ ...OUTPUT, format: aName }),
+  stringify: allOptional({ ...OUTPUT, ...TEXT }),
   serializeAsync: allOptional({ ...OUTPUT, ...LOADING }),
-  stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, format: aName }),
-  stream: allOptional({ ...OUTPUT, ...LOADING, format: oneOf('json', 'ndjson'), batchSize: aSize }),
+  stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, ...TEXT }),
+  stream: allOptional({ ...OUTPUT, ...LOADING, ...TEXT, batchSize: aSize }),
   describe: allOptional({ ...EVERY, direction }),
   deserialize: allOptional(INPUT),
   describeInput: allOptional({ ...INPUT, direction, partial: aBoolean, dialect }),
@@ -140,6 +159,7 @@ const SETTINGS = allOptional({
 
 export function checkOptions(options: unknown, method: Method): void {
   const problems = problemsOfOptions(options, OPTIONS[method]);
+  if (problems.length === 0) problems.push(...problemsOfCsv(options as Options));
   if (problems.length === 0) return;
   if (!isPlainObject(options))
     throw invalidOption('Say how to write it with a group, a list of groups, a view or an options object.');
@@ -156,7 +176,8 @@ export function checkOptions(options: unknown, method: Method): void {
 /** @returns The limits, with their defaults. */
 export function checkSettings(settings: SerializerSettings): Limits {
   const problems = problemsOfOptions(settings, SETTINGS);
-  if (problems.length === 0) problems.push(...problemsOfOptions(settings.limits ?? {}, LIMITS));
+  if (problems.length === 0)
+    problems.push(...problemsOfOptions(settings.limits ?? {}, LIMITS), ...problemsOfCsv(settings));
   if (problems.length > 0) throw invalidOption(problems.join(' '));
   return withDefaults(DEFAULT_LIMITS, settings.limits ?? {});
 }
@@ -168,6 +189,10 @@ export function withDefaults<T extends object>(defaults: T, given: Partial<T>): 
     if (given[key] !== undefined) merged[key] = given[key];
   }
   return merged;
+}
+
+function problemsOfCsv({ csv }: Pick<Options, 'csv'>): string[] {
+  return csv ? problemsOfOptions(csv, CSV) : [];
 }
 
 function allOptional(checks: Checks): Checks {

@@ -139,16 +139,30 @@ export interface AsyncOptions extends SerializeOptions {
   manager?: EntityManager;
 }
 
-/** The extra option of `stringify` and `stringifyAsync`. */
+/** The extra options of `stringify` and `stringifyAsync`. */
 export interface FormatOptions {
-  /** `'json'`, which is the default, `'xml'`, or a registered format. */
+  /** `'json'`, which is the default, `'ndjson'`, `'xml'`, `'csv'`, or a registered format. */
   format?: string;
+  /** Makes JSON and XML readable: a number of spaces up to 10, or a tab, for each level. */
+  indent?: number | '\t';
+  /** How to write `format: 'csv'`. */
+  csv?: CsvOptions;
+}
+
+/** The options of the CSV format. */
+export interface CsvOptions {
+  /** The character between cells. By default a comma. */
+  delimiter?: string;
+  /** Starts with a byte-order mark, without which Excel does not read UTF-8. */
+  bom?: boolean;
+  /** `false` leaves out the line that names the columns. */
+  header?: boolean;
 }
 
 /** The options of `stream`. */
-export interface StreamOptions extends AsyncOptions {
-  /** One JSON array, which is the default, or a line per item. */
-  format?: 'json' | 'ndjson';
+export interface StreamOptions extends AsyncOptions, FormatOptions {
+  /** A format of `stringify`, by default one JSON array, or `'objects'` for a stream of what `serialize` gives. */
+  format?: string;
   /** How many items are loaded and written together. Default 500. */
   batchSize?: number;
 }

@@ -28,8 +28,8 @@ export interface DeserializeOptions<T = object> {
   into?: T;
   /** `false` takes only one object, and `true` only a list. By default either is taken. */
   many?: boolean;
-  /** `'form'` reads a query string or a form body, and turns its text into each column's type. By default `'json'`. */
-  format?: 'json' | 'form';
+  /** By default `'json'`. `'form'` reads a query string or a form body. From it and from `'xml'`, text becomes each column's type. */
+  format?: 'json' | 'form' | 'xml';
   /** Your own checks, in place of those in the settings. `false` runs none. */
   validate?: Validator | false;
   /** What to do with a key that is unknown or hidden. By default `'error'`. */

@@ -10,6 +10,8 @@ export interface ClassMetadata {
   readonly properties: readonly PropertyMetadata[];
   /** The name given by `@XmlRoot`. */
   readonly xmlRoot: string | undefined;
+  /** What `@XmlNamespace` declared: the URI of each prefix. The default namespace has the prefix `''`. */
+  readonly xmlNamespaces?: ReadonlyMap<string, string> | undefined;
 }
 
 /** What is known of one member. */
@@ -30,6 +32,8 @@ export interface PropertyMetadata {
   readonly until: Version | undefined;
   /** What `@XmlAttribute`, `@XmlValue` or `@XmlList` asked for. */
   readonly xml: XmlMetadata | undefined;
+  /** What `@XmlElement` asked for. */
+  readonly xmlElement?: XmlElementOptions | undefined;
 }
 
 /** Where a relation leads. */
@@ -44,6 +48,14 @@ export interface RelationMetadata {
 
 /** A member's place in XML. */
 export type XmlMetadata =
-  | { readonly kind: 'attribute' }
+  | { readonly kind: 'attribute'; readonly namespace?: string }
   | { readonly kind: 'value' }
   | { readonly kind: 'list'; readonly entry: string | undefined; readonly inline: boolean };
+
+/** The options of `@XmlElement`. */
+export interface XmlElementOptions {
+  /** Writes its text in a CDATA section. */
+  readonly cdata?: boolean;
+  /** The URI of the namespace that the element is in. For a list, its items are in it too. */
+  readonly namespace?: string;
+}

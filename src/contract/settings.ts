@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import type { AsyncOptions } from './context';
+import type { AsyncOptions, CsvOptions, FormatOptions } from './context';
 import type { Validator } from './input';
 
 /** Bounds on the work of one call. */
@@ -47,6 +47,10 @@ export interface SerializerSettings extends Omit<AsyncOptions, 'include' | 'sort
   strictGroups?: boolean;
   /** The default format of `stringify` and `stringifyAsync`. */
   format?: string;
+  /** The default indentation of JSON and XML. */
+  indent?: FormatOptions['indent'];
+  /** The defaults of the CSV format. */
+  csv?: CsvOptions;
   /** The default batch size of `stream`. */
   batchSize?: number;
   /** The default of `deserialize` for keys that it does not know. */

@@ -1,5 +1,5 @@
 import type { Compute, Condition, Context, Transformer } from '../contract/context';
-import type { XmlMetadata } from '../contract/metadata';
+import type { XmlElementOptions, XmlMetadata } from '../contract/metadata';
 import { isPlainObject } from '../contract/objects';
 import type { Untyped, Version } from '../contract/types';
 import { aFunction, type Check, names, problemsOfOptions } from '../errors/checks';
@@ -96,6 +96,8 @@ export interface Rules {
   parse: Parser;
   xmlRoot: string;
   xml: XmlMetadata;
+  xmlElement: XmlElementOptions;
+  xmlNamespace: readonly [prefix: string, uri: string];
 }
 
 /** One use of a decorator. */

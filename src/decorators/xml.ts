@@ -1,6 +1,57 @@
-import { aBoolean, aName, problemsOf, problemsOfOptions } from '../errors/checks';
+import type { XmlElementOptions } from '../contract/metadata';
+import { XMLNS_NAMESPACE, isXmlName, XML_NAMESPACE } from '../contract/xml';
+import { aBoolean, aName, check, optional, problemsOf, problemsOfOptions } from '../errors/checks';
 import { decorator } from './decorator';
 import type { MemberDecorator } from './decorator';
+
+const aNamespace = check(
+  'a URI',
+  (value) => typeof value === 'string' && /^[^\s\p{C}]+$/u.test(value) && value !== XMLNS_NAMESPACE,
+);
+const aPrefix = check(
+  'an XML name that does not start with "xml"',
+  (value) => typeof value === 'string' && isXmlName(value) && !/^xml/i.test(value),
+);
+
+/**
+ * Declares a namespace on the element of each object of a class. Without a prefix, it is the namespace of that
+ * element and of those inside it.
+ * @example
+ * ```ts
+ * @XmlNamespace('http://www.w3.org/2005/Atom')
+ * @XmlNamespace('http://purl.org/dc/elements/1.1/', 'dc')
+ * class Feed {}
+ * ```
+ */
+export function XmlNamespace(uri: string, prefix?: string): ClassDecorator {
+  const problems = [
+    ...problemsOf('The first argument', uri, aNamespace),
+    ...problemsOf('The prefix', prefix, optional(aPrefix)),
+    ...(uri === XML_NAMESPACE ? ['The namespace of "xml" is never declared.'] : []),
+  ];
+  return decorator({
+    name: 'XmlNamespace',
+    on: 'class',
+    problems,
+    rules: { xmlNamespace: [prefix ?? '', uri] },
+  });
+}
+
+/**
+ * Puts a member's element in a namespace, or its text in a CDATA section.
+ * @example
+ * ```ts
+ * class Post {
+ *   // Gives <body><![CDATA[<p>Hi</p>]]></body>.
+ *   @XmlElement({ cdata: true }) body = '<p>Hi</p>';
+ * }
+ * ```
+ */
+export function XmlElement(options: XmlElementOptions = {}): MemberDecorator {
+  const problems = problemsOfOptions(options, { cdata: optional(aBoolean), namespace: optional(aNamespace) });
+  const rules = { xmlElement: Object.freeze({ ...options }) };
+  return decorator({ name: 'XmlElement', on: 'member', given: options, problems, rules });
+}
 
 /**
  * Names the root element of a class's XML. The default is `result`.
@@ -25,8 +76,10 @@ export function XmlRoot(name: string): ClassDecorator {
  * }
  * ```
  */
-export function XmlAttribute(): MemberDecorator {
-  return decorator({ name: 'XmlAttribute', on: 'member', rules: { xml: { kind: 'attribute' } } });
+export function XmlAttribute(options: { namespace?: string } = {}): MemberDecorator {
+  const problems = problemsOfOptions(options, { namespace: optional(aNamespace) });
+  const xml = { ...options, kind: 'attribute' } as const;
+  return decorator({ name: 'XmlAttribute', on: 'member', given: options, problems, rules: { xml } });
 }
 
 /**

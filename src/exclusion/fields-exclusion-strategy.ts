@@ -107,6 +107,14 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
   }
 
   /**
+   * The paths of all its `fields` lists.
+   * @internal
+   */
+  get namedPaths(): Path[] {
+    return this[LISTS].flatMap(({ fields }) => (fields instanceof PathSet ? fields.paths : []));
+  }
+
+  /**
    * The `omit` lists alone.
    * @internal
    */

@@ -12,14 +12,22 @@ import { snapshot } from './snapshot';
  * wait for `commit`, which runs only if the whole input is valid.
  */
 export function assign(draft: Draft, field: InputField, value: unknown, pass: InputPass): void {
-  const { member } = field;
-  if (draft.isNew && !member.rules.setter && member.source.kind === 'property') write(draft, field, value);
+  if (draft.isNew && !field.hasSetter) write(draft, field, value);
   else assignLater(draft, field, constant(value), pass);
 }
 
-export function assignLater(draft: Draft, field: InputField, valueOf: () => unknown, pass: InputPass): void {
+/** @param unseen Rows that a list keeps, and that a validator is not shown, since the client was not. */
+export function assignLater(
+  draft: Draft,
+  field: InputField,
+  valueOf: () => unknown,
+  pass: InputPass,
+  unseen?: readonly unknown[],
+): void {
   const sets = { name: field.member.name, value: valueOf };
-  pass.changes.push({ draft, field, sets, apply: () => write(draft, field, valueOf()) });
+  const apply = (): unknown =>
+    write(draft, field, unseen ? [...(valueOf() as unknown[]), ...unseen] : valueOf());
+  pass.changes.push({ draft, field, sets, apply });
 }
 
 /** Makes the changes and runs the hooks. If one of them fails, the objects are put back as they were. */

@@ -51,7 +51,7 @@ export function deserialize(input: unknown, call: InputCall): unknown {
     const { data, reading } = prepare(input, call);
     const pass = new InputPass(reading, new Answers());
     const result = read(data, call, pass);
-    if (reading.validator) validate(result, pass);
+    if (reading.validator) validate(result, pass, call.call.planner.world);
     pass.throwIssues();
     commit(pass);
     return result;
@@ -71,7 +71,7 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
       result = read(data, call, pass, loader.visibility);
     } while (await answers.awaitPending());
     await findReferences(pass, call, loader.visibility);
-    if (reading.validator) await validateAsync(result, pass);
+    if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
     pass.throwIssues();
     await commitAsync(pass);
     return result;

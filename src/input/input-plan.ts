@@ -1,6 +1,7 @@
 import type { Context } from '../contract/context';
 import { type JsonSchema } from '../contract/json-schema';
 import { identityOf, once, remember } from '../contract/memo';
+import { findDescriptor } from '../contract/objects';
 import type { IdOptions, WritableRule } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
@@ -16,7 +17,7 @@ import { idOptionsOf } from '../plan/visibility/relations';
 import { columnType } from './values/column-type';
 import { declaredType } from './values/declared-type';
 import type { Reader } from './values/fault';
-import type { OpenedBy } from './writability';
+import type { OpenedBy, Subject } from './writability';
 import { type Circumstances, isPassable, openedByOf } from './writability';
 
 /** What input may do with the objects of one class, given the plan of their output. */
@@ -50,6 +51,8 @@ export interface InputField {
   readonly openedBy: OpenedBy;
   /** Whether it is an embedded that input may enter to reach writable members, even if it is not writable itself. */
   readonly passable: boolean;
+  /** Whether assigning it runs the user's code. */
+  readonly hasSetter: boolean;
   readonly kind: 'value' | 'object' | 'relation';
   /** `@Parse` and the like, which convert the client's value before it is read. */
   readonly steps: readonly InputStep[];
@@ -92,9 +95,8 @@ export function plansOfFamily(model: ClassModel, scope: Scope, circumstances?: C
 
 function planInput(output: ObjectPlan, circumstances: Circumstances): InputPlan {
   const { model, scope, decisions } = output;
-  const all = decisions.map((decision) =>
-    fieldOf(decision, openedByOf(decision, { model, scope, decisions, ...circumstances }), output),
-  );
+  const subject = { model, scope, decisions, ...circumstances };
+  const all = decisions.map((decision) => fieldOf(decision, subject));
   const known = all.filter(({ shown, openedBy }) => shown ?? openedBy);
   const fields = new Map<string, InputField>();
   for (const field of known.filter(({ inlinePrefix }) => inlinePrefix === undefined)) {
@@ -122,7 +124,9 @@ function planInput(output: ObjectPlan, circumstances: Circumstances): InputPlan 
   };
 }
 
-function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: ObjectPlan): InputField {
+function fieldOf(decision: Decision, subject: Subject): InputField {
+  const { model, scope } = subject;
+  const openedBy = openedByOf(decision, subject);
   const { member, plan: shown } = decision;
   const { column, mapped, type, serializedName: key } = member;
   const { models } = scope.planner.world;
@@ -136,7 +140,8 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
   return {
     ...{ member, key, shown, openedBy, target, inlinePrefix },
     owner: model,
-    passable: isPassable(decision),
+    passable: isPassable(decision, subject),
+    hasSetter: hasSetter(member, model),
     kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
     steps: [
       ...classTransformerInputSteps(member, scope),
@@ -144,7 +149,7 @@ function fieldOf(decision: Decision, openedBy: OpenedBy, { model, scope }: Objec
         ? [(value: unknown, context: Context) => (value === null ? null : parse(value, context))]
         : []),
     ],
-    ...(column ? columnType(column, dialect) : declaredType(type)),
+    ...(column ? columnType(column, dialect) : declaredType(member, model)),
     required: column
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,
@@ -173,4 +178,19 @@ export function isListOfEmbeddeds({ member, owner }: InputField): boolean {
 /** An embedded that is filled in place, which a list of them is not. */
 export function isOneEmbedded(field: InputField): boolean {
   return field.member.kind === 'embedded' && !isListOfEmbeddeds(field);
+}
+
+/** Whether a to-one relation can be emptied. It cannot if only columns that refuse `null` hold it. */
+export function takesNull({ member: { mapped }, owner }: InputField): boolean {
+  const refusesNull = (name: string | undefined): boolean =>
+    owner.mapping?.columns.some((column) => column.name === name && !column.nullable) ?? false;
+  return (
+    !mapped ||
+    (mapped.nullable && (mapped.foreignKeys.length === 0 || !mapped.foreignKeys.every(refusesNull)))
+  );
+}
+
+function hasSetter({ rules, source, name, lazy }: MemberModel, model: ClassModel): boolean {
+  if (rules.setter !== undefined || source.kind !== 'property') return true;
+  return !lazy && findDescriptor((model.class?.prototype ?? null) as object | null, name)?.set !== undefined;
 }

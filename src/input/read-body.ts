@@ -6,6 +6,8 @@ import { formSyntax } from './text/form';
 import { parseForm } from './text/parse-form';
 import type { Syntax } from './text/syntax';
 import { typedObject } from './text/typed-input';
+import { parseXml } from './xml/parse-xml';
+import { rootNodeOf, xmlSyntax, isListOfRoots } from './xml/xml-syntax';
 
 /** The input as the data that it would be as JSON, and the syntax that it came in if that has only text. */
 export interface Body {
@@ -16,26 +18,33 @@ export interface Body {
 /** @param plans Those of the classes that the body's objects may have. Only formats without types need them. */
 export function readBody(
   input: unknown,
-  { format, many }: Pick<DeserializeOptions, 'format' | 'many'>,
+  { format, many, into }: Pick<DeserializeOptions, 'format' | 'many' | 'into'>,
   limits: Limits,
   plans: () => readonly InputPlan[],
 ): Body {
+  if (format === 'xml') {
+    const root = parseXml(input, limits);
+    return typedBody(
+      rootNodeOf(root),
+      xmlSyntax(into !== undefined),
+      isListOfRoots(root, plans(), many),
+      plans(),
+    );
+  }
   if (format !== 'form') return { data: dataOf(input, limits) };
+
   const root = parseForm(input, limits, (key) => plans().some(({ fields }) => fields.has(key)));
-  return typedBody(root, formSyntax(limits), many, plans());
+  const syntax = formSyntax(limits);
+  const isEmptyList = many === true && Object.keys(root ?? [0]).length === 0;
+  return typedBody(isEmptyList ? [] : root, syntax, isEmptyList || syntax.isList(root), plans());
 }
 
 function typedBody<Node>(
   root: Node,
   syntax: Syntax<Node>,
-  many: boolean | undefined,
+  isList: boolean,
   plans: readonly InputPlan[],
 ): Body {
-  const isEmptyList = many === true && Object.keys(syntax.plainOf(root) ?? [0]).length === 0;
-  const data = isEmptyList
-    ? []
-    : syntax.isList(root)
-      ? syntax.itemsOf(root).map((item) => typedObject(item, plans, syntax))
-      : typedObject(root, plans, syntax);
-  return { data, syntax };
+  const typed = (node: Node): unknown => typedObject(node, plans, syntax);
+  return { data: isList ? syntax.itemsOf(root).map(typed) : typed(root), syntax };
 }

@@ -85,7 +85,8 @@ function readField(
   const isInPlace = isOneEmbedded(field) && !field.member.rules.setter;
   if (!draft.isNew && !isInPlace && isUnchanged(draft, field, sent, pass)) return true;
 
-  const value = field.steps.length === 0 ? sent : parseValue(field, body, sent, draft, at, pass);
+  const value =
+    field.steps.length === 0 || sent instanceof Fault ? sent : parseValue(field, body, sent, draft, at, pass);
   if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, at, pass);
   return value !== undefined;
 }

@@ -25,6 +25,8 @@ export interface Subject extends Circumstances {
   readonly decisions: readonly Decision[];
 }
 
+const NOT_COVERED = "a class's @Writable covers only columns, embeddeds and owning to-one relations";
+
 export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
   if (closedBecause(decision, subject) !== undefined) return undefined;
   return decision.member.rules.writable ? 'own' : 'class';
@@ -43,8 +45,9 @@ export function closedBecause(decision: Decision, subject: Subject): string | un
 }
 
 /** Whether input may enter an embedded that has no `@Writable` itself, to reach the members inside that have one. */
-export function isPassable({ member, plan }: Decision): boolean {
+export function isPassable({ member, plan }: Decision, { model, failed }: Subject): boolean {
   return (
+    !(model.writable && failed?.includes(model.writable)) &&
     member.kind === 'embedded' &&
     !member.rules.readOnly &&
     !member.rules.writable &&
@@ -90,6 +93,9 @@ function closedForClass({ member, plan, veto }: Decision, subject: Subject): str
   if (reason !== undefined) return reason;
   if (!plan) return `it is hidden: ${String(veto)}`;
   if (isConditional(plan)) return 'it is shown only under a condition';
+  if (!rules.parse && isShownThroughClass(member))
+    return 'its @Type may hide a part of its JSON, which a body would overwrite';
+  if (!column && !mapped && kind !== 'embedded') return NOT_COVERED;
   const isTransformed = plan.transforms.length > 0 && !onlyRestatesColumn(plan);
   if (!rules.parse && (isTransformed || !isReversible(member, scope)))
     return 'its output has no way back, such as @Parse, a setter or fromId';
@@ -97,10 +103,7 @@ function closedForClass({ member, plan, veto }: Decision, subject: Subject): str
   if (column?.primary && !takesKey) return 'it is in the primary key';
   if (column?.managed) return 'TypeORM or the database sets it';
   if (column && column.name === model.mapping?.discriminator?.property) return 'it is the discriminator';
-  const isCovered = column !== undefined || kind === 'embedded' || (mapped?.owning && !mapped.many);
-  return isCovered
-    ? undefined
-    : "a class's @Writable covers only columns, embeddeds and owning to-one relations";
+  return !mapped || (mapped.owning && !mapped.many) ? undefined : NOT_COVERED;
 }
 
 function isConditional({ guards }: MemberPlan): boolean {
@@ -112,11 +115,13 @@ function isConditional({ guards }: MemberPlan): boolean {
  * prevents that.
  */
 function isReversible(member: MemberModel, scope: Scope | undefined): boolean {
-  const { rules, transforms, column, type } = member;
+  const { rules, transforms } = member;
   const ids = scope && idOptionsOf(member, scope);
-  if (transforms.length > 0 || (rules.getter && !rules.setter) || (ids?.toId && !ids.fromId)) return false;
-  // A JSON column that is shown through a class may hold more than the client saw.
-  return !column || (type === undefined && !hasClassTransformerType(member)) || column.kind !== 'json';
+  return !(transforms.length > 0 || (rules.getter && !rules.setter) || (ids?.toId && !ids.fromId));
+}
+
+function isShownThroughClass(member: MemberModel): boolean {
+  return member.column?.kind === 'json' && (member.type !== undefined || hasClassTransformerType(member));
 }
 
 function canAssign({ source, rules, name }: MemberModel, model: ClassModel): boolean {

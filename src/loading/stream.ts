@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import { isIterable, isList, isObject, isThenable } from '../contract/objects';
-import type { Json } from '../contract/types';
 import { abandon, callbackFailed } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 
@@ -10,30 +9,37 @@ export type StreamSource<T = unknown> =
   Iterable<T> | AsyncIterable<T> | SelectQueryBuilder<T & ObjectLiteral>;
 
 export interface Streaming {
-  readonly format: 'json' | 'ndjson';
+  /** Absent for a stream of objects. */
+  readonly mediaType: string | undefined;
   /** Aborted when the stream is destroyed, which stops its queries. */
   readonly abort: AbortController;
   /** The caller's signal, which destroys the stream. */
   readonly signal: AbortSignal | undefined;
-  /** Writes one batch as a list. */
-  readonly write: (batch: unknown) => Promise<Json>;
+  /** Writes one batch, as pieces of text or as objects. */
+  readonly write: (batch: unknown) => Promise<readonly unknown[]>;
+  /** The text that completes the stream. */
+  readonly end: () => string;
 }
-
-const MEDIA_TYPES = { json: 'application/json', ndjson: 'application/x-ndjson' } as const;
 /** A registered symbol, so that a second installed copy of the library knows the stream too. */
 const MEDIA_TYPE = Symbol.for('typeorm-serializer.mediaType');
 
-/** The content type of a stream that `Serializer.stream` made, or `undefined` for any other value. */
+/** Whether `Serializer.stream` made this value. */
+export function isOwnStream(value: unknown): value is Readable {
+  return isObject(value) && MEDIA_TYPE in value;
+}
+
+/** The content type of such a stream, unless it is one of objects. */
 export function mediaTypeOf(stream: unknown): string | undefined {
   return isObject(stream) ? (stream as { [MEDIA_TYPE]?: string })[MEDIA_TYPE] : undefined;
 }
 
 /** Reads from the source only as fast as the stream is read. */
 export function streamOf(batches: AsyncIterable<unknown>, streaming: Streaming): Readable {
-  const { abort, signal } = streaming;
+  const { abort, signal, mediaType } = streaming;
   const chunks = chunksOf(batches, streaming);
   const cancel = (): unknown => stream.destroy(signal?.reason as Error);
   const stream = new Readable({
+    objectMode: mediaType === undefined,
     read(): void {
       chunks.next().then(
         ({ done, value }) => this.push(done ? null : value),
@@ -50,24 +56,17 @@ export function streamOf(batches: AsyncIterable<unknown>, streaming: Streaming):
   });
   if (signal?.aborted) cancel();
   else signal?.addEventListener('abort', cancel);
-  return Object.defineProperty(stream, MEDIA_TYPE, { value: MEDIA_TYPES[streaming.format] });
+  return Object.defineProperty(stream, MEDIA_TYPE, { value: mediaType });
 }
 
-/** Nothing is sent before the first batch is written, and the closing bracket only after the last. */
+/** Nothing is sent before the first batch is written, and the closing text only after the last. */
 async function* chunksOf(
   batches: AsyncIterable<unknown>,
-  { format, write }: Streaming,
-): AsyncGenerator<string, undefined> {
-  let opened = false;
-  for await (const batch of batches) {
-    const items = (await write(batch)) as Json[];
-    if (items.length === 0) continue;
-    yield format === 'ndjson'
-      ? items.map((item) => `${JSON.stringify(item)}\n`).join('')
-      : `${opened ? ',' : '['}${JSON.stringify(items).slice(1, -1)}`;
-    opened = true;
-  }
-  if (format === 'json') yield opened ? ']' : '[]';
+  { write, end }: Streaming,
+): AsyncGenerator<unknown, undefined> {
+  for await (const batch of batches) yield* await write(batch);
+  const closing = end();
+  if (closing !== '') yield closing;
 }
 
 /** The items of an iterable or an async iterable, in lists of `size`. */

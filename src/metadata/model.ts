@@ -127,7 +127,16 @@ export interface MemberModel extends PropertyMetadata {
 
 export type SingleRule = Exclude<
   keyof Rules,
-  'expose' | 'exclude' | 'transform' | 'classVirtual' | 'hook' | 'groups' | 'needs' | 'reads' | 'visible'
+  | 'expose'
+  | 'exclude'
+  | 'transform'
+  | 'classVirtual'
+  | 'hook'
+  | 'groups'
+  | 'needs'
+  | 'reads'
+  | 'visible'
+  | 'xmlNamespace'
 >;
 
 /** Where a member's value comes from. */

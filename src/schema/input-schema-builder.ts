@@ -8,6 +8,7 @@ import {
   inputPlanOf,
   isListOfEmbeddeds,
   plansOfFamily,
+  takesNull,
 } from '../input/input-plan';
 import { showsId, updatesRows } from '../input/relations/nested-rows';
 import { sharedKeyOf } from '../input/relations/shared-key';
@@ -28,6 +29,8 @@ interface Place extends Circumstances {
   /** The object is updated rather than created. */
   readonly partial: boolean;
   readonly relationToParent?: string | undefined;
+  /** It is inlined through a closed member, so whatever its own rules say, its keys are ignored. */
+  readonly isClosed?: boolean | undefined;
   /** For an embedded: what its entity's initializer has made. */
   readonly initial?: unknown;
 }
@@ -123,7 +126,9 @@ export class InputSchemaBuilder implements SchemaParts {
     keys.open ||= plan.output.planOwnProperty !== undefined;
 
     for (const field of plan.fields.values()) {
+      if (place.isClosed && !field.shown) continue;
       const isRead =
+        !place.isClosed &&
         plan.writable.includes(field) &&
         !(field.isPrimaryKey && place.partial) &&
         !leadsToParent(field, plan, place);
@@ -134,9 +139,16 @@ export class InputSchemaBuilder implements SchemaParts {
       keys.required.push([field, ...others].map(({ key }) => prefix + key));
     }
     for (const field of plan.inlines) {
-      const below = { ...placeInside(field, place, object), ...(!isCertain(field) && { partial: true }) };
+      const isClosed = place.isClosed === true || !plan.writable.includes(field);
+      if (isClosed && !field.shown) continue;
+      const below = {
+        ...placeInside(field, place, object),
+        isClosed,
+        ...(!isCertain(field) && { partial: true }),
+      };
       const inner = inputPlanOf(below.model, below.scope, below);
-      if (field.kind !== 'object' || [plan, ...inlining].includes(inner)) keys.open = true;
+      const isKnown = field.kind === 'object' || (isClosed && field.kind === 'relation');
+      if (!isKnown || [plan, ...inlining].includes(inner)) keys.open = true;
       else this.collect(inner, below, keys, prefix + (field.inlinePrefix ?? ''), [...inlining, plan]);
     }
   }
@@ -164,7 +176,7 @@ export class InputSchemaBuilder implements SchemaParts {
     const row = union(...forms);
     if (!mapped) return union(row, listOf(row), NULL);
     if (mapped.many) return listOf(row);
-    return union(...forms, ...(mapped.nullable ? [NULL] : []));
+    return union(...forms, ...(takesNull(field) ? [NULL] : []));
   }
 
   /** An id, an object with the key, a new row, and a change to a row that the relation holds. */
@@ -179,21 +191,24 @@ export class InputSchemaBuilder implements SchemaParts {
       schema: columnType((model.key[index] as KeyPart).column, dialect).schema,
       isRequired: shared?.[index] === undefined,
     }));
-    const keyed: JsonSchema = {
-      type: 'object',
-      required: [
-        ...new Set(
-          parts.filter(({ isRequired }) => isRequired).map(({ outputPath }) => String(outputPath[0])),
-        ),
-      ],
-      additionalProperties: true,
-      properties: Object.fromEntries(
-        parts.map(({ outputPath: [key = '', ...rest], schema }) => [
-          key,
-          rest.length > 0 ? { type: 'object' } : schema,
-        ]),
-      ),
-    };
+    const isHidden = scope.idPlanOf(model).automatic === 'hidden' && !shared;
+    const keyed: JsonSchema = isHidden
+      ? { type: 'object', additionalProperties: true }
+      : {
+          type: 'object',
+          required: [
+            ...new Set(
+              parts.filter(({ isRequired }) => isRequired).map(({ outputPath }) => String(outputPath[0])),
+            ),
+          ],
+          additionalProperties: true,
+          properties: Object.fromEntries(
+            parts.map(({ outputPath: [key = '', ...rest], schema }) => [
+              key,
+              rest.length > 0 ? { type: 'object' } : schema,
+            ]),
+          ),
+        };
     const ids = parts.length === 1 ? [...parts.map(({ schema }) => schema), keyed] : [keyed];
     const newRows = field.member.mapped?.cascadesInsert
       ? [this.objectsAt({ ...place, partial: false, takesKey: shared !== undefined })]

@@ -1,6 +1,7 @@
 import { remember } from '../contract/memo';
 import type { Target } from '../orm/mapping/target';
-import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import type { ObjectPlan } from '../plan/plan';
+import { plansOf } from '../plan/plans-of';
 
 /**
  * For each plan that the roots reach, its own class and the classes of the objects that may enclose it. A relation
@@ -20,15 +21,4 @@ export function ancestorsByPlan(roots: readonly ObjectPlan[]): Map<ObjectPlan, S
     }
   }
   return ancestors;
-}
-
-/** The plans of the objects that a member is known to hold. */
-export function plansOf({ valuePlan, transforms, member }: MemberPlan): readonly ObjectPlan[] {
-  const startsAtList = valuePlan.path?.each === false && member.mapped?.many;
-  if (valuePlan.form.kind !== 'object' || transforms.length > 0 || valuePlan.dependsOnOwner || startsAtList)
-    return [];
-  const { declared } = valuePlan;
-  const plans = declared ? valuePlan.plans() : [];
-  // class-transformer's `@Type` may show them as an unrelated class, whose members they need not have.
-  return plans.some(({ model }) => declared && model.lineage.includes(declared.target)) ? plans : [];
 }

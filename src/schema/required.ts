@@ -2,8 +2,8 @@ import { ANY } from '../contract/json-schema';
 import { isStored } from '../metadata/model';
 import { isEmbeddedList } from '../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
+import { plansOf } from '../plan/plans-of';
 import { columnSchema } from './column-schema';
-import { plansOf } from './plan-graph';
 
 /** Whether the member's key is always in the output, for an entity that was loaded with all its columns. */
 export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {

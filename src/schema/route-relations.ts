@@ -1,6 +1,6 @@
 import type { EntityForm, MemberPlan, ObjectPlan } from '../plan/plan';
 import { idPlansOf, idRuleOf } from '../plan/visibility/ids';
-import { idFormOf, isExpanded, isLoadedAlong, type RelationStep, stepOf } from '../plan/visibility/relations';
+import { idFormOf, isExpanded, type RelationStep } from '../plan/visibility/relations';
 
 // The schema of a route's response has only the relations that the route gives. That of `schema` has all that are shown.
 
@@ -20,21 +20,6 @@ export function formUnlessIncluded(
   return route.mayInclude && member.relation && isExpanded(member, scope)
     ? idFormOf(member, scope)
     : undefined;
-}
-
-/** Whether an async call writes this member, given the relation that led to its object. */
-export function isGiven(
-  member: MemberPlan,
-  owner: ObjectPlan,
-  via: RelationStep | undefined,
-  route: RouteOptions,
-): boolean {
-  const { relation } = member;
-  const step = stepOf(member, owner);
-  if (!relation || !step) return true;
-  const hasId = relation.idColumn !== undefined && relation.ifMissing().foreignKey !== 'unused';
-  if (hasId || step.mapped.eager || owner.scope.load?.touches(member.member.name)) return true;
-  return route.loads && owner.loads && isLoadedAlong(relation, step, via ? [via] : []);
 }
 
 /** Whether the key of a relation is always there once it is loaded, wherever its object stands. */

@@ -2,18 +2,19 @@ import type { SerializeOptions } from '../contract/context';
 import { ANY, type JsonSchema, listOf, NULL, type SchemaParts, union } from '../contract/json-schema';
 import { identityOf, remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
-import type { Registry } from '../handlers/registry';
+import { Registry } from '../handlers/registry';
 import { type ClassModel, isStored } from '../metadata/model';
 import { isEmbeddedList } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
+import { plansOf } from '../plan/plans-of';
 import { idRuleOf } from '../plan/visibility/ids';
-import { AUTOMATIC_ID, REFERENCE, type RelationStep, stepOf } from '../plan/visibility/relations';
+import { AUTOMATIC_ID, isGiven, REFERENCE, type RelationStep, stepOf } from '../plan/visibility/relations';
 import { columnSchema, constantSchema, countSchema, typeSchema } from './column-schema';
 import { freeName } from './definition-names';
-import { ancestorsByPlan, plansOf } from './plan-graph';
+import { ancestorsByPlan } from './plan-graph';
 import { isAlwaysWritten } from './required';
-import { formUnlessIncluded, isAlwaysLoaded, isGiven, type RouteOptions } from './route-relations';
+import { formUnlessIncluded, isAlwaysLoaded, type RouteOptions } from './route-relations';
 
 /** Objects of one plan. For a route, their relations depend on the relation that led to them. */
 interface Stop {
@@ -96,7 +97,7 @@ export class SchemaBuilder implements SchemaParts {
     const isHooked = [plan, ...inlining].some(({ postHooks }) => postHooks.length > 0);
     keys.open ||= isHooked || plan.planOwnProperty !== undefined;
     for (const member of plan.members) {
-      if (this.route && !isGiven(member, plan, via, this.route)) continue;
+      if (this.route && !isGiven(member, plan, via ? [via] : [], this.route.loads)) continue;
       const isLoaded = this.route !== undefined && isAlwaysLoaded(member, plan, via, this.route);
       const isRequired = isCertain && !isHooked && (isLoaded || isAlwaysWritten(member, plan));
       if (member.inlinePrefix === undefined) {

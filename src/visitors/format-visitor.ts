@@ -106,7 +106,9 @@ export class FormatVisitor<Node> implements OutputVisitor {
 
   /** The text of the whole result. */
   finish(result: Written): string {
-    return this.runFormat(() => this.format().finish(this.nodeOf(result ?? null, this.root, undefined)));
+    return runFormat(this.name, () =>
+      this.format().finish(this.nodeOf(result ?? null, this.root, undefined)),
+    );
   }
 
   private start<T extends object>(container: T, plan: ObjectPlan | undefined): T {
@@ -117,12 +119,12 @@ export class FormatVisitor<Node> implements OutputVisitor {
   private end(container: Output | Written[]): Written {
     if (this.plainDepth > 0) return container;
     const { at, plan } = this.open.pop() as Open;
-    return new Visited(this.runFormat(() => this.nodeOf(container, at, plan?.model)));
+    return new Visited(runFormat(this.name, () => this.nodeOf(container, at, plan?.model)));
   }
 
   private visit(value: Written): Written {
     if (this.plainDepth > 0 || value === undefined || value instanceof Visited) return value;
-    return new Visited(this.runFormat(() => this.nodeOf(value, this.nextPosition(), undefined)));
+    return new Visited(runFormat(this.name, () => this.nodeOf(value, this.nextPosition(), undefined)));
   }
 
   private nextPosition(): Position {
@@ -156,13 +158,13 @@ export class FormatVisitor<Node> implements OutputVisitor {
         members: new Map(plan.members.map(({ key, member }) => [key, member])),
       });
   }
+}
 
-  /** Runs the format's code. An error then names the format, rather than the member that was being written. */
-  private runFormat<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      throw callbackFailed(error, `The format ${quote(this.name)}`);
-    }
+/** Runs a format's code. An error then names the format, rather than the member that was being written. */
+export function runFormat<T>(name: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw callbackFailed(error, `The format ${quote(name)}`);
   }
 }

@@ -23,4 +23,10 @@ export interface Visitor<Node = string> {
   object(members: Node[], at: Position, metadata: ClassMetadata | undefined): Node;
   /** Turns the root's node into the text. */
   finish(root: Node): string;
+  /** For `stream`, which needs it: the text of one item of the root list. That list never reaches `list` or `finish`. */
+  streamItem?(item: Node, index: number): string;
+  /** For `stream`: the text before the first item. */
+  streamStart?(): string;
+  /** For `stream`: the text after the last item. A stream that fails never gets it. */
+  streamEnd?(count: number): string;
 }

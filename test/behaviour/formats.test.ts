@@ -12,7 +12,9 @@ import {
   Transform,
   VirtualProperty,
   XmlAttribute,
+  XmlElement,
   XmlList,
+  XmlNamespace,
   XmlRoot,
   XmlValue,
 } from 'typeorm-serializer';
@@ -135,6 +137,77 @@ describe('XML', () => {
       message: expect.stringContaining('Price'),
     });
     expect(thrownBy(() => xml(new Spaced())).code).toBe('INVALID_VALUE');
+  });
+});
+
+describe('XML namespaces and CDATA', () => {
+  it('uses the prefixes that classes declare, and makes up those that are missing', () => {
+    @XmlNamespace('urn:other', 'dc')
+    class Rebound {
+      @XmlElement({ namespace: 'urn:dc' }) a = 1;
+    }
+    class Item {
+      @XmlElement({ namespace: 'urn:dc' }) @XmlList({ entry: 'name' }) creators = ['c'];
+      @XmlAttribute({ namespace: 'urn:feed' }) rank = 1;
+      @XmlAttribute({ namespace: 'http://www.w3.org/XML/1998/namespace' }) lang = 'en';
+    }
+    @XmlNamespace('urn:feed')
+    @XmlNamespace('urn:dc', 'dc')
+    class Feed {
+      @XmlElement({ namespace: 'urn:feed' }) item = new Item();
+      @XmlElement({ namespace: 'urn:dc' }) rebound = new Rebound();
+    }
+    expect(xml(new Feed())).toBe(
+      '<result xmlns="urn:feed" xmlns:dc="urn:dc">' +
+        '<item xmlns:ns1="urn:feed" ns1:rank="1" xml:lang="en"><dc:creators><dc:name>c</dc:name></dc:creators></item>' +
+        '<ns1:rebound xmlns:dc="urn:other" xmlns:ns1="urn:dc"><ns1:a>1</ns1:a></ns1:rebound></result>',
+    );
+  });
+
+  it('keeps text from ending its section', () => {
+    class Post {
+      @XmlElement({ cdata: true }) body = '<p>]]>\r';
+      @XmlElement({ cdata: true }) data = { list: ['&', 1] };
+    }
+    expect(xml(new Post())).toBe(
+      '<result><body><![CDATA[<p>]]]]><![CDATA[>]]>&#13;<![CDATA[]]></body>' +
+        '<data><list><entry><![CDATA[&]]></entry><entry>1</entry></list></data></result>',
+    );
+  });
+
+  it('refuses decorators that contradict each other or XML', () => {
+    @XmlNamespace('urn:a', 'xmlns')
+    class Wrong {
+      @XmlElement({ cdata: true }) @XmlAttribute() a = 1;
+      @XmlElement({ namespace: 'urn:a' }) @XmlValue() b = 1;
+    }
+    expect(() => xml(new Wrong())).toThrow(/The prefix must be[^]*a: @XmlElement and[^]*b: @XmlValue has no/);
+  });
+});
+
+describe('indent', () => {
+  it('lays out JSON and XML, and leaves text as it is', () => {
+    const value = { list: [new Price()], text: ' a ' };
+    expect(serializer.stringify(value, { indent: '\t' })).toBe(
+      JSON.stringify(serializer.serialize(value), null, '\t'),
+    );
+    expect(serializer.stringify(value, { format: 'xml', indent: 2 }).split('\n').slice(1)).toEqual([
+      '<result>',
+      '  <list>',
+      '    <entry currency="EUR">1.5</entry>',
+      '  </list>',
+      '  <text> a </text>',
+      '</result>',
+    ]);
+  });
+
+  it('is refused where it would do nothing, unless it is a setting', () => {
+    expect(() => serializer.stringify([], { format: 'ndjson', indent: 2 })).toThrow(
+      'has no use for the option "indent"',
+    );
+    expect(() => serializer.stringify([], { csv: { bom: true } })).toThrow('has no use for the option "csv"');
+    expect(() => serializer.stringify([], { indent: 11 })).toThrow('up to 10');
+    expect(new Serializer({ indent: 2 }).stringify([{ a: 1 }], { format: 'ndjson' })).toBe('{"a":1}\n');
   });
 });
 

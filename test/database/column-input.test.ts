@@ -77,6 +77,12 @@ it.each(samples.filter(isRegular))(
     const { value, issues } = read(table, row.value);
     expect(issues).toBeUndefined();
     expect((await stored(table, value)).value).toEqual(row.value);
+
+    const xml = serializer.stringify(row, { type: table, format: 'xml' });
+    const isUntyped = /json(b|$)/.test(sample.type);
+    expect(read(table, xml, { format: 'xml' })).toMatchObject(
+      isUntyped ? { issues: [{ code: 'TYPE' }] } : { value },
+    );
   },
 );
 

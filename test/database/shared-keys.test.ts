@@ -36,7 +36,27 @@ class Dose {
   @ManyToOne(() => Herb) @AsId() herb;
 }
 
-const { dataSource, manager, insert } = useDatabase([Herb, Recipe, Dose]);
+@Entity()
+class Menu {
+  @PrimaryColumn('int') tenantId;
+  @PrimaryColumn('int') id;
+  @OneToMany(() => Course, (course) => course.menu, { cascade: true }) @Writable({ nested: true }) courses;
+}
+@Entity()
+@Writable()
+class Course {
+  @PrimaryColumn('int') tenantId;
+  @PrimaryColumn('int') id;
+  @Column('int') menuId;
+  @ManyToOne(() => Menu, (menu) => menu.courses)
+  @JoinColumn([
+    { name: 'tenantId', referencedColumnName: 'tenantId' },
+    { name: 'menuId', referencedColumnName: 'id' },
+  ])
+  menu;
+}
+
+const { dataSource, manager, insert } = useDatabase([Herb, Recipe, Dose, Menu, Course]);
 const serializer = new Serializer({ dataSource, strict: true });
 const save = async (body, into = undefined) =>
   manager.save(await serializer.deserializeAsync(Recipe, body, { into }));
@@ -102,4 +122,16 @@ it('checks a foreign key that points to another column than the primary key', as
   expect((await save({ garnishName: 'herba 1' })).garnishName).toBe('herba 1');
   for (const garnishName of ['herba 3', 'nope'])
     expect(await issuesOf(save({ garnishName }))).toEqual(['garnishName NOT_FOUND']);
+});
+
+it("cannot take another parent's row whose key shares only the tenant", async () => {
+  await insert(
+    Menu,
+    [1, 2].map((id) => ({ tenantId: 1, id })),
+  );
+  await insert(Course, [{ tenantId: 1, id: 7, menuId: 2 }]);
+  const into = await manager.findOneBy(Menu, { id: 1 });
+  const read = (course) => issuesOf(serializer.deserializeAsync(Menu, { courses: [course] }, { into }));
+  expect(await read({ tenantId: 1, id: 7 })).toEqual(['courses.0 NOT_RELATED']);
+  expect(await read({ id: 7 })).toEqual(['courses.0 REQUIRED']);
 });

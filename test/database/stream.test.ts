@@ -105,7 +105,7 @@ describe('from iterables', () => {
 
   it('refuses a wrong source or format at once, and bad fields before any text', async () => {
     expect(thrownBy(() => serializer.stream('text')).code).toBe('INVALID_OPTION');
-    expect(thrownBy(() => serializer.stream([], { format: 'xml' })).code).toBe('INVALID_OPTION');
+    expect(thrownBy(() => serializer.stream([], { format: 'pdf' })).code).toBe('INVALID_OPTION');
     expect(await rejectionOf(once(serializer.stream(baskets, { fields: 'nope' }), 'data'))).toMatchObject({
       statusCode: 400,
     });

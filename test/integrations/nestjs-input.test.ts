@@ -49,7 +49,10 @@ describe.each([
     }),
     {
       Adapter,
-      prepare: (made) => made.useGlobalPipes(new ValidationPipe({ transform: true, whitelist: true })),
+      prepare: (made) =>
+        made.useGlobalPipes(
+          new ValidationPipe({ transform: true, whitelist: true, validateCustomDecorators: true }),
+        ),
     },
   );
   const get = (path) => app.request(path, { headers: { 'x-tenant': 'a' } });
@@ -140,3 +143,21 @@ describe.each([
     }
   },
 );
+
+it('reads XML in an app that has a body parser for it, and answers 415 in any other', async () => {
+  const answerOf = async (prepare) => {
+    const imports = [SerializerModule.forRoot({ strict: true })];
+    const { request, close } = await serve({ imports, controllers: [Searches] }, { prepare });
+    const body = '<result><entry><page>2</page></entry></result>';
+    return request('/search', {
+      method: 'POST',
+      headers: { 'content-type': 'application/xml' },
+      body,
+    }).finally(close);
+  };
+  expect(await answerOf((app) => app.useBodyParser('raw', { type: '*/xml' }))).toEqual({
+    status: 201,
+    body: [{ page: 2 }],
+  });
+  expect((await answerOf(undefined)).status).toBe(415);
+});

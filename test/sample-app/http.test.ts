@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync';
 import { execFileSync } from 'node:child_process';
 import SwaggerParser from '@apidevtools/swagger-parser';
 import { Entity, PrimaryColumn } from 'typeorm';
@@ -125,6 +126,25 @@ it('streams an export', async () => {
   const lines = (await (await fetch(`${app.url}/articles/export`)).text()).trim().split('\n');
   expect(lines).toHaveLength(3);
   expect(JSON.parse(lines[0])).toEqual((await request('/articles/1')).body);
+});
+
+it('exports CSV and XML too', async () => {
+  const exported = (format) => fetch(`${app.url}/articles/export?format=${format}`);
+  const [csv, xml, other] = [await exported('csv'), await exported('xml'), await exported('pdf')];
+  const { title, author, comments } = (await request('/articles/1')).body;
+  const rows = parse(await csv.text(), { columns: true });
+  expect(rows).toHaveLength(3);
+  expect(rows[0]).toMatchObject({
+    title,
+    'author.id': String(author.id),
+    comments: JSON.stringify(comments),
+  });
+  expect(await xml.text()).toMatch(/^<\?xml.*\n<result><entry id="1"><title>[^]*<\/entry><\/result>$/);
+  expect([csv.headers.get('content-type'), xml.headers.get('content-type'), other.status]).toEqual([
+    'text/csv; charset=utf-8',
+    'application/xml',
+    400,
+  ]);
 });
 
 it('answers XML when asked', async () => {

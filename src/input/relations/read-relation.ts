@@ -6,7 +6,7 @@ import { asyncRequired, NOT_YET } from '../answers';
 import { assignLater } from '../assign';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
 import { within } from '../input-pass';
-import type { InputField } from '../input-plan';
+import { takesNull, type InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
 import { currentRows, isVisible, loadedValueOf } from './current-rows';
@@ -70,7 +70,7 @@ class RelationInput {
   read(value: unknown, at: InputPath): void {
     const { mapped } = this.field.member;
     if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
-    if (value === null && mapped?.nullable === false) return this.pass.report(at, wrongType('', null));
+    if (value === null && !takesNull(this.field)) return this.pass.report(at, wrongType('', null));
     const related = value === null ? null : this.readOne(value, at);
     if (related === undefined || (related?.row ?? null) === loadedValueOf(this.draft, this.field)) return;
     (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
@@ -88,11 +88,12 @@ class RelationInput {
       if (key) seen.add(this.textOf(key));
       return related ?? [];
     });
-    assignLater(this.draft, this.field, () => [...items.map(({ row }) => row), ...this.unseen], this.pass);
+    assignLater(this.draft, this.field, () => items.map(({ row }) => row), this.pass, this.unseen);
   }
 
   private readOne(value: unknown, at: InputPath): Related | undefined {
     const { field, pass } = this;
+    if (value instanceof Fault) return void pass.report(at, value);
     const shared = isPlainObject(value) && !field.ids?.fromId ? sharedKeyOf(field) : undefined;
     const whole = shared && readSharedKey(value as Dictionary, shared, field, this.draft);
     if (whole && field.member.mapped?.cascadesInsert && !this.current.has(this.textOf(whole)))

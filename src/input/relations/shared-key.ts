@@ -13,12 +13,14 @@ import { readPrimaryKey } from './ids';
 /** For each column of the row's key: the parent's property that it holds, or `undefined` if it is the row's own. */
 export type SharedKey = readonly (string | undefined)[];
 
-/** Gives nothing unless the rows of this relation have a key with parts of both kinds. */
+/** Gives nothing unless the rows of this relation have a key that is made of their parent's and of a part of their own. */
 export function sharedKeyOf({ member, target }: InputField): SharedKey | undefined {
   if (!takesOnlyCurrentRows(member)) return undefined;
   const back = target().mapping?.relations.find(({ name }) => name === member.mapped?.inverse);
   const parts = target().key.map(({ path }) => back?.referenced[back.foreignKeys.indexOf(path.join('.'))]);
-  return parts.includes(undefined) && parts.some((part) => part !== undefined) ? parts : undefined;
+  // With only a part of the parent's key in it, such as a tenant, the key could be that of another parent's row.
+  const hasParent = back?.referenced.length && back.referenced.every((name) => parts.includes(name));
+  return hasParent && parts.includes(undefined) ? parts : undefined;
 }
 
 /**

@@ -33,6 +33,8 @@ export function plainSyntax(lacksNull: boolean): Syntax<unknown> {
     entriesOf: (node) => (isPlainObject(node) ? Object.entries(node) : NO_OBJECT),
     plainOf,
     jsonOf: (node) => node,
+    untypedOf: (node) => plainOf(node),
+    withoutPadding: (node) => node,
     get afterParsing() {
       return syntax;
     },

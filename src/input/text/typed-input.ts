@@ -1,8 +1,9 @@
 import { type Dictionary, setKey } from '../../contract/objects';
 import { dialectOf } from '../../orm/mapping/dialect';
-import { type InputField, type InputPlan, plansInside } from '../input-plan';
+import { type InputField, type InputPlan, isListOfEmbeddeds, plansInside } from '../input-plan';
 import { inlineHasKey } from '../slot';
 import { columnType } from '../values/column-type';
+import { isDeclaredAsList, schemaOfText } from '../values/declared-type';
 import { Fault } from '../values/fault';
 import type { Syntax } from './syntax';
 import { typedText } from './typed-text';
@@ -21,31 +22,53 @@ export function typedObject<Node>(node: Node, plans: readonly InputPlan[], synta
     return given !== undefined && syntax.textOf(given) === String(discriminator?.value);
   });
 
+  for (const [key, implied] of syntax.impliedEntries?.(named ?? (plans[0] as InputPlan)) ?? [])
+    if (!parts.has(key)) parts.set(key, implied);
+
   const object: Dictionary = {};
   for (const [key, inner] of parts) {
     const field = fieldAt(key, named ? [named, ...plans] : plans);
-    // A member's parser gets the text as it was sent.
-    setKey(object, key, field?.steps.length === 0 ? typedValue(inner, field, syntax) : syntax.plainOf(inner));
+    // A member's parser gets the text as it was sent, but is spared an empty value that means `null`.
+    const isTyped = field && (field.steps.length === 0 || meansNull(inner, field, syntax));
+    setKey(object, key, isTyped ? typedValue(inner, field, syntax) : syntax.plainOf(inner));
   }
   if (named?.model.discriminator)
     setKey(object, named.model.discriminator.key, named.model.discriminator.value);
   return object;
 }
 
-export function typedValue<Node>(node: Node, field: InputField, syntax: Syntax<Node>): unknown {
+export function typedValue<Node>(sent: Node, field: InputField, syntax: Syntax<Node>): unknown {
+  const node = unpadded(sent, field, syntax);
   const text = syntax.textOf(node);
-  if (text === null) return null;
-  const { column, mapped } = field.member;
-  if (text === '' && column?.nullable && meansNull(field, syntax)) return null;
-  if (field.kind === 'value')
-    return column?.kind === 'json' && !column.transformer
-      ? syntax.jsonOf(node)
-      : typedText(node, field.schema, syntax, field.read);
+  if (text === null || meansNull(node, field, syntax)) return null;
+  if (field.kind === 'value') return typedScalar(node, field, syntax);
 
+  const { member, owner } = field;
   const typedItem = (item: Node): unknown =>
     field.kind === 'relation' ? typedRow(item, field, syntax) : typedObject(item, plansInside(field), syntax);
-  if (!(mapped ? mapped.many : syntax.isList(node, field.member))) return typedItem(node);
+  const isMany =
+    member.mapped?.many ??
+    (isListOfEmbeddeds(field) || isDeclaredAsList(member, owner) || syntax.isList(node));
+  if (!isMany) return typedItem(node);
   return text === '' ? [] : syntax.itemsOf(node).map(typedItem);
+}
+
+function typedScalar<Node>(node: Node, field: InputField, syntax: Syntax<Node>): unknown {
+  const { member, owner, schema, read } = field;
+  if (member.column?.kind === 'json' && !(member.column.transformer && syntax.lacksNull))
+    return syntax.jsonOf(node, field);
+  if (member.column) return typedText(node, schema, syntax, read);
+  const declared = schemaOfText(member, owner);
+  if (declared) return typedText(node, declared, syntax, read);
+  const value = syntax.untypedOf(node, field);
+  if (typeof value !== 'string' || !isDeclaredAsList(member, owner)) return value;
+  return value === '' ? [] : [value];
+}
+
+/** Whitespace around text counts only where the member takes the text with it. */
+function unpadded<Node>(node: Node, { kind, read }: InputField, syntax: Syntax<Node>): Node {
+  const bare = syntax.withoutPadding(node);
+  return bare === node || (kind === 'value' && !(read(syntax.textOf(node)) instanceof Fault)) ? node : bare;
 }
 
 /** The member that a key belongs to, also inside an inlined one. */
@@ -60,23 +83,29 @@ export function fieldAt(key: string, plans: readonly InputPlan[]): InputField | 
 }
 
 /** An empty value is `null`, except where it is a value of the column that the format could tell from `null`. */
-function meansNull(
+function meansNull<Node>(
+  node: Node,
   { member: { column }, kind, read }: InputField,
-  { lacksNull }: Pick<Syntax<unknown>, 'lacksNull'>,
+  syntax: Syntax<Node>,
 ): boolean {
-  const isEmptyValue = kind !== 'value' || column?.list === true || !(read('') instanceof Fault);
-  return !isEmptyValue || (lacksNull && (column?.kind !== 'text' || column.list));
+  if (!column?.nullable || syntax.textOf(node) !== '') return false;
+  if (syntax.lacksNull && (column.kind !== 'text' || column.list)) return true;
+  return kind === 'value' && !column.list && [read(''), read({})].every((each) => each instanceof Fault);
 }
 
 /** An id, or an object. `fromId` gets an id as text, unless it is written as the bare key. */
-function typedRow<Node>(node: Node, field: InputField, syntax: Syntax<Node>): unknown {
+function typedRow<Node>(sent: Node, field: InputField, syntax: Syntax<Node>): unknown {
+  const node =
+    field.target().key[0]?.column.kind === 'text' && syntax.textOf(sent)?.trim()
+      ? sent
+      : syntax.withoutPadding(sent);
   const text = syntax.textOf(node);
   if (text === null || (text === '' && syntax.lacksNull)) return null;
   const [part, ...others] = field.target().key;
   if (text === undefined || (text === '' && field.valuePlan().form.kind === 'object')) {
     const object = typedObject(node, plansInside(field), syntax);
     // What a framework has made a number of is no object.
-    return object instanceof Fault ? syntax.plainOf(node) : object;
+    return object instanceof Fault && syntax.lacksNull ? syntax.plainOf(node) : object;
   }
   if (!part || others.length > 0 || field.ids?.toId) return text;
   const dialect = dialectOf(field.scope().planner.world.models.catalog.dataSource);

@@ -1,5 +1,6 @@
 import { ANY, type JsonSchema } from '../../contract/json-schema';
 import { type Dictionary, isList, isPlainObject, setKey } from '../../contract/objects';
+import { sameNumber } from '../values/digits';
 import { Fault, type Reader } from '../values/fault';
 import type { Syntax } from './syntax';
 
@@ -42,7 +43,11 @@ export function typedText<Node>(
 
   const isNumeric = branches.some(({ type }) => type === 'number' || type === 'integer');
   const candidates = (isKnown ? branches : ANY_SCALAR).map((branch) => asType(node, text, branch, syntax));
-  const readable = candidates.filter((each) => !(each instanceof Fault));
+  // Where text would do too, a number must not have lost digits.
+  const takesText = candidates.some((each) => typeof each === 'string');
+  const isRounded = (each: unknown): boolean =>
+    takesText && typeof each === 'number' && !sameNumber(text?.trim(), each);
+  const readable = candidates.filter((each) => !(each instanceof Fault) && !isRounded(each));
   const passing = readable.findIndex((each) => !(read?.(each) instanceof Fault));
   if (passing >= 0) return readable[passing];
   return isNumeric && WITH_COMMA.test(text ?? '') ? COMMA : [...readable, ...candidates][0];
@@ -55,12 +60,14 @@ function asType<Node>(
   syntax: Syntax<Node>,
 ): unknown {
   const { type, items = ANY, properties = {} } = schema;
-  if (type === 'array') return asList(text === '' ? [] : syntax.itemsOf(node), items, syntax);
+  const bare = syntax.textOf(syntax.withoutPadding(node)) ?? '';
+  if (type === 'array')
+    return asList(text !== undefined && bare === '' ? [] : syntax.itemsOf(node), items, syntax);
   if (type === 'object') return asObject(node, properties, syntax);
   if (text === undefined) return type === 'boolean' ? asCheckbox(node, syntax) : asGiven(node, syntax);
-  if (type === 'boolean') return BOOLEANS.get(text.toLowerCase()) ?? NO_BOOLEAN;
+  if (type === 'boolean') return BOOLEANS.get(bare.toLowerCase()) ?? NO_BOOLEAN;
   if (type === 'string') return text;
-  return NUMBER.test(text) ? Number(text) : NO_NUMBER;
+  return NUMBER.test(bare) ? Number(bare) : NO_NUMBER;
 }
 
 /** A framework may have made a number of the text already. */

@@ -1,5 +1,9 @@
 import { remember } from '../../contract/memo';
-import { defineKey, type Dictionary, isList } from '../../contract/objects';
+import { defineKey, type Dictionary, isClass, isList, isObject, isPlainObject } from '../../contract/objects';
+import type { Class } from '../../contract/types';
+import type { ClassModel } from '../../metadata/model';
+import { classTransformerType } from '../../plan/class-transformer/values';
+import type { World } from '../../plan/plan-options';
 import { type Change, type Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { loadedValueOf } from '../relations/current-rows';
@@ -12,18 +16,30 @@ export class Preview {
   private readonly copies = new Map<unknown, Dictionary>();
   private readonly changes = new Map<unknown, NonNullable<Change['sets']>[]>();
 
-  constructor(private readonly pass: InputPass) {
+  constructor(
+    private readonly pass: InputPass,
+    private readonly world: World,
+  ) {
     for (const { draft, sets } of pass.changes)
       if (sets) remember(this.changes, draft.object, () => []).push(sets);
   }
 
-  /** The copy of an object of the input, or of a list of those. Any other value stays as it is. */
-  of(value: unknown): unknown {
-    const { drafts } = this.pass;
-    if (isList(value))
-      return value.some((item) => drafts?.has(item)) ? value.map((item) => this.of(item)) : value;
-    const draft = drafts?.get(value);
-    return draft ? (this.copies.get(value) ?? this.copy(draft)) : value;
+  /**
+   * A copy that shares no object with the entity, since a validator may change what it gets, as class-validator's
+   * `whitelist` does. Only values such as dates stay as they are.
+   * @param type The class that a plain object is given, so that the validator finds the rules of that class.
+   */
+  of(value: unknown, type?: unknown): unknown {
+    if (isList(value)) return value.map((item) => this.of(item, type));
+    if (!isObject(value)) return value;
+    const known = this.copies.get(value);
+    if (known) return known;
+    if (isPlainObject(value) && isClass(type) && !isBuiltIn(type))
+      return this.copy(value, this.world.models.of(type), type.prototype);
+    const model = this.pass.drafts?.get(value)?.plan.model ?? this.world.resolver.ownModel(value);
+    const isValue =
+      typeof value.toJSON === 'function' || Object.prototype.toString.call(value) !== '[object Object]';
+    return isValue && !model.hasRules ? value : this.copy(value, model, Object.getPrototypeOf(value));
   }
 
   /** What a member of an object will hold. It is not a copy, and for a relation that is not loaded it is `undefined`. */
@@ -37,16 +53,28 @@ export class Preview {
     return this.changes.get(object)?.findLast(({ name }) => name === member.name);
   }
 
-  private copy({ object, plan: { model } }: Draft): Dictionary {
-    const copy = Object.create(Object.getPrototypeOf(object) as object | null) as Dictionary;
+  private copy(object: Dictionary, { properties }: ClassModel, prototype: unknown): Dictionary {
+    const copy = Object.create(prototype as object | null) as Dictionary;
     this.copies.set(object, copy);
-    for (const key of Object.keys(object)) defineKey(copy, key, this.of(object[key]));
+    const set = (key: string, value: unknown): void => {
+      const member = properties.find(({ name }) => name === key);
+      defineKey(
+        copy,
+        key,
+        this.of(value, member && !member.mapped && (member.type ?? classTransformerType(member))),
+      );
+    };
+    for (const key of Object.keys(object)) set(key, object[key]);
     // A getter may read a private field, which the copy lacks. A lazy relation would send a query.
-    for (const { name, source, column, lazy } of model.properties) {
+    for (const { name, source, column, lazy } of properties) {
       if (lazy) defineKey(copy, name, copy[lazy.value]);
-      else if (column && source.kind === 'getter') defineKey(copy, name, object[name]);
+      else if (column && source.kind === 'getter') set(name, object[name]);
     }
-    for (const { name, value } of this.changes.get(object) ?? []) defineKey(copy, name, this.of(value()));
+    for (const { name, value } of this.changes.get(object) ?? []) set(name, value());
     return copy;
   }
+}
+
+function isBuiltIn({ name }: Class): boolean {
+  return /^(Object|Array|Map|Set|Date|String|Number|Boolean)$/.test(name);
 }

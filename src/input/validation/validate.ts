@@ -3,6 +3,7 @@ import type { ValidationIssue } from '../../contract/input';
 import { isList, isObject, isThenable } from '../../contract/objects';
 import { abandon, callbackFailed } from '../../errors/failures';
 import { invalidOption, isSerializerError } from '../../errors/serializer-error';
+import type { World } from '../../plan/plan-options';
 import { asyncRequired } from '../answers';
 import { type Draft, InputPass } from '../input-pass';
 import { clientPathOf } from './place-issue';
@@ -16,8 +17,8 @@ export function isSynchronous(context: Context): boolean {
 }
 
 /** Adds the issues of the call's validator, for each object at the root of the input. */
-export function validate(result: unknown, pass: InputPass): void {
-  const preview = new Preview(pass);
+export function validate(result: unknown, pass: InputPass, world: World): void {
+  const preview = new Preview(pass, world);
   for (const draft of rootsOf(result, pass)) {
     contextsOfSynchronousCalls.add(draft.frame);
     let issues: unknown;
@@ -34,8 +35,8 @@ export function validate(result: unknown, pass: InputPass): void {
   }
 }
 
-export async function validateAsync(result: unknown, pass: InputPass): Promise<void> {
-  const preview = new Preview(pass);
+export async function validateAsync(result: unknown, pass: InputPass, world: World): Promise<void> {
+  const preview = new Preview(pass, world);
   for (const draft of rootsOf(result, pass)) {
     let issues: unknown;
     try {
@@ -52,9 +53,9 @@ function rootsOf(result: unknown, { drafts }: InputPass): Draft[] {
 }
 
 /** An entity lacks the values that were refused, and a validator may trip over that. The client's issues are the answer then. */
-function failed(error: unknown, { frame }: Draft, pass: InputPass): [] {
+function failed(error: unknown, { frame, plan }: Draft, pass: InputPass): [] {
   if (pass.issues.length === 0 || isSerializerError(error))
-    throw callbackFailed(error, 'The validator', undefined, frame.data === undefined);
+    throw callbackFailed(error, `The validator of ${plan.model.name}`, undefined, frame.data === undefined);
   pass.causes.push(error);
   return [];
 }

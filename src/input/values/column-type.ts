@@ -89,6 +89,13 @@ function orAsDeclared(key: ValueType, { kind, declaredKind }: ColumnMapping): Va
       read: (value) => key.read(typeof value === 'string' && /^-?\d+$/.test(value) ? Number(value) : value),
     };
   }
+  if (kind === 'bigint' && declaredKind === 'integer') {
+    const read = (value: unknown): unknown => {
+      const text = key.read(value);
+      return typeof value === 'number' && !(text instanceof Fault) ? value : text;
+    };
+    return { ...key, read };
+  }
   if (kind !== 'text' || declaredKind !== 'integer') return key;
   return {
     schema: union(key.schema, { type: 'integer' }),

@@ -1,8 +1,13 @@
-import type { Target } from '../../orm/mapping/target';
+import { listOf, type JsonSchema } from '../../contract/json-schema';
+import type { Class } from '../../contract/types';
+import type { MemberModel, ClassModel } from '../../metadata/model';
+import { designTypeOf } from '../../orm/mapping/design-type';
+import { classTransformerType } from '../../plan/class-transformer/values';
 import { BOOLEAN } from './column-type';
 import { Fault, type ValueType } from './fault';
 import { readDateTime } from './read-date';
 import { ANY_JSON } from './read-json';
+import { listReader } from './read-list';
 import { bigintType, readAnyNumber } from './read-number';
 import { readText } from './read-text';
 
@@ -17,8 +22,24 @@ const BY_TYPE = new Map<unknown, ValueType>([
 ]);
 
 /** What a member takes that has no column: by its `@Type`, or else any JSON. */
-export function declaredType(type: Target | undefined): ValueType {
-  return BY_TYPE.get(type) ?? ANY_JSON;
+export function declaredType(member: MemberModel, owner: ClassModel): ValueType {
+  const one = BY_TYPE.get(member.type);
+  if (!one) return ANY_JSON;
+  return isDeclaredAsList(member, owner) ? { read: listReader(one.read), schema: listOf(one.schema) } : one;
+}
+
+/**
+ * What text should become where no column says so. Besides our `@Type`, class-transformer's and the property's own
+ * type count here. It is `undefined` if none of them names a plain type.
+ */
+export function schemaOfText(member: MemberModel, owner: ClassModel): JsonSchema | undefined {
+  const type = member.type ?? classTransformerType(member) ?? designTypeOf(owner.class, member.name);
+  const one = BY_TYPE.get(type)?.schema;
+  return one && isDeclaredAsList(member, owner) ? listOf(one) : one;
+}
+
+export function isDeclaredAsList({ name }: MemberModel, owner: ClassModel): boolean {
+  return (designTypeOf(owner.class, name) as Class | undefined)?.name === 'Array';
 }
 
 function readBigint(value: unknown): bigint | Fault {

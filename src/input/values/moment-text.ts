@@ -21,20 +21,24 @@ const DATES = [
   /^(?:(?:mon|tue|wed|thu|fri|sat|sun),? )?(?<month>[a-z]+) (?<day>\d\d?),? (?<year>\d{4})(?<rest>(?: .*)?)$/,
 ];
 const TIME =
-  /^(?:(?:t| +)(?<hour>\d\d?(?=:)|\d\d)(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?<fraction>\.\d{1,9})?)?(?: ?(?<half>[ap])m)?(?: ?(?<zone>z|utc|gmt|[+-]\d\d?(?::\d\d){0,2}|[+-]\d{4})| (?<place>[a-z_]+(?:\/[a-z_]+)+|[ecmp][sd]t|[cew]es?t|bst|jst))?)?(?<era> bc| ad)?$/;
+  /^(?:(?:t| +)(?<hour>\d\d?(?=:)|\d\d)(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?<fraction>\.\d{1,9})?)?(?: ?(?<half>[ap])m)?(?: ?(?<zone>z|utc|gmt|[+-]\d\d?(?::\d\d){0,2}|[+-]\d{4})| (?<place>[a-z_]+(?:\/[a-z_]+)+|(?!bc|ad)[a-z]{2,5}))?)?(?<era> bc| ad)?$/;
 const EARLIEST = new Date(0).setUTCFullYear(-4713, 10, 25);
 const LONGEST = 100;
 
 /**
  * A day or a time inside a range, as microseconds since 1970, or `undefined` if PostgreSQL would not read it. A time
- * without an offset is taken as UTC, which is enough to put two bounds in order.
+ * without a zone is taken as UTC, which is enough to put two bounds in order. It is `NaN` for an instant in a zone such
+ * as `IST`, whose meaning the server's settings decide.
  */
-export function readMoment(written: string, meaning: 'day' | 'local time' | 'instant'): bigint | undefined {
+export function readMoment(
+  written: string,
+  meaning: 'day' | 'local time' | 'instant',
+): bigint | number | undefined {
   const text = written.length > LONGEST ? '' : written.toLowerCase();
   const [midnight, microseconds, offset] = namedMoment(text) ?? writtenMoment(text) ?? [];
   if (midnight === undefined) return undefined;
   const time = meaning === 'day' ? 0 : (microseconds ?? 0) - (meaning === 'instant' ? (offset ?? 0) : 0);
-  return BigInt(midnight) * 1000n + BigInt(time);
+  return Number.isNaN(time) ? NaN : BigInt(midnight) * 1000n + BigInt(time);
 }
 
 /** A day's midnight in milliseconds, then the time of day and the zone's offset in microseconds. */
@@ -52,7 +56,7 @@ function namedMoment(text: string): Moment | undefined {
 function writtenMoment(text: string): Moment | undefined {
   const date = DATES.map((pattern) => pattern.exec(text)?.groups).find(Boolean);
   const time = date && TIME.exec(date.rest ?? '')?.groups;
-  if (!date || !time || (time.place?.includes('/') && !isTimeZone(time.place))) return undefined;
+  if (!date || !time) return undefined;
   const month =
     Number(date.month) || MONTHS.findIndex((name) => [name, name.slice(0, 3)].includes(date.month ?? '')) + 1;
   const year = Number(date.year);
@@ -68,7 +72,9 @@ function writtenMoment(text: string): Moment | undefined {
   );
   const hours = time.half ? (hour % 12) + (time.half === 'p' ? 12 : 0) : hour;
   const sinceMidnight = Math.round((hours * 3600 + minute * 60 + second + Number(time.fraction ?? 0)) * 1e6);
-  const offset = offsetOf(time.zone ?? '');
+  const offset = time.place
+    ? offsetIn(time.place, midnight + sinceMidnight / 1000)
+    : offsetOf(time.zone ?? '');
   const isTime = minute < 60 && second <= 60 && sinceMidnight <= DAY * 1000 && !(time.half && hour > 12);
   return isTime && offset !== undefined ? [midnight, sinceMidnight, offset] : undefined;
 }
@@ -79,10 +85,14 @@ function offsetOf(zone: string): number | undefined {
   return (hours * 3600 + minutes * 60 + seconds) * (zone.startsWith('-') ? -1e6 : 1e6);
 }
 
-function isTimeZone(timeZone: string): boolean {
+/** The offset of a named zone at a local time, or `undefined` if there is no such zone. */
+function offsetIn(timeZone: string, local: number): number | undefined {
+  if (!timeZone.includes('/')) return NaN;
   try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+    const format = new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+    const at = (instant: number): number => offsetOf(format.format(instant).replace(/.*GMT/, '')) ?? NaN;
+    return at(local - at(local) / 1000);
   } catch {
-    return false;
+    return undefined;
   }
 }

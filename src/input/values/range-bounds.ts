@@ -1,6 +1,6 @@
 import { readMoment } from './moment-text';
 
-/** A bound of a range, in a form that `<` can compare. The number is for an infinity. */
+/** A bound of a range, in a form that `<` can compare. The number is for an infinity, or `NaN` for one that cannot be compared. */
 export type Bound = bigint | number;
 
 /** What a range is of. */

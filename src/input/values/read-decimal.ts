@@ -21,11 +21,15 @@ export function decimalType(column: ColumnMapping, dialect: Dialect): ValueType 
   const min = column.unsigned ? 0 : max && -max;
   // SQLite keeps a decimal as a float or a 64-bit integer, and gives a number.
   const isFloat = dialect === 'sqlite';
+  const asText = { type: 'string', pattern: '^-?\\d+(\\.\\d+)?([eE][+-]?\\d{1,3})?$' };
+  const asNumber = {
+    type: 'number',
+    ...(min !== undefined && { minimum: min }),
+    ...(max && { maximum: max }),
+  };
   return {
-    schema: union(
-      { type: 'string', pattern: '^-?\\d+(\\.\\d+)?([eE][+-]?\\d{1,3})?$' },
-      { type: 'number', ...(min !== undefined && { minimum: min }), ...(max && { maximum: max }) },
-    ),
+    // The driver's own form comes first, since that is what text from a form or from XML becomes.
+    schema: isFloat ? union(asNumber, asText) : union(asText, asNumber),
     read: (value) => {
       const text = numeral(value);
       if (text === undefined) return wrongType('a number, or its digits as text', value);

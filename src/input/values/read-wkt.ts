@@ -41,7 +41,7 @@ class WktReader {
     if (name === 'multilinestring') return this.list(() => this.line());
     if (name === 'multipolygon') return this.list(() => this.polygon());
     if (name === 'multipoint') {
-      const hasBrackets = this.tokens[this.at + 1] === '(';
+      const hasBrackets = !this.isMariaDb && this.tokens[this.at + 1] === '(';
       return this.list(() => (hasBrackets ? this.bracketedPoint() : this.point()));
     }
     const isCollection = name === 'geometrycollection' || (name === 'geomcollection' && !this.isMariaDb);

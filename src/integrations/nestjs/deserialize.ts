@@ -6,6 +6,7 @@ import {
   NotFoundException,
   Optional,
   type PipeTransform,
+  UnsupportedMediaTypeException,
 } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
 import type { DataSource } from 'typeorm';
@@ -83,7 +84,14 @@ export function Deserialize<T extends object, Request = Untyped>(
         throw asClientError(error, context);
       }
     };
-  return createParamDecorator(work)(DeserializePipe);
+  const decorate = createParamDecorator(work)(DeserializePipe);
+  return (target, method, index) => {
+    decorate(target, method, index);
+    // A global ValidationPipe runs first, and would try to make the declared class of that work. It passes over `Object`.
+    const types = Reflect.getOwnMetadata('design:paramtypes', target, method as string) as
+      unknown[] | undefined;
+    if (types) types[index] = Object;
+  };
 }
 
 /** Without a `format`, the content type says which it is. A GET has its query string in place of a body. */
@@ -95,8 +103,12 @@ function bodyOf(
   if (context.getType() !== 'http') return { body: context.switchToRpc().getData(), format };
   const { method, headers, body, query } = context.switchToHttp().getRequest<IncomingMessage & Dictionary>();
   if (method === 'GET' || method === 'HEAD') return { body: query, format: 'form' };
-  const isForm = /^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(
-    headers['content-type'] ?? '',
-  );
-  return { body, format: format ?? (isForm ? 'form' : undefined) };
+  if (format) return { body, format };
+  const type = headers['content-type'] ?? '';
+  if (/^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(type))
+    return { body, format: 'form' };
+  if (!/^(application|text)\/([\w.-]+\+)?xml\b/i.test(type)) return { body, format };
+  // An app takes XML once it has a body parser that hands it over as text or bytes.
+  if (typeof body === 'string' || Buffer.isBuffer(body)) return { body, format: 'xml' };
+  throw new UnsupportedMediaTypeException();
 }

@@ -2,7 +2,7 @@ import type { ClassSerializerContextOptions, ExecutionContext } from '@nestjs/co
 import { optionsOf } from '../../calls/read-options';
 import type { AsyncOptions, How } from '../../contract/context';
 import { isList, isObject, isPlainObject, isScalarObject } from '../../contract/objects';
-import { mediaTypeOf } from '../../loading/stream';
+import { isOwnStream } from '../../loading/stream';
 import type { Serializer } from '../../serializer';
 import { answerTo } from './exceptions';
 import { isGraphql, subscriptionFieldOf, withDates } from './graphql';
@@ -25,7 +25,7 @@ export class Responder {
 
   async respond(response: unknown): Promise<unknown> {
     if (!isObject(response)) return response;
-    if (mediaTypeOf(response) && this.context.getType() === 'http') return asFile(response, this.context);
+    if (isOwnStream(response) && this.context.getType() === 'http') return asFile(response, this.context);
     if (isFileOrStream(response)) return response;
 
     const progress = progressOf(this.context);

@@ -4,6 +4,7 @@ import { Logger, StreamableFile } from '@nestjs/common';
 import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../../contract/objects';
 import { mediaTypeOf } from '../../loading/stream';
+import { invalidOption } from '../../errors/serializer-error';
 
 export function isFileOrStream(value: unknown): boolean {
   if (value instanceof StreamableFile || ArrayBuffer.isView(value)) return true;
@@ -19,6 +20,13 @@ export async function asFile(made: object, context: ExecutionContext): Promise<u
   const stream = made as Readable;
   // The route has piped it somewhere by itself.
   if (stream.readableFlowing !== null) return stream;
+  if (stream.readableObjectMode) {
+    stream.destroy();
+    throw invalidOption(
+      'A stream of objects cannot be a response. Give it a format of text, such as "json".',
+    );
+  }
+
   const reply = context.switchToHttp().getResponse<ServerResponse & { raw?: ServerResponse }>();
   const response = reply.raw ?? reply;
   if (response.destroyed) stream.destroy();

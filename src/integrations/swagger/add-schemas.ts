@@ -12,6 +12,7 @@ import {
   type Described,
   described,
 } from './decorators';
+import { DefinitionError } from '../../errors/serializer-error';
 
 interface Operation {
   responses?: Dictionary<{ description?: string; content?: object }>;
@@ -103,8 +104,14 @@ function addResponse(
   };
 }
 
-function addBody(mark: Mark, { format }: ApiDeserializedOptions, components: Components): void {
-  const mediaType = format === 'form' ? 'application/x-www-form-urlencoded' : 'application/json';
+const MEDIA_TYPES = {
+  json: 'application/json',
+  form: 'application/x-www-form-urlencoded',
+  xml: 'application/xml',
+};
+
+function addBody(mark: Mark, { format = 'json' }: ApiDeserializedOptions, components: Components): void {
+  const mediaType = MEDIA_TYPES[format];
   const { content, ...rest } = (mark.operation.requestBody ?? {}) as { content?: object };
   const schema = components.write(mark, mark.parts.root);
   mark.operation.requestBody = { ...rest, required: true, content: { ...content, [mediaType]: { schema } } };
@@ -113,6 +120,8 @@ function addBody(mark: Mark, { format }: ApiDeserializedOptions, components: Com
 /** A GET has no body, so each writable key becomes a query parameter. */
 function addQuery(mark: Mark, components: Components): void {
   const { root, definitions } = mark.parts;
+  if (root.type === 'array')
+    throw new DefinitionError('@ApiDeserialized: A query string cannot be described with "many".');
   const { properties = {}, required = [] } = definitions.get(String(referencesIn(root)[0])) as JsonSchema;
   const parameters = Object.entries(properties)
     .filter(([, { readOnly }]) => !readOnly)

@@ -82,6 +82,9 @@ export function ApiSerialized(
     ...(typeof how === 'function'
       ? ['A document is made without a request, so "how" cannot be a function.']
       : []),
+    ...(isPlainObject(how) && how.format !== undefined
+      ? ['It describes JSON, so "how" cannot have a "format".']
+      : []),
     ...problemsOfOptions(options, checks),
   ]);
   return marking({ kind: 'response', type, how, options });

@@ -52,6 +52,16 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
   ({ rules, kind }) =>
     rules.writable && kind === 'virtual' && !rules.setter && '@Writable needs a setter here.',
   ({ rules, mapped }) => rules.writable?.nested && !mapped && '@Writable({ nested }) belongs on a relation.',
+  ({ xml, xmlElement }) =>
+    xmlElement &&
+    xml?.kind === 'attribute' &&
+    '@XmlElement and @XmlAttribute contradict each other. Drop one.',
+  ({ xml, xmlElement }) =>
+    xmlElement?.namespace !== undefined &&
+    xml?.kind === 'value' &&
+    '@XmlValue has no element to put in a namespace.',
+  ({ rules, xmlElement }) =>
+    xmlElement && rules.inline && '@Inline has no element, so @XmlElement belongs on its members.',
   ({ rules }, model) => missingMethod(rules.getter, model),
   ({ rules }, model) => missingMethod(rules.setter, model),
   ({ serializedName }) => typeof serializedName !== 'string' && 'The naming function must give text.',

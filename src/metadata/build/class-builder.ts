@@ -68,6 +68,7 @@ export function buildClass(actual: Target, sources: Sources): ClassModel {
     hookReads: merged.hookReads,
     writable: rules.writable,
     xmlRoot: rules.xmlRoot,
+    xmlNamespaces: merged.xmlNamespaces.size > 0 ? merged.xmlNamespaces : undefined,
     otherClasses: [],
     pairedClasses: [],
   });

@@ -72,6 +72,7 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
     since: rules.since,
     until: rules.until,
     xml: rules.xml,
+    xmlElement: rules.xmlElement,
 
     lazy: mapped?.lazy ? lazyKeysOf(name) : undefined,
     decorated: parts.merged !== undefined,

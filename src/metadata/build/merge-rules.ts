@@ -24,6 +24,7 @@ export interface MergedClass {
   readonly virtuals: Map<string, ClassVirtual & { readonly owner: Class }>;
   /** A subclass's `@Visible` holds besides its parent's. */
   readonly visible: VisibleRule[];
+  readonly xmlNamespaces: Map<string, string>;
   readonly hooks: Record<Rules['hook'], string[]>;
   /** What `@Reads` says of each hook method. */
   readonly hookReads: Map<string, readonly string[]>;
@@ -54,6 +55,7 @@ export function mergeRules(lineage: readonly Class[]): MergedClass {
     members: new Map(),
     virtuals: new Map(),
     visible: [],
+    xmlNamespaces: new Map(),
     hooks: { preSerialize: [], postSerialize: [], postDeserialize: [] },
     hookReads: new Map(),
     groupsAt: new Map(),
@@ -109,6 +111,7 @@ function restateClass(merged: MergedClass, owner: Class, stated: readonly Partia
     ...stated.filter((rules) => !isBare(rules)),
   ]);
   merged.visible.push(...all(stated, 'visible'));
+  for (const [prefix, uri] of all(stated, 'xmlNamespace')) merged.xmlNamespaces.set(prefix, uri);
   for (const virtual of all(stated, 'classVirtual')) {
     const inherited = merged.virtuals.get(virtual.name);
     merged.virtuals.set(virtual.name, {

@@ -134,6 +134,7 @@ function mergeMembers(member: MemberModel, dto: MemberModel | undefined): Member
     since: dto.since ?? member.since,
     until: dto.until ?? member.until,
     xml: dto.xml ?? member.xml,
+    xmlElement: dto.xmlElement ?? member.xmlElement,
     showIf: [...member.showIf, ...dto.showIf],
     excludes: [...member.excludes, ...dto.excludes],
     transforms: [...member.transforms, ...dto.transforms.filter(isNew)],

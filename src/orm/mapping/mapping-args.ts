@@ -87,6 +87,7 @@ function columnArgs(target: Target, column: Members['columns'][number]): Args<'c
       ...{ type, length, precision, scale, unsigned, transformer, asExpression },
       name: column.givenDatabaseName,
       charset: column.charset,
+      collation: column.collation,
       default: column.default,
       enum: column.enum,
       array: column.isArray,

@@ -4,6 +4,7 @@ import type { ColumnMapping, ValueKind } from './mapping';
 import type { Args } from './mapping-args';
 import type { Server } from './server';
 import type { Target } from './target';
+import { designTypeOf } from './design-type';
 
 const KINDS: readonly (readonly [RegExp, ValueKind])[] = [
   [/^(uuid|uniqueidentifier)$/, 'uuid'],
@@ -75,7 +76,7 @@ export function readColumn(
     precision: options.precision ?? (type === 'bit' ? (options as { width?: number }).width : undefined),
     scale: options.scale,
     unsigned: options.unsigned === true,
-    charset: options.charset?.toLowerCase(),
+    charset: (options.charset ?? options.collation?.split('_')[0])?.toLowerCase(),
     server,
     primary: options.primary === true || mode === 'objectId',
     selected: declarations.every((each) => each.options.select !== false),
@@ -102,10 +103,7 @@ function typeOf(args: Args<'columns'>, { driver }: Server): string {
 
 /** An `@ObjectIdColumn` may be declared to hold text or a number, which TypeORM does not record. */
 function classOfId({ target, propertyName }: Args<'columns'>): ColumnOptions['type'] {
-  const { getMetadata } = Reflect as { getMetadata?: (key: string, of: unknown, name: string) => unknown };
-  const declared =
-    typeof target === 'function' && getMetadata?.('design:type', target.prototype, propertyName);
-  return [String, Number].find((each) => each === declared);
+  return [String, Number].find((each) => each === designTypeOf(target, propertyName));
 }
 
 function transformerOf({ transformer }: ColumnOptions): ColumnMapping['transformer'] {

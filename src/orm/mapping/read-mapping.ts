@@ -59,10 +59,13 @@ function withTypeOfKey(
   catalog: Catalog,
 ): ColumnMapping {
   const relation = relations.findLast(({ foreignKeys }) => foreignKeys.includes(column.name));
-  if (!relation || catalog.dataSource?.isInitialized) return column;
+  if (!relation) return column;
   const referenced = relation.referenced[relation.foreignKeys.indexOf(column.name)];
   const key = columnsOf(catalog, lineageOf(relation.target)).find(({ name }) => name === referenced);
-  return key ? { ...column, type: key.type, kind: key.kind } : column;
+  if (!key) return column;
+  const { type, kind } = catalog.dataSource?.isInitialized ? column : key;
+  // TypeORM leaves the length out, but a column that is shorter than its key would be of no use.
+  return { ...column, type, kind, length: column.length ?? key.length };
 }
 
 function embeddedsOf(catalog: Catalog, lineage: readonly Target[]): EmbeddedMapping[] {

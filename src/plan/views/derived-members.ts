@@ -67,6 +67,7 @@ export function subsetMember(
   const ofRows = rule.gives === 'rows' && {
     rules: { nestedGroups, maxDepth, asId, type },
     xml: relation.xml,
+    xmlElement: relation.xmlElement,
   };
   return {
     member: {

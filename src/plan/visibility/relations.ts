@@ -139,6 +139,25 @@ export function stepOf(
   return mapped && { mapped, path: name, owner: model };
 }
 
+/**
+ * Whether an async call writes this member, even if the user's query did not join it.
+ * @param followed The relations that led to its object.
+ * @param loads False under `load: false`.
+ */
+export function isGiven(
+  member: MemberPlan,
+  owner: ObjectPlan,
+  followed: readonly RelationStep[],
+  loads: boolean,
+): boolean {
+  const { relation } = member;
+  const step = stepOf(member, owner);
+  if (!relation || !step) return true;
+  const hasId = relation.idColumn !== undefined && relation.ifMissing().foreignKey !== 'unused';
+  if (hasId || step.mapped.eager || owner.scope.load?.touches(member.member.name)) return true;
+  return loads && owner.loads && isLoadedAlong(relation, step, followed);
+}
+
 /** Whether an async call loads a relation that is missing, after it has followed these. */
 export function isLoadedAlong(
   relation: RelationPlan,

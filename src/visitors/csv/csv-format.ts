@@ -1,0 +1,134 @@
+import { stringify } from 'csv-stringify/sync';
+import type { CsvOptions } from '../../contract/context';
+import { remember } from '../../contract/memo';
+import { isList, isPlainObject } from '../../contract/objects';
+import type { Json, JsonObject } from '../../contract/types';
+import { SerializerError } from '../../errors/serializer-error';
+import { quote } from '../../errors/wording';
+import type { Path } from '../../exclusion/path-set';
+import type { Format, Pass, Rows } from '../encoder';
+import { jsonTextOf } from '../json';
+import { type Columns, columnsOf, knowsKeys, type Column } from './csv-columns';
+
+/** What a spreadsheet would run: text that starts with one of these signs, also after spaces or in their wide forms. */
+const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+/** A spreadsheet may split a line at any of these, and Excel takes a file that starts with `ID` for another format. */
+const NEEDS_QUOTES = /[,;\t]|^ID/;
+
+/** CSV is made from plain data, so it shows exactly what JSON does. */
+export const CSV_FORMAT: Format = {
+  mediaType: 'text/csv; charset=utf-8',
+  option: 'csv',
+  whole: ({ csv }) => ({
+    textOf(result, rows) {
+      const table = new CsvTable(csv);
+      return table.linesOf(rowsOf(result, rows()), rows) + table.end(rows);
+    },
+  }),
+  list({ csv }) {
+    const table = new CsvTable(csv);
+    const pass: Pass = { textOf: (result, rows) => table.linesOf(result as Json[], rows) };
+    return { batch: () => pass, end: (rows) => table.end(rows) };
+  },
+};
+
+function rowsOf(result: Json, { plans }: Rows): readonly Json[] {
+  if (isList(result)) return result;
+  if (result === null) return [];
+  if (plans.length > 0) return [result];
+  throw new SerializerError(
+    'INVALID_VALUE',
+    'CSV takes a list or one entity. Of a page, pass only the items.',
+  );
+}
+
+/** The lines of one file. Its columns are fixed when the first rows come. */
+class CsvTable {
+  private columns: Columns | undefined;
+
+  constructor(private readonly options: CsvOptions) {}
+
+  linesOf(items: readonly Json[], rows: () => Rows): string {
+    if (items.length === 0) return '';
+    const start = this.columns ? '' : this.start(items, rows());
+    return start + this.text(items.map((item) => recordOf(item, this.columns as Columns)));
+  }
+
+  end(rows: () => Rows): string {
+    return this.columns ? '' : this.start([], rows());
+  }
+
+  private start(items: readonly Json[], { plans, hasUnplanned }: Rows): string {
+    const columns = (this.columns = columnsOf(plans));
+    if (hasUnplanned || !plans.every(knowsKeys)) {
+      for (const key of items.flatMap((item) => (isPlainObject(item) ? Object.keys(item) : [])))
+        remember(columns, key, () => ({ path: [key], inner: undefined, isJson: false }));
+    }
+    const { bom = false, header = true } = this.options;
+    return (bom ? '\uFEFF' : '') + (header ? this.text([namesOf(columns)]) : '');
+  }
+
+  private text(records: string[][]): string {
+    if (records[0]?.length === 0) return '';
+    return stringify(records, {
+      delimiter: this.options.delimiter,
+      record_delimiter: '\r\n',
+      quote_record_delimiter: true,
+      quoted_match: NEEDS_QUOTES,
+      // Readers skip a line that is empty.
+      quoted_empty: records[0]?.length === 1,
+    });
+  }
+}
+
+function namesOf(columns: Columns): string[] {
+  return [...columns.values()].flatMap(({ path, inner }) =>
+    inner ? namesOf(inner) : asText(path.join('.')),
+  );
+}
+
+function recordOf(row: Json, columns: Columns): string[] {
+  if (row !== null && (typeof row !== 'object' || isList(row)))
+    throw new SerializerError('INVALID_VALUE', 'Each row of a CSV must be an object.');
+  const cells: string[] = [];
+  addCells(cells, row ?? {}, columns, []);
+  return cells;
+}
+
+function addCells(cells: string[], object: JsonObject, columns: Columns, path: Path): void {
+  for (const key in object) if (!columns.has(key)) throw noColumn([...path, key]);
+  for (const [key, column] of columns) {
+    const value = (Object.hasOwn(object, key) ? object[key] : null) ?? null;
+    if (column.inner) addCells(cells, objectOf(value, column), column.inner, column.path);
+    else if (value === null) cells.push('');
+    else if (column.isJson || typeof value === 'object') cells.push(jsonTextOf(value));
+    else cells.push(typeof value === 'string' ? asText(value) : String(value));
+  }
+}
+
+/** A relation may hold a bare id in place of its row, as under `onCycle: 'id'`. */
+function objectOf(value: Json, { path, idKey }: Column): JsonObject {
+  if (value === null) return {};
+  if (typeof value === 'object' && !isList(value)) return value;
+  if (idKey !== undefined && !isList(value)) return { [idKey]: value };
+  const key = path.join('.');
+  throw new SerializerError('INVALID_VALUE', `${quote(key)} has columns in the CSV, but is no object.`, {
+    path: key,
+  });
+}
+
+/** A spreadsheet takes what follows a `'` as text. Drivers give decimals as text, and those stay numbers. */
+function asText(text: string): string {
+  return FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
+}
+
+function noColumn(path: Path): SerializerError {
+  const key = path.join('.');
+
+  return new SerializerError(
+    'INVALID_VALUE',
+    `A row has the key ${quote(key)}, for which the CSV has no column. Name it in fields, as in fields: ${quote(`*,${key}`)}, or hide it with omit.`,
+    { path: key },
+  );
+}
