@@ -12,7 +12,8 @@ import { snapshot } from './snapshot';
  * wait for `commit`, which runs only if the whole input is valid.
  */
 export function assign(draft: Draft, field: InputField, value: unknown, pass: InputPass): void {
-  if (draft.isNew && !field.hasSetter) write(draft, field, value);
+  if (draft.isNew && field.plainName !== undefined) draft.object[field.plainName] = value;
+  else if (draft.isNew && !field.hasSetter) write(draft, field, value);
   else assignLater(draft, field, constant(value), pass);
 }
 

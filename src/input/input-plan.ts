@@ -53,6 +53,10 @@ export interface InputField {
   readonly passable: boolean;
   /** Whether assigning it runs the user's code. */
   readonly hasSetter: boolean;
+  /** A shortcut for speed: the member's name, if a bare assignment sets it. */
+  readonly plainName: string | undefined;
+  /** Whether a strategy has to be asked for each object. None applies to a member with its own `@Writable`. */
+  readonly isGuarded: boolean;
   readonly kind: 'value' | 'object' | 'relation';
   /** `@Parse` and the like, which convert the client's value before it is read. */
   readonly steps: readonly InputStep[];
@@ -136,12 +140,21 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
     (openedBy !== undefined && !member.relation && type !== undefined && target().hasRules);
   const dialect = dialectOf(models.catalog.dataSource);
   const { parse } = member.rules;
+  const { read, schema } = column ? columnType(column, dialect) : declaredType(member, model);
   const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');
   return {
-    ...{ member, key, shown, openedBy, target, inlinePrefix },
+    member,
+    key,
+    shown,
+    openedBy,
+    target,
+    inlinePrefix,
     owner: model,
     passable: isPassable(decision, subject),
     hasSetter: hasSetter(member, model),
+    plainName:
+      hasSetter(member, model) || member.lazy || member.name === '__proto__' ? undefined : member.name,
+    isGuarded: openedBy !== 'own' && shown !== undefined && shown.guards.length > 0,
     kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
     steps: [
       ...classTransformerInputSteps(member, scope),
@@ -149,7 +162,8 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
         ? [(value: unknown, context: Context) => (value === null ? null : parse(value, context))]
         : []),
     ],
-    ...(column ? columnType(column, dialect) : declaredType(member, model)),
+    read,
+    schema,
     required: column
       ? !column.nullable && !column.hasDefault && !column.managed
       : mapped !== undefined && !mapped.nullable,

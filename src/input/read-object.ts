@@ -82,13 +82,16 @@ function readField(
   const isFixed =
     (field.isPrimaryKey && (slot.keepsPrimaryKey ?? !draft.isNew)) || leadsToParent(field, draft.plan, slot);
   if (!(field.openedBy ?? field.passable) || isFixed) return true;
-  const isInPlace = isOneEmbedded(field) && !field.member.rules.setter;
-  if (!draft.isNew && !isInPlace && isUnchanged(draft, field, sent, pass)) return true;
+  if (!draft.isNew && !isFilledInPlace(field) && isUnchanged(draft, field, sent, pass)) return true;
 
   const value =
     field.steps.length === 0 || sent instanceof Fault ? sent : parseValue(field, body, sent, draft, at, pass);
   if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, at, pass);
   return value !== undefined;
+}
+
+function isFilledInPlace(field: InputField): boolean {
+  return isOneEmbedded(field) && !field.member.rules.setter;
 }
 
 function readValue(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {

@@ -1,6 +1,6 @@
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
-import type { Scope, ValuePlan } from '../plan/plan';
+import type { MemberPlan, Scope, ValuePlan } from '../plan/plan';
 import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { answerOf, askGuard, passesGuard } from '../runtime/guards';
@@ -91,15 +91,17 @@ export function leadsToParent(
   );
 }
 
-/**
- * Whether the exclusion strategies that are asked per object let input reach this member. They do not apply to a
- * member with its own `@Writable`.
- */
-export function passesStrategies({ shown, openedBy, member }: InputField, { frame, isNew }: Draft): boolean {
-  if (openedBy === 'own' || !shown || shown.guards.length === 0) return true;
+/** Whether the exclusion strategies that are asked per object let input reach this member. */
+export function passesStrategies(field: InputField, draft: Draft): boolean {
+  return !field.isGuarded || asksStrategies(field, draft);
+}
+
+function asksStrategies({ shown, member }: InputField, { frame, isNew }: Draft): boolean {
   // A new object has no values yet, so this skips the check that the columns which a strategy reads are loaded.
   const ask = isNew ? askGuard : passesGuard;
-  return shown.guards.every((guard) => guard.kind === 'condition' || ask(guard, frame, member));
+  return (shown as MemberPlan).guards.every(
+    (guard) => guard.kind === 'condition' || ask(guard, frame, member),
+  );
 }
 
 /**

@@ -56,8 +56,11 @@ export class FormatVisitor<Node> implements OutputVisitor {
   }
 
   visitKey(object: Output, key: string, member: MemberModel | undefined): void {
-    if (this.plainDepth === 0) Object.assign(this.open.at(-1) as Open, { key, member });
-    else if (member) this.origins.get(object)?.members.set(key, member);
+    if (this.plainDepth === 0) {
+      const open = this.open.at(-1) as Open;
+      open.key = key;
+      open.member = member;
+    } else if (member) this.origins.get(object)?.members.set(key, member);
   }
 
   visitValue(object: Output, key: string, value: Written): void {
@@ -119,12 +122,21 @@ export class FormatVisitor<Node> implements OutputVisitor {
   private end(container: Output | Written[]): Written {
     if (this.plainDepth > 0) return container;
     const { at, plan } = this.open.pop() as Open;
-    return new Visited(runFormat(this.name, () => this.nodeOf(container, at, plan?.model)));
+    return this.visited(container, at, plan?.model);
   }
 
   private visit(value: Written): Written {
     if (this.plainDepth > 0 || value === undefined || value instanceof Visited) return value;
-    return new Visited(runFormat(this.name, () => this.nodeOf(value, this.nextPosition(), undefined)));
+    return this.visited(value, this.nextPosition(), undefined);
+  }
+
+  /** This runs for every value, and so does without the closure that `runFormat` takes. */
+  private visited(value: Written, at: Position, model: ClassModel | undefined): Visited {
+    try {
+      return new Visited(this.nodeOf(value, at, model));
+    } catch (error) {
+      throw formatFailed(this.name, error);
+    }
   }
 
   private nextPosition(): Position {
@@ -137,18 +149,26 @@ export class FormatVisitor<Node> implements OutputVisitor {
     if (value instanceof Visited) return value.node as Node;
     if (!isObject(value)) return this.format().scalar(value as string | number | boolean | null, position);
     const at = this.positions.get(value) ?? position;
-    const inner = (each: Written, key: string | undefined, property: MemberModel | undefined): Node =>
-      each instanceof Visited
-        ? (each.node as Node)
-        : this.nodeOf(each, { key, property, parent: at }, undefined);
-    if (Array.isArray(value))
-      return this.format().list(
-        value.map((item: Written) => inner(item, undefined, undefined)),
-        at,
-      );
+    const nodes: Node[] = [];
+    if (Array.isArray(value)) {
+      for (const item of value as Written[]) nodes.push(this.innerNodeOf(item, undefined, undefined, at));
+      return this.format().list(nodes, at);
+    }
     const origin = this.origins.get(value);
-    const members = Object.entries(value).map(([key, each]) => inner(each, key, origin?.members.get(key)));
-    return this.format().object(members, at, model ?? origin?.model);
+    for (const key of Object.keys(value))
+      nodes.push(this.innerNodeOf(value[key] as Written, key, origin?.members.get(key), at));
+    return this.format().object(nodes, at, model ?? origin?.model);
+  }
+
+  private innerNodeOf(
+    value: Written,
+    key: string | undefined,
+    property: MemberModel | undefined,
+    parent: Position,
+  ): Node {
+    return value instanceof Visited
+      ? (value.node as Node)
+      : this.nodeOf(value, { key, property, parent }, undefined);
   }
 
   private noteOrigin(object: object, plan: ObjectPlan | undefined): void {
@@ -165,6 +185,10 @@ export function runFormat<T>(name: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    throw callbackFailed(error, `The format ${quote(name)}`);
+    throw formatFailed(name, error);
   }
+}
+
+function formatFailed(name: string, error: unknown): unknown {
+  return callbackFailed(error, `The format ${quote(name)}`);
 }

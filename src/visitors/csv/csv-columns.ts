@@ -11,6 +11,7 @@ export type Columns = Map<string, Column>;
 
 /** One cell, or for a to-one relation or an embedded, the columns of its own keys. */
 export interface Column {
+  readonly key: string;
   /** Its output path. */
   readonly path: Path;
   inner: Columns | undefined;
@@ -40,6 +41,10 @@ export function columnsOf(plans: readonly ObjectPlan[]): Columns {
   const builder = new ColumnBuilder(plans[0]?.scope.fields.namedPaths ?? []);
   for (const plan of plans) builder.add(plan, { columns, path: [], prefix: '', followed: [], inlining: [] });
   return columns;
+}
+
+export function cellAt(path: Path, key: string): Column {
+  return { key, path: [...path, key], inner: undefined, isJson: false };
 }
 
 /** Whether a plan knows the keys of its objects. A handler or `toJSON` may hide any member, even its name. */
@@ -112,7 +117,7 @@ class ColumnBuilder {
         throw invalidOption(
           `The CSV would have more than ${MOST_COLUMNS} columns. Pick some with fields, maxDepth or a view.`,
         );
-      return { path: [...path, key], inner: undefined, isJson: false };
+      return cellAt(path, key);
     });
   }
 

@@ -8,13 +8,26 @@ import { quote } from '../../errors/wording';
 import type { Path } from '../../exclusion/path-set';
 import type { Format, Pass, Rows } from '../encoder';
 import { jsonTextOf } from '../json';
-import { type Columns, columnsOf, knowsKeys, type Column } from './csv-columns';
+import { type Columns, columnsOf, knowsKeys, type Column, cellAt } from './csv-columns';
 
 /** What a spreadsheet would run: text that starts with one of these signs, also after spaces or in their wide forms. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
-/** A spreadsheet may split a line at any of these, and Excel takes a file that starts with `ID` for another format. */
-const NEEDS_QUOTES = /[,;\t]|^ID/;
+/**
+ * A spreadsheet may split a line at another delimiter than ours, and then find a formula. Excel takes a file that starts
+ * with `ID` for another format.
+ */
+const NEEDS_QUOTES = /[,;\t]\s*[=+\-@＝＋－＠]|^ID/;
+/** Text without any of these needs neither of those checks. */
+const NOTABLE = /[=+\-@＝＋－＠]|^[\t\r\nI]/;
+
+/** Text that is quoted even if the delimiter does not ask for that. */
+interface Quoted {
+  readonly value: string;
+  readonly quoted: true;
+}
+
+type Cell = string | Quoted;
 
 /** CSV is made from plain data, so it shows exactly what JSON does. */
 export const CSV_FORMAT: Format = {
@@ -23,7 +36,7 @@ export const CSV_FORMAT: Format = {
   whole: ({ csv }) => ({
     textOf(result, rows) {
       const table = new CsvTable(csv);
-      return table.linesOf(rowsOf(result, rows()), rows) + table.end(rows);
+      return table.linesOf(rowsOf(result, rows), rows) + table.end(rows);
     },
   }),
   list({ csv }) {
@@ -33,10 +46,10 @@ export const CSV_FORMAT: Format = {
   },
 };
 
-function rowsOf(result: Json, { plans }: Rows): readonly Json[] {
+function rowsOf(result: Json, rows: () => Rows): readonly Json[] {
   if (isList(result)) return result;
   if (result === null) return [];
-  if (plans.length > 0) return [result];
+  if (rows().plans.length > 0) return [result];
   throw new SerializerError(
     'INVALID_VALUE',
     'CSV takes a list or one entity. Of a page, pass only the items.',
@@ -63,48 +76,52 @@ class CsvTable {
     const columns = (this.columns = columnsOf(plans));
     if (hasUnplanned || !plans.every(knowsKeys)) {
       for (const key of items.flatMap((item) => (isPlainObject(item) ? Object.keys(item) : [])))
-        remember(columns, key, () => ({ path: [key], inner: undefined, isJson: false }));
+        remember(columns, key, () => cellAt([], key));
     }
     const { bom = false, header = true } = this.options;
     return (bom ? '\uFEFF' : '') + (header ? this.text([namesOf(columns)]) : '');
   }
 
-  private text(records: string[][]): string {
+  private text(records: Cell[][]): string {
     if (records[0]?.length === 0) return '';
     return stringify(records, {
       delimiter: this.options.delimiter,
       record_delimiter: '\r\n',
       quote_record_delimiter: true,
-      quoted_match: NEEDS_QUOTES,
+      cast: { object: (cell) => cell as unknown as Quoted },
       // Readers skip a line that is empty.
       quoted_empty: records[0]?.length === 1,
     });
   }
 }
 
-function namesOf(columns: Columns): string[] {
+function namesOf(columns: Columns): Cell[] {
   return [...columns.values()].flatMap(({ path, inner }) =>
     inner ? namesOf(inner) : asText(path.join('.')),
   );
 }
 
-function recordOf(row: Json, columns: Columns): string[] {
+function recordOf(row: Json, columns: Columns): Cell[] {
   if (row !== null && (typeof row !== 'object' || isList(row)))
     throw new SerializerError('INVALID_VALUE', 'Each row of a CSV must be an object.');
-  const cells: string[] = [];
+  const cells: Cell[] = [];
   addCells(cells, row ?? {}, columns, []);
   return cells;
 }
 
-function addCells(cells: string[], object: JsonObject, columns: Columns, path: Path): void {
-  for (const key in object) if (!columns.has(key)) throw noColumn([...path, key]);
-  for (const [key, column] of columns) {
-    const value = (Object.hasOwn(object, key) ? object[key] : null) ?? null;
+function addCells(cells: Cell[], object: JsonObject, columns: Columns, path: Path): void {
+  const keys = Object.keys(object);
+  let found = 0;
+  for (const column of columns.values()) {
+    // Keys are mostly in the order of the columns, which spares a lookup.
+    const isThere = keys[found] === column.key || Object.hasOwn(object, column.key);
+    const value = isThere ? (found++, object[column.key] as Json) : null;
     if (column.inner) addCells(cells, objectOf(value, column), column.inner, column.path);
     else if (value === null) cells.push('');
     else if (column.isJson || typeof value === 'object') cells.push(jsonTextOf(value));
     else cells.push(typeof value === 'string' ? asText(value) : String(value));
   }
+  if (found < keys.length) throw noColumn([...path, keys.find((key) => !columns.has(key)) as string]);
 }
 
 /** A relation may hold a bare id in place of its row, as under `onCycle: 'id'`. */
@@ -119,8 +136,10 @@ function objectOf(value: Json, { path, idKey }: Column): JsonObject {
 }
 
 /** A spreadsheet takes what follows a `'` as text. Drivers give decimals as text, and those stay numbers. */
-function asText(text: string): string {
-  return FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
+function asText(text: string): Cell {
+  if (!NOTABLE.test(text)) return text;
+  const value = FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(value) ? { value, quoted: true } : value;
 }
 
 function noColumn(path: Path): SerializerError {

@@ -6,8 +6,8 @@ import { type XmlNode, XmlWriter } from './xml-writer';
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
 
 /**
- * Writes XML. It uses only what any visitor is given. It keeps the values as a tree until the end, or until an item
- * of a stream is complete, since an element's prefix and indentation depend on the elements around it.
+ * Writes XML. It uses only what any visitor is given. It keeps the values as a tree until the root, or an item of the
+ * root list, is complete, since an element's prefix and indentation depend on the elements around it.
  */
 export class XmlVisitor implements Visitor<XmlNode> {
   private readonly writer: XmlWriter;
@@ -25,7 +25,9 @@ export class XmlVisitor implements Visitor<XmlNode> {
   }
 
   object(members: XmlNode[], at: Position, metadata: ClassMetadata | undefined): XmlNode {
-    return { at, value: undefined, inner: members, metadata, isList: false };
+    const node = { at, value: undefined, inner: members, metadata, isList: false };
+    const isItemOfRoot = at.key === undefined && at.parent !== undefined && at.parent.parent === undefined;
+    return isItemOfRoot ? { ...node, inner: undefined, written: this.writer.itemOfRoot(node) } : node;
   }
 
   finish(root: XmlNode): string {

@@ -13,6 +13,8 @@ export interface XmlNode {
   /** The items of a list, or the members of an object. */
   readonly inner: readonly XmlNode[] | undefined;
   readonly isList: boolean;
+  /** Set in place of `inner` once an item of the root list has become text. */
+  readonly written?: string;
   readonly metadata: ClassMetadata | undefined;
 }
 
@@ -39,6 +41,7 @@ export class XmlWriter {
   }
 
   itemOfRoot(node: XmlNode): string {
+    if (node.written !== undefined) return node.written;
     const inside = { prefixes: PREDECLARED, margin: this.top.margin + this.indent };
     return inside.margin + this.element(ENTRY, node, PLAIN, inside);
   }
@@ -77,7 +80,8 @@ export class XmlWriter {
   private items(list: XmlNode, options: XmlElementOptions, inside: Surroundings): string {
     const name = this.checkedName(entryNameOf(list.at.property), list);
     let content = '';
-    for (const item of list.inner ?? []) content += inside.margin + this.element(name, item, options, inside);
+    for (const item of list.inner ?? [])
+      content += item.written ?? inside.margin + this.element(name, item, options, inside);
     return content;
   }
 
