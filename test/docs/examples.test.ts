@@ -79,6 +79,22 @@ it.each(withExamples.filter((page) => codeOf(page).includes('// =>')))(
   },
 );
 
+it('shows in the README the SQL that its example sends', async () => {
+  const { dataSource, serializer, Article } = await run('README.md');
+  const logQuery = jest.spyOn(dataSource.logger, 'logQuery');
+  await serializer.find(Article, { order: { id: 'DESC' } }, 'list');
+  // The README leaves out the quotes, and the aliases of the result's columns.
+  const plain = (sql) =>
+    sql
+      .replace(/^.*? FROM/, (list) => list.replace(/ AS "\w+"/g, ''))
+      .replaceAll('"', '')
+      .replace(/\s+/g, ' ')
+      .trim();
+  expect(logQuery.mock.calls.map(([sql]) => plain(sql))).toEqual([
+    plain(/```sql\n([^]*?)```/.exec(textOf('README.md'))[1]),
+  ]);
+});
+
 it('serves the recipes for Express, Fastify and NestJS', async () => {
   const { expressApp, fastifyApp, AppModule } = await run('docs/frameworks.md');
   const nestApp = await NestFactory.create(AppModule, { logger: false });
