@@ -156,7 +156,7 @@ export class FormatVisitor<Node> implements OutputVisitor {
     }
     const origin = this.origins.get(value);
     for (const key of Object.keys(value))
-      nodes.push(this.innerNodeOf(value[key] as Written, key, origin?.members.get(key), at));
+      nodes.push(this.innerNodeOf(value[key], key, origin?.members.get(key), at));
     return this.format().object(nodes, at, model ?? origin?.model);
   }
 

@@ -22,8 +22,7 @@ export const JSON_FORMAT: Format = {
 };
 
 const LINES: Pass = {
-  textOf: (result) =>
-    (isList(result) ? result : [result]).map((item) => `${jsonTextOf(item as Json)}\n`).join(''),
+  textOf: (result) => (isList(result) ? result : [result]).map((item) => `${jsonTextOf(item)}\n`).join(''),
 };
 
 /** A line of JSON for each item of a list. */
