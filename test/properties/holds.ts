@@ -11,9 +11,8 @@ jest.mock('../../src/calls/choose-engine', () => {
 
 const CASES = Number(process.env.PROPERTY_CASES ?? 400);
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
-const CALLS_PER_WORLD = 3;
-/** Planning takes most of the time, so a long run tries each call on more graphs. */
-const GRAPHS_PER_CALL = CASES > 100_000 ? 50 : 3;
+/** Planning a call and storing a graph take most of the time, so a long run tries more of each on one world. */
+const [CALLS_PER_WORLD, GRAPHS_PER_CALL] = CASES > 100_000 ? [20, 40] : [3, 3];
 
 const exactly = (length, arbitrary) => fc.array(arbitrary, { minLength: length, maxLength: length });
 

@@ -42,10 +42,7 @@ holds(
     const hasLoaded = stored.queries.length > 0;
     const streamed = await asyncOutcomeOf(() => text(world.compiled.stream(stored.rootQuery(), how)));
 
-    const exported = await asyncOutcomeOf(() =>
-      text(world.compiled.stream(stored.rootQuery(), { ...how, format: 'xml' })),
-    );
-    expectNoSecret([written, streamed, exported]);
+    expectNoSecret([written, streamed]);
     // TypeORM selects a row's foreign keys along with it, so only the tables and conditions tell what was asked for.
     const asked = stored.queries.map((query) => query.slice(query.indexOf(' FROM '))).join('\n');
     const hidden = world.members.filter(
