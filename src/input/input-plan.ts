@@ -196,8 +196,11 @@ export function isOneEmbedded(field: InputField): boolean {
 
 /** Whether a to-one relation can be emptied. It cannot if only columns that refuse `null` hold it. */
 export function takesNull({ member: { mapped }, owner }: InputField): boolean {
+  // A closed column is not changed at all, which is reported as a conflict.
   const refusesNull = (name: string | undefined): boolean =>
-    owner.mapping?.columns.some((column) => column.name === name && !column.nullable) ?? false;
+    owner.properties.some(
+      (each) => each.name === name && each.column?.nullable === false && !each.rules.readOnly,
+    );
   return (
     !mapped ||
     (mapped.nullable && (mapped.foreignKeys.length === 0 || !mapped.foreignKeys.every(refusesNull)))

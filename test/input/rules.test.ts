@@ -145,7 +145,7 @@ describe('@Writable({ if })', () => {
     }
     const body = { a: 1, b: 2, spot: { x: 3 } };
     expect(serializer.deserialize(Sign, body, admin)).toEqual(body);
-    expect(serializer.deserialize(Sign, body, user)).toEqual({ b: 2, spot: {} });
+    expect(serializer.deserialize(Sign, body, user)).toEqual({ b: 2 });
   });
 
   it('does not take a promise for a yes', () => {

@@ -29,7 +29,7 @@ export function decimalType(column: ColumnMapping, dialect: Dialect): ValueType 
   };
   return {
     // The driver's own form comes first, since that is what text from a form or from XML becomes.
-    schema: isFloat ? union(asNumber, asText) : union(asText, asNumber),
+    schema: isFloat || column.list ? union(asNumber, asText) : union(asText, asNumber),
     read: (value) => {
       const text = numeral(value);
       if (text === undefined) return wrongType('a number, or its digits as text', value);
