@@ -163,14 +163,16 @@ export function checkOptions(options: unknown, method: Method): void {
   if (problems.length === 0) return;
   if (!isPlainObject(options))
     throw invalidOption('Say how to write it with a group, a list of groups, a view or an options object.');
-  const misplaced = Object.keys(options).find(
-    (key) => Object.hasOwn(LOADING, key) && !Object.hasOwn(OPTIONS[method], key),
-  );
-  throw invalidOption(
-    misplaced
-      ? `The option "${misplaced}" is only for serializeAsync, stringifyAsync and stream.`
-      : problems.join(' '),
-  );
+  const misplaced = (checks: Checks): string | undefined =>
+    Object.keys(options).find((key) => Object.hasOwn(checks, key) && !Object.hasOwn(OPTIONS[method], key));
+  const [forAsync, forText] = [misplaced(LOADING), misplaced(TEXT)];
+  if (forAsync)
+    throw invalidOption(`The option "${forAsync}" is only for serializeAsync, stringifyAsync and stream.`);
+  if (forText)
+    throw invalidOption(
+      `There is no option "${forText}" here. It is for stringify, stringifyAsync and stream.`,
+    );
+  throw invalidOption(problems.join(' '));
 }
 
 /** @returns The limits, with their defaults. */

@@ -25,12 +25,20 @@ export function rowsIn(value: unknown, { planner: { root, world } }: Call): Rows
       ? rootPlansOf(model, root)
       : root.scope.planOf(model);
   });
-  return { plans: [...new Set([...likelyPlansOf(root, root.plans()), ...ofItems])], hasUnplanned };
+  return {
+    plans: [...new Set([...likelyPlansOf(root, root.plans()), ...ofItems])],
+    hasUnplanned,
+    named: root.scope.fields.namedPaths,
+  };
 }
 
 function rowsOfEntity(model: ClassModel, root: ValuePlan): Rows {
   const forRows = root.forRowsOf(model);
   const { models } = root.scope.planner.world;
   const family = model.mapping?.discriminator ? models.familyOf(model) : [model];
-  return { plans: family.flatMap((each) => forRows.planOfInstance(each) ?? []), hasUnplanned: false };
+  return {
+    plans: family.flatMap((each) => forRows.planOfInstance(each) ?? []),
+    hasUnplanned: false,
+    named: root.scope.fields.namedPaths,
+  };
 }

@@ -23,3 +23,8 @@ export function isXmlName(text: string): boolean {
 export function entryNameOf(property: PropertyMetadata | undefined): string {
   return (property?.xml?.kind === 'list' && property.xml.entry) || ENTRY;
 }
+
+/** A member in a namespace may have a key such as `atom:link`, to tell it from a `link` outside of that namespace. */
+export function localNameOf(key: string): string {
+  return key.slice(key.indexOf(':') + 1);
+}

@@ -7,7 +7,8 @@ import { parseForm } from './text/parse-form';
 import type { Syntax } from './text/syntax';
 import { typedObject } from './text/typed-input';
 import { parseXml } from './xml/parse-xml';
-import { rootNodeOf, xmlSyntax, isListOfRoots } from './xml/xml-syntax';
+import { rootOf } from './xml/xml-root';
+import { xmlSyntax } from './xml/xml-syntax';
 
 /** The input as the data that it would be as JSON, and the syntax that it came in if that has only text. */
 export interface Body {
@@ -23,13 +24,8 @@ export function readBody(
   plans: () => readonly InputPlan[],
 ): Body {
   if (format === 'xml') {
-    const root = parseXml(input, limits);
-    return typedBody(
-      rootNodeOf(root),
-      xmlSyntax(into !== undefined),
-      isListOfRoots(root, plans(), many),
-      plans(),
-    );
+    const { part, isList } = rootOf(parseXml(input, limits), plans(), many);
+    return typedBody(part, xmlSyntax(into !== undefined), isList, plans());
   }
   if (format !== 'form') return { data: dataOf(input, limits) };
 

@@ -1,5 +1,6 @@
 import type { CsvOptions } from '../contract/context';
 import type { Json } from '../contract/types';
+import type { Path } from '../exclusion/path-set';
 import type { ObjectPlan } from '../plan/plan';
 import type { OutputVisitor } from './output-visitor';
 import type { PlainDataVisitor } from './plain-data-visitor';
@@ -17,6 +18,8 @@ export interface Rows {
   readonly plans: readonly ObjectPlan[];
   /** Whether some have no class, so that only their keys can tell what they hold. */
   readonly hasUnplanned: boolean;
+  /** The paths in `fields`. */
+  readonly named: readonly Path[];
 }
 
 /** One walk, and how its result becomes text. */

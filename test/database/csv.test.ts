@@ -184,3 +184,21 @@ it('takes its options from the call and the settings', () => {
   expect(() => csv([], { csv: { delimiter: '"' } })).toThrow('The option "delimiter" must be one character');
   expect(() => new Serializer({ csv: { headers: true } })).toThrow('Did you mean "header"?');
 });
+
+it("has columns for a DTO's own properties, for a reference, and for what fields names", () => {
+  class Total {
+    name = 'n';
+    @Exclude() secret = 's';
+  }
+  @Entity()
+  class Leaf {
+    @PrimaryColumn('int') id = 2;
+    @Column('int') parentId = 1;
+    @ManyToOne(() => Leaf) parent;
+  }
+  expect(csv([new Total()])).toBe('name\r\nn\r\n');
+  expect(csv([new Leaf()], { maxDepth: 0, onMaxDepth: 'reference' })).toBe(
+    'id,parentId,parent.id\r\n2,1,1\r\n',
+  );
+  expect(csv([], { fields: 'a,b' })).toBe('a,b\r\n');
+});

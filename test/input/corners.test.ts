@@ -40,6 +40,23 @@ describe('a validator', () => {
     expect(into).toEqual({ id: 1, name: 'a', prefs: { theme: 'dark', apiKey: 'k' } });
   });
 
+  it('can read the private fields of a value', () => {
+    class Money {
+      #cents = 5;
+      get cents() {
+        return this.#cents;
+      }
+      doubled() {
+        return this.#cents * 2;
+      }
+    }
+    const validate = ({ prefs }) => [
+      { message: `${prefs.cents} ${prefs.doubled()} ${prefs instanceof Money}` },
+    ];
+    const into = make(Account, { id: 1, prefs: new Money() });
+    expect(() => serializer.deserialize(Account, {}, { into, validate })).toThrow('5 10 true');
+  });
+
   it('finds the rules of the class of a JSON column', () => {
     expect(issuesOf(() => read({ prefs: { theme: 'pink' } }))).toEqual(['prefs.theme INVALID']);
     expect(issuesOf(() => read({ prefs: [{ theme: 'pink' }] }))).toEqual(['prefs.0.theme INVALID']);

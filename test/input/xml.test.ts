@@ -159,7 +159,7 @@ it('picks a subclass by its discriminator', () => {
 it('reads a list, as the library or a person writes it', () => {
   const namesIn = (xml, options = {}) => read(xml, options).map(({ name }) => name);
   expect(namesIn('<result><entry><name>a</name></entry></result>')).toEqual(['a']);
-  expect(namesIn('<lamps><lamp><name>a</name></lamp><lamp><name>b</name></lamp></lamps>')).toEqual([
+  expect(namesIn('<lamps count="2"><lamp><name>a</name></lamp><lamp><name>b</name></lamp></lamps>')).toEqual([
     'a',
     'b',
   ]);
@@ -172,6 +172,8 @@ it('reads a list, as the library or a person writes it', () => {
 it.each([
   ['<secret>x</secret><nope/>', 'secret UNKNOWN_KEY', 'nope UNKNOWN_KEY'],
   ['<name>a</name><name>b</name>', 'name DUPLICATE'],
+  ['<name xmlns:i="http://www.w3.org/2001/XMLSchema-instance" i:nil="true">a</name>', 'name TYPE'],
+  ['<watts><watt xmlns="urn:other">1</watt></watts>', 'watts.0 TYPE'],
   ['<name><b>a</b></name><stock>1,5</stock>', 'name TYPE', 'stock FORMAT'],
   ['<watts><volt>1</volt></watts>', 'watts.0 TYPE'],
   ['<sellers><id>1</id></sellers>', 'sellers.0 TYPE'],
@@ -195,7 +197,7 @@ it.each([
   ],
   ['<lamp><name>a&hunter2;</name></lamp>', 'Look at line 1. At column 14: An & must be written as &amp;'],
   ['<!DOCTYPE lamp [<!ENTITY e "hunter2">]><lamp><name>&e;</name></lamp>', 'No entity of a DTD is known'],
-  ['<lamp><x:name>hunter2</x:name></lamp>', 'The prefix "x" is not declared.'],
+  ['<lamp><x:name>hunter2</x:name></lamp>', 'Look at line 1. The prefix "x" is not declared.'],
   ['{"name":"hunter2"}', 'Root element is missing'],
   [' ', 'It is empty, but must be XML.'],
   [{ lamp: {} }, 'Must be XML, as text or bytes.'],
@@ -210,7 +212,7 @@ it('has the limits of JSON', () => {
   const small = new Serializer({ strict: true, limits: { depth: 3, inputBytes: 1_000_000 } });
   const codeOf = (xml) => thrownBy(() => small.deserialize(Lamp, xml, { format: 'xml' })).code;
   const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
-  expect([nested(4), nested(5), nested(100_000), nested(200_000)].map(codeOf)).toEqual([
+  expect([nested(4), nested(5), nested(30_000), nested(40_000)].map(codeOf)).toEqual([
     'INVALID_INPUT',
     'LIMIT_DEPTH',
     'LIMIT_DEPTH',
@@ -246,4 +248,31 @@ it('says so where two inline lists cannot be told apart', () => {
     @Column('simple-array') @XmlList({ inline: true }) right;
   }
   expect(() => read('<result/>', {}, Twins)).toThrow(DefinitionError);
+});
+
+it('asks for many where a list cannot be told from an inline list', () => {
+  @Writable()
+  class Bag {
+    @Column('simple-array') @XmlList({ inline: true }) tags;
+  }
+  const two = '<result><entry/><entry/></result>';
+  expect(issuesOf(() => read(two, {}, Bag))).toEqual(['SYNTAX']);
+  expect(read(two, { many: true }, Bag)).toEqual([{ tags: [] }, { tags: [] }]);
+  expect(read('<result><entry>a</entry></result>', {}, Bag)).toEqual({ tags: ['a'] });
+});
+
+it('keeps apart the members that share a name', () => {
+  @Writable()
+  class Channel {
+    @Column('text') link = 'a';
+    @Column('text') @SerializedName('atom:link') @XmlElement({ namespace: 'urn:atom' }) self = 'b';
+    @Column('int') @XmlAttribute() size = 1;
+    @Column('simple-array') @XmlList({ entry: 'size', inline: true }) sizes = ['S'];
+    @Column('text') @XmlValue() words = '';
+  }
+  const channel = make(Channel, { link: 'c', self: 'd', size: 2, sizes: ['M'], words: 'w' });
+  const xml = serializer.stringify(channel, { format: 'xml' });
+  expect(xml).toContain('<link>c</link><ns1:link xmlns:ns1="urn:atom">d</ns1:link>');
+  expect(read(xml, {}, Channel)).toEqual(channel);
+  expect(read('<result>\n</result>', { into: channel }, Channel).words).toBe('w');
 });

@@ -37,9 +37,11 @@ export class Preview {
     if (isPlainObject(value) && isClass(type) && !isBuiltIn(type))
       return this.copy(value, this.world.models.of(type), type.prototype);
     const model = this.pass.drafts?.get(value)?.plan.model ?? this.world.resolver.ownModel(value);
+
     const isValue =
       typeof value.toJSON === 'function' || Object.prototype.toString.call(value) !== '[object Object]';
-    return isValue && !model.hasRules ? value : this.copy(value, model, Object.getPrototypeOf(value));
+    if (model.hasRules || isPlainObject(value)) return this.copy(value, model, Object.getPrototypeOf(value));
+    return isValue ? value : this.readOnly(value);
   }
 
   /** What a member of an object will hold. It is not a copy, and for a relation that is not loaded it is `undefined`. */
@@ -51,6 +53,20 @@ export class Preview {
 
   changeOf({ object }: Draft, { member }: InputField): Change['sets'] {
     return this.changes.get(object)?.findLast(({ name }) => name === member.name);
+  }
+
+  /** An instance of an unknown class may have private fields, which no copy has. This reads from it, and drops changes. */
+  private readOnly(object: Dictionary): Dictionary {
+    const view = new Proxy(Object.create(Object.getPrototypeOf(object) as object) as Dictionary, {
+      get: (copy, key: string) => {
+        const value = Object.hasOwn(copy, key) ? copy[key] : object[key];
+        return typeof value === 'function' && key !== 'constructor' ? (value.bind(object) as unknown) : value;
+      },
+      set: (copy, key: string, value) => (defineKey(copy, key, value), true),
+    });
+    this.copies.set(object, view);
+    for (const key of Object.keys(object)) view[key] = this.of(object[key]);
+    return view;
   }
 
   private copy(object: Dictionary, { properties }: ClassModel, prototype: unknown): Dictionary {

@@ -12,16 +12,38 @@ export interface XmlPart extends Pick<Element, 'attributes' | 'children' | 'text
   /** The name that its items must have, if it is a list. The root's may have any. */
   readonly entry: string | undefined;
   /** Set if it cannot be read, whatever its member is. */
-  readonly fault?: Fault;
+  readonly fault: Fault | undefined;
 }
 
 const TWICE = new Fault('DUPLICATE', 'Is sent twice.');
-const STRAY_TEXT = new Fault('TYPE', 'Must hold only elements, but it has text.');
-const EMPTY: XmlPart = { attributes: [], children: [], texts: [], isNil: false, usual: [''], entry: ENTRY };
+const STRAY_TEXT = new Fault(
+  'TYPE',
+  'Must not mix text with elements or attributes, nor be text in place of an object.',
+);
+const NIL_WITH_CONTENT = new Fault('TYPE', 'Is marked as nil, but it has content.');
+const EMPTY: XmlPart = {
+  attributes: [],
+  children: [],
+  texts: [],
+  isNil: false,
+  usual: [''],
+  entry: ENTRY,
+  fault: undefined,
+};
 const SPACE = /^[ \t\n\r]*$/;
 
 export function partOf(element: Element, usual: readonly string[], entry: string | undefined): XmlPart {
-  return { ...element, usual: usual.includes(element.uri) ? usual : [...usual, element.uri], entry };
+  const { attributes, children, texts, isNil, uri } = element;
+  const fault = isNil && (children.length > 0 || !texts.every(isBlank)) ? NIL_WITH_CONTENT : undefined;
+  return {
+    attributes,
+    children,
+    texts,
+    isNil,
+    usual: usual.includes(uri) ? usual : [...usual, uri],
+    entry,
+    fault,
+  };
 }
 
 export function faultyPart(fault: Fault): XmlPart {
@@ -32,46 +54,62 @@ export function isBlank(text: string): boolean {
   return SPACE.test(text);
 }
 
-/** The parts of an object's element, by their keys. */
-export function entriesOf(part: XmlPart, layout: XmlLayout): Map<string, XmlPart> | Fault {
-  const { fields, inlineLists, textKey } = layout;
-  const usual = [...part.usual, ...layout.namespaces];
+const SENT_TWICE = faultyPart(TWICE);
+
+/**
+ * The parts of an object's element, by their keys.
+ * @param isUpdate Whether blank text is only layout, which must not overwrite the object's own text.
+ */
+export function entriesOf(part: XmlPart, layout: XmlLayout, isUpdate = false): Map<string, XmlPart> | Fault {
+  const { fields, inlineLists, prefixedKeys, textKey } = layout;
+  const usual = including(part.usual, layout.namespaces);
   const entries = new Map<string, XmlPart>();
   const add = (key: string, inner: XmlPart): unknown =>
-    entries.set(key, entries.has(key) ? faultyPart(TWICE) : inner);
-  const isIn = ({ uri }: Name, field: InputField | undefined): boolean =>
-    field ? fitsNamespace(uri, field, usual) : usual.includes(uri);
+    entries.set(key, entries.has(key) ? SENT_TWICE : inner);
+  const prefixedKeyOf = ({ uri, local }: Name): string | undefined =>
+    prefixedKeys.size > 0 ? prefixedKeys.get(`{${uri}}${local}`) : undefined;
 
   for (const attribute of part.attributes) {
-    const key = isIn(attribute, fields.get(attribute.local)) ? attribute.local : qualifiedKeyOf(attribute);
-    add(key, { ...EMPTY, texts: [attribute.value] });
+    const key = prefixedKeyOf(attribute) ?? attribute.local;
+    const fits = namespacesOf(fields.get(key), usual).includes(attribute.uri);
+    add(fits ? key : qualifiedKeyOf(attribute), textPart(attribute.value));
   }
 
   const items = new Map<string, Element[]>();
   for (const child of part.children) {
     const [name, element] = withKey(child, fields);
     const list = element === child ? inlineLists.get(name) : undefined;
-    const field = fields.get(list ?? name);
-    if (!isIn(child, field)) add(qualifiedKeyOf(child), EMPTY);
-    else if (list === undefined) add(name, partOf(element, usual, entryNameOf(field?.member)));
-    else remember(items, list, () => []).push(child);
+    const key = prefixedKeyOf(child) ?? list ?? name;
+    const field = fields.get(key);
+    if (!namespacesOf(field, usual).includes(child.uri)) add(qualifiedKeyOf(child), EMPTY);
+    else if (key === list) remember(items, key, () => []).push(child);
+    else add(key, partOf(element, including(usual, namespacesInside(field)), entryNameOf(field?.member)));
   }
   for (const [key, children] of items) add(key, { ...EMPTY, children, usual, entry: undefined });
 
   const text = ownTextOf(part);
-  if (textKey === undefined && !isBlank(text)) return STRAY_TEXT;
-  if (textKey !== undefined && text !== '') add(textKey, { ...EMPTY, texts: [text] });
-
+  if (textKey === undefined) return isBlank(text) ? entries : STRAY_TEXT;
+  if (isUpdate ? !isBlank(text) : text !== '') add(textKey, textPart(text));
   return entries;
 }
 
+function textPart(text: string): XmlPart {
+  return { ...EMPTY, texts: [text] };
+}
+
+export function including(usual: readonly string[], more: readonly string[]): readonly string[] {
+  return more.every((uri) => usual.includes(uri)) ? usual : [...usual, ...more];
+}
+
+/** The namespaces that a member's name may be in. */
+function namespacesOf(field: InputField | undefined, usual: readonly string[]): readonly string[] {
+  const own = field && namespaceOf(field);
+  return own === undefined ? including(usual, namespacesInside(field)) : [own];
+}
+
 /** An object's element is in the default namespace of its own class, if that declares one. */
-function fitsNamespace(uri: string, field: InputField, usual: readonly string[]): boolean {
-  const own = namespaceOf(field);
-  if (own !== undefined) return uri === own;
-  return (
-    usual.includes(uri) || (field.kind !== 'value' && layoutOf(plansInside(field)).namespaces.includes(uri))
-  );
+function namespacesInside(field: InputField | undefined): readonly string[] {
+  return field && field.kind !== 'value' ? layoutOf(plansInside(field)).namespaces : [];
 }
 
 /** The key for a name in another namespace than its member's, which must not be taken for that member. */

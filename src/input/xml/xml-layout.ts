@@ -1,5 +1,5 @@
 import { remember } from '../../contract/memo';
-import { entryNameOf } from '../../contract/xml';
+import { entryNameOf, localNameOf } from '../../contract/xml';
 import { DefinitionError } from '../../errors/serializer-error';
 import { quote } from '../../errors/wording';
 import { type InputField, type InputPlan, plansInside } from '../input-plan';
@@ -10,6 +10,8 @@ export interface XmlLayout {
   readonly fields: ReadonlyMap<string, InputField>;
   /** The key of each inline list, by the name of its items. */
   readonly inlineLists: ReadonlyMap<string, string>;
+  /** The keys with a prefix, such as `atom:link`, by their namespace and name, as in `{uri}link`. */
+  readonly prefixedKeys: ReadonlyMap<string, string>;
   /** The key of the member that is the element's own text. */
   readonly textKey: string | undefined;
   /** The default namespaces that the classes declare. */
@@ -20,6 +22,7 @@ const layouts = new WeakMap<InputPlan, XmlLayout>();
 const NO_LAYOUT: XmlLayout = {
   fields: new Map(),
   inlineLists: new Map(),
+  prefixedKeys: new Map(),
   textKey: undefined,
   namespaces: [],
 };
@@ -36,15 +39,22 @@ function makeLayout(plans: readonly InputPlan[]): XmlLayout {
   for (const [key, { member, owner }] of fields) {
     if (member.xml?.kind !== 'list' || !member.xml.inline) continue;
     const name = entryNameOf(member);
-    if (inlineLists.has(name) || (name !== key && fields.has(name)))
+    const other = fields.get(name);
+    if (inlineLists.has(name) || (name !== key && other && other.member.xml?.kind !== 'attribute'))
       throw new DefinitionError(
         `${owner.name} has two members that XML names ${quote(name)}, so it cannot be read. Give ${member.name} another entry.`,
       );
     inlineLists.set(name, key);
   }
+  const prefixed = [...fields].filter(
+    ([key, field]) => key.includes(':') && namespaceOf(field) !== undefined,
+  );
   return {
     fields,
     inlineLists,
+    prefixedKeys: new Map(
+      prefixed.map(([key, field]) => [`{${String(namespaceOf(field))}}${localNameOf(key)}`, key]),
+    ),
     textKey: [...fields].find(([, { member }]) => member.xml?.kind === 'value')?.[0],
     namespaces: plans.flatMap(({ model }) => model.xmlNamespaces?.get('') ?? []),
   };

@@ -1,7 +1,6 @@
 import { listOf } from '../../contract/json-schema';
-import { ROOT, ENTRY, isXmlName } from '../../contract/xml';
+import { ENTRY, isXmlName } from '../../contract/xml';
 import { quote } from '../../errors/wording';
-import type { InputPlan } from '../input-plan';
 import { plainSyntax } from '../text/form';
 import type { Syntax } from '../text/syntax';
 import { typedText } from '../text/typed-text';
@@ -28,7 +27,7 @@ export function xmlSyntax(isUpdate: boolean): Syntax<XmlPart> {
     isList,
     itemsOf,
     plainOf,
-    entriesOf: (part, plans) => part.fault ?? entriesOf(part, layoutOf(plans)),
+    entriesOf: (part, plans) => part.fault ?? entriesOf(part, layoutOf(plans), isUpdate),
     impliedEntries: (plan) => (isUpdate ? [] : impliedEntries(plan)),
     jsonOf(part, { member, owner }) {
       const schema = member.type === undefined ? undefined : schemaOfText(member, owner);
@@ -46,29 +45,7 @@ export function xmlSyntax(isUpdate: boolean): Syntax<XmlPart> {
   return syntax;
 }
 
-export function rootNodeOf(root: Element): XmlPart {
-  return partOf(root, [''], undefined);
-}
-
-/** Whether the root element holds a list of objects, rather than the members of one. */
-export function isListOfRoots(
-  root: Element,
-  plans: readonly InputPlan[],
-  many: boolean | undefined,
-): boolean {
-  const { fields, inlineLists } = layoutOf(plans);
-  const names = plans.map(({ model }) => model.xmlRoot);
-  if (root.attributes.length > 0 || root.isNil || !root.texts.every(isBlank)) return false;
-  const [first] = root.children;
-  if (!first)
-    return many ?? (root.local === ROOT && names.every((name) => name !== undefined && name !== ROOT));
-  const { local } = first;
-  if (!root.children.every((child) => child.local === local)) return false;
-  const isMember = fields.has(local) || inlineLists.has(local) || root.children.some(hasKey);
-  return local === ENTRY ? many === true || !isMember : !isMember && (many === true || names.includes(local));
-}
-
-function hasKey({ attributes }: Element): boolean {
+export function hasKey({ attributes }: Element): boolean {
   return attributes.some(({ written, value }) => written === 'key' && !isXmlName(value));
 }
 
@@ -94,7 +71,9 @@ function itemsOf(part: XmlPart): XmlPart[] {
   const misnamed = faultyPart(new Fault('TYPE', `Must be an element named ${quote(entry ?? ENTRY)}.`));
   if (attributes.length > 0 || !texts.every(isBlank)) return [misnamed];
   return children.map((child) =>
-    entry === undefined || child.local === entry ? partOf(child, usual, entry ?? ENTRY) : misnamed,
+    entry === undefined || (child.local === entry && usual.includes(child.uri))
+      ? partOf(child, usual, entry ?? ENTRY)
+      : misnamed,
   );
 }
 

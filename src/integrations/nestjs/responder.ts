@@ -2,13 +2,12 @@ import type { ClassSerializerContextOptions, ExecutionContext } from '@nestjs/co
 import { optionsOf } from '../../calls/read-options';
 import type { AsyncOptions, How } from '../../contract/context';
 import { isList, isObject, isPlainObject, isScalarObject } from '../../contract/objects';
-import { isOwnStream } from '../../loading/stream';
 import type { Serializer } from '../../serializer';
 import { answerTo } from './exceptions';
 import { isGraphql, subscriptionFieldOf, withDates } from './graphql';
 import { SERIALIZE_OPTIONS, writeAsNestDid } from './nest-options';
 import { howOf, nearestMetadata, progressOf, sendsEvents } from './route';
-import { asFile, isFileOrStream, mapItems } from './streams';
+import { asFile, isFileOrStream, mapItems, needsSending } from './streams';
 
 type Write = (value: unknown) => Promise<unknown>;
 
@@ -25,7 +24,7 @@ export class Responder {
 
   async respond(response: unknown): Promise<unknown> {
     if (!isObject(response)) return response;
-    if (isOwnStream(response) && this.context.getType() === 'http') return asFile(response, this.context);
+    if (needsSending(response, this.context)) return asFile(response, this.context);
     if (isFileOrStream(response)) return response;
 
     const progress = progressOf(this.context);

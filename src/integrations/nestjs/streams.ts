@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import { Logger, StreamableFile } from '@nestjs/common';
 import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../../contract/objects';
-import { mediaTypeOf } from '../../loading/stream';
+import { isOwnStream, mediaTypeOf } from '../../loading/stream';
 import { invalidOption } from '../../errors/serializer-error';
 
 export function isFileOrStream(value: unknown): boolean {
@@ -12,20 +12,32 @@ export function isFileOrStream(value: unknown): boolean {
 }
 
 /**
- * Turns a stream from `Serializer.stream` into a response. It waits for the first batch, so that an early error
+ * Whether a route's result is a stream that Nest would not send properly. On Express it writes any stream's own fields
+ * as JSON, which hold its buffers. A stream of ours also needs its content type.
+ */
+export function needsSending(result: object, context: ExecutionContext): boolean {
+  if (context.getType() !== 'http') return false;
+  const isFastify = (): boolean => 'raw' in context.switchToHttp().getResponse<object>();
+  return isOwnStream(result) || (result instanceof Readable && !isFastify());
+}
+
+/**
+ * Turns a stream into a response. It waits for the first batch, so that an early error
  * gets a normal error response. A later error cuts the connection, so that the client cannot mistake a partial
  * result for a complete one.
  */
 export async function asFile(made: object, context: ExecutionContext): Promise<unknown> {
-  const stream = made as Readable;
+  const given = made as Readable;
   // The route has piped it somewhere by itself.
-  if (stream.readableFlowing !== null) return stream;
-  if (stream.readableObjectMode) {
-    stream.destroy();
+  if (given.readableFlowing !== null) return given;
+  if (given.readableObjectMode && isOwnStream(given)) {
+    given.destroy();
     throw invalidOption(
       'A stream of objects cannot be a response. Give it a format of text, such as "json".',
     );
   }
+  // What `map` gives is in object mode, even if it is text. An item that is not then fails this stream.
+  const stream = given.readableObjectMode ? Readable.from(given, { objectMode: false }) : given;
 
   const reply = context.switchToHttp().getResponse<ServerResponse & { raw?: ServerResponse }>();
   const response = reply.raw ?? reply;

@@ -59,7 +59,7 @@ export function sortKeysOf(
 export function refusal(reason: string): SerializerError {
   return new SerializerError(
     'UNSUPPORTED_QUERY',
-    `The query cannot be streamed. ${reason} Change it, or pass an async iterable of your own.`,
+    `The query cannot be streamed. ${reason} Change it, or pass an async iterable of your own. It must give entities, since no rules apply to raw rows.`,
   );
 }
 

@@ -153,7 +153,10 @@ export function isGiven(
   const { relation } = member;
   const step = stepOf(member, owner);
   if (!relation || !step) return true;
-  const hasId = relation.idColumn !== undefined && relation.ifMissing().foreignKey !== 'unused';
+  const { referencesKey, foreignKeys } = step.mapped;
+  const hasColumns = referencesKey && foreignKeys.length > 0 && !foreignKeys.includes(undefined);
+  const hasId =
+    hasColumns && member.valuePlan.form.kind !== 'omit' && relation.ifMissing().foreignKey !== 'unused';
   if (hasId || step.mapped.eager || owner.scope.load?.touches(member.member.name)) return true;
   return loads && owner.loads && isLoadedAlong(relation, step, followed);
 }

@@ -36,9 +36,9 @@ interface Place {
 }
 
 /** Works out the columns from the plans, so that they do not depend on what the rows hold. */
-export function columnsOf(plans: readonly ObjectPlan[]): Columns {
+export function columnsOf(plans: readonly ObjectPlan[], named: readonly Path[]): Columns {
   const columns: Columns = new Map();
-  const builder = new ColumnBuilder(plans[0]?.scope.fields.namedPaths ?? []);
+  const builder = new ColumnBuilder(named);
   for (const plan of plans) builder.add(plan, { columns, path: [], prefix: '', followed: [], inlining: [] });
   return columns;
 }

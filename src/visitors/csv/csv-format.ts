@@ -9,6 +9,7 @@ import type { Path } from '../../exclusion/path-set';
 import type { Format, Pass, Rows } from '../encoder';
 import { jsonTextOf } from '../json';
 import { type Columns, columnsOf, knowsKeys, type Column, cellAt } from './csv-columns';
+import type { ObjectPlan } from '../../plan/plan';
 
 /** What a spreadsheet would run: text that starts with one of these signs, also after spaces or in their wide forms. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
@@ -17,7 +18,7 @@ const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
  * A spreadsheet may split a line at another delimiter than ours, and then find a formula. Excel takes a file that starts
  * with `ID` for another format.
  */
-const NEEDS_QUOTES = /[,;\t]\s*[=+\-@＝＋－＠]|^ID/;
+const NEEDS_QUOTES = /[,;\t] *[=+\-@＝＋－＠]|^ID/;
 /** Text without any of these needs neither of those checks. */
 const NOTABLE = /[=+\-@＝＋－＠]|^[\t\r\nI]/;
 
@@ -72,12 +73,15 @@ class CsvTable {
     return this.columns ? '' : this.start([], rows());
   }
 
-  private start(items: readonly Json[], { plans, hasUnplanned }: Rows): string {
-    const columns = (this.columns = columnsOf(plans));
-    if (hasUnplanned || !plans.every(knowsKeys)) {
-      for (const key of items.flatMap((item) => (isPlainObject(item) ? Object.keys(item) : [])))
-        remember(columns, key, () => cellAt([], key));
+  private start(items: readonly Json[], { plans, hasUnplanned, named }: Rows): string {
+    const columns = (this.columns = columnsOf(plans, named));
+    if (hasUnplanned || plans.some(leavesKeysToRows)) {
+      const keys = items.flatMap((item) => (isPlainObject(item) ? Object.keys(item) : []));
+      for (const key of keys) remember(columns, key, () => cellAt([], key));
     }
+    // With no class to say otherwise, a name in `fields` is a key that later rows may have.
+    for (const [key = '*'] of plans.length === 0 ? named : [])
+      if (key !== '*') remember(columns, key, () => cellAt([], key));
     const { bom = false, header = true } = this.options;
     return (bom ? '\uFEFF' : '') + (header ? this.text([namesOf(columns)]) : '');
   }
@@ -93,6 +97,11 @@ class CsvTable {
       quoted_empty: records[0]?.length === 1,
     });
   }
+}
+
+/** A hook may add a key to only some rows, so its keys have to be named. */
+function leavesKeysToRows(plan: ObjectPlan): boolean {
+  return !knowsKeys(plan) || (plan.planOwnProperty !== undefined && plan.postHooks.length === 0);
 }
 
 function namesOf(columns: Columns): Cell[] {
@@ -147,7 +156,7 @@ function noColumn(path: Path): SerializerError {
 
   return new SerializerError(
     'INVALID_VALUE',
-    `A row has the key ${quote(key)}, for which the CSV has no column. Name it in fields, as in fields: ${quote(`*,${key}`)}, or hide it with omit.`,
+    `A row has the key ${quote(key)}, for which the CSV has no column. Name it in fields, as in fields: ${quote(`*,${key}`)}, or in load if it is a relation, or hide it with omit.`,
     { path: key },
   );
 }

@@ -1,6 +1,6 @@
 import { rememberSome } from '../../contract/memo';
 import type { ClassMetadata, XmlElementOptions } from '../../contract/metadata';
-import { isXmlName, ROOT, ENTRY, XSI_NAMESPACE, entryNameOf } from '../../contract/xml';
+import { isXmlName, ROOT, ENTRY, XSI_NAMESPACE, entryNameOf, localNameOf } from '../../contract/xml';
 import type { Position } from '../visitor';
 import { type Prefixes, PREDECLARED, Namespaces } from './namespaces';
 import { escapeAttribute, notXml, asCdata, escapeText } from './xml-text';
@@ -65,7 +65,7 @@ export class XmlWriter {
     if (!inner)
       return tagsAround(
         name,
-        namespaces.declarations + key + (value === null ? ' xsi:nil="true"' : ''),
+        key + namespaces.declarations + (value === null ? ' xsi:nil="true"' : ''),
         textOf(node, options),
       );
 
@@ -93,10 +93,11 @@ export class XmlWriter {
       const { key = '', property } = member.at;
       const xml = property?.xml;
       const options = property?.xmlElement ?? inherited;
+      const local = options.namespace === undefined ? key : localNameOf(key);
       if (xml?.kind === 'attribute') continue;
       if (xml?.kind === 'value') content += textOf(scalar(member), options);
       else if (xml?.kind === 'list' && xml.inline) content += this.inlined(member, options, inside);
-      else if (this.isName(key)) content += inside.margin + this.element(key, member, options, inside);
+      else if (this.isName(local)) content += inside.margin + this.element(local, member, options, inside);
       else
         content +=
           inside.margin +
@@ -117,7 +118,8 @@ export class XmlWriter {
       const { key = '', property, parent } = member.at;
       if (property?.xml?.kind !== 'attribute' || scalar(member).value === null) continue;
       const { namespace } = property.xml;
-      const local = key === 'xml:lang' && !namespace ? key : this.checkedName(key, member);
+      const local =
+        key === 'xml:lang' && !namespace ? key : this.checkedName(namespace ? localNameOf(key) : key, member);
       const name = namespace === undefined ? local : `${namespaces.prefixOf(namespace)}:${local}`;
       if (name === 'key' && keyAttribute) throw notXml(parent as Position, 'has a key that is no XML name');
       if (name === 'xmlns' && namespaces.declarations.includes(' xmlns='))
