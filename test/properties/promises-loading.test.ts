@@ -23,14 +23,15 @@ function everyRelationOf(world) {
 const storedWorlds = new WeakMap();
 const store = (world, { rows }) => remember(storedWorlds, rows, () => StoredWorld.of(world, rows));
 
-const given = { loadsAll: fc.constantFrom(false, true, true) };
+const given = { loadsAll: fc.constantFrom(false, true, true), isStreamed: fc.boolean() };
+const storedRoots = new WeakMap();
 
 holds(
   'no secret is written, and no hidden relation is queried',
-  { given, share: 0.3 },
+  { given, share: 0.5 },
   async (world, call) => {
     const stored = await store(world, call);
-    const roots = await stored.rootQuery().getMany();
+    const roots = await remember(storedRoots, stored, () => stored.rootQuery().getMany());
     const how = {
       ...optionsOf(world, { ...call, fields: undefined }),
       load: call.loadsAll ? everyRelationOf(world) : true,
@@ -38,11 +39,15 @@ holds(
     };
 
     stored.queries.length = 0;
-    const written = await asyncOutcomeOf(() => world.navigator.serializeAsync(roots, how));
-    const hasLoaded = stored.queries.length > 0;
-    const streamed = await asyncOutcomeOf(() => text(world.compiled.stream(stored.rootQuery(), how)));
-
-    expectNoSecret([written, streamed]);
+    const write = () =>
+      call.isStreamed
+        ? text(world.compiled.stream(stored.rootQuery(), how))
+        : world.navigator.serializeAsync(roots, how);
+    expectNoSecret(await asyncOutcomeOf(write));
+    // A stream sends one query for its roots, and joins to-one relations into it.
+    const hasLoaded =
+      stored.queries.length > Number(call.isStreamed) ||
+      stored.queries.some((query) => query.includes(' JOIN '));
     // TypeORM selects a row's foreign keys along with it, so only the tables and conditions tell what was asked for.
     const asked = stored.queries.map((query) => query.slice(query.indexOf(' FROM '))).join('\n');
     const hidden = world.members.filter(
