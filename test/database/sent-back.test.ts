@@ -24,7 +24,7 @@ const COLUMNS = {
     json: [{ type: 'jsonb' }, '"30"', '[1, {"a": null}]'],
   },
   mariadb: {
-    bits: [{ type: 'bit' }, 1, 0, 258],
+    bits: [{ type: 'bit', precision: 64 }, 1, 0, 258],
     set: [{ type: 'set', enum: ['a', 'b'] }, 'a,b', ''],
     time: [{ type: 'time', precision: 3 }, '04:05:06.789'],
     year: [{ type: 'year' }, 2024, 0],
@@ -53,9 +53,6 @@ async function stored(column, { id }) {
 }
 
 describe('output that is sent back and saved', () => {
-  // TypeORM cannot declare the width of a bit column.
-  if (driver === 'mariadb') beforeAll(() => dataSource.query('ALTER TABLE sample MODIFY bits bit(64)'));
-
   const cases = Object.entries(COLUMNS).flatMap(([name, [, ...values]]) =>
     values.map((each) => [name, each]),
   );
