@@ -28,7 +28,9 @@ module.exports = {
       ...common,
       displayName: engine,
       testMatch: ['<rootDir>/test/{behaviour,database}/**/*.test.ts'],
-      setupFilesAfterEnv: [`<rootDir>/test/support/only-${engine}.ts`],
+      // What a column takes does not depend on the engine.
+      testPathIgnorePatterns: engine === 'navigator' ? ['/column-(input|facts)'] : [],
+setupFilesAfterEnv: [`<rootDir>/test/support/only-${engine}.ts`],
     })),
     {
       ...common,
