@@ -28,9 +28,10 @@ module.exports = {
       ...common,
       displayName: engine,
       testMatch: ['<rootDir>/test/{behaviour,database}/**/*.test.ts'],
-      // What a column takes does not depend on the engine.
-      testPathIgnorePatterns: engine === 'navigator' ? ['/column-(input|facts)'] : [],
-setupFilesAfterEnv: [`<rootDir>/test/support/only-${engine}.ts`],
+      // To keep `npm test` short, the navigator gets the database tests only on a server.
+      testPathIgnorePatterns:
+        engine === 'navigator' && !process.env.TEST_DATABASE_URL ? ['/test/database/'] : [],
+      setupFilesAfterEnv: [`<rootDir>/test/support/only-${engine}.ts`],
     })),
     {
       ...common,

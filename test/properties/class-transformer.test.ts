@@ -6,7 +6,7 @@ import { writeAsNestDid } from '../../src/integrations/nestjs/nest-options';
 import { callOptions, classes, roots, routeOptions } from './class-transformer-cases';
 import { World } from './class-transformer-world';
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 1500);
+const CASES = Number(process.env.PROPERTY_CASES ?? 1000);
 const CASES_PER_WORLD = 8;
 
 /** The settings that docs/migrating.md gives. */

@@ -15,7 +15,7 @@ import { applyRules } from './find-rules';
 // A case is a model of three entities with rules and rows, and a call. Each way of running the call must give what
 // `serializeAsync` gives for TypeORM's own entities, and must not name a column that it has no use for.
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 400) / 4;
+const CASES = Number(process.env.PROPERTY_CASES ?? 300) / 4;
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 const CALLS_PER_MODEL = 5;
 

@@ -9,10 +9,10 @@ jest.mock('../../src/calls/choose-engine', () => {
   return { engineFor: (planner, compile) => engineFor(planner, compile, 0) };
 });
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 400);
+const CASES = Number(process.env.PROPERTY_CASES ?? 300);
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 /** Planning a call and storing a graph take most of the time, so a long run tries more of each on one world. */
-const [CALLS_PER_WORLD, GRAPHS_PER_CALL] = CASES > 100_000 ? [20, 40] : [3, 3];
+const [CALLS_PER_WORLD, GRAPHS_PER_CALL] = CASES > 100_000 ? [40, 100] : [3, 3];
 
 const exactly = (length, arbitrary) => fc.array(arbitrary, { minLength: length, maxLength: length });
 

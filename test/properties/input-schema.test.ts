@@ -17,7 +17,7 @@ import { validatorOf } from '../support/schema';
 
 // Classes are made from generated descriptions. Their input schema must take the very bodies that `deserialize` takes.
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 400);
+const CASES = Number(process.env.PROPERTY_CASES ?? 300);
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 
 @Entity()

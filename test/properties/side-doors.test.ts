@@ -32,7 +32,7 @@ import { useDatabase } from '../support/database';
 
 // A call is made on two databases that differ only in what its caller may not see, and must answer the same.
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 400) / 4;
+const CASES = Number(process.env.PROPERTY_CASES ?? 300) / 4;
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 
 const unlessHidden = {

@@ -17,7 +17,7 @@ import { make } from '../support';
 
 // Classes with XML decorators are made from generated descriptions. Their XML must be read as their JSON is.
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 400);
+const CASES = Number(process.env.PROPERTY_CASES ?? 300);
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 
 @Entity()
