@@ -3,7 +3,8 @@ import { DefinitionError, SerializerError } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
 import type { Path } from '../exclusion/path-set';
 import { type ClassModel, labelOf, type MemberModel } from '../metadata/model';
-import { WHOLE } from '../orm/rows/row-shape';
+import { IDS, slotOf, WHOLE } from '../orm/rows/row-shape';
+import { isPartialRow } from '../orm/rows/partial-row';
 import { isHiddenRow } from '../orm/rows/verdicts';
 import type { MemberPlan } from '../plan/plan';
 import type { World } from '../plan/plan-options';
@@ -19,18 +20,39 @@ import {
 } from './relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
-/** Called for each relation on a path that is not loaded. `promise` is what the relation holds instead. */
-export type OnMissing = (owner: RelationOwner, member: MemberModel, step: number, promise: unknown) => void;
+/**
+ * Called for each relation on a path that is not loaded as whole entities. `promise` is what the relation holds instead.
+ * @returns The rows to go on with, if any.
+ */
+export type OnMissing = (
+  owner: RelationOwner,
+  member: MemberModel,
+  step: number,
+  promise: unknown,
+) => unknown;
 
 /** Implements `context.get('author.company')`, which also sees the relations that this call has loaded. */
 export function readRelated(frame: Frame, path: string, object: object | undefined): unknown {
   const owner = nearestObjectFrame(frame);
   const { resolver } = frame.run.call.planner.world;
-  if (object === undefined)
-    return owner && followRelations(relationOwnerOf(owner), path.split('.'), frame.run);
+  const { run } = frame;
+  if (object === undefined || object === owner?.object)
+    return owner && followRelations(relationOwnerOf(owner), path.split('.'), run);
   const own = resolver.ownModel(object);
   const model = own.hasRules ? own : (owner?.plan.model ?? own);
-  return followRelations(entityAsOwner(object as Dictionary, model), path.split('.'), frame.run);
+  return followRelations(entityAsOwner(object as Dictionary, model), path.split('.'), run, (at, member) =>
+    partialRowsOf(at, member, run),
+  );
+}
+
+/**
+ * The rows that the call fetched with only some columns, since it could not foresee that a callback would ask for
+ * them. Reading another column of those throws, while `undefined` would let a condition show what it should hide.
+ */
+function partialRowsOf({ object, entity, prefix }: RelationOwner, { name }: MemberModel, run: Run): unknown {
+  const request = { entity, relation: prefix + name, withDeleted: false, shape: IDS, subset: undefined };
+  const rows: unknown = run.loadedRelations.get(request)?.value ?? Reflect.get(object, slotOf(name, false));
+  return [rows].flat().every((row) => !isObject(row) || isPartialRow(row)) ? rows : undefined;
 }
 
 /** Throws unless every relation in the member's `@Needs` is loaded. */
@@ -63,8 +85,7 @@ export function followRelations(
       shape: WHOLE,
       subset: undefined,
     })?.value;
-    if (loaded === undefined) onMissing?.(owner, member, step, value);
-    value = loaded;
+    value = loaded === undefined ? onMissing?.(owner, member, step, value) : loaded;
   }
   if (isHiddenRow(value, run.visibility)) return null;
   if (step === path.length - 1 || !isObject(value)) return value;

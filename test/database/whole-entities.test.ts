@@ -145,6 +145,23 @@ const CASES = [
     'Shelf Book Author',
     'a handler that takes the context',
   ],
+  ...[
+    ['a default', (value, context = {}) => value + context.depth],
+    ['a rest parameter', (value, ...rest) => value + rest[0].depth],
+    ['a bound function', ((value, context = {}) => value + context.depth).bind(null)],
+    ['arguments', new Function('value', 'return value + arguments[1].depth')],
+  ].map(([name, handler]) => [
+    `a value's handler that takes the context by ${name}`,
+    { prepare: (serializer) => serializer.registerHandler(Number, handler) },
+    'Shelf Book Author',
+    'a handler that takes the context',
+  ]),
+  [
+    'a toId that takes the context with a default',
+    rules({ author: [AsId({ toId: (_, { object } = {}) => object.ofBook })] }),
+    'Shelf Book Author',
+    'toId',
+  ],
   ['a toId', rules({ author: [AsId({ toId: ({ ofAuthor }) => ofAuthor })] }), 'Author', 'toId'],
   [
     'a toId that takes the context',

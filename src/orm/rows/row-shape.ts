@@ -30,3 +30,8 @@ export interface RelationShape {
 
 export const IDS: RowShape = { kind: 'ids', extraColumns: [], classes: () => [] };
 export const WHOLE: RowShape = { kind: 'whole', extraColumns: [], classes: () => [] };
+
+/** The symbol under which a partial row keeps the row of a to-one relation that its query joined. */
+export function slotOf(relation: string, withDeleted: boolean): symbol {
+  return Symbol.for(`typeorm-serializer:joined:${relation}:${withDeleted}`);
+}

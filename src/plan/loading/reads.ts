@@ -6,6 +6,7 @@ import { type ClassModel, isStored, labelOf, type MemberModel } from '../../meta
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { Guard, MemberPlan, ObjectPlan, SubsetPlan } from '../plan';
 import { nameOfStrategy } from '../visibility/strategies';
+import { mayTakeContext } from './takes-context';
 import { classCallbacksOf, reasonsInClass } from './whole-entities';
 
 /** What the call reads of one entity, with its embeddeds, when it writes it by one plan. */
@@ -64,6 +65,11 @@ export function lacksReadsReason(callback: string): string {
   return `${callback} has no @Reads`;
 }
 
+/** Whether a member's callbacks run only once a query has come back. */
+function waitsForRows({ needs, relation, subset, visibleRows }: MemberPlan): boolean {
+  return needs.length > 0 || (relation ?? subset ?? visibleRows) !== undefined;
+}
+
 /** Goes through the plan of an entity, or of one of its embeddeds. */
 class ReadsCollector {
   private hasCallbacks = false;
@@ -93,15 +99,14 @@ class ReadsCollector {
     const source = member.source.kind === 'visibleIds' ? member.source.stored : member.source;
     for (const guard of plan.guards) this.addGuard(guard, member);
     const isComputed = source.kind !== 'property' && source.kind !== 'constant' && source.kind !== 'subset';
-    // A `toId` with one parameter cannot see the owner.
     const toId = valuePlan.form.kind === 'id' ? valuePlan.form.toId : undefined;
     if (
       isComputed ||
       transforms.some(({ isBuiltIn }) => !isBuiltIn) ||
       valuePlan.dependsOnOwner ||
-      (toId && toId.length !== 1)
+      (toId && mayTakeContext(toId))
     )
-      this.addCallback(labelOf(member), member.reads, source.kind === 'batch' || plan.needs.length > 0);
+      this.addCallback(labelOf(member), member.reads, source.kind === 'batch' || waitsForRows(plan));
     else this.addDeclared(member.reads ?? []);
 
     for (const path of plan.needs) {

@@ -11,8 +11,6 @@ import { readsOf, type ShownRelation } from './reads';
 export interface Stop {
   readonly plan: ObjectPlan;
   readonly via: ShownRelation | undefined;
-  /** A callback above may read these rows through `context.get`. */
-  readonly isExposed: boolean;
 }
 
 /** The plans that the rows of a relation or a query are written by, or why that cannot be told from their class. */
@@ -24,26 +22,26 @@ const MOST_STOPS = 2000;
 /** Every stop that can be reached from these along relations that are loaded or eager, and whether that is all of them. */
 export function stopsFrom(starts: readonly Stop[]): { stops: Stop[]; isComplete: boolean } {
   const stops = new Map<string, Stop>();
-  const add = (stop: Stop): unknown =>
-    remember(
-      stops,
-      `${stop.plan.index} ${stop.via ? relationKeyOf(stop.via) : ''} ${stop.isExposed}`,
-      () => stop,
-    );
+  const add = (stop: Stop): unknown => remember(stops, keyOfStop(stop), () => stop);
   starts.forEach(add);
   // A map's iterator also visits what is added on the way.
   for (const stop of stops.values()) {
     if (stops.size > MOST_STOPS) return { stops: [...stops.values()], isComplete: false };
-    const isExposed = exposesRowsBelow(stop);
-    for (const plan of readsOf(stop.plan).inner) add({ plan, via: undefined, isExposed });
-    for (const via of relationsAt(stop))
-      for (const plan of readersOf(via.plan).plans) add({ plan, via, isExposed });
+    stopsBelow(stop).forEach(add);
   }
   return { stops: [...stops.values()], isComplete: true };
 }
 
-export function exposesRowsBelow({ plan, isExposed }: Stop): boolean {
-  return isExposed || readsOf(plan).causes.some(({ runsLate }) => runsLate);
+export function keyOfStop({ plan, via }: Stop): string {
+  return `${plan.index} ${via ? relationKeyOf(via) : ''}`;
+}
+
+/** The stops that are one step further: the objects inside a stop's JSON columns, and the rows of its relations. */
+export function stopsBelow(stop: Stop): Stop[] {
+  return [
+    ...readsOf(stop.plan).inner.map((plan) => ({ plan, via: undefined })),
+    ...relationsAt(stop).flatMap((via) => readersOf(via.plan).plans.map((plan) => ({ plan, via }))),
+  ];
 }
 
 /** The relations whose rows may be written at a stop, though nobody joined them. */

@@ -6,10 +6,10 @@ import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { Target } from '../../orm/mapping/target';
 import { type ClassShape, IDS, type RelationShape, type RowShape, WHOLE } from '../../orm/rows/row-shape';
 import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
+import { exposureOf } from './exposed-rows';
 import { extraColumnsOf } from './extra-columns';
 import { readsOf, type ShownRelation } from './reads';
 import {
-  exposesRowsBelow,
   isLoadedAfter,
   readersAt,
   readersOf,
@@ -36,7 +36,7 @@ interface RelationOfEntity extends RelationName {
 interface Uses extends RelationOfEntity {
   readonly relations: ShownRelation[];
   /** Set if a callback gets the rows. */
-  reason?: string;
+  reason?: string | undefined;
 }
 
 const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
@@ -54,14 +54,15 @@ export class RowPlans {
   private readonly plans = new Map<string, RowPlan>();
 
   private constructor(readonly roots: readonly ObjectPlan[]) {
-    const starts = roots.map((plan) => ({ plan, via: undefined, isExposed: false }));
-    for (const stop of stopsFrom(starts).stops) {
+    const starts = roots.map((plan) => ({ plan, via: undefined }));
+    const { stops } = stopsFrom(starts);
+    const exposure = exposureOf(starts, stops);
+    for (const stop of stops) {
       for (const relation of relationsAt(stop)) {
         const uses = this.usesOf({ ...relation, target: relation.plan.member.type });
         if (!uses.relations.some(({ plan }) => plan === relation.plan)) uses.relations.push(relation);
         this.shown.add(relation.plan.valuePlan);
-        if (exposesRowsBelow(stop) && !relation.subset)
-          uses.reason ??= 'a hook or a late callback above them has no @Reads';
+        if (!relation.subset) uses.reason ??= exposure(stop);
       }
       for (const path of readsOf(stop.plan).needs)
         for (const step of stepsOf(path, stop.plan)) this.usesOf(step).reason ??= 'a callback @Needs them';
@@ -92,7 +93,7 @@ export class RowPlans {
 
   /** The plan for the roots themselves. */
   ofRoots(reason: string | undefined): RowPlan {
-    const stops = this.roots.map((plan) => ({ plan, via: undefined, isExposed: false }));
+    const stops = this.roots.map((plan) => ({ plan, via: undefined }));
     return remember(this.plans, `roots ${String(reason)}`, () => this.planOf(stops, reason));
   }
 
@@ -103,10 +104,8 @@ export class RowPlans {
       const { relations = [], reason = relations.length === 0 ? 'no plan shows them' : undefined } =
         this.uses.get(key) ?? {};
       const readers = relations.map((via) => ({ via, ...readersOf(via.plan) }));
-      const stops = readers.flatMap(({ via, plans }) =>
-        plans.map((plan) => ({ plan, via, isExposed: false })),
-      );
-      return this.planOf(stops, reason ?? readers.find((each) => each.reason)?.reason);
+      const stops = readers.flatMap(({ via, plans }) => plans.map((plan) => ({ plan, via })));
+      return this.planOf(stops, readers.find((each) => each.reason)?.reason ?? reason);
     });
   }
 
@@ -179,9 +178,7 @@ export class RowPlans {
   private recursBelow(relation: ShownRelation): boolean {
     const keysBelow = (key: string): string[] =>
       (this.uses.get(key)?.relations ?? [])
-        .flatMap((via) =>
-          readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via, isExposed: false })),
-        )
+        .flatMap((via) => readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via })))
         .map(relationKeyOf);
     const start = relationKeyOf(relation);
     return remember(this.recurring, start, () => {

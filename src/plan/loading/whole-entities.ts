@@ -5,6 +5,7 @@ import type { Dictionary } from '../../contract/objects';
 import type { Class } from '../../contract/types';
 import type { ClassModel } from '../../metadata/model';
 import type { ObjectPlan } from '../plan';
+import { mayTakeContext } from './takes-context';
 
 // What makes a class need whole entities, besides the callbacks of its members.
 
@@ -39,7 +40,7 @@ export function classCallbacksOf({
   });
   // The handler of a value such as a date sees the entity as `context.object`, if it has a parameter for that.
   const seesOwner = ([prototype, each]: [unknown, Compute]): boolean =>
-    each.length !== 1 && !models.catalog.isEntity((prototype as { constructor: Class }).constructor);
+    mayTakeContext(each) && !models.catalog.isEntity((prototype as { constructor: Class }).constructor);
   const handlers = [
     ...(handler ? [`the handler of ${model.name}`] : []),
     ...(members.length > 0 && [...registry.handlers].some(seesOwner)

@@ -3,6 +3,7 @@ import type { IdOptions } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import { lineageOf } from '../../orm/mapping/target';
+import { slotOf } from '../../orm/rows/row-shape';
 import type {
   EntityForm,
   MemberPlan,
@@ -77,7 +78,7 @@ export function planRelation(
   return {
     load: planLoad(valuePlan, steps, scope, view.named),
     withDeleted,
-    slot: Symbol.for(`typeorm-serializer:joined:${name}:${withDeleted}`),
+    slot: slotOf(name, withDeleted),
     ifMissing,
     ifUnloaded: () => (isError && ifMissing().loads !== 'nothing' ? 'error' : otherwise),
     isOmittedUnlessLoaded: isObject && !isError && otherwise === 'absent' && !view.fallback?.default,

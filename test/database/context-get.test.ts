@@ -1,0 +1,101 @@
+import { text } from 'node:stream/consumers';
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import { Exclude, Expose, Groups, Serializer, Transform } from 'typeorm-serializer';
+import { rejectionOf } from '../support';
+import { useDatabase } from '../support/database';
+
+const isAnonymous = (_, { get, stack }) => get('author', stack[0])?.anon;
+
+@Entity()
+class Writer {
+  @PrimaryColumn('int') id;
+  @Column('boolean') @Exclude() anon;
+}
+
+@Entity()
+class Post {
+  @PrimaryColumn('int') id;
+  @ManyToOne(() => Writer) @Expose() author;
+  @OneToMany(() => Comment, (comment) => comment.post) @Expose() comments;
+  @ManyToOne(() => Writer)
+  @Groups('relation')
+  @Transform((editor, _, { get }) => (get('author')?.anon ? null : editor.id))
+  editor;
+}
+
+@Entity()
+class Comment {
+  @PrimaryColumn('int') id;
+  @ManyToOne(() => Post, (post) => post.comments) post;
+  @Column('text') @Groups('condition') @Exclude({ if: isAnonymous }) body;
+  @Column('text')
+  @Groups('transform')
+  @Transform((title, comment, context) => (isAnonymous(comment, context) ? '***' : title))
+  title;
+  @Column('text') @Groups('declared') @Exclude({ if: isAnonymous, reads: [] }) note;
+}
+
+const { dataSource, manager, insert } = useDatabase([Writer, Post, Comment]);
+
+beforeAll(async () => {
+  const ids = [1, 2];
+  await insert(
+    Writer,
+    ids.map((id) => ({ id, anon: id === 1 })),
+  );
+  await insert(
+    Post,
+    ids.map((id) => ({ id, author: { id }, editor: { id: 2 } })),
+  );
+  await insert(
+    Comment,
+    ids.map((id) => ({ id, post: { id }, body: 'b', title: 't', note: 'n' })),
+  );
+});
+
+const order = { id: 'ASC' };
+const posts = (first, second) =>
+  [first, second].map((comment, index) => {
+    const id = index + 1;
+    return { id, author: { id }, comments: [{ id, ...comment }] };
+  });
+
+describe.each([
+  [
+    'serializeAsync',
+    async (serializer, how) => serializer.serializeAsync(await manager.find(Post, { order }), how),
+  ],
+  ['find', (serializer, how) => serializer.find(Post, { order }, how)],
+  [
+    'stream',
+    async (serializer, how) =>
+      JSON.parse(await text(serializer.stream(manager.createQueryBuilder(Post, 'p'), how))),
+  ],
+])('under %s, context.get gives what the call has loaded', (_, call) => {
+  const write = (group, serializer = new Serializer({ dataSource, strict: true })) =>
+    call(serializer, { groups: ['Default', group] });
+
+  it('to a condition', async () => {
+    expect(await write('condition')).toEqual(posts({}, { body: 'b' }));
+  });
+
+  it('to a transform', async () => {
+    expect(await write('transform')).toEqual(posts({ title: '***' }, { title: 't' }));
+  });
+
+  it('to the transform of a relation of the same level', async () => {
+    expect((await write('relation')).map(({ editor }) => editor)).toEqual([null, 2]);
+  });
+
+  it.each(['preSerialize', 'postSerialize'])('to a %s listener', async (event) => {
+    const serializer = new Serializer({ dataSource, strict: true });
+    const seen = [];
+    serializer.on(event, Comment, (...given) => void seen.push(isAnonymous(null, given.at(-1))));
+    await write('none', serializer);
+    expect(seen).toEqual([true, false]);
+  });
+
+  it('and code with reads fails on a column that was not fetched, rather than see nothing', async () => {
+    expect((await rejectionOf(write('declared'))).code).toBe('UNLOADED_COLUMN');
+  });
+});
