@@ -43,11 +43,9 @@ export async function find(
     if (!counts) return { items, total: items.length };
     // `toJSON` can drop a row too, which no plan can tell in advance.
     if (items.length < rows.length) throw totalWouldLeak(model);
-    options.signal?.throwIfAborted();
     return { items, total: await query.total(rows.length) };
-  } catch (error) {
+  } finally {
     options.signal?.throwIfAborted();
-    throw error;
   }
 }
 

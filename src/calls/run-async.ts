@@ -33,8 +33,5 @@ export function walkLoading(
     : walked;
   if (!signal) return result;
   // The caller knows its own reason for cancelling, and gets that rather than an error of ours around it.
-  return result.catch((error: unknown) => {
-    signal.throwIfAborted();
-    throw error;
-  });
+  return result.finally(() => signal.throwIfAborted());
 }

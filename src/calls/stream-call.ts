@@ -122,9 +122,10 @@ function pagesOfQuery(
 
   return (async function* () {
     try {
-      for await (const rows of pager.pages(size, (page) =>
-        loaderOf(call, visibility).read(page, reader, options),
-      ))
+      for await (const rows of pager.pages(size, {
+        rows: (page) => loaderOf(call, visibility).read(page, reader, options),
+        raw: (keys) => loaderOf(call, visibility).send(keys, (each) => each.getRawMany()),
+      }))
         yield new QueryResult(rows, model, undefined);
     } catch (error) {
       throw queryFailed(error, 'The streamed query');

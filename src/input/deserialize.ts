@@ -73,6 +73,7 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     await findReferences(pass, call, loader.visibility);
     if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
     pass.throwIssues();
+    call.signal?.throwIfAborted();
     await commitAsync(pass);
     return result;
   } catch (error) {

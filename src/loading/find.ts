@@ -55,7 +55,7 @@ export class FindQuery {
     // A page that is ordered by a list may lack rows that came twice.
     const isLastPage = found < take && take > 0 && (found > 0 || skip === 0) && !(order && fansOut(query));
     try {
-      return isLastPage ? skip + found : await query.getCount();
+      return isLastPage ? skip + found : await this.loader.send(query, (each) => each.getCount());
     } catch (error) {
       throw queryFailed(error, `Counting ${this.table.metadata.name}`);
     }

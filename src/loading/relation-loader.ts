@@ -8,9 +8,9 @@ import { type RowShape, WHOLE } from '../orm/rows/row-shape';
 import { orderByClient, type OrderKey } from '../orm/sql/client-order';
 import { CountQuery } from '../orm/sql/count-query';
 import {
+  connected,
   type Database,
   dataSourceOf,
-  onPrimary,
   queryFailed,
   type Table,
   tableOf,
@@ -104,20 +104,30 @@ export class RelationLoader implements Loader {
   ): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> {
     const { metadata } = query.expressionMap.mainAlias as { metadata: EntityMetadata };
     const dataSource = dataSourceOf(query);
-    const table = { manager: database.manager ?? dataSource.manager, dataSource, metadata };
-    try {
-      this.options.signal?.throwIfAborted();
+    const read = async (connectedQuery: Query): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> => {
+      const manager = managerOf(connectedQuery) ?? database.manager ?? dataSource.manager;
+      const table = { manager, dataSource, metadata };
       const followUps: FollowUps = new Map();
-      const result = await reader(query, followUps);
+      const result = await reader(connectedQuery, followUps);
       this.visibility.noteVisible(result.rows, metadata);
       if (this.mayHoldHiddenRows(result.rows, dataSource))
         await judgeJoinedRows(result.rows, table, this.visibility, this.options.signal);
       if (followUps.size > 0)
         await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(followUps, table, '');
       return result;
+    };
+    try {
+      return await this.send(query, read);
     } catch (error) {
       throw queryFailed(error, `The query for ${metadata.name}`);
     }
+  }
+
+  /** Has `run` send a query of the library's own, unless the call is cancelled first. */
+  send<T>(query: Query, run: (query: Query) => Promise<T>): Promise<T> {
+    return connected(managerOf(query) ?? dataSourceOf(query).manager, this.options, ({ queryRunner }) =>
+      run(queryRunner ? query.setQueryRunner(queryRunner) : query),
+    );
   }
 
   countRows(count: number, { model, relation, path }: LoadRequest): void {
@@ -149,7 +159,8 @@ export class RelationLoader implements Loader {
       );
     try {
       const table = tableOf(entity, first.database ?? this.options, purpose, first.path);
-      return await (this.options.isForInput ? onPrimary(table, fetch) : fetch(table));
+      const connecting = { onPrimary: this.options.isForInput, signal: this.options.signal };
+      return await connected(table.manager, connecting, (manager) => fetch({ ...table, manager }));
     } catch (error) {
       throw queryFailed(error, purpose, first.path);
     }

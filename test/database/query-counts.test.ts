@@ -271,6 +271,25 @@ describe('signal', () => {
       expect(result).toBe(reason);
       expect(queries).toHaveLength(count);
     });
+
+    it('sends nothing and keeps no connection, if it is aborted while it waits for one', async () => {
+      const controller = new AbortController();
+      const runner = dataSource.createQueryRunner();
+      const [connect, release] = [runner.connect.bind(runner), jest.spyOn(runner, 'release')];
+      jest.spyOn(dataSource, 'createQueryRunner').mockReturnValueOnce(runner);
+      jest.spyOn(runner, 'connect').mockImplementation(() => (controller.abort(reason), connect()));
+      const { result, queries } = await watch(() => rejectionOf(call({ groups, signal: controller.signal })));
+      expect([result, queries, release.mock.calls.length]).toEqual([reason, [], 1]);
+      jest.restoreAllMocks();
+    });
+  });
+
+  it.each([
+    ['find', (how) => serializer.find(Article, fifty, { ...how, groups: [] })],
+    ['a query builder', (how) => serializer.serializeAsync(articles(), how)],
+    ['stringifyAsync', (how) => serializer.stringifyAsync(articles(), how)],
+  ])('makes %s reject if it is aborted during its last query', async (_, call) => {
+    expect(await rejectionOf(call({ groups: [], signal: abortedDuringQuery() }))).toBe(reason);
   });
 
   it('must be an AbortSignal', async () => {

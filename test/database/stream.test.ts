@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import { Brackets, Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Groups, Serializer, VirtualProperty } from 'typeorm-serializer';
 import { mediaTypeOf } from '../../src/loading/stream';
 import { make, range, rejectionOf, thrownBy } from '../support';
-import { DATETIME, driver, useDatabase } from '../support/database';
+import { DATETIME, describeOn, driver, useDatabase } from '../support/database';
 
 @Entity()
 @Exclude({ if: (row) => row.dropped })
@@ -43,6 +43,16 @@ beforeAll(async () => {
     Egg,
     range(75, (id) => ({ id, basket: { id: Math.ceil(id / 3) } })),
   );
+});
+
+describeOn('sqljs')('a query that names the alias of a selected column', () => {
+  it.each([
+    ['a condition', () => query().where('b_size = :size AND b.id < 9', { size: 0 })],
+    ['brackets', () => query().where(new Brackets((inner) => inner.where('"b_size" = 0 AND\nb_id < 9')))],
+  ])('in %s is streamed and run', async (_, build) => {
+    expect(idsOf(await read(build()))).toEqual([3, 6]);
+    expect(idsOf(await serializer.serializeAsync(build()))).toEqual([3, 6]);
+  });
 });
 
 describe('from iterables', () => {

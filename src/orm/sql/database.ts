@@ -50,13 +50,12 @@ export async function runSelect(
   sql: string,
   parameters: Dictionary,
 ): Promise<Dictionary[]> {
-  // TypeORM 0.3 wants a third argument, and before 0.3.20 always reads from a replica.
+  // TypeORM 0.3 wants a third argument.
   const driver = dataSource.driver as unknown as {
     escapeQueryWithParameters(sql: string, named: object, native: object): [string, unknown[]];
   };
-  const mode = (dataSource as Partial<DataSource>).defaultReplicationModeForReads?.() ?? 'slave';
   const [text, values] = driver.escapeQueryWithParameters(sql, parameters, {});
-  const runner = manager.queryRunner ?? dataSource.createQueryRunner(mode);
+  const runner = manager.queryRunner ?? dataSource.createQueryRunner(modeForReads(dataSource));
   try {
     return (await runner.query(text, values, true)).records as Dictionary[];
   } finally {
@@ -64,13 +63,33 @@ export async function runSelect(
   }
 }
 
-/** Runs `work` against the primary, since a replica may not have a row that was saved a moment ago. */
-export async function onPrimary<T>(table: Table, work: (table: Table) => Promise<T>): Promise<T> {
-  if (table.manager.queryRunner || !table.dataSource.driver.isReplicated) return work(table);
-  const runner = table.dataSource.createQueryRunner('master');
+/** Before 0.3.20, TypeORM always reads from a replica. */
+function modeForReads(dataSource: DataSource): 'master' | 'slave' {
+  return (dataSource as Partial<DataSource>).defaultReplicationModeForReads?.() ?? 'slave';
+}
+
+export interface Connecting {
+  /** Reads from the primary, since a replica may not have a row that was saved a moment ago. */
+  readonly onPrimary?: boolean | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Gives `work` a manager to send a query with, unless the call is cancelled, also while it waits for the pool. */
+export async function connected<T>(
+  manager: EntityManager,
+  { onPrimary = false, signal }: Connecting,
+  work: (manager: EntityManager) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const dataSource = dataSourceOf(manager);
+  if (!signal && !(onPrimary && dataSource.driver.isReplicated)) return work(manager);
+  const runner =
+    manager.queryRunner ?? dataSource.createQueryRunner(onPrimary ? 'master' : modeForReads(dataSource));
   try {
-    return await work({ ...table, manager: runner.manager });
+    await runner.connect();
+    signal?.throwIfAborted();
+    return await work(runner.manager);
   } finally {
-    await runner.release();
+    if (runner !== manager.queryRunner) await runner.release();
   }
 }

@@ -2,7 +2,7 @@ import type { ObjectLiteral } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
 import { nameOf, type Target } from '../mapping/target';
 import { ColumnValues } from './column-values';
-import { type Database, onPrimary, queryFailed, type Table, tableOf } from './database';
+import { connected, type Database, queryFailed, type Table, tableOf } from './database';
 import { getEntityOfEachRow, joinEager } from './entity-rows';
 import { KeyMatcher, withMatch } from './key-match';
 import { RowVisibility } from './row-visibility';
@@ -52,7 +52,9 @@ export async function findRows(
     return keys.map((each) => each && found.get(key.text(each)));
   };
   try {
-    return await onPrimary(tableOf(entity, database, purpose), find);
+    const table = tableOf(entity, database, purpose);
+    const connecting = { onPrimary: true, signal: database.signal };
+    return await connected(table.manager, connecting, (manager) => find({ ...table, manager }));
   } catch (error) {
     throw queryFailed(error, purpose);
   }

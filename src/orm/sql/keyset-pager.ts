@@ -6,8 +6,11 @@ import { fansOut } from './root-query';
 import { refusal, sortKeysOf } from './sort-keys';
 import type { SortKey } from './sort-keys';
 
-/** Runs the query of one page, and gives its rows with the raw result that they were made of. */
-type ReadPage = (query: Query) => Promise<{ rows: object[]; raw: Dictionary[] }>;
+interface ReadPage {
+  /** Runs the query of one page, and gives its rows with the raw result that they were made of. */
+  readonly rows: (query: Query) => Promise<{ rows: object[]; raw: Dictionary[] }>;
+  readonly raw: (query: Query) => Promise<Dictionary[]>;
+}
 
 /** Pages a query by its sort keys, so that rows that come or go meanwhile never shift the others. */
 export class KeysetPager {
@@ -58,7 +61,7 @@ export class KeysetPager {
     limit: number,
     read: ReadPage,
   ): Promise<{ entities: object[]; cursors: Dictionary[] }> {
-    const { rows, raw } = await read(this.withCursors(this.query.clone(), after, limit));
+    const { rows, raw } = await read.rows(this.withCursors(this.query.clone(), after, limit));
     return { entities: rows, cursors: raw };
   }
 
@@ -70,13 +73,13 @@ export class KeysetPager {
   ): Promise<{ entities: object[]; cursors: Dictionary[] }> {
     const keysOnly = this.query.clone().select([]).distinct(true);
     this.keys.forEach(({ sql }, index) => keysOnly.addSelect(sql, `sort${index}`));
-    const cursors = await this.withCursors(keysOnly, after, limit).getRawMany<Dictionary>();
+    const cursors = await read.raw(this.withCursors(keysOnly, after, limit));
     if (cursors.length === 0) return { entities: [], cursors };
 
     const rows = this.query.clone();
     rows.andWhere(...(after ? this.range('after', after) : this.range('from', this.cursorOf(cursors[0]))));
     rows.andWhere(...this.range('through', this.cursorOf(cursors.at(-1))));
-    return { entities: (await read(rows)).rows, cursors };
+    return { entities: (await read.rows(rows)).rows, cursors };
   }
 
   private withCursors(query: Query, after: unknown[] | undefined, limit: number): Query {

@@ -120,7 +120,24 @@ function selectsOnlyItsEntity(query: Query): boolean {
     !options.includes('create-pojo') &&
     relationIdAttributes.length + groupBys.length + havings.length + selectDistinctOn.length === 0 &&
     !joinAttributes.some(({ mapToProperty }) => mapToProperty) &&
-    !Object.keys(allOrderBys).some(namesSelection)
+    !Object.keys(allOrderBys).some(namesSelection) &&
+    !namesSelectedAlias(query)
+  );
+}
+
+/** SQLite lets a condition or an expression name the alias that TypeORM gives a selected column, such as `post_title`. */
+function namesSelectedAlias(query: Query): boolean {
+  const { mainAlias, wheres, joinAttributes, allOrderBys } = query.expressionMap;
+  if (!mainAlias || dialectOf(dataSourceOf(query)) !== 'sqlite') return false;
+  const written = JSON.stringify([wheres, joinAttributes.map(({ condition }) => condition), allOrderBys]);
+  const words = new Set(
+    written
+      .replace(/\\[nrt]/g, ' ')
+      .toLowerCase()
+      .split(/[^\p{L}\d_$.:]+/u),
+  );
+  return mainAlias.metadata.columns.some(({ databaseName }) =>
+    words.has(`${mainAlias.name}_${databaseName}`.toLowerCase()),
   );
 }
 
