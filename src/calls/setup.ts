@@ -8,11 +8,12 @@ import { ClassTransformerRules } from '../metadata/class-transformer/read-decora
 import { checkGroups } from '../metadata/groups';
 import { Models } from '../metadata/models';
 import { namingOf } from '../metadata/naming';
-import { TypeResolver } from '../metadata/type-resolver';
 import { Catalog, mappingRevision } from '../orm/mapping/catalog';
 import { isEntitySchema } from '../orm/mapping/target';
+import { CopyDetector } from '../plan/copies/copy-detector';
+import { MAPPED_TYPES } from '../plan/copies/mapped-types';
+import { TypeResolver } from '../plan/copies/type-resolver';
 import type { World } from '../plan/plan-options';
-import { CopyDetector } from '../plan/strict/copy-detector';
 import { StrictMode } from '../plan/strict/strict-mode';
 import type { Shape } from '../plan/views/shape';
 import { Calls } from './calls';
@@ -71,6 +72,7 @@ export class Setup {
     const models = new Models({
       catalog: new Catalog(settings.dataSource, [...index.schemas.keys(), ...this.schemas]),
       classTransformer: new ClassTransformerRules(settings.classTransformerStorage),
+      mappedTypes: MAPPED_TYPES,
       naming: namingOf(settings.naming),
       policy: settings.exclusionPolicy ?? 'none',
       includeUndeclared: settings.undeclared === 'include',

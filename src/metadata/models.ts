@@ -7,8 +7,6 @@ import { internalKeysOf } from '../orm/mapping/lazy-relation';
 import { lineageOf, nameOf, type Target } from '../orm/mapping/target';
 import { buildClass, carriersOf, type Sources } from './build/class-builder';
 import { buildMember, type MemberParts } from './build/member-builder';
-import { withRulesOfSource } from './dto/combine-rules';
-import { keptMembersOf } from './dto/mapped-types';
 import type { ClassModel, MemberModel } from './model';
 
 /**
@@ -35,10 +33,8 @@ export class Models {
   }
 
   private build(target: Target): ClassModel {
-    return [...keptMembersOf(target)].reduce(
-      (model, [source, kept]) => withRulesOfSource(model, this.of(source), kept),
-      buildClass(target, this.sources),
-    );
+    const model = buildClass(target, this.sources);
+    return this.sources.mappedTypes.withRulesOfSources(model, (source) => this.of(source));
   }
 
   /**

@@ -10,6 +10,7 @@ import {
 } from '../metadata/model';
 import { stepInto } from '../values/step-into';
 import { shownAsOf, typeOf } from './class-transformer/values';
+import { counterpartsIn } from './copies/other-classes';
 import type { Decision, EntityForm, MemberPlan, Scope, ValuePlan } from './plan';
 import { checkedNeed } from './plan-needs';
 import { planSubset, rowsMemberOf, withVisibleIdsOnly } from './plan-subset';
@@ -26,7 +27,6 @@ import {
   type WriteMode,
 } from './views/shape';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
-import { counterpartsIn } from './visibility/other-classes';
 import { planForm, planRelation } from './visibility/relations';
 import type { Request } from './visibility/rules';
 import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/verdicts';

@@ -3,6 +3,7 @@ import { isIndexKey } from '../contract/objects';
 import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { membersWithTag } from './class-transformer/discriminator';
+import { planCopyKey } from './copies/plain-copies';
 import { duplicateKey } from './mistakes';
 import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
 import { hooksOf } from './plan-hooks';
@@ -15,7 +16,6 @@ import { candidateOfStep, candidatesOfCase, checkBelow } from './views/plan-shap
 import { USUAL } from './views/shape';
 import type { ShapeCase } from './views/shape';
 import { caseOf, viewCovers } from './views/shape-lookup';
-import { planCopyKey } from './visibility/copies';
 import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {

@@ -4,10 +4,10 @@ import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-st
 import type { ByClass } from '../handlers/by-class';
 import type { Registry } from '../handlers/registry';
 import type { Models } from '../metadata/models';
-import type { TypeResolver } from '../metadata/type-resolver';
 import type { Target } from '../orm/mapping/target';
 import type { ClassTransformerOptions } from './class-transformer/options';
-import type { CopyDetector } from './strict/copy-detector';
+import type { CopyDetector } from './copies/copy-detector';
+import type { TypeResolver } from './copies/type-resolver';
 import type { StrictMode } from './strict/strict-mode';
 import type { Shape } from './views/shape';
 

@@ -8,16 +8,16 @@ import { quote } from '../errors/wording';
 import { labelOf } from '../metadata/model';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { refuseRawRow } from '../metadata/raw-rows';
-import { isCopyOf, sharesMember } from '../metadata/type-resolver';
 import { tagOf } from './class-transformer/discriminator';
 import { emptiesTypedObjects } from './class-transformer/hiding';
 import { looksAtOwner } from './class-transformer/values';
+import { modelOfDto } from './copies/plain-copies';
+import { isCopyOf, sharesMember } from './copies/type-resolver';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope, ValuePlan } from './plan';
 import type { TypeTree, World } from './plan-options';
 import { TO_JSON_RESULT, TRANSFORM_RESULT, USUAL } from './views/shape';
 import type { PathMode } from './views/shape';
 import { caseOf, viewCovers } from './views/shape-lookup';
-import { modelOfDto } from './visibility/copies';
 import { hidesEnvelopeKey } from './visibility/own-properties';
 
 export interface ValuePlanParts {

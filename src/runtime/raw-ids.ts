@@ -1,9 +1,9 @@
 import { isList, isObject, isPlainObject, isThenable, setValueAt, valueAt } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import { isCopyOf } from '../metadata/type-resolver';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import { isPartialRow } from '../orm/rows/partial-row';
+import { isCopyOf } from '../plan/copies/type-resolver';
 import type { MemberPlan } from '../plan/plan';
 import type { ObjectFrame, Run } from './run';
 

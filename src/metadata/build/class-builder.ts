@@ -8,7 +8,6 @@ import type { Target } from '../../orm/mapping/target';
 import { lineageOf, nameOf } from '../../orm/mapping/target';
 import type { ClassTransformerRules } from '../class-transformer/read-decorators';
 import { columnsOf } from '../columns';
-import { isMappedType } from '../dto/mapped-types';
 import type { ClassModel, MemberModel } from '../model';
 import { checkClass, hasMethod } from './check-class';
 import { collectMembers } from './collect-members';
@@ -21,10 +20,18 @@ import { mergeRules } from './merge-rules';
 export interface Sources {
   readonly catalog: Catalog;
   readonly classTransformer: ClassTransformerRules;
+  readonly mappedTypes: MappedTypes;
   readonly naming: Naming;
   readonly policy: 'all' | 'none';
   readonly includeUndeclared: boolean;
   readonly ignoreToJson: boolean;
+}
+
+/** Knows the classes that Nest's `OmitType`, `PickType` and the like made from other classes. */
+export interface MappedTypes {
+  has(target: Class): boolean;
+  /** Adds the rules of the classes that this one was made from. Any other model is given back as it is. */
+  withRulesOfSources(model: ClassModel, modelOf: (source: Class) => ClassModel): ClassModel;
 }
 
 /**
@@ -88,11 +95,11 @@ const TO_JSON_CONFLICT =
   'It has both decorators and a toJSON method, which may be what hides its secrets. Move what toJSON hides to ' +
   "@Exclude, then remove toJSON or add @ExclusionPolicy('none') to have it ignored.";
 
-function hasOwnRules(target: Target, { catalog, classTransformer }: Sources): boolean {
+function hasOwnRules(target: Target, { catalog, classTransformer, mappedTypes }: Sources): boolean {
   if (catalog.isEntity(target) || catalog.find('columns', [target]).length > 0) return true;
   return (
     typeof target !== 'string' &&
-    (declarationsOf(target).length > 0 || classTransformer.has(target) || isMappedType(target))
+    (declarationsOf(target).length > 0 || classTransformer.has(target) || mappedTypes.has(target))
   );
 }
 

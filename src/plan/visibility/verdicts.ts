@@ -1,10 +1,10 @@
 import type { ConditionRule } from '../../decorators/rules';
-import { originalCallbackOf } from '../../metadata/dto/stand-in-callbacks';
 import type { ClassModel } from '../../metadata/model';
 import { routeOptionsVeto } from '../class-transformer/hiding';
+import { counterpartsIn, otherClassVeto } from '../copies/other-classes';
+import { originalCallbackOf } from '../copies/stand-in-callbacks';
 import type { Guard, ObjectPlan, Scope } from '../plan';
 import { columnsOfGuard } from '../strict/required-columns';
-import { counterpartsIn, otherClassVeto } from './other-classes';
 import { excludedByGroups, type MemberInScope, ownVeto } from './rules';
 import { strategyGuards, strategyVeto } from './strategies';
 

@@ -1,9 +1,9 @@
 import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
-import { originalCallbackOf } from '../../metadata/dto/stand-in-callbacks';
 import type { ClassModel, MemberModel, SingleRule } from '../../metadata/model';
-import { ownVeto } from './rules';
-import type { MemberInScope } from './rules';
-import { strategyVeto } from './strategies';
+import { ownVeto } from '../visibility/rules';
+import type { MemberInScope } from '../visibility/rules';
+import { strategyVeto } from '../visibility/strategies';
+import { originalCallbackOf } from './stand-in-callbacks';
 
 /**
  * An object can fall under several classes: a plain `{ id, salary }` in a relation to `Person` may be an `Employee`,

@@ -1,8 +1,8 @@
 import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import type { ConditionRule } from '../../decorators/rules';
-import type { ClassModel, Source } from '../model';
-import { originalOf, standInFor } from '../stand-in';
+import type { ClassModel, Source } from '../../metadata/model';
+import { originalOf, standInFor } from '../../metadata/stand-in';
 
 const originals = new WeakMap<object, unknown>();
 

@@ -4,8 +4,10 @@ import { getMetadataArgsStorage } from 'typeorm';
 import { remember } from '../../contract/memo';
 import type { Class } from '../../contract/types';
 import { declarationsOf, index } from '../../decorators/storage';
+import type { MappedTypes } from '../../metadata/build/class-builder';
 import { lineageOf } from '../../orm/mapping/target';
 import type { Target } from '../../orm/mapping/target';
+import { withRulesOfSource } from './combine-rules';
 
 // Nest's OmitType, PickType, PartialType and IntersectionType make a class that does not extend its source, so the
 // source's rules would be lost. The only link is that they copy class-transformer's `@Transform` records for the
@@ -14,7 +16,7 @@ import type { Target } from '../../orm/mapping/target';
 // new class took from which source.
 
 /** Per source class, the names of the members that a mapped type kept. */
-export type KeptMembers = ReadonlyMap<Class, ReadonlySet<string>>;
+type KeptMembers = ReadonlyMap<Class, ReadonlySet<string>>;
 
 const SOURCE = Symbol.for('typeorm-serializer:source');
 const KEPT = Symbol.for('typeorm-serializer:kept-members');
@@ -32,19 +34,24 @@ const records = (defaultMetadataStorage as { _transformMetadatas: Records })._tr
  */
 const keptByType = (records[KEPT] ??= watchMappedTypes());
 
+export const MAPPED_TYPES: MappedTypes = {
+  has: (target) => keptByType.has(target),
+  withRulesOfSources: (model, modelOf) =>
+    [...keptMembersOf(model.lineage)].reduce(
+      (dto, [source, kept]) => withRulesOfSource(dto, modelOf(source), kept),
+      model,
+    ),
+};
+
 /**
  * The members that a class or its ancestors took from other classes. A source is left out if a subclass of it is
  * listed.
  */
-export function keptMembersOf(target: Target): KeptMembers {
-  const all = lineageOf(target).flatMap((each) => [...(keptByType.get(each as Class) ?? [])]);
+function keptMembersOf(lineage: readonly Target[]): KeptMembers {
+  const all = lineage.flatMap((each) => [...(keptByType.get(each as Class) ?? [])]);
   const isImplied = (source: Class): boolean =>
     all.some(([other]) => other !== source && lineageOf(other).includes(source));
   return new Map(all.filter(([source]) => !isImplied(source)));
-}
-
-export function isMappedType(target: Class): boolean {
-  return keptByType.has(target);
 }
 
 function watchMappedTypes(): NonNullable<Records[typeof KEPT]> {

@@ -1,8 +1,11 @@
 import type { Dictionary } from '../../contract/objects';
-import { hasClassTransformerName, mergeClassTransformerRules } from '../class-transformer/member-rules';
-import type { ClassModel, MemberModel } from '../model';
-import { permanentVeto } from '../permanent-rules';
-import { keepsValue, toJsonOf } from '../to-json';
+import {
+  hasClassTransformerName,
+  mergeClassTransformerRules,
+} from '../../metadata/class-transformer/member-rules';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import { permanentVeto } from '../../metadata/permanent-rules';
+import { keepsValue, toJsonOf } from '../../metadata/to-json';
 import { originalCallbackOf, withStandIns } from './stand-in-callbacks';
 
 // A DTO and the class that its data comes from each have rules, and both hold. The DTO can hide, rename and

@@ -1,9 +1,9 @@
 import { isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import type { ClassModel, Source } from '../../metadata/model';
+import { originalOf } from '../../metadata/stand-in';
 import { peekLazy } from '../../orm/mapping/lazy-relation';
-import { withStandIns } from '../dto/stand-in-callbacks';
-import type { ClassModel, Source } from '../model';
-import { originalOf } from '../stand-in';
+import { withStandIns } from './stand-in-callbacks';
 
 /**
  * The model for an object of class `own` that class-transformer's `@Type` shows as another. It hides what either

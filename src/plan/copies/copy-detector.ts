@@ -9,7 +9,7 @@ import { permanentVeto } from '../../metadata/permanent-rules';
 import type { Mapping } from '../../orm/mapping/mapping';
 import { readMapping } from '../../orm/mapping/read-mapping';
 import type { Target } from '../../orm/mapping/target';
-import type { StrictMode } from './strict-mode';
+import type { StrictMode } from '../strict/strict-mode';
 
 /** The columns by which a copy of one entity is recognised. */
 interface Signature {

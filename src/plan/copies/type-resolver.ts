@@ -1,12 +1,12 @@
-import { identityOf, remember } from '../contract/memo';
-import { isPlainObject, isScalarObject } from '../contract/objects';
-import type { Dictionary } from '../contract/objects';
-import type { Class } from '../contract/types';
-import { nameOf } from '../orm/mapping/target';
-import { recast } from './class-transformer/recast';
-import { filledFromEntity, writtenAsDto } from './dto/combine-rules';
-import type { ClassModel } from './model';
-import type { Models } from './models';
+import { identityOf, remember } from '../../contract/memo';
+import { isPlainObject, isScalarObject } from '../../contract/objects';
+import type { Dictionary } from '../../contract/objects';
+import type { Class } from '../../contract/types';
+import type { ClassModel } from '../../metadata/model';
+import type { Models } from '../../metadata/models';
+import { nameOf } from '../../orm/mapping/target';
+import { filledFromEntity, writtenAsDto } from './combine-rules';
+import { recast } from './recast';
 
 /** Tells which class's rules apply to an object. It reads no relation, so it never fires a query. */
 export class TypeResolver {

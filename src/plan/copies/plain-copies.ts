@@ -3,10 +3,10 @@ import { quote } from '../../errors/wording';
 import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { CopyKey, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan';
-import { isNeverShown } from '../strict/copy-detector';
 import type { StrictMode } from '../strict/strict-mode';
 import { USUAL } from '../views/shape';
 import { viewCovers } from '../views/shape-lookup';
+import { isNeverShown } from './copy-detector';
 
 // What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
 
