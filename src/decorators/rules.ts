@@ -47,6 +47,7 @@ export interface WritableRule {
   readonly groups?: readonly string[];
   readonly nested?: boolean;
   readonly if?: Condition;
+  readonly reads?: readonly string[];
 }
 
 /** A member that `@VirtualProperty(name, compute)` adds to a class. */

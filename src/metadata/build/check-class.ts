@@ -77,9 +77,13 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
         (problem) => `${member.name}: ${problem}`,
       ),
     ),
-    ...model.properties.flatMap(({ name, reads, showIf, excludes }) =>
+    ...model.properties.flatMap(({ name, reads, showIf, excludes, rules }) =>
       problemsOfReads(
-        [...new Set([{ reads }, ...showIf, ...excludes].flatMap((each) => each.reads ?? []))],
+        [
+          ...new Set(
+            [{ reads }, ...showIf, ...excludes, rules.writable].flatMap((each) => each?.reads ?? []),
+          ),
+        ],
         model,
       ).map((problem) => `${name}: ${problem}`),
     ),
@@ -92,6 +96,7 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
     ...model.visible.flatMap(({ reads }) =>
       problemsOfReads(reads, model).map((problem) => `@Visible: ${problem}`),
     ),
+    ...problemsOfReads(model.writable?.reads, model).map((problem) => `@Writable: ${problem}`),
     ...hooks.filter((name) => !hasMethod(model, name)).map((name) => `${name}: A hook belongs on a method.`),
     ...order
       .filter((name) => !model.open && !names.includes(name))

@@ -87,6 +87,8 @@ export interface RelationMapping extends Mapped, RelationMetadata {
   readonly owning: boolean;
   readonly nullable: boolean;
   readonly cascadesInsert: boolean;
+  /** `save` goes on to its rows and their relations, since it cascades inserts or updates. */
+  readonly cascadesSave: boolean;
   /** `find` joins it without being asked. */
   readonly eager: boolean;
   /** The property path of the other side. */

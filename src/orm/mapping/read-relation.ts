@@ -34,6 +34,8 @@ export class RelationReader {
     const named = pointers.flatMap(({ referencedColumnName }) => referencedColumnName ?? []);
     const referencesKey = named.length === 0 || String(named.toSorted()) === String(key.toSorted());
     const referenced = referencesKey ? key : named;
+    const cascades = (operation: 'insert' | 'update'): boolean =>
+      Array.isArray(options.cascade) ? options.cascade.includes(operation) : !!options.cascade;
 
     return {
       ...{ name, kind, target, inverse, referenced, referencesKey },
@@ -43,7 +45,8 @@ export class RelationReader {
       eager: declarations.some((each) => each.options.eager),
       owning: holdsForeignKey || this.ofMember('joinTables', name).length > 0,
       nullable: !holdsForeignKey || options.nullable !== false,
-      cascadesInsert: Array.isArray(options.cascade) ? options.cascade.includes('insert') : !!options.cascade,
+      cascadesInsert: cascades('insert'),
+      cascadesSave: cascades('insert') || cascades('update'),
       foreignKeys: holdsForeignKey ? referenced.map((each) => this.foreignKey(name, each, joinColumns)) : [],
       idProperty: this.idPropertyOf(name),
     };
