@@ -43,6 +43,11 @@ export function setKey<T>(object: Dictionary<T>, key: string, value: T): void {
   else object[key] = value;
 }
 
+/** The value of an own property. It runs no getter, since that may be a hidden member's. */
+export function ownValueOf(object: object, key: string): unknown {
+  return Object.getOwnPropertyDescriptor(object, key)?.value;
+}
+
 export function valueAt(object: unknown, path: readonly string[]): unknown {
   let value = object;
   for (const name of path) value = isObject(value) ? value[name] : undefined;

@@ -1,9 +1,9 @@
-import { ConflictException, Controller, Get, SerializeOptions } from '@nestjs/common';
+import { ConflictException, Controller, Get, Param, SerializeOptions, UseFilters } from '@nestjs/common';
 import * as foreign from 'class-transformer';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { Expose } from 'typeorm-serializer';
+import { Expose, Serializer, Transform } from 'typeorm-serializer';
 import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
-import { globalInterceptor, useApp } from './nest-app';
+import { globalInterceptor, serve, useApp } from './nest-app';
 
 @Entity()
 class Seat {
@@ -48,4 +48,67 @@ it.each([
   ["keeps a body's own keys whatever their prefix", 'prefixed', { _code: 'TAKEN' }],
 ])('%s', async (_, route, body) => {
   expect(await served.request(`/${route}`)).toEqual({ status: 409, body });
+});
+
+describe('a date in a body', () => {
+  const at = new Date(0);
+  class Lock {
+    @foreign.Expose() at = at;
+    @foreign.Exclude() by = 'secret';
+  }
+  class Birth {
+    @Transform(() => 'long ago') at = at;
+  }
+  const bodies = {
+    alone: { at },
+    beside: { at, id: 1n, tags: new Set(['a']) },
+    nested: { at: [at], id: 1n },
+    decorated: new Lock(),
+    masked: new Birth(),
+  };
+  const filter = {
+    catch(error, host) {
+      const sent = error.getResponse();
+      host
+        .switchToHttp()
+        .getResponse()
+        .send({ time: [sent.at].flat()[0].getTime?.(), sent });
+    },
+  };
+  @Controller()
+  @UseFilters(filter)
+  class Locks {
+    @Get('bare/:name') bare(@Param('name') name) {
+      throw new ConflictException(bodies[name]);
+    }
+    @Get('serialized/:name') @Serialize() serialized(@Param('name') name) {
+      throw new ConflictException(bodies[name]);
+    }
+  }
+
+  it.each([
+    ['as it is', new Serializer({ strict: true }), at.toJSON()],
+    [
+      'by a handler',
+      new Serializer({ strict: true }).registerHandler(Date, (date) => date.getUTCFullYear()),
+      1970,
+    ],
+  ])('reaches a filter as a Date, and is sent %s', async (_, serializer, json) => {
+    const imports = [SerializerModule.forRootAsync({ useFactory: () => serializer })];
+    const { request, close } = await serve({ imports, controllers: [Locks], providers: [globalInterceptor] });
+    try {
+      for (const route of ['bare', 'serialized']) {
+        const answers = await Promise.all(Object.keys(bodies).map((name) => request(`/${route}/${name}`)));
+        expect(answers.map(({ body }) => body)).toEqual([
+          { time: 0, sent: { at: json } },
+          { time: 0, sent: { at: json, id: '1', tags: ['a'] } },
+          { time: 0, sent: { at: [json], id: '1' } },
+          { time: 0, sent: { at: json } },
+          { sent: { at: 'long ago' } },
+        ]);
+      }
+    } finally {
+      await close();
+    }
+  });
 });

@@ -6,8 +6,8 @@ import type { Dictionary } from '../../contract/objects';
 import { isObject } from '../../contract/objects';
 import type { InputError } from '../../errors/input-error';
 import { isSerializerError } from '../../errors/serializer-error';
+import { withThrownValues, type WriteBody } from './error-body';
 
-type WriteBody = (body: object) => Promise<unknown>;
 type Exception = new (body: object) => Error;
 
 /**
@@ -68,12 +68,12 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
 
   const written =
     (await write(body).catch((writeError: unknown) => bareBodyOf(error as Error, writeError))) ?? {};
-  // Where nothing is hidden, exception filters still find the very objects that were thrown.
-  const sent = isSameJson(body, written) ? body : written;
+  const sent = await withThrownValues(body, written, write);
   if (sent === body && !originalBodies.has(exception)) return error;
   originalBodies.set(exception, body);
   exception[key] = sent;
-  if (error instanceof HttpException && error.getResponse() !== sent) error.getResponse = () => sent;
+  if (error instanceof HttpException && error.getResponse() !== sent)
+    error.getResponse = () => sent as object;
   return error;
 }
 
@@ -81,14 +81,6 @@ async function withWrittenBody(error: unknown, write: WriteBody): Promise<unknow
 function bareBodyOf(error: Error, writeError: unknown): object {
   new Logger('SerializerInterceptor').error(writeError);
   return { ...(error instanceof HttpException && { statusCode: error.getStatus() }), message: error.message };
-}
-
-function isSameJson(body: unknown, written: unknown): boolean {
-  try {
-    return JSON.stringify(body) === JSON.stringify(written);
-  } catch {
-    return false;
-  }
 }
 
 /**
