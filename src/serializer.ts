@@ -34,7 +34,7 @@ import type {
 } from './contract/context';
 import type { DescribeOptions, DeserializeOptions, InputSchemaOptions } from './contract/input';
 import { type JsonSchema, listOf, type OpenApiSchema, type SchemaParts } from './contract/json-schema';
-import { isPlainObject } from './contract/objects';
+import { type Dictionary, isPlainObject } from './contract/objects';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
 import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
@@ -542,6 +542,11 @@ export class Serializer {
   /** @internal */
   get dataSource(): DataSource | undefined {
     return this.setup.settings.dataSource;
+  }
+
+  /** @internal The name of the entity that a plain object looks like, if it may also be a copy of a result. */
+  entityOfCopiedResult(object: Dictionary): string | undefined {
+    return this.setup.calls.world.copyDetector.entityOfCopiedResult(object)?.name;
   }
 
   /** @internal Whether an object's class is mapped or decorated. */

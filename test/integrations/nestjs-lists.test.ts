@@ -1,9 +1,9 @@
-import { Controller, Get } from '@nestjs/common';
+import { Controller, Get, Inject } from '@nestjs/common';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
-import { AsId, Count, Exclude } from 'typeorm-serializer';
+import { AsId, Count, Exclude, Groups, Serializer } from 'typeorm-serializer';
 import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
 import { useDatabase } from '../support/database';
-import { useApp } from './nest-app';
+import { globalInterceptor, useApp } from './nest-app';
 
 @Entity()
 class Shelf {
@@ -17,7 +17,15 @@ class Jar {
   @PrimaryColumn('int') id;
   @ManyToOne(() => Shelf, (shelf) => shelf.jars) shelf;
 }
-const { dataSource, insert } = useDatabase([Shelf, Jar]);
+@Entity()
+@Groups('list')
+class Label {
+  @PrimaryColumn('int') id;
+  @Column('varchar') text;
+  @Column('varchar') colour;
+  @Column('varchar', { nullable: true }) @Exclude() supplier;
+}
+const { dataSource, insert, manager } = useDatabase([Shelf, Jar, Label]);
 
 @Controller('shelves')
 class Shelves {
@@ -61,3 +69,67 @@ it.each(['sort=cost', 'sort=id', 'include=cost', 'include=jars.shelf'])(
     });
   },
 );
+
+describe('results under the global interceptor', () => {
+  const withUrl = (label) => ({ ...label, url: '/1' });
+  @Controller()
+  class Labels {
+    constructor(@Inject(Serializer) private readonly serializer) {}
+
+    async page() {
+      const [items, total] = await this.serializer.findAndCount(Label, {}, 'list');
+      return { items, total };
+    }
+    @Get('spread') async spread() {
+      return (await this.page()).items.map(withUrl);
+    }
+    @Get('cached') async cached() {
+      return JSON.parse(JSON.stringify(await this.page()));
+    }
+    @Get('untouched') untouched() {
+      return this.page();
+    }
+    @Get('entities') async entities() {
+      return (await manager.find(Label)).map(withUrl);
+    }
+    @Get('grouped') @Serialize('list') grouped() {
+      return this.page();
+    }
+    @Get('grouped-spread') @Serialize('list') groupedSpread() {
+      return this.spread();
+    }
+    @Get('grouped-cached') @Serialize('list') groupedCached() {
+      return this.cached();
+    }
+  }
+  const labels = useApp(() => ({
+    imports: [SerializerModule.forRoot({ dataSource, strict: true })],
+    controllers: [Labels],
+    providers: [globalInterceptor],
+  }));
+  const label = { id: 1, text: 'Jam', colour: 'red' };
+  beforeAll(() => insert(Label, [{ ...label, supplier: 'secret' }]));
+  afterEach(() => jest.restoreAllMocks());
+
+  const warningOf = (route) =>
+    expect.stringMatching(
+      `^Labels.${route} returns .* like Label, .* spread or cached .* Give the route @Serialize`,
+    );
+
+  it.each([
+    ['spread', [{ url: '/1' }], [warningOf('spread')]],
+    ['cached', { items: [{}], total: 1 }, [warningOf('cached')]],
+    ['untouched', { items: [label], total: 1 }, []],
+    ['entities', [{ url: '/1' }], []],
+    ['grouped', { items: [label], total: 1 }, []],
+    ['grouped-spread', [withUrl(label)], []],
+    ['grouped-cached', { items: [label], total: 1 }, []],
+  ])('warn once if copies of them lose members: /%s', async (route, body, warnings) => {
+    const emitWarning = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+    expect([await labels.request(`/${route}`), await labels.request(`/${route}`)]).toEqual([
+      { status: 200, body },
+      { status: 200, body },
+    ]);
+    expect(emitWarning.mock.calls.map(([message]) => message)).toEqual(warnings);
+  });
+});

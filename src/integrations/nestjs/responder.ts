@@ -3,6 +3,7 @@ import { optionsOf } from '../../calls/read-options';
 import type { AsyncOptions, How } from '../../contract/context';
 import { isList, isObject, isPlainObject, isScalarObject } from '../../contract/objects';
 import type { Serializer } from '../../serializer';
+import { warnOfCopiedResults } from './copied-results';
 import { answerTo } from './exceptions';
 import { isGraphql, subscriptionFieldOf, withDates } from './graphql';
 import { SERIALIZE_OPTIONS, writeAsNestDid } from './nest-options';
@@ -46,8 +47,18 @@ export class Responder {
   private async writer(): Promise<Write> {
     const how = await howOf(this.context);
     const write: Write = (value) =>
-      how === undefined ? writeAsNestDid(value, this.nestOptions(), this.serializer) : this.write(value, how);
+      how === undefined ? this.writeUndecorated(value) : this.write(value, how);
     return isGraphql(this.context) ? async (value) => withDates(await write(value), this.context) : write;
+  }
+
+  /** Writes the result of a route without `@Serialize`. */
+  private async writeUndecorated(value: unknown): Promise<unknown> {
+    const options = this.nestOptions();
+    const written = await writeAsNestDid(value, options, this.serializer);
+    // With a type or groups, the route has said what to leave out.
+    if (!options.type && !options.groups?.length)
+      warnOfCopiedResults(value, written, this.serializer, this.context);
+    return written;
   }
 
   private async write(value: unknown, how: How<AsyncOptions>): Promise<unknown> {

@@ -56,6 +56,14 @@ export class CopyDetector {
       : fitting.map(({ model }) => model);
   }
 
+  /** The entity of a copy that may have been made from a result, since it holds nothing that no call shows. */
+  entityOfCopiedResult(object: Dictionary): ClassModel | undefined {
+    const entities = this.strictMode.isOn ? this.entitiesOf(object) : [];
+    const holdsSecret = ({ target }: ClassModel): boolean =>
+      this.signatures.get(target)?.secrets.some(({ path }) => hasValueAt(object, path)) ?? false;
+    return entities.some(holdsSecret) ? undefined : entities[0];
+  }
+
   private findCandidates(names: ReadonlySet<unknown>): Signature[] {
     const isNamed = ({ path }: ColumnPath): boolean => names.has(path[0]);
     return this.entities()
