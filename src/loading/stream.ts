@@ -37,7 +37,11 @@ export function mediaTypeOf(stream: unknown): string | undefined {
 export function streamOf(batches: AsyncIterable<unknown>, streaming: Streaming): Readable {
   const { abort, signal, mediaType } = streaming;
   const chunks = chunksOf(batches, streaming);
-  const cancel = (): unknown => stream.destroy(signal?.reason as Error);
+  const cancel = (): void => {
+    // Nobody listens before the stream is read, and the error would end the process. A later reader still gets it.
+    if (stream.readableFlowing === null) stream.once('error', () => undefined);
+    stream.destroy(signal?.reason as Error);
+  };
   const stream = new Readable({
     objectMode: mediaType === undefined,
     read(): void {

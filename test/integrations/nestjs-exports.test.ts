@@ -1,5 +1,7 @@
+import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { createGzip, gunzipSync } from 'node:zlib';
-import { Controller, Get, Query } from '@nestjs/common';
+import { Controller, Get, Param, Query } from '@nestjs/common';
 import { Serializer } from 'typeorm-serializer';
 import { SerializerModule } from 'typeorm-serializer/nestjs';
 import { globalInterceptor, useApp } from './nest-app';
@@ -11,10 +13,29 @@ const serializer = new Serializer({ strict: true }).registerFormat(
 );
 const streamOf = (format) => serializer.stream([{ a: 1 }], { format });
 
+const aborted = (format) => serializer.stream([{ a: 1 }], { format, signal: AbortSignal.abort() });
+const deadStreams = {
+  aborted: () => aborted('json'),
+  'aborted-later': () => {
+    const abort = new AbortController();
+    const stream = serializer.stream([{ a: 1 }], { signal: abort.signal });
+    abort.abort();
+    return stream;
+  },
+  mapped: () => aborted('objects').map(String),
+  destroyed: () => streamOf('json').destroy(),
+  foreign: () => Readable.from(['a'], { objectMode: false }).destroy(),
+};
+
 @Controller()
 class Exports {
   @Get('plain') plain(@Query('format') format: string) {
     return streamOf(format);
+  }
+  @Get('dead/:name') async dead(@Param('name') name: string, @Query('late') late: string) {
+    const stream = deadStreams[name]();
+    if (late) await setImmediate();
+    return stream;
   }
   @Get('zipped') zipped() {
     return streamOf('csv').pipe(createGzip());
@@ -50,3 +71,15 @@ it("sends the bytes of a stream that a route has transformed, and never the stre
     (await app.request('/plain?format=objects')).status,
   ]).toEqual([500, 500]);
 });
+
+it.each(Object.keys(deadStreams))(
+  'answers with an error where a stream is over before it is sent: %s',
+  async (name) => {
+    for (const query of ['', '?late=1']) {
+      expect(await app.request(`/dead/${name}${query}`, { signal: AbortSignal.timeout(20_000) })).toEqual({
+        status: 500,
+        body: { statusCode: 500, message: 'Internal server error' },
+      });
+    }
+  },
+);

@@ -46,7 +46,12 @@ export async function asFile(made: object, context: ExecutionContext): Promise<u
 
   await new Promise((resolve, reject) => {
     stream.once('readable', resolve).once('close', resolve).once('error', reject);
+    // A stream that was destroyed while the route still ran may have emitted its last event.
+    if (stream.destroyed) resolve(undefined);
   });
+  if (stream.errored) throw stream.errored;
+  if (stream.destroyed && !response.destroyed)
+    throw invalidOption('The stream that the route returned was closed before it could be sent.');
   stream.once('error', (error) => {
     new Logger('SerializerInterceptor').error(error);
     response.destroy();
