@@ -1,5 +1,5 @@
 import * as common from '@nestjs/common';
-import { Body, Controller, Get, Post, ValidationPipe } from '@nestjs/common';
+import { All, Body, Controller, Get, Post, ValidationPipe } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { DataSource } from 'typeorm';
@@ -18,6 +18,12 @@ class Search {
 @Controller('search')
 class Searches {
   @Get() one(@Deserialize(Search) search: Search) {
+    return search;
+  }
+  @All('missing') missing(@Deserialize(Search, () => ({ into: [][0] })) search: Search) {
+    return search;
+  }
+  @All('new') made(@Deserialize(Search, () => ({})) search: Search) {
     return search;
   }
   @Post() many(@Deserialize(Search, { many: true }) searches: Search[]) {
@@ -108,6 +114,17 @@ describe.each([
     ]);
     expect(refusalOf(await send('POST', '/tickets', [{ title: 'New' }]))).toEqual([400, ' TYPE']);
     expect((await send('PATCH', '/tickets/2', { title: 'Mine' })).status).toBe(404);
+  });
+
+  it('answers 404 to a PATCH whose into is undefined, and lets a PUT or a POST create', async () => {
+    const made = { status: 200, body: { page: 1 } };
+    expect(await send('PATCH', '/search/missing', { page: 1 })).toEqual({
+      status: 404,
+      body: { statusCode: 404, message: 'Not Found' },
+    });
+    expect(await send('PUT', '/search/missing', { page: 1 })).toEqual(made);
+    expect(await send('POST', '/search/missing', { page: 1 })).toEqual(made);
+    expect(await send('PATCH', '/search/new', { page: 1 })).toEqual(made);
   });
 
   it('reads the query string of a GET, and a list under many, with no interceptor', async () => {

@@ -18,7 +18,10 @@ import { Serializer } from '../../serializer';
 import { asClientError } from './exceptions';
 import { isGraphql } from './graphql';
 
-/** The options of `@Deserialize`: those of `deserializeAsync`. `into: null`, as from `findOneBy`, answers 404. */
+/**
+ * The options of `@Deserialize`: those of `deserializeAsync`. `into: null`, as from `findOneBy`, answers 404. In a
+ * PATCH, so does `into: undefined`.
+ */
 export interface BodyOptions<T = object> extends Omit<DeserializeOptions<T>, 'into'> {
   /** The entity to update. */
   into?: T | null;
@@ -67,11 +70,14 @@ export function Deserialize<T extends object, Request = Untyped>(
         throw invalidOption('@Deserialize needs a Serializer. Import SerializerModule.forRoot().');
       if (isGraphql(context))
         throw invalidOption('A resolver has no body. Give its arguments to deserializeAsync.');
-      const { into, ...given } =
+      const resolved =
         typeof options === 'function'
           ? await options(context.getArgByIndex<Request>(0), context, serializer.dataSource as DataSource)
           : options;
-      if (into === null) throw new NotFoundException();
+      const { into, ...given } = resolved;
+      // A PATCH never creates. A PUT or a POST may, and says so with `into: undefined`.
+      if (into === null || (into === undefined && 'into' in resolved && isPatch(context)))
+        throw new NotFoundException();
       const { body, format } = bodyOf(context, given.format);
       try {
         return await serializer.deserializeAsync(type, body, {
@@ -92,6 +98,12 @@ export function Deserialize<T extends object, Request = Untyped>(
       unknown[] | undefined;
     if (types) types[index] = Object;
   };
+}
+
+function isPatch(context: ExecutionContext): boolean {
+  return (
+    context.getType() === 'http' && context.switchToHttp().getRequest<IncomingMessage>().method === 'PATCH'
+  );
 }
 
 /** Without a `format`, the content type says which it is. A GET has its query string in place of a body. */
