@@ -50,7 +50,7 @@ export function optionsOfRoute(how: unknown, joined: Paths = [], settings: Optio
     // An async call leaves no count unloaded, which is what `onUnloaded: 'error'` tells a schema.
     {
       ...options,
-      load: all(load, joined),
+      load: all(load, joined, load !== false && expand),
       expand: all(expand, includable),
       ...(load !== false && { onUnloaded: 'error' }),
     },

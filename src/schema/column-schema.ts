@@ -1,7 +1,10 @@
 import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
 import type { SubsetRule } from '../decorators/subset-rule';
+import type { ExactType } from '../decorators/value-type';
 import type { Registry } from '../handlers/registry';
+import type { ClassModel, MemberModel } from '../metadata/model';
 import { hasNullItems, isArrayAsText } from '../orm/mapping/arrays';
+import { designTypeOf } from '../orm/mapping/design-type';
 import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 
@@ -51,6 +54,17 @@ export function columnSchema(column: ColumnMapping, registry: Registry): JsonSch
 function listSchema(item: JsonSchema, column: ColumnMapping): JsonSchema {
   const list = listOf(hasNullItems(column) ? union(item, NULL) : item);
   return isArrayAsText(column) ? union(list, TEXT[0]) : list;
+}
+
+/** Whether a JSON column with `@Type` holds one object or a list, if its property was declared as either. */
+export function exactTypeOfColumn(
+  { column, name, type }: MemberModel,
+  owner: ClassModel,
+): ExactType | undefined {
+  const declared = column && designTypeOf(owner.class, name);
+  if (!column || typeof declared !== 'function') return undefined;
+  const list = declared.name === 'Array';
+  return list || declared === type ? { list, nullable: column.nullable } : undefined;
 }
 
 /** The schema of a `@Type` that is no class with rules. */

@@ -3,7 +3,7 @@ import { isStored } from '../metadata/model';
 import { isEmbeddedList } from '../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 import { plansOf } from '../plan/plans-of';
-import { columnSchema } from './column-schema';
+import { columnSchema, exactTypeOfColumn } from './column-schema';
 
 /** Whether the member's key is always in the output, for an entity that was loaded with all its columns. */
 export function isAlwaysWritten(plan: MemberPlan, owner: ObjectPlan): boolean {
@@ -31,7 +31,15 @@ function alwaysHasValue(plan: MemberPlan, { scope, model }: ObjectPlan): boolean
   }
 
   const { column } = member;
-  if (!column?.selected || column.computed || member.type !== undefined) return false;
+  if (!column?.selected || column.computed) return false;
+  if (member.type !== undefined) {
+    const exactType = exactTypeOfColumn(member, model);
+    const plans = plansOf(plan);
+    const isKept =
+      plans.length > 0 &&
+      plans.every(({ mayDrop, handler, layout }) => !mayDrop && !handler && layout === 'members');
+    return exactType !== undefined && isKept && !(exactType.nullable && finish.includes('skipNull'));
+  }
   const { registry } = scope.planner.world;
   const handlerMaySkip = registry.handlers.size > 0 && columnSchema(column, registry) === ANY;
   const mayBeNull = column.nullable || column.kind === 'json';

@@ -1,6 +1,13 @@
 import type { EntityForm, MemberPlan, ObjectPlan } from '../plan/plan';
 import { idPlansOf, idRuleOf } from '../plan/visibility/ids';
-import { idFormOf, isExpanded, type RelationStep } from '../plan/visibility/relations';
+import {
+  idFormOf,
+  isExpanded,
+  isLoadedAlong,
+  leadsStraightBack,
+  type RelationStep,
+  stepOf,
+} from '../plan/visibility/relations';
 
 // The schema of a route's response has only the relations that the route gives. That of `schema` has all that are shown.
 
@@ -22,31 +29,47 @@ export function formUnlessIncluded(
     : undefined;
 }
 
-/** Whether the key of a relation is always there once it is loaded, wherever its object stands. */
+/** Whether a to-one relation may be `null`, as it also is where its row is soft-deleted. */
+export function mayBeNull({ member, valuePlan }: MemberPlan): boolean {
+  const isSoftDeletable = valuePlan.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
+  return !member.mapped?.many && Boolean(member.mapped?.nullable || isSoftDeletable);
+}
+
+/**
+ * Whether a route always gives the key of a relation.
+ * @param mayRepeat Whether the way to its object may have followed the same relation already.
+ */
 export function isAlwaysLoaded(
   member: MemberPlan,
   owner: ObjectPlan,
   via: RelationStep | undefined,
   route: RouteOptions,
+  mayRepeat: () => boolean,
 ): boolean {
-  if (!route.loads || (route.mayInclude && isExpanded(member.member, owner.scope))) return false;
   const { relation, guards, transforms, finish, valuePlan } = member;
-  const { mapped } = member.member;
-  if (!relation || !mapped || guards.length + transforms.length + finish.length > 0 || valuePlan.path)
-    return false;
-  if (
-    relation.load === 'never' ||
-    (relation.load === 'once' && via) ||
-    relation.ifMissing().loads === 'nothing'
-  )
-    return false;
-  const { form, declared, scope } = valuePlan;
+  const step = stepOf(member, owner);
+  if (!relation || !step || guards.length + transforms.length > 0 || valuePlan.path) return false;
+  if (finish.some((each) => each !== 'skipNull' || mayBeNull(member))) return false;
+  const forms = [valuePlan.form, formUnlessIncluded(member, owner, route) ?? valuePlan.form];
+  if (!forms.every((form) => isWrittenAs(form, member)) || !isLoadedAlong(relation, step, [])) return false;
+
+  if (owner.scope.load?.touches(member.member.name)) return true;
+  if (!route.loads) return false;
+  const mayBeUnincluded = route.mayInclude && isExpanded(member.member, owner.scope);
+  if (relation.load === 'always' && !mayBeUnincluded) return true;
+  // What is left is loaded once on each way. Of those that a client may include, the decorated ones are loaded anyway.
+  if (mayBeUnincluded && !member.member.decorated) return false;
+  return !via || (!leadsStraightBack(via, step) && !mayRepeat());
+}
+
+/** Whether a loaded relation keeps its key in this form, whatever its row. */
+function isWrittenAs(form: EntityForm, { member, valuePlan }: MemberPlan): boolean {
+  const { declared, scope } = valuePlan;
   if (form.kind === 'omit' || (form.kind === 'id' && form.toId) || !declared) return false;
-  const isWritten =
-    form.kind === 'object'
-      ? valuePlan.plans().every(({ mayDrop, handler }) => !mayDrop && !handler)
-      : idPlansOf(declared, scope).every(
-          (plan) => !plan.reference.mayDrop && idRuleOf(form, plan) === 'stored',
-        );
-  return mapped.many || isWritten;
+  if (member.mapped?.many) return true;
+  return form.kind === 'object'
+    ? valuePlan.plans().every(({ mayDrop, handler }) => !mayDrop && !handler)
+    : idPlansOf(declared, scope).every(
+        (plan) => !plan.reference.mayDrop && idRuleOf(form, plan) === 'stored',
+      );
 }

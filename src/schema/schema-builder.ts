@@ -1,6 +1,6 @@
 import type { SerializeOptions } from '../contract/context';
 import { ANY, type JsonSchema, listOf, NULL, type SchemaParts, union } from '../contract/json-schema';
-import { identityOf, remember } from '../contract/memo';
+import { remember } from '../contract/memo';
 import { setKey } from '../contract/objects';
 import { Registry } from '../handlers/registry';
 import { type ClassModel, isStored } from '../metadata/model';
@@ -9,18 +9,13 @@ import type { Target } from '../orm/mapping/target';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { plansOf } from '../plan/plans-of';
 import { idRuleOf } from '../plan/visibility/ids';
-import { AUTOMATIC_ID, isGiven, REFERENCE, type RelationStep, stepOf } from '../plan/visibility/relations';
-import { columnSchema, constantSchema, countSchema, typeSchema } from './column-schema';
+import { AUTOMATIC_ID, REFERENCE, type RelationStep } from '../plan/visibility/relations';
+import { columnSchema, constantSchema, countSchema, exactTypeOfColumn, typeSchema } from './column-schema';
 import { freeName } from './definition-names';
 import { ancestorsByPlan } from './plan-graph';
 import { isAlwaysWritten } from './required';
-import { formUnlessIncluded, isAlwaysLoaded, type RouteOptions } from './route-relations';
-
-/** Objects of one plan. For a route, their relations depend on the relation that led to them. */
-interface Stop {
-  readonly plan: ObjectPlan;
-  readonly via: RelationStep | undefined;
-}
+import { formUnlessIncluded, isAlwaysLoaded, mayBeNull, type RouteOptions } from './route-relations';
+import { type Stop, Stops } from './stops';
 
 interface Keys {
   readonly properties: Record<string, JsonSchema>;
@@ -36,7 +31,7 @@ export class SchemaBuilder implements SchemaParts {
   readonly definitions = new Map<string, JsonSchema>();
   readonly root: JsonSchema;
   private readonly names = new Map<Stop, string>();
-  private readonly stops = new Map<string, Stop>();
+  private readonly stops: Stops;
   private readonly ancestors: Map<ObjectPlan, Set<Target>>;
 
   /** @param route If given, the schema has only the relations that an async call writes. */
@@ -46,6 +41,7 @@ export class SchemaBuilder implements SchemaParts {
     private readonly onCycle: SerializeOptions['onCycle'],
     private readonly route?: RouteOptions,
   ) {
+    this.stops = new Stops(roots, route);
     this.ancestors = ancestorsByPlan(roots);
     const mayDrop = roots.some((plan) => plan.mayDrop);
     this.root = union(...this.objectsOf(roots, undefined), ...(mayDrop && !route ? [NULL] : []));
@@ -58,8 +54,7 @@ export class SchemaBuilder implements SchemaParts {
       .filter(({ veto }) => veto === undefined)
       .map((plan) => {
         if (plan.handler || plan.layout === 'toJson') return ANY;
-        const key = String([identityOf(plan), via && identityOf(via.mapped)]);
-        const stop = remember(this.stops, key, () => ({ plan, via }));
+        const stop = this.stops.of(plan, via);
         if (plan.layout === 'step')
           return union(...plan.members.map((member) => this.memberSchema(member, stop)));
         return { $ref: remember(this.names, stop, () => freeName(plan.model.name, this.names.values())) };
@@ -91,15 +86,14 @@ export class SchemaBuilder implements SchemaParts {
     isCertain: boolean,
     inlining: readonly ObjectPlan[],
   ): void {
-    const { plan, via } = stop;
+    const { plan } = stop;
     // A hook may add, change and remove any key. So no key is required and any value is allowed, but the usual
     // schemas are still listed for the reader.
     const isHooked = [plan, ...inlining].some(({ postHooks }) => postHooks.length > 0);
     keys.open ||= isHooked || plan.planOwnProperty !== undefined;
-    for (const member of plan.members) {
-      if (this.route && !isGiven(member, plan, via ? [via] : [], this.route.loads)) continue;
-      const isLoaded = this.route !== undefined && isAlwaysLoaded(member, plan, via, this.route);
-      const isRequired = isCertain && !isHooked && (isLoaded || isAlwaysWritten(member, plan));
+    for (const member of this.stops.membersAt(stop)) {
+      const isRequired =
+        isCertain && !isHooked && (isAlwaysWritten(member, plan) || this.isLoaded(member, stop));
       if (member.inlinePrefix === undefined) {
         const key = prefix + member.key;
         const schema = union(
@@ -118,13 +112,34 @@ export class SchemaBuilder implements SchemaParts {
         inner.length === 0 || describable.length < inner.length || member.member.relation !== undefined;
       for (const each of describable)
         this.collect(
-          { plan: each, via: this.viaBelow(member, stop) },
+          this.stops.of(each, this.stops.viaBelow(member, stop)),
           keys,
           prefix + member.inlinePrefix,
           isRequired && inner.length === 1 && !member.relation,
           [...inlining, plan],
         );
     }
+  }
+
+  /** Whether the member is a relation whose key the route always gives. */
+  private isLoaded(member: MemberPlan, stop: Stop): boolean {
+    const { mapped } = member.member;
+    if (!this.route || !mapped) return false;
+    const mayRepeat = (): boolean => this.stops.mayLieBelow(stop, mapped);
+    const dropsCycle = ({ model, scope }: ObjectPlan): boolean =>
+      this.onCycle !== 'error' &&
+      (typeof this.onCycle === 'function' || this.cycleSchemas(model, scope).length === 0);
+    return (
+      isAlwaysLoaded(member, stop.plan, stop.via, this.route, mayRepeat) &&
+      (mapped.many || !this.plansInCycle(member, stop).some(dropsCycle))
+    );
+  }
+
+  /** The plans of a member's objects that may also enclose them. */
+  private plansInCycle(member: MemberPlan, owner: Stop): ObjectPlan[] {
+    return plansOf(member).filter(
+      ({ model, layout }) => layout !== 'step' && this.ancestors.get(owner.plan)?.has(model.target),
+    );
   }
 
   private memberSchema(plan: MemberPlan, owner: Stop): JsonSchema {
@@ -159,11 +174,10 @@ export class SchemaBuilder implements SchemaParts {
     if (valuePlan.path?.each === false) return one;
     if (member.kind === 'embedded')
       return isEmbeddedList(owner.plan.model.mapping, member.name) ? listOf(one) : one;
-    const { exactType } = member.rules;
+    const exactType = member.rules.exactType ?? exactTypeOfColumn(member, owner.plan.model);
     if (exactType) return union(exactType.list ? listOf(one) : one, ...(exactType.nullable ? [NULL] : []));
     if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);
-    const isSoftDeletable = valuePlan.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
-    return mapped.many ? listOf(one) : union(one, ...(mapped.nullable || isSoftDeletable ? [NULL] : []));
+    return mapped.many ? listOf(one) : union(one, ...(mayBeNull(plan) ? [NULL] : []));
   }
 
   private itemSchema(plan: MemberPlan, owner: Stop): JsonSchema {
@@ -175,19 +189,12 @@ export class SchemaBuilder implements SchemaParts {
       );
 
     const plans = plansOf(plan);
-    const inCycle = plans.filter(
-      ({ model, layout }) => layout !== 'step' && this.ancestors.get(owner.plan)?.has(model.target),
-    );
     const unincluded = this.route && formUnlessIncluded(plan, owner.plan, this.route);
     return union(
-      ...this.objectsOf(plans, this.viaBelow(plan, owner)),
+      ...this.objectsOf(plans, this.stops.viaBelow(plan, owner)),
       ...(unincluded ? plans.flatMap(({ model }) => this.idSchemas(unincluded, model, scope)) : []),
-      ...inCycle.flatMap(({ model, scope: below }) => this.cycleSchemas(model, below)),
+      ...this.plansInCycle(plan, owner).flatMap(({ model, scope: below }) => this.cycleSchemas(model, below)),
     );
-  }
-
-  private viaBelow(member: MemberPlan, { plan, via }: Stop): RelationStep | undefined {
-    return this.route && (stepOf(member, plan) ?? via);
   }
 
   private cycleSchemas(model: ClassModel, scope: Scope): JsonSchema[] {

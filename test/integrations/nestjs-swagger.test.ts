@@ -1,19 +1,26 @@
 import SwaggerParser from '@apidevtools/swagger-parser';
-import { Controller, Get, HttpCode, Post } from '@nestjs/common';
-import { ApiBadRequestResponse, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { Body, Controller, Get, HttpCode, Post } from '@nestjs/common';
+import {
+  ApiBadRequestResponse,
+  ApiProduces,
+  ApiResponse,
+  DocumentBuilder,
+  getSchemaPath,
+  SwaggerModule,
+} from '@nestjs/swagger';
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { DataSource } from 'typeorm';
-import { Serializer } from 'typeorm-serializer';
+import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
+import { Exclude, Expose, Serializer, Writable } from 'typeorm-serializer';
 import { SerializerModule } from 'typeorm-serializer/nestjs';
 import { addSchemas, ApiDeserialized, ApiSerialized } from 'typeorm-serializer/swagger';
 import { thrownBy } from '../support';
 import { useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
 import { Agent, Note, Office, Ticket, Tickets } from './help-desk';
-import { useApp } from './nest-app';
+import { serve, useApp } from './nest-app';
 
 const { dataSource, manager } = useDatabase([Office, Agent, Ticket, Note]);
 
@@ -110,6 +117,138 @@ it('describes what the routes really give', async () => {
     const { body } = await served.request(url, { headers: { 'x-tenant': 'a' } });
     expect(validatorOf(responseOf(paths[path ?? url].get))(body)).toBe('');
   }
+});
+
+describe("with Nest CLI's plugin", () => {
+  // The plugin adds these factories to classes, and an @ApiResponse with the declared type to each route.
+  @Entity()
+  class Team {
+    @PrimaryColumn('int') id;
+    @Column('text') @Exclude() apiKey;
+    static _OPENAPI_METADATA_FACTORY = () => ({ apiKey: { type: () => String } });
+  }
+  @Entity()
+  class User {
+    @PrimaryColumn('int') id;
+    @Column('text') @Writable() name;
+    @Column('text') @Exclude() passwordHash;
+    @ManyToOne(() => Team) team;
+    static _OPENAPI_METADATA_FACTORY = () => ({
+      passwordHash: { type: () => String },
+      team: { type: () => Team },
+    });
+  }
+  class Meta {
+    static _OPENAPI_METADATA_FACTORY = () => ({ total: { type: () => Number } });
+  }
+  class Page {
+    static _OPENAPI_METADATA_FACTORY = () => ({ items: { type: () => [User] }, meta: { type: () => Meta } });
+  }
+  const envelope = (items) => ({
+    type: 'object',
+    properties: { items, meta: { $ref: getSchemaPath(Meta) } },
+  });
+
+  @Controller('users')
+  class Users {
+    @Get('me')
+    @ApiSerialized(User)
+    @ApiProduces('application/json', 'application/xml')
+    @ApiResponse({ status: 200, type: User })
+    show() {}
+
+    @Get()
+    @ApiSerialized(User, undefined, { list: true, envelope })
+    @ApiResponse({ status: 200, type: Page })
+    list() {}
+
+    @Post()
+    @ApiDeserialized(User)
+    create(@Body() user: User) {
+      return user;
+    }
+  }
+  @Controller('teams')
+  class Teams {
+    @Get() @ApiResponse({ status: 200, type: Team }) show() {}
+  }
+
+  async function documentWith(...controllers) {
+    const { app, close } = await serve({ controllers });
+    const document = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+    await close();
+    addSchemas(document, new Serializer({ strict: true }));
+    await SwaggerParser.validate(JSON.parse(JSON.stringify(document)));
+    return document;
+  }
+
+  it("gives ours the class's name, and drops the components that named hidden members", async () => {
+    const document = await documentWith(Users);
+    const schema = { $ref: '#/components/schemas/User' };
+    expect(Object.keys(document.components.schemas).sort()).toEqual(['Meta', 'User', 'UserInput']);
+    expect(document.paths['/users/me'].get.responses[200].content).toEqual({
+      'application/json': { schema },
+      'application/xml': { schema },
+    });
+    expect(JSON.stringify(document)).not.toMatch(/passwordHash|apiKey/);
+  });
+
+  it('keeps a component that a route without our decorators still uses', async () => {
+    const { components } = await documentWith(Users, Teams);
+    expect(Object.keys(components.schemas).sort()).toEqual(['Meta', 'Team', 'User', 'UserInput']);
+  });
+});
+
+describe('a to-one relation that cannot be null', () => {
+  const notNull = { nullable: false };
+  @Entity()
+  class Land {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Land, notNull) @Expose() neighbour;
+  }
+  @Entity()
+  class Town {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Land, notNull) @Expose() land;
+  }
+  @Entity()
+  class Shop {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Town, notNull) @Expose() town;
+    @ManyToOne(() => Town, notNull) origin;
+    @ManyToOne(() => Town) @Expose() branch;
+    @ManyToOne(() => Town, notNull) @Expose({ if: () => true }) depot;
+  }
+  function schemaOf(how, options) {
+    @Controller()
+    class Shops {
+      @Get() @ApiSerialized(Shop, how, options) show() {}
+    }
+    return serve({ controllers: [Shops] }).then(async ({ app, close }) => {
+      const document = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+      await close();
+      return addSchemas(document, new Serializer({ strict: true })).components.schemas;
+    });
+  }
+
+  it.each([
+    [{}, {}, ['id', 'town', 'branch']],
+    [{ skipNull: true }, {}, ['id', 'town']],
+    [{ load: false }, { joined: 'origin' }, ['id', 'origin']],
+    [{ includable: ['town', 'origin'] }, {}, ['id', 'town', 'branch']],
+    [{ includable: ['town'], expand: 'origin' }, {}, ['id', 'town', 'origin', 'branch']],
+  ])('is required where %j %j loads it and no rule hides it', async (how, options, required) => {
+    expect((await schemaOf(how, options)).Shop.required).toEqual(required);
+  });
+
+  it('is required further down, unless it has been followed already or a cycle may leave it out', async () => {
+    const requiredOf = async (how) =>
+      Object.values(await schemaOf(how, {}))
+        .filter(({ properties }) => properties.land || properties.neighbour)
+        .map(({ title, required }) => `${title}: ${required}`);
+    expect(await requiredOf({})).toEqual(['Town: id,land', 'Land: id,neighbour']);
+    expect(await requiredOf({ onCycle: 'omit' })).toEqual(['Town: id,land', 'Land: id']);
+  });
 });
 
 const CLIENT = `

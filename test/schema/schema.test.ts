@@ -146,6 +146,32 @@ describe('schema', () => {
     expect(validatorOf(custom.schema(Thing))(custom.serialize(things[0]))).toBe('');
   });
 
+  it("takes the form of a JSON column with @Type from its property's declaration", () => {
+    class Settings {
+      @Expose() @Type(() => String) theme;
+    }
+    @Entity()
+    class Account {
+      @Column('simple-json') @Type(() => Settings) one: Settings;
+      @Column('simple-json') @Type(() => Settings) many: Settings[];
+      @Column('simple-json', { nullable: true }) @Type(() => Settings) maybe: Settings;
+      @Column('simple-json') @Type(() => Settings) undeclared;
+    }
+    const { properties, required } = serializer.schema(Account);
+    const one = { $ref: '#/$defs/Settings' };
+    const many = { type: 'array', items: one };
+    expect({ properties, required }).toStrictEqual({
+      properties: {
+        one,
+        many,
+        maybe: { anyOf: [one, { type: 'null' }] },
+        undeclared: { anyOf: [one, many, { type: 'null' }] },
+      },
+      required: ['one', 'many', 'maybe'],
+    });
+    expect(serializer.schema(Account, { skipNull: true }).required).toEqual(['one', 'many']);
+  });
+
   it('stays small for entities that all lead to each other', () => {
     const classes = range(12, () => class {});
     for (const each of classes) {

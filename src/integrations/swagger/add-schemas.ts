@@ -1,8 +1,10 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { STATUS_CODES } from 'node:http';
+import { isDeepStrictEqual } from 'node:util';
 import { optionsOf } from '../../calls/read-options';
 import { type JsonSchema, listOf } from '../../contract/json-schema';
 import type { Dictionary } from '../../contract/objects';
+import { DefinitionError } from '../../errors/serializer-error';
 import { referencesIn } from '../../schema/dialects';
 import { Serializer } from '../../serializer';
 import { Components, type Use } from './components';
@@ -12,12 +14,22 @@ import {
   type Described,
   described,
 } from './decorators';
-import { DefinitionError } from '../../errors/serializer-error';
+import { schemasWithout } from './replaced-components';
+
+/** The schemas of a response or a body, by media type. */
+type Content = Dictionary<{ schema?: object }>;
 
 interface Operation {
-  responses?: Dictionary<{ description?: string; content?: object }>;
-  requestBody?: object;
+  responses?: Dictionary<{ description?: string; content?: Content }>;
+  requestBody?: { required?: boolean; content?: Content };
   parameters?: object[];
+}
+
+/** The place in the document that was cleared for one mark's schema. */
+interface Place {
+  /** What stood there. */
+  readonly replaced: unknown;
+  readonly fill: (components: Components) => void;
 }
 
 /** One decorator's mark on one operation. */
@@ -42,16 +54,17 @@ export function addSchemas<Document extends OpenAPIObject>(
   serializer: Serializer,
 ): Document {
   const marks = marksIn(document, serializer);
-  const schemas = { ...document.components?.schemas } as Dictionary<object>;
+  const places = marks.map(placeOf);
+  // Nest's CLI plugin describes a route by its declared class, with every member, and under the class's name.
+  const schemas = schemasWithout(
+    places.map(({ replaced }) => replaced),
+    document,
+    marks.map(envelopeOf),
+  );
   const components = new Components(marks, schemas, document.openapi);
   document.components = { ...document.components, schemas };
-  for (const mark of marks) {
-    const { description, operation, extension } = mark;
-    if (description.kind === 'response') addResponse(mark, description.options, components);
-    else if (mark.method === 'get') addQuery(mark, components);
-    else addBody(mark, description.options, components);
-    delete operation[extension];
-  }
+  for (const { fill } of places) fill(components);
+  for (const { operation, extension } of marks) delete operation[extension];
   return document;
 }
 
@@ -84,24 +97,34 @@ function inPascalCase(names: string | readonly string[] = []): string {
   return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
 }
 
-function addResponse(
-  mark: Mark,
-  { list, envelope, status }: ApiSerializedOptions,
-  components: Components,
-): void {
+function placeOf(mark: Mark): Place {
+  const { description, method } = mark;
+  if (description.kind === 'response') return placeOfResponse(mark, description.options);
+  return method === 'get' ? placeOfQuery(mark) : placeOfBody(mark, description.options);
+}
+
+/** What a mark's `envelope` adds, which may refer to the document's own components. */
+function envelopeOf({ description, parts }: Mark): object | undefined {
+  if (description.kind !== 'response') return undefined;
+  const { envelope, list } = description.options;
+  return envelope?.(list ? listOf(parts.root) : parts.root);
+}
+
+function placeOfResponse(mark: Mark, { list, envelope, status }: ApiSerializedOptions): Place {
   const responses = (mark.operation.responses ??= {});
   const usual =
     Object.keys(responses).find((code) => code.startsWith('2')) ?? (mark.method === 'post' ? 201 : 200);
   const code = status ?? usual;
-  const value = components.write(mark, list ? listOf(mark.parts.root) : mark.parts.root);
+  const content = { ...responses[code]?.content };
   responses[code] = {
     ...responses[code],
     description: responses[code]?.description || STATUS_CODES[code],
-    content: {
-      ...responses[code]?.content,
-      'application/json': { schema: envelope ? envelope(value) : value },
-    },
+    content,
   };
+  return placeIn(content, MEDIA_TYPES.json, (components) => {
+    const value = components.write(mark, list ? listOf(mark.parts.root) : mark.parts.root);
+    return envelope ? envelope(value) : value;
+  });
 }
 
 const MEDIA_TYPES = {
@@ -110,27 +133,43 @@ const MEDIA_TYPES = {
   xml: 'application/xml',
 };
 
-function addBody(mark: Mark, { format = 'json' }: ApiDeserializedOptions, components: Components): void {
-  const mediaType = MEDIA_TYPES[format];
-  const { content, ...rest } = (mark.operation.requestBody ?? {}) as { content?: object };
-  const schema = components.write(mark, mark.parts.root);
-  mark.operation.requestBody = { ...rest, required: true, content: { ...content, [mediaType]: { schema } } };
+function placeOfBody(mark: Mark, { format = 'json' }: ApiDeserializedOptions): Place {
+  const content = { ...mark.operation.requestBody?.content };
+  mark.operation.requestBody = { ...mark.operation.requestBody, required: true, content };
+  return placeIn(content, MEDIA_TYPES[format], (components) => components.write(mark, mark.parts.root));
+}
+
+/** Nest repeats one schema for each type in `@ApiProduces` or `@ApiConsumes`, so its repeats are replaced too. */
+function placeIn(content: Content, mediaType: string, schemaOf: (components: Components) => object): Place {
+  const replaced = content[mediaType]?.schema;
+  const repeats = Object.keys(content).filter(
+    (each) => replaced && isDeepStrictEqual(content[each]?.schema, replaced),
+  );
+  const cleared = [...new Set([mediaType, ...repeats])].map((each) => (content[each] = {}));
+  return {
+    replaced,
+    fill: (components) => cleared.forEach((each) => Object.assign(each, { schema: schemaOf(components) })),
+  };
 }
 
 /** A GET has no body, so each writable key becomes a query parameter. */
-function addQuery(mark: Mark, components: Components): void {
+function placeOfQuery(mark: Mark): Place {
+  const { operation } = mark;
   const { root, definitions } = mark.parts;
   if (root.type === 'array')
     throw new DefinitionError('@ApiDeserialized: A query string cannot be described with "many".');
   const { properties = {}, required = [] } = definitions.get(String(referencesIn(root)[0])) as JsonSchema;
-  const parameters = Object.entries(properties)
-    .filter(([, { readOnly }]) => !readOnly)
-    .map(([name, schema]) => ({
-      name,
-      in: 'query',
-      required: required.includes(name),
-      schema: components.write(mark, schema),
-      ...(schema.$ref !== undefined && { style: 'deepObject' }),
-    }));
-  mark.operation.parameters = [...(mark.operation.parameters ?? []), ...parameters];
+  const fill = (components: Components): void => {
+    const parameters = Object.entries(properties)
+      .filter(([, { readOnly }]) => !readOnly)
+      .map(([name, schema]) => ({
+        name,
+        in: 'query',
+        required: required.includes(name),
+        schema: components.write(mark, schema),
+        ...(schema.$ref !== undefined && { style: 'deepObject' }),
+      }));
+    operation.parameters = [...(operation.parameters ?? []), ...parameters];
+  };
+  return { replaced: undefined, fill };
 }
