@@ -16,7 +16,7 @@ import type { Call, Engine, Frame } from '../runtime/run';
 import { PlainDataVisitor } from '../visitors/plain-data-visitor';
 import { checkOptions, type Method, withDefaults } from './check-options';
 import { pathCheckerOf } from './path-checker';
-import { LARGEST_PLANNER, PlanCache } from './plan-cache';
+import { PlanCache } from './plan-cache';
 import {
   CLASS_TRANSFORMER_OPTIONS,
   type Options,
@@ -50,7 +50,10 @@ export class Calls {
     readonly limits: Limits,
     engineFor: (planner: Planner) => () => Engine,
   ) {
-    this.plans = new PlanCache(world, engineFor);
+    this.plans = new PlanCache(world, engineFor, () => {
+      this.shortcuts?.clear();
+      this.inputShortcuts?.clear();
+    });
     this.plainVisitor = new PlainDataVisitor(
       world.strictMode.isWatching ? world.strictMode.results : undefined,
     );
@@ -88,7 +91,7 @@ export class Calls {
 
   private resolveSimple(how: unknown): ResolvedCall {
     const known = this.shortcuts?.get(how);
-    if (known && known.planner.size <= LARGEST_PLANNER) return known;
+    if (known) return known;
     const call = this.resolveFully(optionsOf(how), 'serialize', this.settings);
     this.shortcuts?.set(how, call);
     return call;

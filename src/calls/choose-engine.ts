@@ -2,7 +2,6 @@ import { canGenerateCode } from '../compiler/code';
 import { CompiledEngine } from '../compiler/compiled-engine';
 import { navigator } from '../navigator/navigator';
 import type { Planner } from '../plan/plan';
-import { isChosenByClient } from '../plan/plan-options';
 import type { Engine } from '../runtime/run';
 
 /** Compiling costs about as much as the navigator takes for this many objects. */
@@ -11,8 +10,8 @@ const WARM_UP_OBJECTS = 500;
 /** Gives a function that picks the navigator or the compiler at the start of each call. */
 export function engineFor(planner: Planner, compile: boolean, warmUp = WARM_UP_OBJECTS): () => Engine {
   if (!compile || !canGenerateCode()) return () => navigator;
-  const compiled = new CompiledEngine();
-  if (!isChosenByClient(planner.options)) return () => compiled;
+  const compiled = CompiledEngine.of(planner);
+  if (!planner.shared) return () => compiled;
 
   // A client can send a new field list with every request, so a list is compiled only after `warmUp` objects.
   let written = 0;

@@ -23,10 +23,14 @@ export class Shortcuts<T> {
     return node?.value;
   }
 
+  clear(): void {
+    [this.lists, this.singles, this.size] = [{}, new Map<unknown, T>(), 0];
+  }
+
   set(how: unknown, value: T): void {
     this.size += isList(how) ? how.length : 1;
     if (this.size > MOST_NODES) {
-      [this.lists, this.singles, this.size] = [{}, new Map<unknown, T>(), 0];
+      this.clear();
     } else if (isList(how)) {
       let node = this.lists;
       for (const name of how) {

@@ -5,13 +5,16 @@ import { navigator } from '../navigator/navigator';
 import { writeObject } from '../navigator/write-object';
 import { planAt, writeValue } from '../navigator/write-value';
 import { classPrototypeOf } from '../orm/rows/partial-row';
-import type { ObjectPlan, ValuePlan } from '../plan/plan';
+import { BYTES } from '../plan/bytes';
+import type { ObjectPlan, Planner, ValuePlan } from '../plan/plan';
 import type { Engine, Frame, ObjectFrame } from '../runtime/run';
 import type { Output, Written } from '../visitors/written';
 import { compileIdWriter } from './compile-id';
 import { compileMembers, compileWriter } from './compile-object';
 import type { FindWriter } from './link';
 import type { Writer } from './writer';
+
+const engines = new WeakMap<Planner, CompiledEngine>();
 
 /** Runs the plans of one planner as generated functions, each made on first use. */
 export class CompiledEngine implements Engine {
@@ -21,6 +24,12 @@ export class CompiledEngine implements Engine {
   private readonly idWriters = new WeakMap<ValuePlan, WeakMap<object, { writer: Writer | undefined }>>();
 
   private readonly rootWriters = new WeakMap<object, Writer | null>();
+
+  private constructor(private readonly planner: Planner) {}
+
+  static of(planner: Planner): CompiledEngine {
+    return remember(engines, planner, () => new CompiledEngine(planner));
+  }
 
   /** Remembers the writer of each root class, since finding it costs more than writing one entity. */
   writeRoot(value: unknown, valuePlan: ValuePlan, root: Frame, nesting: number): Written {
@@ -53,7 +62,9 @@ export class CompiledEngine implements Engine {
   }
 
   writeMembers(frame: ObjectFrame): Output {
-    return (this.bodies[frame.plan.index] ??= compileMembers(frame.plan, this.findWriter))(frame);
+    const { plan } = frame;
+    const engine = this.engineOf(plan);
+    return (engine.bodies[plan.index] ??= engine.compile(plan, compileMembers))(frame);
   }
 
   writeItems(items: readonly unknown[], valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
@@ -65,7 +76,18 @@ export class CompiledEngine implements Engine {
   }
 
   private writerOf(plan: ObjectPlan): Writer {
-    return (this.writers[plan.index] ??= compileWriter(plan, this.findWriter));
+    const engine = this.engineOf(plan);
+    return (engine.writers[plan.index] ??= engine.compile(plan, compileWriter));
+  }
+
+  /** A call with a client's lists also meets plans of the shared planner, whose code is shared as they are. */
+  private engineOf({ scope: { planner } }: ObjectPlan): CompiledEngine {
+    return planner === this.planner ? this : CompiledEngine.of(planner);
+  }
+
+  private compile<T>(plan: ObjectPlan, generate: (plan: ObjectPlan, findWriter: FindWriter) => T): T {
+    this.planner.grow(plan.members.length * BYTES.compiledMember);
+    return generate(plan, this.findWriter);
   }
 
   /** The compiled writer for a value's class. There is none if more than the class decides how the value is written. */

@@ -9,16 +9,26 @@ export function remember<K, V>(
   return value;
 }
 
+/** Caches a function's result for each object, for as long as that object lives. */
+export function rememberEach<K extends object, V>(make: (object: K) => V): (object: K) => V {
+  const results = new WeakMap<K, V>();
+  return (object) => results.get(object) ?? remember(results, object, () => make(object));
+}
+
 /**
  * Caches a function's results for the first 256 names only. The names come from data, so a cache of them all could
  * grow without end.
+ * @param onKeep Called for each result that is cached.
  */
-export function rememberSome<T>(make: (name: string) => T): (name: string) => T {
+export function rememberSome<T>(make: (name: string) => T, onKeep?: () => void): (name: string) => T {
   let results: Map<string, T> | undefined;
   return (name) => {
     if (results?.has(name)) return results.get(name) as T;
     const result = make(name);
-    if ((results ??= new Map()).size < 256) results.set(name, result);
+    if ((results ??= new Map()).size < 256) {
+      results.set(name, result);
+      onKeep?.();
+    }
     return result;
   };
 }

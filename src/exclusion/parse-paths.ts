@@ -8,7 +8,7 @@ const FROM_CLIENTS = ['fields', 'omit', 'include', 'sort'];
 
 /** Reads dot paths from a list or from comma-separated text. The value may be anything that a client sent. */
 export function parsePaths(option: string, value: unknown, limit = Infinity): PathSet | undefined {
-  return PathSet.of(pathsIn(option, value, limit));
+  return PathSet.of(pathsIn(option, value, limit).map((path) => path.join('.')));
 }
 
 /** The same paths, in the order in which they were given. */
@@ -52,6 +52,6 @@ function parsePath(option: string, text: string): string[] {
   throw badPaths(option, `${option} has an empty name in ${quote(text)}. Write paths as in "author.name".`);
 }
 
-function tooMuch(message: string): SerializerError {
+export function tooMuch(message: string): SerializerError {
   return new SerializerError('LIMIT_FIELDS', message, { statusCode: 400 });
 }

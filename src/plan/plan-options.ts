@@ -1,4 +1,4 @@
-import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
+import { ALL_FIELDS, type FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { VersionExclusionStrategy } from '../exclusion/version-exclusion-strategy';
 import type { ByClass } from '../handlers/by-class';
@@ -61,7 +61,11 @@ export interface PlanOptions {
 
 export type TypeTree = Target | ReadonlyMap<string, TypeTree>;
 
-/** Whether a client had a say in these options, so that each request may bring other ones. */
-export function isChosenByClient({ fields, include }: PlanOptions): boolean {
+/** Whether a client may have had a say in these options or this scope, so that each request may bring another. */
+export function isChosenByClient({ fields, include }: Pick<PlanOptions, 'fields' | 'include'>): boolean {
   return fields.narrows || include !== undefined;
+}
+
+export function withoutClientLists(options: PlanOptions): PlanOptions {
+  return { ...options, fields: ALL_FIELDS, include: undefined, includable: undefined };
 }

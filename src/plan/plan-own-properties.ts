@@ -1,5 +1,6 @@
 import { rememberSome } from '../contract/memo';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import { BYTES } from './bytes';
 import type { Layout, MemberPlan, Scope } from './plan';
 import { decide } from './plan-member';
 import type { Candidate } from './plan-member';
@@ -20,14 +21,15 @@ export function ownPropertyPlanner(
   scope: Scope,
   layout: Layout,
 ): (key: string) => MemberPlan | undefined {
-  return rememberSome((key) => {
+  const planKey = (key: string): MemberPlan | undefined => {
     if (isInternal(key, scope.planner.world)) return undefined;
     const candidate = candidateOf(key, model, scope, layout);
     if (!candidate || hidesInToJsonResult(candidate.member, model, scope)) return undefined;
     if (layout !== 'transformResult') return decide(candidate, model, scope).plan;
     const { plan } = decide(candidate, modelForTransformKey(candidate.member, model), scope);
     return plan && { ...plan, guards: [...guardsOfTransformResult(candidate.member, model), ...plan.guards] };
-  });
+  };
+  return rememberSome(planKey, () => scope.planner.grow(BYTES.member));
 }
 
 function candidateOf(key: string, model: ClassModel, scope: Scope, layout: Layout): Candidate | undefined {

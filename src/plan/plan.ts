@@ -330,6 +330,13 @@ export interface Planner {
   readonly root: ValuePlan;
   /** How many scopes and plans it holds. */
   readonly size: number;
+  /**
+   * Set if the options have a client's lists. It is the planner of the same options without them, and has the scopes
+   * about which the lists say nothing.
+   */
+  readonly shared: Planner | undefined;
+  /** Tells the cache that this much more of the heap is kept for as long as the planner is. */
+  readonly grow: (bytes: number) => void;
   /** The current call's strategies, which are asked while planning. Each call that shares the planner sets its own. */
   strategies: readonly ExclusionStrategy[];
 }

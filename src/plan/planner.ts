@@ -3,11 +3,12 @@ import { identityOf, remember, rememberSome } from '../contract/memo';
 import { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel } from '../metadata/model';
+import { BYTES } from './bytes';
 import type { IdPlan, ObjectPlan, Planner, Scope, ScopeState, ValuePlan } from './plan';
 import { planStandaloneValue } from './plan-member';
 import { planObject } from './plan-object';
-import type { PlanOptions, World } from './plan-options';
-import { groupsOf } from './scope-below';
+import { isChosenByClient, type PlanOptions, type World } from './plan-options';
+import { groupsOf, MOST_TRACKED_PLANS } from './scope-below';
 import { LazyValuePlan } from './value-plan';
 import type { WriteMode } from './views/shape';
 import { USUAL } from './views/shape';
@@ -16,13 +17,15 @@ import { planId } from './visibility/ids';
 
 export class LazyPlanner implements Planner {
   readonly root: ValuePlan;
+  strategies: readonly ExclusionStrategy[] = [];
   private readonly scopes = new Map<string, Scope>();
   private plans = 0;
 
   constructor(
     readonly world: World,
     readonly options: PlanOptions,
-    public strategies: readonly ExclusionStrategy[],
+    readonly shared: LazyPlanner | undefined,
+    readonly grow: (bytes: number) => void,
   ) {
     const { type, shape } = options;
     const base = shape && targetOfShape(shape, world);
@@ -60,24 +63,44 @@ export class LazyPlanner implements Planner {
     };
   }
 
+  /** Where a client's lists have nothing more to say, the scope and its plans are the shared planner's. */
   private scopeOf(state: ScopeState): Scope {
-    return remember(this.scopes, keyOf(state), () => {
-      const plans = new WeakMap<ClassModel, ObjectPlan>();
-      const idPlans = new WeakMap<ClassModel, IdPlan>();
-      const scope: Scope = Object.freeze({
-        ...state,
-        planner: this,
-        with: (changes) => this.scopeOf({ ...state, ...changes }),
-        planOf: (model) =>
-          plans.get(model) ?? remember(plans, model, () => planObject(model, scope, this.plans++)),
-        idPlanOf: (model) => idPlans.get(model) ?? remember(idPlans, model, () => planId(model, scope)),
-        standaloneValuePlan: rememberSome((name) =>
-          planStandaloneValue(name, scope.with({ fields: ALL_FIELDS })),
-        ),
-        addedValuePlan: rememberSome((key) => planStandaloneValue(key, scope)),
-      } satisfies Scope);
-      return scope;
-    });
+    const key = keyOf(state);
+    const { shared } = this;
+    const isShared = shared && !isChosenByClient(state) && shared.hasRoomFor(state, key);
+    const planner = isShared ? shared : this;
+    return remember(planner.scopes, key, () => planner.newScope(state, key));
+  }
+
+  /** Scopes that hold their path are as many as the routes through the model, so clients must not add them freely. */
+  private hasRoomFor({ pathForStrategies }: ScopeState, key: string): boolean {
+    return !pathForStrategies || this.size <= MOST_TRACKED_PLANS || this.scopes.has(key);
+  }
+
+  private newScope(state: ScopeState, key: string): Scope {
+    this.grow(BYTES.scope + key.length * BYTES.keyCharacter);
+    const plans = new WeakMap<ClassModel, ObjectPlan>();
+    const idPlans = new WeakMap<ClassModel, IdPlan>();
+    const onKeep = (): void => this.grow(BYTES.member);
+    const scope: Scope = Object.freeze({
+      ...state,
+      planner: this,
+      with: (changes) => this.scopeOf({ ...state, ...changes }),
+      planOf: (model) => plans.get(model) ?? remember(plans, model, () => this.newPlan(model, scope)),
+      idPlanOf: (model) => idPlans.get(model) ?? remember(idPlans, model, () => planId(model, scope)),
+      standaloneValuePlan: rememberSome(
+        (name) => planStandaloneValue(name, scope.with({ fields: ALL_FIELDS })),
+        onKeep,
+      ),
+      addedValuePlan: rememberSome((name) => planStandaloneValue(name, scope), onKeep),
+    } satisfies Scope);
+    return scope;
+  }
+
+  private newPlan(model: ClassModel, scope: Scope): ObjectPlan {
+    const plan = planObject(model, scope, this.plans++);
+    this.grow(BYTES.plan + plan.members.length * BYTES.member);
+    return plan;
   }
 }
 

@@ -8,7 +8,7 @@ import type { Scope, ScopeState } from './plan';
 import type { WriteMode } from './views/shape';
 
 /** A `pathForStrategies` needs a scope per path. Past this many scopes and plans none is kept, or they could grow with the data. */
-const MOST_TRACKED_PLANS = 1000;
+export const MOST_TRACKED_PLANS = 1000;
 
 export interface Descent {
   readonly member: MemberModel;
@@ -27,6 +27,8 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     first === name || first === '*' ? [[rest, groups] as const] : [],
   );
   const groups = groupsAt.find(([rest]) => rest.length === 0)?.[1] ?? member.rules.nestedGroups;
+  const include = includeBelow(scope, descent);
+  const includable = scope.includable?.below(name);
 
   return scope.with({
     groups: groups ? groupsOf(groups, scope) : scope.groups,
@@ -34,8 +36,9 @@ export function scopeBelow(scope: Scope, descent: Descent): Scope {
     fields: fieldsBelow(scope.fields, descent),
     depth: scope.depth.below(member),
     expand: scope.expand?.below(name),
-    include: includeBelow(scope, descent),
-    includable: scope.includable?.below(name),
+    // Neither has any effect without the other.
+    include: includable && include,
+    includable: include && includable,
     load: scope.load?.below(name),
     withDeletedAt: scope.withDeletedAt?.below(name),
     atRoot: scope.atRoot && member.kind === 'embedded',

@@ -1,4 +1,4 @@
-import { identityOf, remember } from '../../contract/memo';
+import { identityOf, remember, rememberEach } from '../../contract/memo';
 import { isSerializerError } from '../../errors/serializer-error';
 import { type ClassModel, labelOf } from '../../metadata/model';
 import { tableModelsOf } from '../../metadata/models';
@@ -7,10 +7,10 @@ import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
 import { isLoadedAlong, type RelationStep } from '../visibility/relations';
 import { readsOf, type ShownRelation } from './reads';
 
-/** Rows that are written by one plan, and the relation that they were reached by. */
+/** Rows that are written by one plan, and a relation that they were reached by. There is one object for equal stops. */
 export interface Stop {
   readonly plan: ObjectPlan;
-  readonly via: ShownRelation | undefined;
+  readonly via: RelationStep | undefined;
 }
 
 /** The plans that the rows of a relation or a query are written by, or why that cannot be told from their class. */
@@ -18,51 +18,78 @@ export type Readers = { readonly plans: readonly ObjectPlan[]; readonly reason?:
 
 /** A chain such as `@MaxDepth(100000)` has a plan for each level. Past this many, the rest counts as unknown. */
 const MOST_STOPS = 2000;
+/** A client's `*.*.*.id` narrows each class at each level. Past this many scopes and plans, the rest counts as unknown. */
+const MOST_NARROWED_PLANS = 100;
 
-/** Every stop that can be reached from these along relations that are loaded or eager, and whether that is all of them. */
-export function stopsFrom(starts: readonly Stop[]): { stops: Stop[]; isComplete: boolean } {
-  const stops = new Map<string, Stop>();
-  const add = (stop: Stop): unknown => remember(stops, keyOfStop(stop), () => stop);
+/**
+ * Every stop that can be reached from these along relations that are loaded or eager, and whether that is all of them.
+ * @param isWanted The stops that it refuses are not followed, and are given as `beyond`.
+ */
+export function stopsFrom(
+  starts: readonly Stop[],
+  isWanted: (stop: Stop) => boolean = () => true,
+): { stops: Stop[]; beyond: Stop[]; isComplete: boolean } {
+  const [stops, beyond] = [new Set<Stop>(), new Set<Stop>()];
+  const add = (stop: Stop): unknown => (isWanted(stop) ? stops : beyond).add(stop);
   starts.forEach(add);
-  // A map's iterator also visits what is added on the way.
-  for (const stop of stops.values()) {
-    if (stops.size > MOST_STOPS) return { stops: [...stops.values()], isComplete: false };
+  let isComplete = true;
+  // A set's iterator also visits what is added on the way.
+  for (const stop of stops) {
+    const isTooWide = isNarrowed(stop) && stop.plan.scope.planner.size > MOST_NARROWED_PLANS;
+    isComplete = stops.size <= MOST_STOPS && !isTooWide;
+    if (!isComplete) break;
     stopsBelow(stop).forEach(add);
   }
-  return { stops: [...stops.values()], isComplete: true };
+  return { stops: [...stops], beyond: [...beyond], isComplete };
 }
 
-export function keyOfStop({ plan, via }: Stop): string {
-  return `${plan.index} ${via ? relationKeyOf(via) : ''}`;
+/** Whether a stop's plan was made for one client's lists. */
+export function isNarrowed({ plan }: Stop): boolean {
+  return plan.scope.planner.shared !== undefined;
 }
+
+const stopsByPlan = new WeakMap<ObjectPlan, Map<string, Stop>>();
+
+/** Relations lead to the same stop if the same is loaded after them, and both or neither lie in an embedded. */
+export function stopAt(plan: ObjectPlan, via?: RelationStep): Stop {
+  const loaded = readsOf(plan).relations.map((relation) => Number(isLoadedAfter(relation, via)));
+  const key = `${loaded.join('')} ${via?.path.includes('.') ?? false}`;
+  return remember(
+    remember(stopsByPlan, plan, () => new Map<string, Stop>()),
+    key,
+    () => ({ plan, via }),
+  );
+}
+
+export function keyOfStop(stop: Stop): string {
+  return String(identityOf(stop));
+}
+
+/** The stops of a relation's rows. */
+export const stopsAfter = rememberEach((relation: ShownRelation): readonly Stop[] =>
+  readersOf(relation.plan).plans.map((plan) => stopAt(plan, stepOf(relation))),
+);
 
 /** The stops that are one step further: the objects inside a stop's JSON columns, and the rows of its relations. */
-export function stopsBelow(stop: Stop): Stop[] {
-  return [
-    ...readsOf(stop.plan).inner.map((plan) => ({ plan, via: undefined })),
-    ...relationsAt(stop).flatMap((via) => readersOf(via.plan).plans.map((plan) => ({ plan, via }))),
-  ];
-}
+export const stopsBelow = rememberEach((stop: Stop): readonly Stop[] => [
+  ...readsOf(stop.plan).inner.map((plan) => stopAt(plan)),
+  ...relationsAt(stop).flatMap(stopsAfter),
+]);
 
 /** The relations whose rows may be written at a stop, though nobody joined them. */
-export function relationsAt({ plan, via }: Stop): ShownRelation[] {
-  return readsOf(plan).relations.filter(
+export const relationsAt = rememberEach(({ plan, via }: Stop): readonly ShownRelation[] =>
+  readsOf(plan).relations.filter(
     (relation) => relation.plan.member.mapped?.eager || isLoadedAfter(relation, via),
-  );
+  ),
+);
+
+export function isLoadedAfter(next: ShownRelation, via: RelationStep | undefined): boolean {
+  const isCount = next.subset !== undefined && next.subset.gives !== 'rows';
+  return isLoadedAlong(next.plan.relation as RelationPlan, stepOf(next), via && !isCount ? [via] : []);
 }
 
-export function isLoadedAfter(next: ShownRelation, via: ShownRelation | undefined): boolean {
-  const stepOf = ({ path, plan, owner }: ShownRelation): RelationStep => ({
-    path,
-    owner,
-    mapped: plan.member.mapped as RelationMapping,
-  });
-  const isCount = next.subset !== undefined && next.subset.gives !== 'rows';
-  return isLoadedAlong(
-    next.plan.relation as RelationPlan,
-    stepOf(next),
-    via && !isCount ? [stepOf(via)] : [],
-  );
+function stepOf({ path, plan, owner }: ShownRelation): RelationStep {
+  return { path, owner, mapped: plan.member.mapped as RelationMapping };
 }
 
 export type RelationName = Pick<ShownRelation, 'owner' | 'path' | 'subset'>;

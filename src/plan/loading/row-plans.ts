@@ -1,13 +1,14 @@
-import { once, remember } from '../../contract/memo';
-import type { Path } from '../../exclusion/path-set';
+import { identityOf, once, remember } from '../../contract/memo';
 import { columnsNamed } from '../../metadata/columns';
 import type { ClassModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { Target } from '../../orm/mapping/target';
 import { type ClassShape, IDS, type RelationShape, type RowShape, WHOLE } from '../../orm/rows/row-shape';
-import type { MemberPlan, ObjectPlan, RelationPlan, ValuePlan } from '../plan';
+import { BYTES } from '../bytes';
+import type { MemberPlan, ObjectPlan, Planner, RelationPlan, ValuePlan } from '../plan';
 import { exposureOf } from './exposed-rows';
 import { extraColumnsOf } from './extra-columns';
+import { Outlook, type RelationOfEntity, stepsOf } from './outlook';
 import { readsOf, type ShownRelation } from './reads';
 import {
   isLoadedAfter,
@@ -17,7 +18,8 @@ import {
   type RelationName,
   relationsAt,
   type Stop,
-  stopsFrom,
+  stopAt,
+  stopsAfter,
 } from './relation-graph';
 
 /** What a call needs of the rows of one relation, or of one query. */
@@ -28,16 +30,14 @@ export interface RowPlan extends RowShape {
   readonly plans?: RowPlans;
 }
 
-interface RelationOfEntity extends RelationName {
-  readonly target: Target | undefined;
+/** Where one relation is shown below the roots. */
+interface Needs {
+  readonly relations: readonly ShownRelation[];
+  /** Set if a callback gets the rows. */
+  readonly reason: string | undefined;
 }
 
-/** The uses of one relation anywhere below the roots. */
-interface Uses extends RelationOfEntity {
-  readonly relations: ShownRelation[];
-  /** Set if a callback gets the rows. */
-  reason?: string | undefined;
-}
+const TOO_MANY_PLANS = 'too many plans lie below them to look at';
 
 const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
 
@@ -48,78 +48,89 @@ const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
  * one plan for all of them, so that a row which was fetched for one path serves the others too.
  */
 export class RowPlans {
-  private readonly uses = new Map<string, Uses>();
-  private readonly shown = new Set<ValuePlan>();
-  private readonly recurring = new Map<string, boolean>();
+  private readonly starts: readonly Stop[];
+  private readonly outlook: Outlook;
+  private readonly exposure: (stop: Stop) => string | undefined;
+  private readonly reached = new WeakMap<MemberPlan, boolean>();
   private readonly plans = new Map<string, RowPlan>();
 
-  private constructor(readonly roots: readonly ObjectPlan[]) {
-    const starts = roots.map((plan) => ({ plan, via: undefined }));
-    const { stops } = stopsFrom(starts);
-    const exposure = exposureOf(starts, stops);
-    for (const stop of stops) {
-      for (const relation of relationsAt(stop)) {
-        const uses = this.usesOf({ ...relation, target: relation.plan.member.type });
-        if (!uses.relations.some(({ plan }) => plan === relation.plan)) uses.relations.push(relation);
-        this.shown.add(relation.plan.valuePlan);
-        if (!relation.subset) uses.reason ??= exposure(stop);
-      }
-      for (const path of readsOf(stop.plan).needs)
-        for (const step of stepsOf(path, stop.plan)) this.usesOf(step).reason ??= 'a callback @Needs them';
-    }
+  /** @param planner The one that keeps these plans. */
+  private constructor(
+    readonly roots: readonly ObjectPlan[],
+    private readonly planner: Planner,
+  ) {
+    this.starts = roots.map((plan) => stopAt(plan));
+    this.outlook = new Outlook(this.starts);
+    this.exposure = this.outlook.isTooWide
+      ? () => TOO_MANY_PLANS
+      : exposureOf(this.starts, this.outlook.stopsWithCallbacks());
+    planner.grow(BYTES.rowPlan);
   }
 
   static below(roots: readonly ObjectPlan[]): RowPlans {
-    const sorted = roots.length === 1 ? roots : [...new Set(roots)].sort((a, b) => a.index - b.index);
-    const known = remember(byFirstRoot, sorted[0] as ObjectPlan, () => new Map<string, RowPlans>());
+    const sorted = roots.length === 1 ? roots : [...new Set(roots)].sort(narrowedFirst);
+    const first = sorted[0] as ObjectPlan;
+    const known = remember(byFirstRoot, first, () => new Map<string, RowPlans>());
     return remember(
       known,
-      sorted.length === 1 ? '' : sorted.map(({ index }) => index).join(),
-      () => new RowPlans(sorted),
+      sorted.length === 1 ? '' : sorted.map(identityOf).join(),
+      () => new RowPlans(sorted, first.scope.planner),
     );
   }
 
   /** Whether this relation, as this plan shows it, can be reached from the roots. */
   reaches(plan: MemberPlan): boolean {
-    return this.shown.has(plan.valuePlan);
+    return remember(this.reached, plan, () => this.outlook.shows(plan));
   }
 
   /** The relations whose rows, and not just ids, are loaded. */
   relations(): RelationOfEntity[] {
-    return [...this.uses.values()].filter(
-      ({ relations, reason }) => reason ?? !relations.every(needsOnlyIds),
-    );
+    return this.outlook.keys().flatMap((key) => {
+      const { relations, reason } = this.needsOf(key);
+      return (reason ?? !relations.every(needsOnlyIds)) ? (this.outlook.usesOf(key) ?? []) : [];
+    });
   }
 
   /** The plan for the roots themselves. */
   ofRoots(reason: string | undefined): RowPlan {
-    const stops = this.roots.map((plan) => ({ plan, via: undefined }));
-    return remember(this.plans, `roots ${String(reason)}`, () => this.planOf(stops, reason));
+    return remember(this.plans, `roots ${String(reason)}`, () => this.planOf(this.starts, reason));
   }
 
   /** The plan for the rows of a relation. */
   ofRelation(relation: RelationName): RowPlan {
     const key = relationKeyOf(relation);
     return remember(this.plans, key, () => {
-      const { relations = [], reason = relations.length === 0 ? 'no plan shows them' : undefined } =
-        this.uses.get(key) ?? {};
-      const readers = relations.map((via) => ({ via, ...readersOf(via.plan) }));
-      const stops = readers.flatMap(({ via, plans }) => plans.map((plan) => ({ plan, via })));
-      return this.planOf(stops, readers.find((each) => each.reason)?.reason ?? reason);
+      const { relations, reason = relations.length === 0 ? 'no plan shows them' : undefined } =
+        this.needsOf(key);
+      const ofReaders = relations.map(({ plan }) => readersOf(plan).reason).find(Boolean);
+      return this.planOf([...new Set(relations.flatMap(stopsAfter))], ofReaders ?? reason);
     });
   }
 
+  private needsOf(key: string): Needs {
+    const { shown = [], isNeeded = false } = this.outlook.usesOf(key) ?? {};
+    const exposed = shown.map(({ stop, relation }) => (relation.subset ? undefined : this.exposure(stop)));
+    return {
+      relations: [...new Set(shown.map(({ relation }) => relation))],
+      reason: exposed.find(Boolean) ?? (isNeeded ? 'a callback @Needs them' : undefined),
+    };
+  }
+
   private planOf(stops: readonly Stop[], given: string | undefined): RowPlan {
-    const below = stopsFrom(stops);
+    const below = new Outlook(stops);
     const causes = [
       ...stops.flatMap(({ plan }) => readsOf(plan).causes),
-      ...below.stops.flatMap(({ plan }) => readsOf(plan).causes.filter(({ isCallback }) => isCallback)),
+      ...below
+        .stopsWithCallbacks()
+        .flatMap(({ plan }) => readsOf(plan).causes.filter(({ isCallback }) => isCallback)),
     ];
-    const unknown = below.isComplete ? undefined : 'too many plans lie below them to look at';
+    const unknown = below.isComplete ? undefined : TOO_MANY_PLANS;
     const reasons = [...new Set([given, ...causes.map(({ reason }) => reason), unknown])].filter(
       (each) => each !== undefined,
     );
     const extraColumns = stops.flatMap(({ plan }) => extraColumnsOf(plan));
+    const columns = stops.reduce((sum, { plan }) => sum + readsOf(plan).paths.size, 0);
+    this.planner.grow(BYTES.rowPlan + columns * BYTES.selectedColumn);
     return {
       kind: reasons.length > 0 ? 'whole' : 'columns',
       reasons,
@@ -149,14 +160,17 @@ export class RowPlans {
       .filter(({ subset }) => !subset)
       .map((relation): RelationShape => {
         const { slot, withDeleted } = relation.plan.relation as RelationPlan;
-        const uses = this.uses.get(relationKeyOf(relation))?.relations ?? [];
+        const key = relationKeyOf(relation);
+        const uses = this.needsOf(key).relations;
         const rows = [relation, ...uses].every(needsOnlyIds) ? IDS : this.ofRelation(relation);
+        // Where entities point to each other in a ring, a join and an eager list would fetch each other without end.
+        const isJoined = isAlwaysAskedFor(relation, stop) && !this.outlook.recurs(key);
         return {
           path: relation.path,
           rows,
           withDeleted,
           isRestricted: isRestricted(relation.plan.member.type),
-          slot: isAlwaysAskedFor(relation, stop) && !this.recursBelow(relation) ? slot : undefined,
+          slot: isJoined ? slot : undefined,
         };
       });
     return [
@@ -170,28 +184,12 @@ export class RowPlans {
       ...shown,
     ];
   }
+}
 
-  /**
-   * Whether the plan for a relation's rows leads back to that relation, by any of its uses. Such a relation is not
-   * joined: where entities point to each other in a ring, a join and an eager list would fetch each other without end.
-   */
-  private recursBelow(relation: ShownRelation): boolean {
-    const keysBelow = (key: string): string[] =>
-      (this.uses.get(key)?.relations ?? [])
-        .flatMap((via) => readersOf(via.plan).plans.flatMap((plan) => relationsAt({ plan, via })))
-        .map(relationKeyOf);
-    const start = relationKeyOf(relation);
-    return remember(this.recurring, start, () => {
-      const reached = new Set(keysBelow(start));
-      for (const key of reached) for (const below of keysBelow(key)) reached.add(below);
-      return reached.has(start);
-    });
-  }
-
-  private usesOf({ owner, path, subset, target }: RelationOfEntity): Uses {
-    const relation = { owner, path, subset, target };
-    return remember(this.uses, relationKeyOf(relation), () => ({ ...relation, relations: [] }));
-  }
+/** The first root keeps the row plans. A shared plan must not keep those of a client's lists. */
+function narrowedFirst(a: ObjectPlan, b: ObjectPlan): number {
+  const rankOf = ({ scope }: ObjectPlan): number => (scope.planner.shared ? 0 : 1);
+  return rankOf(a) - rankOf(b) || a.index - b.index;
 }
 
 function needsOnlyIds({ plan }: ShownRelation): boolean {
@@ -210,23 +208,6 @@ function isAlwaysAskedFor(relation: ShownRelation, stop: Stop): boolean {
   const holdsId =
     referencesKey && (idProperty !== undefined || (foreignKeys.length > 0 && foreignKeys.every(isSelected)));
   return !holdsId || plan.relation?.ifMissing().foreignKey === 'unused';
-}
-
-/** The relations along a path of `@Needs`, which may lead through embeddeds. */
-function stepsOf(path: Path, { model, scope }: ObjectPlan): RelationOfEntity[] {
-  const { models } = scope.planner.world;
-  const steps = [];
-  let [owner, current, prefix] = [model, model, ''];
-  for (const name of path) {
-    const member = current.properties.find(
-      (each) => each.name === name && (each.mapped ?? each.kind === 'embedded'),
-    );
-    if (member?.type === undefined) break;
-    current = models.of(member.type);
-    if (member.mapped) steps.push({ owner, path: prefix + name, target: member.type });
-    [owner, prefix] = member.mapped ? [current, ''] : [owner, `${prefix}${name}.`];
-  }
-  return steps;
 }
 
 /** The plan for the rows of a query, whose list is written by `valuePlan`. */

@@ -1,25 +1,14 @@
-import { quote, suggest } from '../../errors/wording';
-import { badPaths } from '../../exclusion/parse-paths';
 import type { Path } from '../../exclusion/path-set';
 import type { ClassModel } from '../../metadata/model';
-import type { MemberPlan, ObjectPlan, ValuePlan } from '../plan';
+import type { ObjectPlan, ValuePlan } from '../plan';
 import { viewCovers } from '../views/shape-lookup';
 import { reachOf } from '../visibility/narrowing';
+import { type MaybeKey, PathFollower } from './path-follower';
 
 /** The keys that a call has seen and that no class declares: own properties, and keys that hooks added. */
 export type UndeclaredKeys = Readonly<
   Record<'ownKeys' | 'addedKeys', ReadonlyMap<ClassModel, ReadonlySet<string>>>
 >;
-
-interface OutputKey {
-  readonly key: string;
-  readonly member?: MemberPlan;
-  /** A condition, a strategy or a rule of its class may hide it from this very client, so no error offers it. */
-  readonly guarded?: boolean;
-}
-
-/** `undefined` stands for keys that cannot be known. */
-type MaybeKey = OutputKey | undefined;
 
 /**
  * The plans to check paths against: those of the root's class, its subclasses and the other classes in its table. A
@@ -76,37 +65,7 @@ export function checkOutputPaths(
     ];
   };
 
-  for (const path of paths) followOutputPath(option, path, roots, keysOf);
+  const follower = new PathFollower(option, roots, keysOf);
+  for (const path of paths) follower.follow(path);
   return certain;
-}
-
-function followOutputPath(
-  option: string,
-  path: Path,
-  roots: readonly ObjectPlan[],
-  keysOf: (plan: ObjectPlan) => MaybeKey[],
-): void {
-  let plans = roots;
-  let isBelowGuard = false;
-  for (const name of path) {
-    const keys = plans.flatMap((plan) => keysOf(plan));
-    const known = keys.filter((each) => each !== undefined);
-    const matches = known.filter(({ key }) => name === '*' || key === name);
-    if (known.length < keys.length || matches.some(({ member }) => !member || reachOf(member) === 'unknown'))
-      return;
-    if (matches.length === 0 && (name !== '*' || plans.length === 0)) {
-      const offers = isBelowGuard ? [] : known.filter(({ guarded }) => !guarded).map(({ key }) => key);
-      const advice = plans.length > 0 ? suggest(name, offers) : ' It leads into a value that has no fields.';
-      throw badPaths(
-        option,
-        `${option} has an unknown name in ${quote(path.join('.'))}.${advice}`,
-        path.join('.'),
-      );
-    }
-    const valuePlans = matches.flatMap(({ member, guarded }) =>
-      member && reachOf(member) === 'class' ? [{ valuePlan: member.valuePlan, guarded }] : [],
-    );
-    isBelowGuard ||= valuePlans.some(({ guarded }) => guarded);
-    plans = [...new Set(valuePlans.flatMap(({ valuePlan }) => valuePlan.plans()))];
-  }
 }
