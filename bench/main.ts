@@ -18,7 +18,10 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   strict: benchStrictMode,
   scale: benchScale,
   input: benchInput,
-  limits: () => console.log(`\n${runChild('limits.ts', 1024)}`),
+  limits: () => {
+    console.log(`\n${runChild('limits.ts', 1024)}`);
+    console.log(`\n${runChild('limits-lists.ts', 512)}`);
+  },
   growth: () => console.log(`\n${runChild('growth.ts', 1024)}`),
   loading: benchLoading,
   instructions: () => console.log(`\n${runCounted('instructions.ts')}`),

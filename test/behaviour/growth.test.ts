@@ -1,6 +1,9 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
-import { Exclude, from, Serializer, Transform, view, VirtualProperty } from 'typeorm-serializer';
-import { make, range } from '../support';
+import { Exclude, Expose, from, Serializer, Transform, view, VirtualProperty } from 'typeorm-serializer';
+import { PathFollower } from '../../src/plan/paths/path-follower';
+import { LazyPlanner } from '../../src/plan/planner';
+import { make, range, thrownBy } from '../support';
+import { useDatabase } from '../support/database';
 
 const serializer = new Serializer();
 
@@ -132,5 +135,108 @@ describe('a long list that many rows share', () => {
 
   it('is gone through once, not once per row', () => {
     expect(looksAt(400)).toBeLessThanOrEqual(10 * looksAt(40));
+  });
+});
+
+describe("a client's lists, on a model whose entities all lead to each other", () => {
+  const SIZE = 20;
+  const entities = range(SIZE, (number) => ({ [`Ring${number}`]: class {} })[`Ring${number}`]);
+  entities.forEach((Class, index) => {
+    PrimaryColumn('int')(Class.prototype, 'id');
+    for (const name of ['c1', 'c2']) Column('int', { default: 0 })(Class.prototype, name);
+    [index + 1, index * 3 + 2, index * 7 + 5].forEach((target, position) => {
+      ManyToOne(() => entities[target % SIZE])(Class.prototype, `r${position}`);
+      Expose()(Class.prototype, `r${position}`);
+    });
+    Entity()(Class);
+  });
+  const [Root] = entities;
+  const { dataSource, manager, insert } = useDatabase(entities);
+  beforeAll(async () => {
+    await insert(entities[1], [{ id: 2 }]);
+    await insert(Root, [{ id: 1, r0: { id: 2 } }]);
+  });
+  afterEach(() => jest.restoreAllMocks());
+
+  const row = () => make(Root, { id: 1, c1: 0, c2: 0 });
+  const empty = { c1: 0, c2: 0, r0: null, r1: null, r2: null };
+  const loaded = { ...empty, id: 1, r0: { ...empty, id: 2 } };
+  const without = (object, name) =>
+    Object.fromEntries(Object.entries(object).filter(([key]) => key !== name));
+  const wildcards = (count) => range(count, (n) => `${'*.'.repeat(62 - (n % 40))}r${n % 3}.c1`);
+
+  /** The result of `work`, and how many plans were made for it. */
+  async function planning(work) {
+    const newPlan = jest.spyOn(LazyPlanner.prototype, 'newPlan').mockClear();
+    return [await work(), newPlan.mock.calls.length];
+  }
+
+  const methods = {
+    find: async (own, how) => (await own.find(Root, {}, how))[0],
+    serializeAsync: (own, how) => own.serializeAsync(row(), how),
+    stream: async (own, how) =>
+      (
+        await own.stream(manager.createQueryBuilder(Root, 'root'), { ...how, format: 'objects' }).toArray()
+      )[0],
+  };
+
+  describe.each(Object.entries(methods))('through %s', (name, call) => {
+    it.each([
+      [{ omit: 'c1' }, without(loaded, 'c1'), 1],
+      [{ fields: 'id,r0' }, { id: 1, r0: loaded.r0 }, 1],
+      [{ omit: 'r0.c2' }, { ...loaded, r0: without(loaded.r0, 'c2') }, 2],
+      [{ include: 'r0' }, loaded, 1],
+    ])('plan only the objects that %j speaks of, and only once', async (lists, expected, plans) => {
+      const own = new Serializer({ dataSource, includable: 'r0,r1.r2' });
+      await call(own, {});
+      expect(await planning(() => call(own, lists))).toStrictEqual([expected, plans]);
+      expect(await planning(() => call(own, lists))).toStrictEqual([expected, 0]);
+    });
+
+    it('plan little ahead of the rows for wildcards that reach every class at every level', async () => {
+      const own = new Serializer({ dataSource });
+      await call(own, {});
+      const [result, plans] = await planning(() => call(own, { omit: ['*.c2', ...wildcards(60)] }));
+      expect(result).toStrictEqual({ ...loaded, r0: without(loaded.r0, 'c2') });
+      expect(plans).toBeLessThan(150);
+    });
+  });
+
+  it('plan no more for a sort, for CSV, or for the check ahead of a handler', async () => {
+    const own = new Serializer({ dataSource, sortable: 'c1', maxDepth: 2, type: Root });
+    const serve = async (omit) => {
+      own.checkAhead({ omit });
+      own.stringify([row()], { omit, format: 'csv' });
+      return Object.keys((await own.find(Root, {}, { omit, sort: '-c1' }))[0]);
+    };
+    await serve(undefined);
+    expect(await planning(() => serve('c1'))).toStrictEqual([['id', 'c2', 'r0', 'r1', 'r2'], 1]);
+  });
+
+  it('are checked in steps that many wildcards share', () => {
+    const looks = jest.spyOn(PathFollower.prototype, 'stepFrom');
+    expect(serializer.serialize(row(), { omit: wildcards(60) })).toStrictEqual({ id: 1, c1: 0, c2: 0 });
+    expect(looks.mock.calls.length).toBeLessThan(15 * SIZE);
+    expect(
+      thrownBy(() => serializer.serialize(row(), { omit: [...wildcards(60), '*.*.*.*.c3'] })).message,
+    ).toMatch(/^omit has an unknown name in "\*\.\*\.\*\.\*\.c3"/);
+  });
+
+  it('leave the cache by what their plans have grown to since they were stored', async () => {
+    const chain = range(20, (n) => make(entities[n - 1], { id: n })).reduceRight((next, each) =>
+      Object.assign(each, { r0: next }),
+    );
+    const long = range(
+      300,
+      (n) => `${'r0.'.repeat(25)}${range(9, (bit) => `r${(n >> (bit - 1)) & 1}`).join('.')}`,
+    );
+    const plansAfterOthersWrote = async (value) => {
+      const own = new Serializer();
+      const first = () => own.serialize(row(), { omit: 'c1' });
+      first();
+      for (const n of range(8)) own.serialize(value, { omit: long.slice(n) });
+      return (await planning(first))[1];
+    };
+    expect([await plansAfterOthersWrote(row()), await plansAfterOthersWrote(chain)]).toEqual([0, 1]);
   });
 });
