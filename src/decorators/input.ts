@@ -1,15 +1,15 @@
 import type { Condition } from '../contract/context';
 import type { Untyped } from '../contract/types';
-import { aBoolean, aFunction, ownGroups, problemsOf, problemsOfOptions } from '../errors/checks';
+import { aBoolean, aFunction, ownGroups, problemsOf } from '../errors/checks';
 import type { ClassOrMemberDecorator, MemberDecorator } from './decorator';
 import { decorator } from './decorator';
-import type { Parser } from './rules';
+import { type Parser, problemsOfCondition } from './rules';
 
 /**
  * Lets `deserialize` write a member. The call must ask for one of `groups` if given, or else for one of the
  * member's own `@Groups`, if it has any. On a class it applies to the shown columns, embeddeds and owning to-one
  * relations. `nested` lets input update the rows of a relation. With `if`, the member is closed unless that holds for the
- * entity being updated, which is `undefined` for a new one.
+ * entity being updated, which is `undefined` for a new one. `reads` lists the columns that `if` needs.
  * @example
  * ```ts
  * class Article {
@@ -20,9 +20,14 @@ import type { Parser } from './rules';
  * ```
  */
 export function Writable<T = Untyped>(
-  options: { groups?: readonly string[]; nested?: boolean; if?: Condition<T | undefined> } = {},
+  options: {
+    groups?: readonly string[];
+    nested?: boolean;
+    if?: Condition<T | undefined>;
+    reads?: readonly string[];
+  } = {},
 ): ClassOrMemberDecorator {
-  const problems = problemsOfOptions(options, { groups: ownGroups, nested: aBoolean, if: aFunction });
+  const problems = problemsOfCondition(options, { groups: ownGroups, nested: aBoolean });
   return decorator({ name: 'Writable', on: 'both', given: options, problems, rules: { writable: options } });
 }
 

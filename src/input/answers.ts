@@ -8,7 +8,7 @@ import type { InputField } from './input-plan';
 /** Given in place of a result that is still being awaited or loaded. */
 export const NOT_YET = Symbol('later');
 
-type Question = 'fromId' | 'toId' | 'unchanged' | 'rows' | 'parse';
+type Question = 'fromId' | 'toId' | 'unchanged' | 'rows' | 'rowsWithDeleted' | 'parse';
 
 /**
  * Caches the results of callbacks, such as `fromId`, and of queries while input is read. Reading is synchronous:
@@ -45,8 +45,9 @@ export class Answers {
 
   /** The rows of a relation that is not loaded, or `NOT_YET`. */
   load(field: InputField, request: LoadRequest): unknown {
-    return this.ask('rows', field, request.entity, () => {
-      this.loads.push({ request, keep: (rows) => this.answersTo('rows', field).set(request.entity, rows) });
+    const question = request.withDeleted ? 'rowsWithDeleted' : 'rows';
+    return this.ask(question, field, request.entity, () => {
+      this.loads.push({ request, keep: (rows) => this.answersTo(question, field).set(request.entity, rows) });
       return NOT_YET;
     });
   }

@@ -14,6 +14,7 @@ import { InputPass, type Reading, within } from './input-pass';
 import { plansOfFamily } from './input-plan';
 import { readBody } from './read-body';
 import { readObject } from './read-object';
+import { planUnloading } from './relations/fetched-rows';
 import { findReferences } from './relations/find-references';
 import { validate, validateAsync } from './validation/validate';
 import { wrongType } from './values/fault';
@@ -74,7 +75,9 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
     pass.throwIssues();
     call.signal?.throwIfAborted();
+    const unloadPartialRelations = planUnloading(pass, call.call.planner.world);
     await commitAsync(pass);
+    unloadPartialRelations();
     return result;
   } catch (error) {
     call.signal?.throwIfAborted();

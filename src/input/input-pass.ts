@@ -27,6 +27,8 @@ export interface Draft {
    * Whether this call created the object. If so, it can be written at once. Changes to others wait for the commit.
    */
   readonly isNew: boolean;
+  /** Whether it is a row of the database, or a part of one. An `into` that lacks its primary key is not. */
+  readonly isStored: boolean;
   readonly frame: ObjectFrame;
   readonly at: InputPath | undefined;
   /** The relations and foreign key columns that the input gives, with their values. */
@@ -76,6 +78,8 @@ export class InputPass {
   readonly issues: InputIssue[] = [];
   readonly changes: Change[] = [];
   readonly references: Reference[] = [];
+  /** What the relations hold that were loaded for this input. */
+  readonly fetched: { readonly rows: unknown; readonly field: InputField }[] = [];
   /** The hooks to run after the changes, innermost object first. */
   readonly hooks: Change[] = [];
 

@@ -1,21 +1,24 @@
 import type { Context } from '../contract/context';
 import { type JsonSchema } from '../contract/json-schema';
 import { identityOf, once, remember } from '../contract/memo';
-import { findDescriptor } from '../contract/objects';
+import { findDescriptor, isClass } from '../contract/objects';
+import type { Class } from '../contract/types';
 import type { IdOptions, WritableRule } from '../decorators/rules';
 import { DefinitionError } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
+import type { Models } from '../metadata/models';
 import { dialectOf } from '../orm/mapping/dialect';
 import { isEmbeddedList } from '../orm/mapping/mapping';
 import { type InputStep, classTransformerInputSteps } from '../plan/class-transformer/input';
+import { classTransformerType } from '../plan/class-transformer/values';
 import type { Decision, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan/plan';
 import { scopeBelow } from '../plan/scope-below';
 import { USUAL } from '../plan/views/shape';
 import { idOptionsOf } from '../plan/visibility/relations';
 import { columnType } from './values/column-type';
-import { declaredType } from './values/declared-type';
+import { declaredType, isDeclaredAsList, isDeclaredAsOne } from './values/declared-type';
 import type { Reader } from './values/fault';
 import type { OpenedBy, Subject } from './writability';
 import { type Circumstances, isPassable, openedByOf } from './writability';
@@ -58,6 +61,8 @@ export interface InputField {
   /** Whether a strategy has to be asked for each object. None applies to a member with its own `@Writable`. */
   readonly isGuarded: boolean;
   readonly kind: 'value' | 'object' | 'relation';
+  /** For the kind `'object'`: whether it is one object or a list of them, if the mapping or TypeScript says. */
+  readonly holds: 'one' | 'list' | undefined;
   /** `@Parse` and the like, which convert the client's value before it is read. */
   readonly steps: readonly InputStep[];
   readonly read: Reader;
@@ -132,8 +137,9 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
   const { model, scope } = subject;
   const openedBy = openedByOf(decision, subject);
   const { member, plan: shown } = decision;
-  const { column, mapped, type, serializedName: key } = member;
+  const { column, mapped, serializedName: key } = member;
   const { models } = scope.planner.world;
+  const type = member.type ?? (openedBy && writableClassOf(member, models));
   const target = once(() => models.of(type ?? Object));
   const isNested =
     member.kind === 'embedded' ||
@@ -156,6 +162,7 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
       hasSetter(member, model) || member.lazy || member.name === '__proto__' ? undefined : member.name,
     isGuarded: openedBy !== 'own' && shown !== undefined && shown.guards.length > 0,
     kind: member.relation ? 'relation' : isNested ? 'object' : 'value',
+    holds: isNested ? oneOrList(member, model, type) : undefined,
     steps: [
       ...classTransformerInputSteps(member, scope),
       ...(parse
@@ -182,6 +189,19 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
     ),
     valuePlan: () => shown?.valuePlan ?? scope.standaloneValuePlan(member.name),
   };
+}
+
+/** The class that class-transformer's `@Type` names, if it says which of its members are writable. */
+function writableClassOf(member: MemberModel, models: Models): Class | undefined {
+  const { options, reflectedType } = member.classTransformer?.type ?? {};
+  const type = options?.discriminator || reflectedType === Map ? undefined : classTransformerType(member);
+  return isClass(type) && models.of(type).properties.some(({ rules }) => rules.writable) ? type : undefined;
+}
+
+function oneOrList(member: MemberModel, owner: ClassModel, type: unknown): InputField['holds'] {
+  if (member.kind === 'embedded') return isEmbeddedList(owner.mapping, member.name) ? 'list' : 'one';
+  if (isDeclaredAsList(member, owner)) return 'list';
+  return isDeclaredAsOne(member, owner, type) ? 'one' : undefined;
 }
 
 /** MongoDB can keep a list of embeddeds. */

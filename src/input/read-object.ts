@@ -4,15 +4,25 @@ import type { ClassModel } from '../metadata/model';
 import { assign } from './assign';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import { within } from './input-pass';
-import { isListOfEmbeddeds, isOneEmbedded, type InputField, type InputPlan } from './input-plan';
+import { isOneEmbedded, type InputField, type InputPlan } from './input-plan';
 import { parseValue, UNPARSED } from './parse-value';
+import { pointsToHiddenRow } from './relations/current-rows';
 import { syncForeignKey } from './relations/foreign-keys';
 import type { ReadRow } from './relations/read-relation';
 import { readRelation } from './relations/read-relation';
 import { sharedKeyOf } from './relations/shared-key';
 import { reportMissing, reportMissingInEmbedded } from './required';
 import type { Slot } from './slot';
-import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
+import {
+  blankInstanceOf,
+  draftOf,
+  inlineHasKey,
+  leadsToParent,
+  passesStrategies,
+  pathOfField,
+  slotOf,
+} from './slot';
+import { keepsObject, requireStoredJson } from './stored-json';
 import { isUnchanged } from './unchanged';
 import { Fault, wrongType } from './values/fault';
 
@@ -102,6 +112,7 @@ function readValue(field: InputField, value: unknown, draft: Draft, at: InputPat
 
   const read = field.read(value);
   if (read instanceof Fault) return pass.report(at, read);
+  if (read === null && field.isForeignKey && pointsToHiddenRow(draft, field, pass)) return;
   if (field.isForeignKey) (draft.given ??= new Map()).set(field.member.name, read);
   assign(draft, field, read, pass);
 }
@@ -120,9 +131,14 @@ function readNested(field: InputField, value: unknown, draft: Draft, at: InputPa
     ...slotOf(field, draft),
     openedByParent: field.openedBy !== undefined,
     keepsPrimaryKey: isEmbedded ? !draft.isNew : undefined,
+    isStored: draft.isStored,
   };
-  if (isListOfEmbeddeds(field) && !isList(value)) return pass.report(at, wrongType('a list', value));
-  if (!isEmbedded && isList(value)) {
+  if (value === null && member.column?.nullable) return assign(draft, field, null, pass);
+  if (field.holds === 'list' && !isList(value)) return pass.report(at, wrongType('a list', value));
+  if (isList(value) ? field.holds === 'one' || keepsObject(draft, field) : !isRecord(value))
+    return pass.report(at, wrongType('an object', value));
+  requireStoredJson(draft, field, at);
+  if (isList(value)) {
     return assign(
       draft,
       field,
@@ -130,14 +146,14 @@ function readNested(field: InputField, value: unknown, draft: Draft, at: InputPa
       pass,
     );
   }
-  if (value === null && member.column?.nullable) return assign(draft, field, null, pass);
 
   // Even on a new object, a value from an initializer may be shared with other objects. So it is treated as an
   // existing object, which only the commit changes.
   const existing = draft.object[member.name];
   const current = isObject(existing) && !isList(existing) ? existing : undefined;
   // A setter gets a changed copy, so that absent keys stay and it can still tell the old value from the new.
-  const into = current && member.rules.setter ? copyOf(current) : current;
+  let into = current && member.rules.setter ? copyOf(current) : current;
+  if (existing === undefined && isEmbedded && draft.isStored) into = blankInstanceOf(slot.model);
   const object = readObject(value, into, slot, at, pass);
   if (into && draft.isNew) reportMissingInEmbedded(into, value, slot, at, pass);
   if (object && object !== current) assign(draft, field, object, pass);

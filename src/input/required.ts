@@ -27,6 +27,7 @@ export function reportMissing(sent: readonly InputField[], draft: Draft, slot: S
         ...slotOf(field, draft),
         openedByParent: field.openedBy !== undefined,
         keepsPrimaryKey: false,
+        isStored: false,
       };
       reportMissingInEmbedded(object[member.name], {}, inner, pathOfField(field, at), pass);
     } else if (!leadsToParent(field, plan, slot) && !isCoveredByCounterpart(field, sent, plan)) {

@@ -1,14 +1,15 @@
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import type { MemberPlan, Scope, ValuePlan } from '../plan/plan';
-import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
-import { answerOf, askGuard, passesGuard } from '../runtime/guards';
-import type { Frame, ObjectFrame } from '../runtime/run';
+import { askGuard, passesGuard } from '../runtime/guards';
+import type { Frame } from '../runtime/run';
+import { conditionHolds } from './conditions';
 import type { Draft, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
 import { inputPlanOf, plansInside } from './input-plan';
-import type { Circumstances } from './writability';
+import { primaryKeyOf } from './relations/ids';
+import { type Circumstances, warnIfNothingOpens } from './writability';
 
 /**
  * Where an object of the input goes: the root, or a member of another object. It gives the class and the rules to
@@ -27,6 +28,8 @@ export interface Slot extends Pick<Circumstances, 'openedByParent' | 'takesKey'>
   readonly relationToParent?: string | undefined;
   /** For an embedded: whether its entity exists already. If so, input cannot change the primary key columns in it. */
   readonly keepsPrimaryKey?: boolean | undefined;
+  /** For an embedded or an object in a JSON column: whether its entity is a row of the database. */
+  readonly isStored?: boolean | undefined;
 }
 
 /** Makes the draft for an object of this class: for `existing`, or else for a new instance. */
@@ -41,30 +44,30 @@ export function draftOf(
   const frame = objectFrame(open.output, object, object, slot.valuePlan, slot.parent, 0);
   // The embedded of a new entity is new too, even if an initializer has made it already.
   const into = slot.keepsPrimaryKey === false ? undefined : existing;
-  const plan = open.conditions.length === 0 ? open : planUnderConditions(open, into, frame, slot);
-  return { object, plan, frame, at, isNew: !existing, given: undefined };
+  const isStored =
+    existing !== undefined &&
+    (slot.isStored ?? (model.key.length === 0 || primaryKeyOf(existing, model) !== undefined));
+  const plan =
+    open.conditions.length === 0
+      ? open
+      : inputPlanOf(model, slot.scope, {
+          ...slot,
+          failed: open.conditions.filter((rule) => !conditionHolds(rule, into, isStored, frame)),
+        });
+  if (open.writable.length === 0) warnIfNothingOpens(model);
+  return { object, plan, frame, at, isNew: !existing, isStored, given: undefined };
 }
 
 export function newInstanceOf(model: ClassModel): Dictionary {
   return model.class ? new (model.class as new () => Dictionary)() : {};
 }
 
-/** Asks the conditions of `@Writable({ if })`, and gives the plan in which those that fail are closed. */
-function planUnderConditions(
-  open: InputPlan,
-  into: Dictionary | undefined,
-  frame: ObjectFrame,
-  slot: Slot,
-): InputPlan {
-  const failed = open.conditions.filter((rule) => {
-    const member = open.model.properties.find(({ rules }) => rules.writable === rule);
-    return !answerOf(
-      runCallback(frame, member, () => rule.if?.(into, frame)),
-      frame,
-      member,
-    );
-  });
-  return inputPlanOf(open.model, slot.scope, { ...slot, failed });
+/** An embedded with no values, for a stored row that was found without it. Saving it resets no column. */
+export function blankInstanceOf(model: ClassModel): Dictionary {
+  const blank = newInstanceOf(model);
+  for (const { name, kind } of model.properties)
+    if (kind === 'column' || kind === 'embedded' || kind === 'relation') Reflect.deleteProperty(blank, name);
+  return blank;
 }
 
 export function slotOf(field: InputField, { frame }: Draft): Slot {

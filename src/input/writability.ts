@@ -1,5 +1,6 @@
 import { findDescriptor } from '../contract/objects';
 import type { WritableRule } from '../decorators/rules';
+import { warn } from '../errors/failures';
 import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import { onlyRestatesColumn } from '../plan/class-transformer/input';
@@ -65,6 +66,24 @@ export function takesOnlyCurrentRows({ mapped }: MemberModel): boolean {
   return mapped !== undefined && !mapped.owning && mapped.kind !== 'many-to-many';
 }
 
+const warned = new WeakSet<object>();
+
+/** Warns once of a class whose `@Writable` can open no member in any call, as on a DTO, which has no columns. */
+export function warnIfNothingOpens(model: ClassModel): void {
+  const mayOpen = (member: MemberModel): boolean =>
+    member.rules.writable !== undefined || (!member.rules.readOnly && isCovered(member));
+  if (!model.writable || warned.has(model.class ?? model) || model.properties.some(mayOpen)) return;
+  warned.add(model.class ?? model);
+  warn(
+    `The @Writable on the class ${model.name} opens no member, so no body can set anything. It covers only the columns, embeddeds and owning to-one relations that the class itself maps. Put @Writable() on each member that a client may set.`,
+  );
+}
+
+/** Whether a member is of a kind that a class's `@Writable` can open. */
+function isCovered({ column, mapped, kind }: MemberModel): boolean {
+  return mapped ? mapped.owning && !mapped.many : column !== undefined || kind === 'embedded';
+}
+
 function closedByItself(decision: Decision, subject: Subject): string | undefined {
   const { member } = decision;
   const { writable } = member.rules;
@@ -103,7 +122,7 @@ function closedForClass({ member, plan, veto }: Decision, subject: Subject): str
   if (column?.primary && !takesKey) return 'it is in the primary key';
   if (column?.managed) return 'TypeORM or the database sets it';
   if (column && column.name === model.mapping?.discriminator?.property) return 'it is the discriminator';
-  return !mapped || (mapped.owning && !mapped.many) ? undefined : NOT_COVERED;
+  return isCovered(member) ? undefined : NOT_COVERED;
 }
 
 function isConditional({ guards }: MemberPlan): boolean {

@@ -12,12 +12,14 @@ import type { Frame, ObjectFrame } from './run';
  * Fails if the object lacks a column that a callback is about to read. Without strict mode, a callback that did
  * not declare its columns only gets a warning.
  * @param reader Names the callback, as in "The condition of Note".
+ * @param risk What it may do without the column.
  */
 export function requireColumns(
   { columns, declared }: RequiredColumns,
   frame: Frame,
   member: MemberModel | undefined,
   reader: string,
+  risk = 'show what it should hide',
 ): void {
   const { object, plan } = frame as ObjectFrame;
   const { strictMode } = plan.scope.planner.world;
@@ -30,7 +32,7 @@ export function requireColumns(
   const readerName = `${reader} ${member ? labelOf(member) : plan.model.name}`.trim();
   const problem = declared
     ? `${readerName} reads ${column}, which is not loaded.`
-    : `${readerName} may read ${column}, which is not loaded, and so show what it should hide.`;
+    : `${readerName} may read ${column}, which is not loaded, and so ${risk}.`;
   const advice = `Select that column, or find the entity again if it comes from save() or remove().${
     declared ? '' : ' Or declare the columns that are read, with the option reads.'
   }`;

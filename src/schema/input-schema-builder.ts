@@ -163,14 +163,17 @@ export class InputSchemaBuilder implements SchemaParts {
   }
 
   private fieldSchema(field: InputField, place: Place, object: () => Dictionary): JsonSchema {
-    const { kind, column, mapped } = field.member;
+    const { column, mapped } = field.member;
     if (field.steps.length > 0) return ANY;
     if (field.kind === 'value') return field.schema;
     if (field.kind === 'object') {
       const below = placeInside(field, place, object);
-      const list = (): JsonSchema => listOf(this.objectsAt({ ...below, partial: false, initial: undefined }));
-      if (kind === 'embedded') return isListOfEmbeddeds(field) ? list() : this.objectsAt(below);
-      return union(this.objectsAt(below), list(), ...(column?.nullable ? [NULL] : []));
+      const item = { ...below, partial: false, initial: undefined };
+      return union(
+        ...(field.holds === 'list' ? [] : [this.objectsAt(below)]),
+        ...(field.holds === 'one' ? [] : [listOf(this.objectsAt(item))]),
+        ...(column?.nullable ? [NULL] : []),
+      );
     }
     const forms = this.rowSchemas(field, place);
     const row = union(...forms);

@@ -15,6 +15,9 @@ import { make, rejectionOf, thrownBy } from '../support';
 const serializer = new Serializer({ strict: true });
 const brief = ({ issues }) => issues.map(({ path, code }) => `${path} ${code}`);
 const issuesOf = (...args) => brief(thrownBy(() => serializer.deserialize(...args)));
+const warnings = jest.spyOn(process, 'emitWarning');
+beforeEach(() => warnings.mockReset().mockImplementation());
+afterAll(() => warnings.mockRestore());
 
 describe('many', () => {
   @Writable()
@@ -154,6 +157,101 @@ describe('@Writable({ if })', () => {
     }
     expect(thrownBy(() => serializer.deserialize(Lock, { code: 1 })).message).toMatch(/promise/);
   });
+});
+
+describe('@Writable({ if }) on a row that was found in part', () => {
+  const unlocked = (into) => !into?.locked;
+  class Seal {
+    @Column('boolean') locked;
+    @Column('text') @Writable({ if: unlocked }) text;
+  }
+  @Entity()
+  class Post {
+    #mine = true;
+    @PrimaryColumn('int') id;
+    @Column('boolean', { select: false }) locked;
+    @Column('text') @Writable({ if: unlocked }) body;
+    @Column('text') @Writable({ if: unlocked, reads: ['locked'] }) title;
+    @Column('text') @Writable({ if: (post) => post?.isMine() }) note;
+    @Column(() => Seal) seal;
+    isMine() {
+      return this.#mine;
+    }
+  }
+  @Entity()
+  @Writable({ if: (reply) => !reply?.post?.locked })
+  class Reply {
+    @PrimaryColumn('int') id;
+    @Column('text') text;
+    @ManyToOne(() => Post) post;
+  }
+  const update = (Class, found, body, by = serializer) =>
+    by.deserialize(Class, body, { into: make(Class, { id: 1, ...found }) });
+
+  it('fails for a column that the condition reads, also in an embedded or with select: false', () => {
+    expect(thrownBy(() => update(Post, { body: 'a' }, { body: 'b' }))).toMatchObject({
+      code: 'UNLOADED_COLUMN',
+      message: expect.stringContaining('Post.body may read Post.locked'),
+    });
+    expect(thrownBy(() => update(Post, { locked: false }, { seal: { text: 'b' } })).code).toBe(
+      'UNLOADED_COLUMN',
+    );
+  });
+
+  it('fails for a relation that the condition reads', () => {
+    expect(thrownBy(() => update(Reply, {}, { text: 'b' })).code).toBe('UNLOADED_RELATION');
+    expect(update(Reply, { post: null }, { text: 'b' })).toEqual({ id: 1, post: null, text: 'b' });
+  });
+
+  it('needs no other column, and leaves the entity as it was', () => {
+    const post = update(Post, { locked: true }, { body: 'b', title: 'b', note: 'b' });
+    expect(Object.getOwnPropertyDescriptors(post)).toEqual(
+      Object.getOwnPropertyDescriptors(make(Post, { id: 1, locked: true, note: 'b' })),
+    );
+  });
+
+  it('needs nothing of an entity that has no key yet', () => {
+    expect(update(Post, { id: undefined }, { body: 'b' }).body).toBe('b');
+  });
+
+  it('without strict mode warns once, unless reads names the column', () => {
+    const lax = new Serializer();
+    for (const text of ['a', 'b']) expect(update(Reply, {}, { text }, lax).text).toBe(text);
+    expect(warnings.mock.calls.map(([message]) => message)).toEqual([expect.stringContaining('Reply.post')]);
+    const off = new Serializer({ strict: false });
+    expect(thrownBy(() => update(Post, {}, { title: 'b' }, off)).message).toMatch(
+      /Post.title reads Post.locked/,
+    );
+  });
+
+  it('refuses reads without if, and a name that is no column', () => {
+    expect(() => {
+      class Stray {
+        @Writable({ reads: ['a'] }) a;
+      }
+      serializer.deserialize(Stray, {});
+    }).toThrow('there is no "if"');
+    @Writable({ if: unlocked, reads: ['lockd'] })
+    class Typo {
+      @Column('boolean') locked;
+    }
+    expect(() => serializer.deserialize(Typo, {})).toThrow('"lockd", which is no column');
+  });
+});
+
+it("warns once of a class's @Writable that can open nothing, and of no other", () => {
+  @Writable()
+  class SignUp {
+    name = '';
+  }
+  @Writable()
+  class Grouped {
+    @Writable({ groups: ['staff'] }) name;
+  }
+  for (const Class of [SignUp, SignUp, Grouped]) serializer.deserialize(Class, {});
+  expect(warnings.mock.calls.map(([message]) => message)).toEqual([
+    expect.stringMatching(/SignUp opens no member.*Put @Writable\(\) on each member/),
+  ]);
 });
 
 describe("class-transformer's decorators", () => {

@@ -1,4 +1,4 @@
-import { isPlainObject, isThenable } from '../../contract/objects';
+import { isObject, isPlainObject, isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { idPlansOf } from '../../plan/visibility/ids';
@@ -7,7 +7,6 @@ import { requestForWhole } from '../../runtime/load-requests';
 import { isRawId } from '../../runtime/raw-ids';
 import { peekRelation, relationOwnerOf } from '../../runtime/relation-owner';
 import { asyncRequired, NOT_YET } from '../answers';
-import type { Answers } from '../answers';
 import type { Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { takesOnlyCurrentRows } from '../writability';
@@ -20,42 +19,82 @@ import { idInForeignKey, isSameId, updatesRows } from './nested-rows';
  * - It may hold rows that the client cannot see, and so must not remove.
  * - `value` may update its rows.
  */
-export function currentRows(
-  draft: Draft,
-  field: InputField,
-  value: unknown,
-  { answers }: InputPass,
-): unknown {
+export function currentRows(draft: Draft, field: InputField, value: unknown, pass: InputPass): unknown {
+  const { answers } = pass;
   const held = loadedValueOf(draft, field);
   const { member } = field;
   const { mapped } = member;
   if (!mapped || (held !== undefined && !isRawId(held, member, draft.frame.run))) return held;
 
-  const hidesRows =
-    mapped.many && idPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
-  if (hidesRows && !answers.isAsync)
-    throw asyncRequired(labelOf(member), 'is not loaded, and may hold rows that the client cannot see');
-  if (hidesRows || takesOnlyCurrentRows(member))
-    return answers.isAsync ? storedRows(draft, field, answers) : held;
+  if (mapped.many && mayHideRows(field)) return rowsThatMayBeHidden(draft, field, pass);
+  if (takesOnlyCurrentRows(member)) return answers.isAsync ? storedRows(draft, field, pass) : held;
   const mayUpdate = held === undefined && updatesRows(field) && [value].flat().some(isPlainObject);
-  return mayUpdate ? rowsToUpdate(draft, field, answers) : held;
+  return mayUpdate ? rowsToUpdate(draft, field, pass) : held;
+}
+
+/**
+ * Whether a to-one relation holds a row that the client cannot see, and so cannot have meant to remove with `null`.
+ * It is also true, for this pass, while that row is being loaded.
+ */
+export function holdsHiddenRow(draft: Draft, field: InputField, pass: InputPass): boolean {
+  const { member } = field;
+  if (!draft.isStored || !member.mapped || !mayHideRows(field)) return false;
+  let row = loadedValueOf(draft, field);
+  if (row === undefined && idInForeignKey(field, draft) === null) return false;
+  if (row === undefined || isRawId(row, member, draft.frame.run))
+    row = rowsThatMayBeHidden(draft, field, pass);
+  return row === NOT_YET || (isObject(row) && !isVisible(row, field, draft.frame));
+}
+
+/** Whether a foreign key column belongs to a relation that holds a row which the client cannot see. */
+export function pointsToHiddenRow(draft: Draft, { member }: InputField, pass: InputPass): boolean {
+  return (
+    draft.object[member.name] !== null &&
+    draft.plan.relationsWithColumns.some(
+      (each) => each.member.mapped?.foreignKeys.includes(member.name) && holdsHiddenRow(draft, each, pass),
+    )
+  );
+}
+
+/** All that a to-many relation has in the database. A loaded list does not tell, since it lacks soft-deleted rows. */
+export function rowsWithDeleted(
+  { frame }: Draft,
+  field: InputField,
+  { answers }: InputPass,
+): readonly unknown[] | typeof NOT_YET {
+  const { member } = field;
+  if (!answers.isAsync)
+    throw asyncRequired(labelOf(member), "may have a soft-deleted row with a new row's key");
+  const rows = answers.load(field, requestForWhole(relationOwnerOf(frame), member, frame, member, true));
+  return rows === NOT_YET ? rows : [rows ?? []].flat();
+}
+
+function mayHideRows(field: InputField): boolean {
+  return idPlansOf(field.target(), field.scope()).some(({ reference }) => reference.mayDrop);
+}
+
+function rowsThatMayBeHidden(draft: Draft, field: InputField, pass: InputPass): unknown {
+  if (pass.answers.isAsync) return storedRows(draft, field, pass);
+  throw asyncRequired(labelOf(field.member), 'is not loaded, and may hold rows that the client cannot see');
 }
 
 /**
  * The rows for a nested update. The one in the database counts only if the object's foreign key still points to it.
  */
-function rowsToUpdate(draft: Draft, field: InputField, answers: Answers): unknown {
+function rowsToUpdate(draft: Draft, field: InputField, pass: InputPass): unknown {
   const pointed = idInForeignKey(field, draft);
   if (pointed === null) return null;
-  if (!answers.isAsync) return undefined;
-  const stored = storedRows(draft, field, answers);
+  if (!pass.answers.isAsync) return undefined;
+  const stored = storedRows(draft, field, pass);
   if (!pointed || stored === NOT_YET || isSameId(pointed, primaryKeyOf(stored, field.target()), field))
     return stored;
   return referenceTo(field.target(), pointed);
 }
 
-function storedRows({ frame }: Draft, field: InputField, answers: Answers): unknown {
-  return answers.load(field, requestForWhole(relationOwnerOf(frame), field.member, frame));
+function storedRows({ frame }: Draft, field: InputField, { answers, fetched }: InputPass): unknown {
+  const rows = answers.load(field, requestForWhole(relationOwnerOf(frame), field.member, frame));
+  fetched.push({ rows, field });
+  return rows;
 }
 
 /** What the relation holds now, if it is loaded. */

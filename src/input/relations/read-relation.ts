@@ -9,11 +9,12 @@ import { within } from '../input-pass';
 import { takesNull, type InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
-import { currentRows, isVisible, loadedValueOf } from './current-rows';
+import { currentRows, holdsHiddenRow, isVisible, loadedValueOf, rowsWithDeleted } from './current-rows';
+import { isSoftDeletable } from './fetched-rows';
 import { askFromId } from './from-id';
 import type { PrimaryKey } from './ids';
 import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
-import { isSameId, meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
+import { meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
 import { readSharedKey, sharedKeyOf } from './shared-key';
 
 /** Reads the object of a related row: a new one, or else `into`. */
@@ -51,6 +52,7 @@ class RelationInput {
   private readonly current = new Map<string, Dictionary>();
   /** The rows that it holds and that the client was never shown, and so cannot have meant to remove. */
   private readonly unseen: Dictionary[] = [];
+  private taken: Set<string> | typeof NOT_YET | undefined;
 
   constructor(
     private readonly draft: Draft,
@@ -71,6 +73,7 @@ class RelationInput {
     const { mapped } = this.field.member;
     if (mapped ? mapped.many : isList(value)) return this.readMany(value, at);
     if (value === null && !takesNull(this.field)) return this.pass.report(at, wrongType('', null));
+    if (value === null && holdsHiddenRow(this.draft, this.field, this.pass)) return;
     const related = value === null ? null : this.readOne(value, at);
     if (related === undefined || (related?.row ?? null) === loadedValueOf(this.draft, this.field)) return;
     (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
@@ -139,15 +142,25 @@ class RelationInput {
   /** Saving the new row would overwrite a stored one that has its key, so that must be ruled out. */
   private readNewWithKey(body: Dictionary, key: PrimaryKey, at: InputPath): Related | undefined {
     const { field, draft, pass } = this;
-    if (!draft.isNew && this.held === undefined && !key.includes(undefined))
+    const mayBeStored = !draft.isNew && !key.includes(undefined);
+    if (mayBeStored && this.held === undefined)
       throw asyncRequired(
         labelOf(field.member),
         'is not loaded, so a new row cannot be told from a stored one',
       );
-    if (this.unseen.some((row) => isSameId(key, primaryKeyOf(row, field.target()), field)))
-      return void pass.report(at, NOT_RELATED);
+    const taken = mayBeStored ? (this.taken ??= this.takenKeys()) : undefined;
+    if (taken === NOT_YET) return undefined;
+    if (taken?.has(this.textOf(key))) return void pass.report(at, NOT_RELATED);
     const row = this.readRow(body, undefined, at);
     return row && { row, key };
+  }
+
+  /** The keys that no new row may have, since a hidden or a soft-deleted row of this relation has them. */
+  private takenKeys(): Set<string> | typeof NOT_YET {
+    const { field, draft, pass, unseen } = this;
+    const rows = isSoftDeletable(field.target()) ? rowsWithDeleted(draft, field, pass) : unseen;
+    if (rows === NOT_YET) return rows;
+    return new Set(rows.map((row) => this.textOf(primaryKeyOf(row, field.target()) ?? [])));
   }
 
   private refer(row: Dictionary, at: InputPath): Related | undefined {

@@ -1,4 +1,4 @@
-import { listOf, type JsonSchema } from '../../contract/json-schema';
+import { listOf, type JsonSchema, NULL, union } from '../../contract/json-schema';
 import type { Class } from '../../contract/types';
 import type { MemberModel, ClassModel } from '../../metadata/model';
 import { designTypeOf } from '../../orm/mapping/design-type';
@@ -21,11 +21,28 @@ const BY_TYPE = new Map<unknown, ValueType>([
   [BigInt, { read: readBigint, schema: BIGINT.schema }],
 ]);
 
-/** What a member takes that has no column: by its `@Type`, or else any JSON. */
+/** What a member takes that has no column: by its `@Type`, by its type in TypeScript, or else any JSON. */
 export function declaredType(member: MemberModel, owner: ClassModel): ValueType {
   const one = BY_TYPE.get(member.type);
-  if (!one) return ANY_JSON;
+  if (!one) return orNull(typeInTypeScript(member, owner)) ?? ANY_JSON;
   return isDeclaredAsList(member, owner) ? { read: listReader(one.read), schema: listOf(one.schema) } : one;
+}
+
+/** Text, a number, a boolean or a list. The setter of an `@Accessor` may take another type than the property has. */
+function typeInTypeScript(member: MemberModel, owner: ClassModel): ValueType | undefined {
+  if (member.rules.setter) return undefined;
+  const plainType = (type: unknown): ValueType | undefined =>
+    type === String || type === Number || type === Boolean ? BY_TYPE.get(type) : undefined;
+  if (!isDeclaredAsList(member, owner)) return plainType(designTypeOf(owner.class, member.name));
+  const item = orNull(plainType(classTransformerType(member))) ?? ANY_JSON;
+  return { read: listReader(item.read), schema: listOf(item.schema) };
+}
+
+/** What TypeScript records of a property does not say whether it may be `null`. */
+function orNull(type: ValueType | undefined): ValueType | undefined {
+  return (
+    type && { read: (value) => (value === null ? null : type.read(value)), schema: union(type.schema, NULL) }
+  );
 }
 
 /**
@@ -40,6 +57,17 @@ export function schemaOfText(member: MemberModel, owner: ClassModel): JsonSchema
 
 export function isDeclaredAsList({ name }: MemberModel, owner: ClassModel): boolean {
   return (designTypeOf(owner.class, name) as Class | undefined)?.name === 'Array';
+}
+
+/** Whether a member is declared as this class, or as one that it extends. A union is recorded as `Object`, and is not. */
+export function isDeclaredAsOne({ name }: MemberModel, owner: ClassModel, type: unknown): boolean {
+  const declared = designTypeOf(owner.class, name);
+  return (
+    typeof declared === 'function' &&
+    typeof type === 'function' &&
+    declared !== Object &&
+    (declared === type || type.prototype instanceof declared)
+  );
 }
 
 function readBigint(value: unknown): bigint | Fault {
