@@ -193,8 +193,11 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
 
 /** The class that class-transformer's `@Type` names, if it says which of its members are writable. */
 function writableClassOf(member: MemberModel, models: Models): Class | undefined {
-  const { options, reflectedType } = member.classTransformer?.type ?? {};
-  const type = options?.discriminator || reflectedType === Map ? undefined : classTransformerType(member);
+  const declared = member.classTransformer?.type;
+  const type =
+    declared?.options.discriminator || declared?.reflectedType === Map
+      ? undefined
+      : classTransformerType(member);
   return isClass(type) && models.of(type).properties.some(({ rules }) => rules.writable) ? type : undefined;
 }
 

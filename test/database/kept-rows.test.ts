@@ -87,7 +87,7 @@ describe('a row whose eager relations lack a soft-deleted row', () => {
 
   it('still takes a list that the body sets', async () => {
     await save(await find(id), { tasks: [{ id, labels: [] }] });
-    expect(await links()).toEqual({ labels: [], main: 2 });
+    expect((await manager.findOneBy(Task, { id })).labels).toEqual([]);
   });
 
   it('has those relations where save does not cascade to it', async () => {

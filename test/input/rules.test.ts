@@ -1,3 +1,4 @@
+import { PickType } from '@nestjs/mapped-types';
 import { Transform as ClassTransform, Type as ClassType } from 'class-transformer';
 import { Column, Entity, ManyToOne, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 import {
@@ -248,9 +249,17 @@ it("warns once of a class's @Writable that can open nothing, and of no other", (
   class Grouped {
     @Writable({ groups: ['staff'] }) name;
   }
-  for (const Class of [SignUp, SignUp, Grouped]) serializer.deserialize(Class, {});
+  @Entity()
+  class Member {
+    @PrimaryColumn('int') id;
+    @Column('text') name;
+  }
+  @Writable()
+  class Rename extends PickType(Member, ['name']) {}
+  for (const Class of [SignUp, SignUp, Grouped, Rename]) serializer.deserialize(Class, {});
   expect(warnings.mock.calls.map(([message]) => message)).toEqual([
     expect.stringMatching(/SignUp opens no member.*Put @Writable\(\) on each member/),
+    expect.stringContaining('Rename opens no member'),
   ]);
 });
 
