@@ -134,6 +134,8 @@ const DEFAULT_LIMITS: Limits = {
   loadedRows: 100_000,
   fields: 1000,
   inputBytes: 16 * 2 ** 20,
+  // Its default follows `inputBytes`.
+  inputValues: undefined,
 };
 const LIMITS = allOptional(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, aSize])));
 

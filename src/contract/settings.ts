@@ -14,6 +14,11 @@ export interface Limits {
   fields: number;
   /** Bytes of text given to `deserialize`. Default 16 MiB. */
   inputBytes: number;
+  /**
+   * Values in a body given to `deserialize`, but for numbers in lists. A form or XML may have half as many, and an
+   * eighth may be entities or ids. Default 2,000,000, or one per 8 bytes where `inputBytes` is raised.
+   */
+  inputValues?: number;
 }
 
 /** Turns a property name into an output key. */

@@ -32,7 +32,7 @@ export function callbackFailed(
   });
 }
 
-function isStackOverflow(error: unknown): boolean {
+export function isStackOverflow(error: unknown): boolean {
   const { name, message } = Object(error) as Partial<Error>;
   return name === 'RangeError' && message === 'Maximum call stack size exceeded';
 }

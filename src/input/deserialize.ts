@@ -1,7 +1,7 @@
 import type { DataSource, EntityManager } from 'typeorm';
 import type { DeserializeOptions, Validator } from '../contract/input';
 import { type Dictionary, isList, isPlainObject } from '../contract/objects';
-import { callbackFailed } from '../errors/failures';
+import { callbackFailed, isStackOverflow } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { RowVisibility } from '../orm/sql/row-visibility';
@@ -10,6 +10,7 @@ import type { Loader } from '../runtime/loaded-relations';
 import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
+import { tooDeepForStack } from './body-limits';
 import { InputPass, type Reading, within } from './input-pass';
 import { plansOfFamily } from './input-plan';
 import { readBody } from './read-body';
@@ -45,8 +46,6 @@ export interface InputCall {
   readonly signal: AbortSignal | undefined;
 }
 
-const ACTIVITY = 'Reading the input';
-
 export function deserialize(input: unknown, call: InputCall): unknown {
   try {
     const { data, reading } = prepare(input, call);
@@ -57,7 +56,7 @@ export function deserialize(input: unknown, call: InputCall): unknown {
     commit(pass);
     return result;
   } catch (error) {
-    throw callbackFailed(error, ACTIVITY);
+    throw failureOf(error);
   }
 }
 
@@ -81,8 +80,13 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     return result;
   } catch (error) {
     call.signal?.throwIfAborted();
-    throw callbackFailed(error, ACTIVITY);
+    throw failureOf(error);
   }
+}
+
+/** What a callback threw has been wrapped by now, so a full stack is the body's doing. */
+function failureOf(error: unknown): Error {
+  return isStackOverflow(error) ? tooDeepForStack(error) : callbackFailed(error, 'Reading the input');
 }
 
 function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading: Reading } {
@@ -95,7 +99,10 @@ function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading
     const own = into && call.planner.world.resolver.ownModel(into);
     return plansOfFamily(own?.hasRules ? own : model, call.planner.root.scope);
   });
-  return { data, reading: { syntax, validator, ignoresUnknownKeys: unknownKeys === 'ignore' } };
+  return {
+    data,
+    reading: { syntax, validator, limits: call.limits, ignoresUnknownKeys: unknownKeys === 'ignore' },
+  };
 }
 
 function read(

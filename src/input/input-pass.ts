@@ -1,10 +1,12 @@
 import type { Validator } from '../contract/input';
 import type { Dictionary } from '../contract/objects';
+import type { Limits } from '../contract/settings';
 import type { InputIssue } from '../errors/input-error';
 import { InputError } from '../errors/input-error';
 import type { ClassModel } from '../metadata/model';
 import type { ObjectFrame } from '../runtime/run';
 import type { Answers } from './answers';
+import { BodyCount } from './body-limits';
 import type { InputField, InputPlan } from './input-plan';
 import type { Syntax } from './text/syntax';
 import type { Fault } from './values/fault';
@@ -65,9 +67,10 @@ export interface Reading {
   /** Set if the input is text without types, as a form is. */
   readonly syntax: Syntax<unknown> | undefined;
   readonly validator: Validator | undefined;
+  readonly limits: Limits;
 }
 
-const MOST_ISSUES = 1000;
+export const MOST_ISSUES = 1000;
 const LONGEST_KEY = 100;
 
 /**
@@ -87,12 +90,15 @@ export class InputPass {
   readonly drafts: Map<unknown, Draft> | undefined;
   /** What parsers threw. It is for the server's log, and never for the client. */
   readonly causes: unknown[] = [];
+  /** Counts the objects that were read, and the ids in lists. */
+  readonly rows: BodyCount;
 
   constructor(
     readonly reading: Reading,
     readonly answers: Answers,
   ) {
     this.drafts = reading.validator && new Map();
+    this.rows = new BodyCount(reading.limits, 'objects and ids');
   }
 
   report(at: InputPath | undefined, { code, message, below }: Fault): void {

@@ -1,3 +1,5 @@
+import { endOf, positionOf } from './decode-text';
+
 /** What may come next. `first` is straight after a bracket, which may also be closed at once. */
 type Expected = 'value' | 'first item' | 'item' | 'first key' | 'key' | 'colon' | 'comma' | 'end';
 
@@ -32,13 +34,7 @@ const BAD_VALUES: readonly (readonly [RegExp, string])[] = [
 export function describeSyntaxFault(text: string): string {
   if (text.trim() === '') return 'It is empty, but must be JSON.';
   const { at, cause } = firstFault(text);
-  let [line, column] = [1, 1];
-  let previous = '';
-  for (const character of text.slice(0, at)) {
-    if (character !== '\r' && character !== '\n') column++;
-    else if (previous + character !== '\r\n') [line, column] = [line + 1, 1];
-    previous = character;
-  }
+  const { line, column } = positionOf(text, at);
   return `It is not valid JSON. Look at line ${line}. At column ${column}: ${cause}`;
 }
 
@@ -103,9 +99,4 @@ function causeAt(text: string, at: number, expected: Expected, closer: string | 
   const rest = text.slice(at, at + 5);
   if (['true', 'false', 'null'].some((word) => word.startsWith(rest))) return CUT_OFF;
   return among(BAD_VALUES) ?? 'A value must come here.';
-}
-
-function endOf(sticky: RegExp, text: string, at: number): number | undefined {
-  sticky.lastIndex = at;
-  return sticky.test(text) ? sticky.lastIndex : undefined;
 }

@@ -1,5 +1,7 @@
 import type { DeserializeOptions } from '../contract/input';
+import { once } from '../contract/memo';
 import type { Limits } from '../contract/settings';
+import { BodyCount } from './body-limits';
 import type { InputPlan } from './input-plan';
 import { dataOf } from './parse-json';
 import { formSyntax } from './text/form';
@@ -16,21 +18,24 @@ export interface Body {
   readonly syntax?: Syntax<unknown>;
 }
 
-/** @param plans Those of the classes that the body's objects may have. Only formats without types need them. */
+/** @param makePlans Gives those of the classes that the body's objects may have. Only formats without types need them. */
 export function readBody(
   input: unknown,
   { format, many, into }: Pick<DeserializeOptions, 'format' | 'many' | 'into'>,
   limits: Limits,
-  plans: () => readonly InputPlan[],
+  makePlans: () => readonly InputPlan[],
 ): Body {
+  if (format !== 'form' && format !== 'xml') return { data: dataOf(input, new BodyCount(limits, 'values')) };
+  const plans = once(makePlans);
   if (format === 'xml') {
-    const { part, isList } = rootOf(parseXml(input, limits), plans(), many);
+    const root = parseXml(input, new BodyCount(limits, 'elements and attributes'));
+    const { part, isList } = rootOf(root, plans(), many);
     return typedBody(part, xmlSyntax(into !== undefined), isList, plans());
   }
-  if (format !== 'form') return { data: dataOf(input, limits) };
 
-  const root = parseForm(input, limits, (key) => plans().some(({ fields }) => fields.has(key)));
-  const syntax = formSyntax(limits);
+  const count = new BodyCount(limits, 'fields and values inside them');
+  const root = parseForm(input, count, (key) => plans().some(({ fields }) => fields.has(key)));
+  const syntax = formSyntax(count);
   const isEmptyList = many === true && Object.keys(root ?? [0]).length === 0;
   return typedBody(isEmptyList ? [] : root, syntax, isEmptyList || syntax.isList(root), plans());
 }

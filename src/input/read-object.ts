@@ -38,6 +38,7 @@ export function readObject(
 ): Dictionary | undefined {
   if (body instanceof Fault) return void pass.report(at, body);
   if (!isRecord(body)) return void pass.report(at, wrongType('an object', body));
+  pass.rows.add();
   const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, pass);
   if (!model) return undefined;
 

@@ -1,3 +1,4 @@
+import { parseXml, XmlError } from '@rgrove/parse-xml';
 import {
   ChildEntity,
   Column,
@@ -198,6 +199,10 @@ it.each([
   ['<lamp><name>a&hunter2;</name></lamp>', 'Look at line 1. At column 14: An & must be written as &amp;'],
   ['<!DOCTYPE lamp [<!ENTITY e "hunter2">]><lamp><name>&e;</name></lamp>', 'No entity of a DTD is known'],
   ['<lamp><x:name>hunter2</x:name></lamp>', 'Look at line 1. The prefix "x" is not declared.'],
+  ['<lamp>😀hunter2\v</lamp>', 'At column 15: Invalid character.'],
+  ['<lamp>hunter2&#0;</lamp>', 'At column 14: An & must'],
+  ['<lamp a="hunter2" a=""/>', 'Duplicate attribute: a.'],
+  ['<lamp><a xmlns:x="u"/>\n<x:b/></lamp>', 'Look at line 2. The prefix "x" is not declared.'],
   ['{"name":"hunter2"}', 'Root element is missing'],
   [' ', 'It is empty, but must be XML.'],
   [{ lamp: {} }, 'Must be XML, as text or bytes.'],
@@ -209,7 +214,7 @@ it.each([
 });
 
 it('has the limits of JSON', () => {
-  const small = new Serializer({ strict: true, limits: { depth: 3, inputBytes: 1_000_000 } });
+  const small = new Serializer({ strict: true, limits: { depth: 3, inputBytes: 250_000 } });
   const codeOf = (xml) => thrownBy(() => small.deserialize(Lamp, xml, { format: 'xml' })).code;
   const nested = (depth) => '<a>'.repeat(depth) + '</a>'.repeat(depth);
   expect([nested(4), nested(5), nested(30_000), nested(40_000)].map(codeOf)).toEqual([
@@ -218,6 +223,39 @@ it('has the limits of JSON', () => {
     'LIMIT_DEPTH',
     'LIMIT_INPUT',
   ]);
+});
+
+it('reads and refuses what a conforming parser does, whichever character is changed', () => {
+  class Note {
+    @Writable() @Column('text', { nullable: true }) @XmlAttribute() by;
+    @Writable() @Column('text', { nullable: true }) text;
+  }
+  const sample =
+    `<?xml version="1.0" encoding='UTF-8' standalone="no"?>\r\n<!DOCTYPE n SYSTEM "n" [<!ENTITY e "]">]><!-- c -->` +
+    `<n by = 'a\t\r\n&#10;"'><text >&lt;&#xE9;😀\r\r\n]]<![CDATA[<&]]><?p i?>.<!---->é</text ></n>\n<?p?>`;
+  const outcomeOf = (work) => {
+    try {
+      return work();
+    } catch (error) {
+      return error instanceof XmlError || error.issues[0].code === 'SYNTAX' ? 'malformed' : 'no note';
+    }
+  };
+  const ours = (xml) => ({ ...read(xml, {}, Note) });
+  expect(ours(sample)).toEqual({ by: 'a  \n"', text: '<é😀\n\n]]<&.é' });
+  for (let at = 1; at < sample.length; at++) {
+    for (const put of ['', '<', '>', '&', '"', '-', ' ']) {
+      const xml = sample.slice(0, at) + put + sample.slice(at + 1);
+      const root = outcomeOf(() => parseXml(xml).root);
+      const note = outcomeOf(() => ours(xml));
+      const expected =
+        root === 'malformed' || note === 'malformed' || note === 'no note'
+          ? root === 'malformed'
+            ? root
+            : 'no note'
+          : { by: root.attributes.by, text: root.children.find(({ name }) => name === 'text').text };
+      expect([xml, note]).toEqual([xml, expected]);
+    }
+  }
 });
 
 it('matches names by their namespace, whatever the prefix', () => {

@@ -84,7 +84,7 @@ class RelationInput {
     if (!isList(value)) return this.pass.report(at, wrongType('a list', value));
     const seen = new Set<string>();
     const items = Array.from(value).flatMap((item, index) => {
-      const related = this.readOne(item, within(at, index));
+      const related = this.pass.rows.atLeastOne(() => this.readOne(item, within(at, index)));
       const key = related && (related.key ?? primaryKeyOf(related.row, this.field.target()));
       if (key && seen.has(this.textOf(key)))
         this.pass.report(within(at, index), new Fault('DUPLICATE', 'Is in the list twice.'));

@@ -1,7 +1,8 @@
 import { type Dictionary, isIndexKey, isList, isPlainObject } from '../../contract/objects';
-import type { Limits } from '../../contract/settings';
 import { InputError } from '../../errors/input-error';
+import type { BodyCount } from '../body-limits';
 import { dataOf } from '../parse-json';
+import { objectOfSent } from '../sent-keys';
 import { Fault } from '../values/fault';
 import type { Syntax } from './syntax';
 
@@ -9,12 +10,12 @@ const NO_JSON = new Fault('FORMAT', 'Must be JSON text.');
 const NO_OBJECT = new Fault('TYPE', 'Must be an object, with keys such as a[b] or a.b.');
 
 /** The syntax of what `parseForm` gives: text, lists for repeated keys, and objects, whose keys may be list indexes. */
-export function formSyntax(limits: Limits): Syntax<unknown> {
+export function formSyntax(count: BodyCount): Syntax<unknown> {
   const plain = plainSyntax(true);
   const jsonOf = (node: unknown): unknown => {
     if (typeof node !== 'string') return plain.plainOf(node);
     try {
-      return dataOf(node, limits);
+      return dataOf(node, count);
     } catch (error) {
       if (error instanceof InputError && error.code === 'INVALID_INPUT') return NO_JSON;
       throw error;
@@ -58,7 +59,7 @@ function plainOf(node: unknown): unknown {
   )
     return itemsOf(node).map(plainOf);
   return isPlainObject(node)
-    ? Object.fromEntries(Object.entries(node).map(([key, inner]) => [key, plainOf(inner)]))
+    ? objectOfSent(Object.entries(node).map(([key, inner]) => [key, plainOf(inner)]))
     : node;
 }
 

@@ -2,14 +2,18 @@ import { types } from 'node:util';
 import { type Dictionary, isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Limits } from '../../contract/settings';
 import { InputError } from '../../errors/input-error';
-import { textOf, tooDeep } from '../decode-text';
+import { type BodyCount, checkSize } from '../body-limits';
+import { endOf, replaceEach, textOf } from '../decode-text';
 import { type InputPath, textOfPath, within } from '../input-pass';
 import { dataOf } from '../parse-json';
+import { avoidEmptySlots } from '../sent-keys';
 import { Fault } from '../values/fault';
 
 type Pair = readonly [key: string, value: unknown];
 
-const NESTED_KEY = /^[^[\].]+(\.[^[\].]+|\[[^[\]]*\])+$/;
+const FIRST_NAME = /[^[\].]+/y;
+const NEXT_NAME = /\.[^[\].]+|\[[^[\]]*\]/y;
+const ESCAPES = /\++|(?:%[\da-f][\da-f])+/gi;
 const FIRST_IS_INDEX = /^\[\d*\]/;
 const FILE = new Fault('TYPE', 'Must be text, but it is a file.');
 
@@ -17,16 +21,17 @@ const FILE = new Fault('TYPE', 'Must be text, but it is a file.');
  * Reads a query string or a form body into nested objects of text. They have no prototype, so no key can reach one.
  * @param isOwnKey Whether a key with a dot or a bracket is the name of a member, and so does not nest.
  */
-export function parseForm(input: unknown, limits: Limits, isOwnKey: (key: string) => boolean): unknown {
-  const pairs = pairsOf(input, limits);
-  if (!pairs) return dataOf(input, limits);
-  const tree = new FormTree();
+export function parseForm(input: unknown, count: BodyCount, isOwnKey: (key: string) => boolean): unknown {
+  const pairs = pairsOf(input, count.limits);
+  if (!pairs) return dataOf(input, count);
+  const tree = new FormTree(count);
   for (const [key, value] of pairs) {
-    const names = isOwnKey(key) ? [key] : namesOf(key);
-    if (names.length > limits.depth) throw tooDeep(limits);
+    const names = isOwnKey(key) ? [key] : namesOf(key, count);
+    count.add();
+    count.addInside(value, names.length);
     tree.add(names, value);
   }
-  return dataOf(tree.root, limits);
+  return tree.root;
 }
 
 class FormTree {
@@ -35,14 +40,19 @@ class FormTree {
   private readonly made = new Set<unknown>([this.root]);
   private readonly nextIndexes = new Map<Dictionary, number>();
 
+  constructor(private readonly count: BodyCount) {}
+
   add(names: readonly string[], value: unknown): void {
     let object = this.root;
     names.forEach((given, position) => {
       const name = given === '' && position > 0 ? this.freeIndexIn(object) : given;
       const held = object[name];
       const isLast = position === names.length - 1;
-      if (held === undefined) object[name] = isLast ? value : this.keep(Object.create(null));
-      else if (isLast && isList(held) && this.made.has(held)) (held as unknown[]).push(value);
+      if (held === undefined) {
+        this.count.addName(given);
+        avoidEmptySlots(object, name);
+        object[name] = isLast ? value : this.keep(Object.create(null));
+      } else if (isLast && isList(held) && this.made.has(held)) (held as unknown[]).push(value);
       else if (isLast && !isPlainObject(held)) object[name] = this.keep([held, value].flat());
       else if (isLast || isList(held) || !this.made.has(held)) throw conflictAt(names.slice(0, position + 1));
       object = object[name] as Dictionary;
@@ -58,6 +68,7 @@ class FormTree {
   }
 
   private keep(part: unknown): unknown {
+    this.count.add();
     this.made.add(part);
     return part;
   }
@@ -71,51 +82,60 @@ function conflictAt(names: readonly string[]): InputError {
 }
 
 /** `a[b].c` has the names `a`, `b` and `c`. A key that is not made in that way is one name. */
-function namesOf(key: string): string[] {
+function namesOf(key: string, count: BodyCount): string[] {
   const text = key.replace(FIRST_IS_INDEX, (first) => first.slice(1, -1));
-  if (!NESTED_KEY.test(text)) return [text];
-  return Array.from(text.matchAll(/\[([^[\]]*)\]|[^[\].]+/g), ([whole, inner]) => inner ?? whole);
+  let at = endOf(FIRST_NAME, text, 0);
+  if (at === undefined) return [text];
+  const names = [text.slice(0, at)];
+  while (at < text.length) {
+    const end = endOf(NEXT_NAME, text, at);
+    if (end === undefined) return [text];
+    count.checkDepth(names.push(text.slice(at + 1, text[at] === '[' ? end - 1 : end)));
+    at = end;
+  }
+  return names;
 }
 
-function pairsOf(input: unknown, limits: Limits): Pair[] | undefined {
+/** The pairs are made one by one, so that a form with too many is refused before they fill the heap. */
+function pairsOf(input: unknown, limits: Limits): Iterable<Pair> | undefined {
   const bytes = types.isAnyArrayBuffer(input) ? new Uint8Array(input) : input;
   if (typeof bytes === 'string' || types.isUint8Array(bytes)) return pairsOfText(textOf(bytes, limits));
-  if (isPlainObject(input))
-    // A framework that leaves `a[]` as it is gives its values as one list.
-    return Object.entries(input).flatMap(([key, value]) =>
-      key.endsWith('[]') && isList(value) ? value.map((item): Pair => [key, item]) : [[key, value] as Pair],
-    );
-  if (!/URLSearchParams|FormData/.test(Object.prototype.toString.call(input))) return undefined;
+  if (isPlainObject(input)) return pairsOfObject(input);
+  const isPairs = /URLSearchParams|FormData/.test(Object.prototype.toString.call(input));
+  return isPairs ? pairsOfFormData(input as Iterable<Pair>, limits) : undefined;
+}
 
-  const pairs = [...(input as Iterable<Pair>)];
-  textOf(
-    pairs
-      .flat()
-      .filter((each) => typeof each === 'string')
-      .join(''),
-    limits,
-  );
-  // A browser sends an empty file for an input in which none was chosen.
-  return pairs
-    .filter(([, value]) => !isObject(value) || value.size !== 0 || value.name !== '')
-    .map(([key, value]) => [key, typeof value === 'string' ? value : FILE]);
+function* pairsOfObject(object: Dictionary): Generator<Pair> {
+  for (const key of Object.keys(object)) {
+    const value = object[key];
+    // A framework that leaves `a[]` as it is gives its values as one list.
+    for (const item of key.endsWith('[]') && isList(value) ? value : [value]) yield [key, item];
+  }
+}
+
+function* pairsOfFormData(pairs: Iterable<Pair>, limits: Limits): Generator<Pair> {
+  let bytes = 0;
+  for (const [key, value] of pairs) {
+    const isText = typeof value === 'string';
+    checkSize((bytes += Buffer.byteLength(key) + (isText ? Buffer.byteLength(value) : 0)), limits);
+    // A browser sends an empty file for an input in which none was chosen.
+    if (!isObject(value) || value.size !== 0 || value.name !== '') yield [key, isText ? value : FILE];
+  }
 }
 
 /** Unlike `URLSearchParams`, it refuses escapes that are not UTF-8, rather than putting U+FFFD in their place. */
-function pairsOfText(text: string): Pair[] {
-  return text
-    .replace(/^\?|\r?\n$/g, '')
-    .split('&')
-    .filter((pair) => pair !== '')
-    .map((pair) => {
-      const [key = '', ...value] = pair.split('=');
-      return [unescaped(key), unescaped(value.join('='))];
-    });
+function* pairsOfText(text: string): Generator<Pair> {
+  for (const [pair] of text.replace(/^\?|\r?\n$/g, '').matchAll(/[^&]+/g)) {
+    const at = pair.indexOf('=');
+    yield at < 0 ? [unescaped(pair), ''] : [unescaped(pair.slice(0, at)), unescaped(pair.slice(at + 1))];
+  }
 }
 
 function unescaped(text: string): string {
   try {
-    return text.replaceAll('+', ' ').replace(/(?:%[\da-f]{2})+/gi, decodeURIComponent);
+    return replaceEach(text, ESCAPES, (run) =>
+      run.startsWith('+') ? ' '.repeat(run.length) : decodeURIComponent(run),
+    );
   } catch {
     throw new InputError([
       { path: '', code: 'ENCODING', message: 'Its percent escapes are not UTF-8. Send it as UTF-8.' },

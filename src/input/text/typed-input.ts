@@ -1,6 +1,7 @@
 import { type Dictionary, setKey } from '../../contract/objects';
 import { dialectOf } from '../../orm/mapping/dialect';
 import { type InputField, type InputPlan, isListOfEmbeddeds, plansInside } from '../input-plan';
+import { setSentKey } from '../sent-keys';
 import { inlineHasKey } from '../slot';
 import { columnType } from '../values/column-type';
 import { isDeclaredAsList, schemaOfText } from '../values/declared-type';
@@ -30,7 +31,7 @@ export function typedObject<Node>(node: Node, plans: readonly InputPlan[], synta
     const field = fieldAt(key, named ? [named, ...plans] : plans);
     // A member's parser gets the text as it was sent, but is spared an empty value that means `null`.
     const isTyped = field && (field.steps.length === 0 || meansNull(inner, field, syntax));
-    setKey(object, key, isTyped ? typedValue(inner, field, syntax) : syntax.plainOf(inner));
+    setSentKey(object, key, isTyped ? typedValue(inner, field, syntax) : syntax.plainOf(inner));
   }
   if (named?.model.discriminator)
     setKey(object, named.model.discriminator.key, named.model.discriminator.value);

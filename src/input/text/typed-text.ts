@@ -1,5 +1,6 @@
 import { ANY, type JsonSchema } from '../../contract/json-schema';
-import { type Dictionary, isList, isPlainObject, setKey } from '../../contract/objects';
+import { type Dictionary, isList, isPlainObject } from '../../contract/objects';
+import { setSentKey } from '../sent-keys';
 import { sameNumber } from '../values/digits';
 import { Fault, type Reader } from '../values/fault';
 import type { Syntax } from './syntax';
@@ -100,7 +101,7 @@ function asObject<Node>(
   for (const [key, inner] of entries) {
     const value = typedText(inner, (Object.hasOwn(properties, key) && properties[key]) || ANY, syntax);
     if (value instanceof Fault) return value;
-    setKey(object, key, value);
+    setSentKey(object, key, value);
   }
   return object;
 }

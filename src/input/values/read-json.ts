@@ -1,8 +1,9 @@
 import { ANY } from '../../contract/json-schema';
-import { isList, isPlainObject, setKey } from '../../contract/objects';
+import { isList, isPlainObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import type { Dialect } from '../../orm/mapping/dialect';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
+import { setSentKey } from '../sent-keys';
 import { Fault, wrongType } from './fault';
 import type { Reader, ValueType } from './fault';
 import { listReader } from './read-list';
@@ -48,7 +49,7 @@ function jsonReader({ readString, readKey, depth }: JsonLimits): Reader {
       const name = readKey?.(key);
       const read = name instanceof Fault ? name : copyOf(inner, level + 1, value);
       if (read instanceof Fault) return new Fault(read.code, read.message);
-      setKey(copy, key, read);
+      setSentKey(copy, key, read);
     }
     return copy;
   };

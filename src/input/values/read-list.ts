@@ -4,9 +4,13 @@ import { Fault, type Reader, wrongType } from './fault';
 export function listReader(readItem: Reader): Reader {
   return (value) => {
     if (!isList(value)) return wrongType('a list', value);
-    const items = Array.from(value, (item) => readItem(item));
-    const index = items.findIndex((item) => item instanceof Fault);
-    const fault = items[index];
-    return fault instanceof Fault ? new Fault(fault.code, fault.message, [index, ...fault.below]) : items;
+    // A list that is filled from empty keeps room for more, which doubles the memory of a million short ones.
+    const items = new Array<unknown>(value.length);
+    for (let index = 0; index < items.length; index++) {
+      const item = readItem(value[index]);
+      if (item instanceof Fault) return new Fault(item.code, item.message, [index, ...item.below]);
+      items[index] = item;
+    }
+    return items;
   };
 }

@@ -1,6 +1,7 @@
 import { listOf } from '../../contract/json-schema';
 import { ENTRY, isXmlName } from '../../contract/xml';
 import { quote } from '../../errors/wording';
+import { objectOfSent } from '../sent-keys';
 import { plainSyntax } from '../text/form';
 import type { Syntax } from '../text/syntax';
 import { typedText } from '../text/typed-text';
@@ -80,11 +81,11 @@ function itemsOf(part: XmlPart): XmlPart[] {
 function plainOf(part: XmlPart): unknown {
   const text = textOf(part);
   if (text !== undefined) return text;
-  const entries = part.fault ?? (isList(part) ? [...itemsOf(part).entries()] : entriesOf(part, layoutOf([])));
+  const entries =
+    part.fault ??
+    (isList(part) ? itemsOf(part).map((item) => ['', item] as const) : entriesOf(part, layoutOf([])));
   if (entries instanceof Fault) return entries;
   const plain = [...entries].map(([key, inner]) => [key, plainOf(inner)] as const);
   const values = plain.map(([, value]) => value);
-  return (
-    values.find((value) => value instanceof Fault) ?? (isList(part) ? values : Object.fromEntries(plain))
-  );
+  return values.find((value) => value instanceof Fault) ?? (isList(part) ? values : objectOfSent(plain));
 }
