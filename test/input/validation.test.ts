@@ -1,18 +1,31 @@
+import { Type } from 'class-transformer';
 import {
   IsEmail,
   IsOptional,
+  IsUrl,
   Length,
   MaxLength,
   Min,
   MinLength,
   Validate,
+  ValidateBy,
   ValidateNested,
   ValidatorConstraint,
 } from 'class-validator';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
-import { Accessor, Exclude, Inline, ReadOnly, Serializer, Transform, Writable } from 'typeorm-serializer';
+import {
+  Accessor,
+  Discriminator,
+  Exclude,
+  Inline,
+  ReadOnly,
+  Serializer,
+  Transform,
+  Type as OwnType,
+  Writable,
+} from 'typeorm-serializer';
 import { classValidator } from 'typeorm-serializer/class-validator';
-import { make, rejectionOf, thrownBy } from '../support';
+import { make, range, rejectionOf, thrownBy } from '../support';
 
 class Home {
   @Column('varchar', { nullable: true }) @IsOptional() @Length(4) zipCode;
@@ -158,4 +171,127 @@ it('never passes over an async check', async () => {
   expect(thrownBy(() => serializer.deserialize(Account, {}, { validate: async () => [] })).code).toBe(
     'ASYNC_REQUIRED',
   );
+});
+
+describe('a constraint that gives a promise without saying so', () => {
+  const Asks = (validate, options = {}) => ValidateBy({ name: 'asks', validator: { validate } }, options);
+  class Login {
+    @Asks(async (name) => name === 'free') name;
+  }
+  @Writable()
+  class Account {
+    @Column('text', { nullable: true }) @IsOptional() @Asks(async () => false) name;
+    @Column('text', { nullable: true }) @IsOptional() @Asks(() => Promise.reject(new Error('down'))) mail;
+    @Column('simple-array', { nullable: true }) @IsOptional() @Asks(async () => false, { each: true }) tags;
+    @Column('simple-json', { nullable: true }) @Writable() @Type(() => Login) @ValidateNested() login;
+  }
+
+  it.each([
+    [{ name: 'a' }, 'Account'],
+    [{ mail: 'a' }, 'Account'],
+    [{ tags: ['a'] }, 'Account'],
+    [{ login: { name: 'a' } }, 'Login'],
+  ])('needs deserializeAsync for %j', (body, owner) => {
+    expect(thrownBy(() => serializer.deserialize(Account, body))).toMatchObject({
+      code: 'ASYNC_REQUIRED',
+      message: `${owner} has an async class-validator constraint. Use deserializeAsync.`,
+    });
+  });
+
+  it('is awaited there', async () => {
+    const body = { name: 'a', login: { name: 'free' } };
+    expect(brief(await rejectionOf(serializer.deserializeAsync(Account, body)))).toEqual(['name INVALID']);
+  });
+});
+
+describe('a JSON column whose class depends on its data', () => {
+  class Media {}
+  class Photo extends Media {
+    @IsUrl() url;
+  }
+  class Clip extends Media {
+    @Min(1) seconds;
+  }
+  const subTypes = [
+    { name: 'photo', value: Photo },
+    { name: 'clip', value: Clip },
+  ];
+  const Json = () => (target, name) => {
+    Column('simple-json', { nullable: true })(target, name);
+    ValidateNested()(target, name);
+    Writable()(target, name);
+  };
+  @Writable()
+  class Post {
+    @Column('text', { nullable: true }) kind;
+    @Json() @Type(() => Media, { discriminator: { property: 'kind', subTypes } }) media;
+    @Json() @Type(({ object }) => (object.kind === 'photo' ? Photo : Clip)) cover;
+    @Json() @Type(() => Photo) @Reflect.metadata('design:type', Map) sizes;
+  }
+  const [good, bad] = ['https://example.com/a.png', 'nope'].map((url) => ({ kind: 'photo', url }));
+
+  it.each([
+    [{ media: bad }, 'media.url'],
+    [{ media: [good, { kind: 'clip', seconds: 0 }] }, 'media.1.seconds'],
+    [{ kind: 'photo', cover: { url: 'nope' } }, 'cover.url'],
+    [{ sizes: { small: { url: good.url }, large: { url: 'nope' } } }, 'sizes.large.url'],
+  ])('judges %j by the rules of that class', (body, path) => {
+    expect(brief(thrownBy(() => serializer.deserialize(Post, body)))).toEqual([`${path} INVALID`]);
+    const into = make(Post, { kind: 'clip', media: null, cover: null, sizes: null });
+    expect(brief(thrownBy(() => serializer.deserialize(Post, body, { into })))).toEqual([`${path} INVALID`]);
+  });
+
+  it('passes what meets them', () => {
+    const body = { kind: 'clip', media: good, cover: { seconds: 1 }, sizes: { small: { url: good.url } } };
+    expect(serializer.deserialize(Post, body)).toEqual(body);
+  });
+
+  it('follows @Discriminator too, in what is stored', () => {
+    @Discriminator({ map: { round: () => Round } })
+    class Shape {}
+    @Writable()
+    class Round extends Shape {}
+    @Writable()
+    class Drawing {
+      @Column('simple-json') @OwnType(() => Shape) shape;
+    }
+    const validate = jest.fn();
+    serializer.deserialize(Drawing, {}, { into: make(Drawing, { shape: { type: 'round' } }), validate });
+    expect(validate.mock.calls[0][0].shape).toBeInstanceOf(Round);
+  });
+});
+
+it('looks at each member a fixed number of times, however wide the row is', () => {
+  const searchesFor = (width) => {
+    @Writable()
+    class Wide {}
+    const names = range(width, (index) => `c${index}`);
+    for (const name of names) Column('int')(Wide.prototype, name);
+    const body = Object.fromEntries(names.map((name) => [name, 1]));
+    const into = make(Wide, Object.fromEntries(names.map((name) => [name, 0])));
+    const read = () =>
+      serializer.deserialize(Wide, body, {
+        into,
+        validate: () => names.map((path) => ({ path, message: '' })),
+      });
+    thrownBy(read);
+    let steps = 0;
+    const spies = ['find', 'findLast', 'some'].map((method) => {
+      const search = Array.prototype[method];
+      return jest.spyOn(Array.prototype, method).mockImplementation(function (test) {
+        return search.call(this, (...args) => (steps++, test(...args)));
+      });
+    });
+    const { issues } = thrownBy(read);
+    for (const spy of spies) spy.mockRestore();
+    expect(issues).toHaveLength(width);
+    return steps;
+  };
+  expect(searchesFor(100)).toBeLessThanOrEqual(searchesFor(10) * 10);
+});
+
+it('keeps a bounded number of the errors of a validator that trips on every row', () => {
+  const body = [{}, ...range(1500, () => ({ mail_address: 'a' }))];
+  const error = thrownBy(() => serializer.deserialize(Member, body, { validate: (member) => member.no.no }));
+  expect([brief(error), error.cause.errors.length]).toEqual([['0.mail_address REQUIRED'], 1000]);
 });

@@ -1,5 +1,7 @@
+import { remember } from '../../contract/memo';
 import { isList, isObject } from '../../contract/objects';
 import { type Draft, InputPass, textOfPath } from '../input-pass';
+import type { InputField, InputPlan } from '../input-plan';
 import { draftOf, passesStrategies, pathOfField, slotOf } from '../slot';
 import { Preview } from './preview';
 
@@ -9,6 +11,8 @@ interface Place {
   /** Whether the call creates it, or the entity that it is embedded in. */
   readonly isNew: boolean;
 }
+
+const fieldsOfPlans = new WeakMap<InputPlan, Map<string, InputField>>();
 
 /**
  * Turns a validator's path, such as `address.zipCode`, into the client's, such as `address.zip_code`. It gives
@@ -23,9 +27,7 @@ export function clientPathOf(
 ): string | undefined {
   const inObject = ({ draft, isNew }: Place, [name, ...rest]: readonly string[]): string | undefined => {
     if (name === undefined) return textOfPath(draft.at);
-    const { writable } = draft.plan;
-    const field =
-      writable.find(({ member }) => member.name === name) ?? writable.find(({ key }) => key === name);
+    const field = writableByName(draft.plan).get(name);
     if (!field || !passesStrategies(field, draft)) return undefined;
     const at = pathOfField(field, draft.at);
     const isJudged = isNew || preview.changeOf(draft, field) !== undefined;
@@ -48,4 +50,12 @@ export function clientPathOf(
     return isJudged && below.length === 0 ? textOfPath(at, index === undefined ? [] : [index]) : undefined;
   };
   return inObject({ draft: root, isNew: root.isNew }, names);
+}
+
+/** A validator may name a member by its property or by its key. Where the two clash, the property counts. */
+function writableByName(plan: InputPlan): Map<string, InputField> {
+  return remember(fieldsOfPlans, plan, () => {
+    const byKey = plan.writable.map((field) => [field.key, field] as const);
+    return new Map([...byKey, ...plan.writable.map((field) => [field.member.name, field] as const)]);
+  });
 }

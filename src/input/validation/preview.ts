@@ -1,12 +1,22 @@
 import { remember } from '../../contract/memo';
 import { defineKey, type Dictionary, isClass, isList, isObject, isPlainObject } from '../../contract/objects';
 import type { Class } from '../../contract/types';
-import type { ClassModel } from '../../metadata/model';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import { tagOf } from '../../plan/class-transformer/discriminator';
 import { classTransformerType } from '../../plan/class-transformer/values';
 import type { World } from '../../plan/plan-options';
 import { type Change, type Draft, InputPass } from '../input-pass';
 import type { InputField } from '../input-plan';
 import { loadedValueOf } from '../relations/current-rows';
+import { avoidEmptySlots } from '../sent-keys';
+
+/** The member that holds a value, and the object that has that member. Its `@Type` may depend on either. */
+interface Holder {
+  readonly member: MemberModel;
+  readonly owner: Dictionary;
+}
+
+const membersByName = new WeakMap<ClassModel, Map<string, MemberModel>>();
 
 /**
  * Makes copies of the objects that were read, as they will be once the changes are made. A member with a setter holds
@@ -14,28 +24,28 @@ import { loadedValueOf } from '../relations/current-rows';
  */
 export class Preview {
   private readonly copies = new Map<unknown, Dictionary>();
-  private readonly changes = new Map<unknown, NonNullable<Change['sets']>[]>();
+  private readonly changes = new Map<unknown, Map<string, NonNullable<Change['sets']>>>();
 
   constructor(
     private readonly pass: InputPass,
     private readonly world: World,
   ) {
     for (const { draft, sets } of pass.changes)
-      if (sets) remember(this.changes, draft.object, () => []).push(sets);
+      if (sets) remember(this.changes, draft.object, () => new Map()).set(sets.name, sets);
   }
 
   /**
    * A copy that shares no object with the entity, since a validator may change what it gets, as class-validator's
    * `whitelist` does. Only values such as dates stay as they are.
-   * @param type The class that a plain object is given, so that the validator finds the rules of that class.
+   * @param holder It says which class a plain object is given, so that the validator finds the rules of that class.
    */
-  of(value: unknown, type?: unknown): unknown {
-    if (isList(value)) return value.map((item) => this.of(item, type));
+  of(value: unknown, holder?: Holder): unknown {
+    if (isList(value)) return value.map((item) => this.of(item, holder));
     if (!isObject(value)) return value;
     const known = this.copies.get(value);
     if (known) return known;
-    if (isPlainObject(value) && isClass(type) && !isBuiltIn(type))
-      return this.copy(value, this.world.models.of(type), type.prototype);
+    const type = holder && isPlainObject(value) ? this.classOf(value, holder) : undefined;
+    if (type) return this.copy(value, this.world.models.of(type), type.prototype);
     const model = this.pass.drafts?.get(value)?.plan.model ?? this.world.resolver.ownModel(value);
 
     const isValue =
@@ -52,7 +62,27 @@ export class Preview {
   }
 
   changeOf({ object }: Draft, { member }: InputField): Change['sets'] {
-    return this.changes.get(object)?.findLast(({ name }) => name === member.name);
+    return this.changes.get(object)?.get(member.name);
+  }
+
+  /** The class in a member's `@Type`, or the subclass that the object's discriminator names. */
+  private classOf(object: Dictionary, { member, owner }: Holder): Class | undefined {
+    const tag = tagOf(member);
+    const subType = tag?.subTypes.find(({ name }) => name === object[tag.property])?.value;
+    const type = subType ?? member.type ?? classTransformerType(member, owner);
+    if (!isClass(type) || isBuiltIn(type)) return undefined;
+    const { models } = this.world;
+    const model = models.of(type);
+    if (!model.discriminator) return type;
+    const given = object[model.discriminator.key];
+    return models.familyOf(model).find(({ discriminator }) => discriminator?.value === given)?.class ?? type;
+  }
+
+  /** In `@Type(() => Photo) bySize: Map<string, Photo>`, a plain object holds photos. It is not a photo itself. */
+  private ofMember(value: unknown, holder: Holder): unknown {
+    if (holder.member.classTransformer?.type?.reflectedType !== Map || !isPlainObject(value))
+      return this.of(value, holder);
+    return new Map(Object.keys(value).map((key) => [key, this.of(value[key], holder)]));
   }
 
   /** An instance of an unknown class may have private fields, which no copy has. This reads from it, and drops changes. */
@@ -69,24 +99,34 @@ export class Preview {
     return view;
   }
 
-  private copy(object: Dictionary, { properties }: ClassModel, prototype: unknown): Dictionary {
+  private copy(object: Dictionary, model: ClassModel, prototype: unknown): Dictionary {
     const copy = Object.create(prototype as object | null) as Dictionary;
     this.copies.set(object, copy);
-    const set = (key: string, value: unknown): void => {
-      const member = properties.find(({ name }) => name === key);
-      defineKey(
-        copy,
-        key,
-        this.of(value, member && !member.mapped && (member.type ?? classTransformerType(member))),
-      );
-    };
-    for (const key of Object.keys(object)) set(key, object[key]);
-    // A getter may read a private field, which the copy lacks. A lazy relation would send a query.
-    for (const { name, source, column, lazy } of properties) {
-      if (lazy) defineKey(copy, name, copy[lazy.value]);
-      else if (column && source.kind === 'getter') set(name, object[name]);
+    for (const key of Object.keys(object)) {
+      avoidEmptySlots(copy, key);
+      // Defining every key would take time in the square of their number.
+      if (key in copy) defineKey(copy, key, object[key]);
+      else copy[key] = object[key];
     }
-    for (const { name, value } of this.changes.get(object) ?? []) set(name, value());
+    // A getter may read a private field, which the copy lacks. A lazy relation would send a query.
+    for (const { name, source, column, lazy } of model.properties) {
+      if (lazy) defineKey(copy, name, copy[lazy.value]);
+      else if (column && source.kind === 'getter') defineKey(copy, name, object[name]);
+    }
+    for (const { name, value } of this.changes.get(object)?.values() ?? []) defineKey(copy, name, value());
+
+    // The objects inside come last, so that a `@Type` that looks at their owner finds it changed.
+    const members = remember(
+      membersByName,
+      model,
+      () => new Map(model.properties.map((each) => [each.name, each])),
+    );
+    for (const key of Object.keys(copy)) {
+      const value = copy[key];
+      if (!isObject(value)) continue;
+      const member = members.get(key);
+      copy[key] = member && !member.mapped ? this.ofMember(value, { member, owner: copy }) : this.of(value);
+    }
     return copy;
   }
 }

@@ -5,7 +5,7 @@ import { abandon, callbackFailed } from '../../errors/failures';
 import { invalidOption, isSerializerError } from '../../errors/serializer-error';
 import type { World } from '../../plan/plan-options';
 import { asyncRequired } from '../answers';
-import { type Draft, InputPass } from '../input-pass';
+import { type Draft, InputPass, MOST_ISSUES } from '../input-pass';
 import { clientPathOf } from './place-issue';
 import { Preview } from './preview';
 
@@ -19,6 +19,7 @@ export function isSynchronous(context: Context): boolean {
 /** Adds the issues of the call's validator, for each object at the root of the input. */
 export function validate(result: unknown, pass: InputPass, world: World): void {
   const preview = new Preview(pass, world);
+  const isRefused = refusalsOf(pass);
   for (const draft of rootsOf(result, pass)) {
     contextsOfSynchronousCalls.add(draft.frame);
     let issues: unknown;
@@ -31,12 +32,13 @@ export function validate(result: unknown, pass: InputPass, world: World): void {
       abandon(issues);
       throw asyncRequired('The validator');
     }
-    report(issues, draft, preview, pass);
+    report(issues, draft, preview, pass, isRefused);
   }
 }
 
 export async function validateAsync(result: unknown, pass: InputPass, world: World): Promise<void> {
   const preview = new Preview(pass, world);
+  const isRefused = refusalsOf(pass);
   for (const draft of rootsOf(result, pass)) {
     let issues: unknown;
     try {
@@ -44,7 +46,7 @@ export async function validateAsync(result: unknown, pass: InputPass, world: Wor
     } catch (error) {
       issues = failed(error, draft, pass);
     }
-    report(issues, draft, preview, pass);
+    report(issues, draft, preview, pass, isRefused);
   }
 }
 
@@ -56,22 +58,38 @@ function rootsOf(result: unknown, { drafts }: InputPass): Draft[] {
 function failed(error: unknown, { frame, plan }: Draft, pass: InputPass): [] {
   if (pass.issues.length === 0 || isSerializerError(error))
     throw callbackFailed(error, `The validator of ${plan.model.name}`, undefined, frame.data === undefined);
-  pass.causes.push(error);
+  if (pass.causes.push(error) >= MOST_ISSUES) pass.throwIssues();
   return [];
 }
 
-function report(issues: unknown, root: Draft, preview: Preview, pass: InputPass): void {
+/** Tells whether reading refused the value at a path, or one around it or inside it. */
+function refusalsOf({ issues }: InputPass): (path: string) => boolean {
+  const refused = new Set(issues.filter(({ code }) => code !== 'INVALID').map(({ path }) => path));
+  const around = new Set([...refused].flatMap(pathsTo));
+  return (path) => around.has(path) || pathsTo(path).some((each) => refused.has(each));
+}
+
+/** `a.b` gives `a` and `a.b`. */
+function pathsTo(path: string): string[] {
+  return Array.from(path.matchAll(/\.|$/g), ({ index }) => path.slice(0, index));
+}
+
+function report(
+  issues: unknown,
+  root: Draft,
+  preview: Preview,
+  pass: InputPass,
+  isRefused: (path: string) => boolean,
+): void {
   if (issues === undefined) return;
   if (!isList(issues) || !issues.every(isIssue))
     throw invalidOption('A validator must give a list of { path, message }, or nothing.');
-  const refused = pass.issues.filter(({ code }) => code !== 'INVALID').map(({ path }) => `${path}.`);
   for (const { path = [], message } of issues) {
     const names = typeof path === 'string' ? path.split('.').filter(Boolean) : path.map(String);
     const at = clientPathOf(names, root, preview, pass);
     // A value that its column refused is not on the entity, so what a validator says of it is beside the point.
-    const isRefused =
-      names.length > 0 && refused.some((other) => `${at}.`.startsWith(other) || other.startsWith(`${at}.`));
-    if (at !== undefined && !isRefused) pass.add({ path: at, code: 'INVALID', message });
+    if (at !== undefined && !(names.length > 0 && isRefused(at)))
+      pass.add({ path: at, code: 'INVALID', message });
   }
 }
 
