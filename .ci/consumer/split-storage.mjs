@@ -1,4 +1,5 @@
 // Bundled so that class-transformer's decorators write to another storage than the one that the library imports.
+// The library may be in that bundle, or external.
 import assert from 'node:assert/strict';
 import { Exclude } from 'class-transformer';
 import { defaultMetadataStorage } from 'class-transformer/esm5/storage';

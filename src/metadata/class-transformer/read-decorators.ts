@@ -6,6 +6,7 @@ import { remember } from '../../contract/memo';
 import type { Class } from '../../contract/types';
 import { index } from '../../decorators/storage';
 import { DefinitionError } from '../../errors/serializer-error';
+import { fileWithBundledCopy } from './bundled-copy';
 
 /**
  * How class-transformer stores decorators: by class, then by property. Those on the class itself are under
@@ -28,7 +29,7 @@ export interface ClassTransformerMember {
   exposed: boolean;
   name?: string;
   /** The groups and versions of its `@Expose`. They limit output even if that has `toClassOnly`. */
-  limits?: ClassTransformerLimits;
+  limits?: ClassTransformerLimits & { readonly name?: string };
   readonly transforms: TransformMetadata[];
   /** Those with `toClassOnly`. */
   readonly inputTransforms: TransformMetadata[];
@@ -50,7 +51,9 @@ export interface ClassTransformerClass {
 export class ClassTransformerRules {
   private readonly storage: Storage;
 
-  constructor(storage: object = defaultMetadataStorage as object) {
+  constructor(chosen: object | undefined) {
+    const storage = chosen ?? (defaultMetadataStorage as object);
+    if (!chosen) refuseBundledCopy(storage);
     this.storage = remember(verified, storage, () =>
       watch(verify(storage, storage !== defaultMetadataStorage)),
     );
@@ -158,6 +161,17 @@ function verify(candidate: Partial<Storage>, chosenByUser: boolean): Storage {
   throw new DefinitionError(
     "class-transformer's decorators write to another copy of its metadata storage, so what they hide cannot " +
       'be read. Make the bundler prefer the "main" field, or pass the defaultMetadataStorage of ' +
+      "'class-transformer/esm5/storage' as the classTransformerStorage setting.",
+  );
+}
+
+/** `verify` cannot see a copy that is in the application's bundle while this library is not. */
+function refuseBundledCopy(storage: object): void {
+  const file = fileWithBundledCopy(storage);
+  if (file === undefined) return;
+  throw new DefinitionError(
+    `${file} has class-transformer bundled into it, with another copy of its metadata storage, so what its ` +
+      'decorators hide cannot be read. Make class-transformer external too, or pass the defaultMetadataStorage of ' +
       "'class-transformer/esm5/storage' as the classTransformerStorage setting.",
   );
 }
