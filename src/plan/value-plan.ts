@@ -11,6 +11,7 @@ import { refuseRawRow } from '../metadata/raw-rows';
 import { tagOf } from './class-transformer/discriminator';
 import { emptiesTypedObjects } from './class-transformer/hiding';
 import { looksAtOwner } from './class-transformer/values';
+import { refuseLostSource } from './copies/mapped-types';
 import { modelOfDto } from './copies/plain-copies';
 import { isCopyOf, sharesMember } from './copies/type-resolver';
 import type { EntityForm, MemberPlan, ObjectPlan, Scope, ValuePlan } from './plan';
@@ -175,6 +176,7 @@ export class LazyValuePlan implements ValuePlan {
     // The base class of class-transformer's discriminator is no DTO: each subtype follows its own rules.
     if (member && member.type === undefined && tagOf(member)) return model;
     const isTypeOfMember = member?.dto !== undefined && type === member.type;
+    if (typeof type !== 'object') refuseLostSource(isTypeOfMember ? member.dto : type, model);
     return world.resolver.dtoModel(model, isTypeOfMember ? this.describe(member.dto) : this.declared);
   }
 
@@ -192,6 +194,8 @@ export class LazyValuePlan implements ValuePlan {
     if (marked) return marked;
 
     const { declared } = this;
+    const { type } = this.parts;
+    if (plain && !this.member?.column && typeof type !== 'object') refuseLostSource(type, own);
     if (declared && plain && !this.member?.column) this.checkCopy(value, declared);
     if (
       declared &&
@@ -200,8 +204,7 @@ export class LazyValuePlan implements ValuePlan {
     ) {
       return resolver.copyModel(value, declared);
     }
-    if (plain && this.member?.relation && !declared && this.parts.type !== undefined)
-      throw this.unknownTarget();
+    if (plain && this.member?.relation && !declared && type !== undefined) throw this.unknownTarget();
     if (this.scope.mode.kind !== 'shape' && views.size === 0) return undefined;
     const shaped = caseOf(own, this.scope);
     return shaped && (shaped.case.target !== undefined || isRecord(value)) ? own : undefined;

@@ -4,7 +4,9 @@ import { getMetadataArgsStorage } from 'typeorm';
 import { remember } from '../../contract/memo';
 import type { Class } from '../../contract/types';
 import { declarationsOf, index } from '../../decorators/storage';
+import { DefinitionError } from '../../errors/serializer-error';
 import type { MappedTypes } from '../../metadata/build/class-builder';
+import type { ClassModel } from '../../metadata/model';
 import { lineageOf } from '../../orm/mapping/target';
 import type { Target } from '../../orm/mapping/target';
 import { withRulesOfSource } from './combine-rules';
@@ -28,26 +30,50 @@ type Members = Map<string, TransformRecord[]>;
 type Records = Map<Class, Members> & { [KEPT]?: WeakMap<Class, Map<Class, Set<string>>> };
 
 const records = (defaultMetadataStorage as { _transformMetadatas: Records })._transformMetadatas;
+/** Whether a class is or extends a mapped type that was made before this file was loaded, or was made from one. */
+const lostSources = new WeakMap<Class, boolean>();
 /**
- * For each mapped type, what it kept. It is stored on class-transformer's map, so that a second installed copy of
+ * For each mapped type that was seen being made, what it kept. It is stored on class-transformer's map, so that a second installed copy of
  * this package shares it.
  */
 const keptByType = (records[KEPT] ??= watchMappedTypes());
 
 export const MAPPED_TYPES: MappedTypes = {
-  has: (target) => keptByType.has(target),
+  has: (target) => Boolean(keptByType.get(target)?.size),
   withRulesOfSources: (model, modelOf) =>
-    [...keptMembersOf(model.lineage)].reduce(
+    [...keptMembersOf(model)].reduce(
       (dto, [source, kept]) => withRulesOfSource(dto, modelOf(source), kept),
       model,
     ),
 };
 
 /**
+ * Throws if an object of another class is to be written as a mapped type whose source is not known. It would show the
+ * members that the mapped type leaves out.
+ */
+export function refuseLostSource(named: Target | undefined, own: ClassModel): void {
+  if (typeof named !== 'function' || !hasLostSource(named) || own.lineage.includes(named)) return;
+  throw new DefinitionError(
+    `${named.name} is a mapped type that was made before typeorm-serializer was loaded, so what it leaves out is not ` +
+      "known. Put import 'typeorm-serializer' first in the application's entry file. In a bundle, make Nest's " +
+      'packages and this one both external, or neither.',
+  );
+}
+
+function hasLostSource(target: Class): boolean {
+  return remember(lostSources, target, () => {
+    const parent = lineageOf(target).at(-2) as Class | undefined;
+    // The constructor of every mapped type calls this function of Nest's.
+    const isMappedType = Function.prototype.toString.call(target).includes('inheritPropertyInitializers');
+    return (isMappedType && !keptByType.has(target)) || (parent !== undefined && hasLostSource(parent));
+  });
+}
+
+/**
  * The members that a class or its ancestors took from other classes. A source is left out if a subclass of it is
  * listed.
  */
-function keptMembersOf(lineage: readonly Target[]): KeptMembers {
+function keptMembersOf({ lineage }: ClassModel): KeptMembers {
   const all = lineage.flatMap((each) => [...(keptByType.get(each as Class) ?? [])]);
   const isImplied = (source: Class): boolean =>
     all.some(([other]) => other !== source && lineageOf(other).includes(source));
@@ -56,13 +82,19 @@ function keptMembersOf(lineage: readonly Target[]): KeptMembers {
 
 function watchMappedTypes(): NonNullable<Records[typeof KEPT]> {
   const [has, set] = [records.has.bind(records), records.set.bind(records)];
+  /** The classes whose records Nest has read for the mapped type that it is making. */
+  const read = new Set<Class>();
+  // Every class is said to have records, so that Nest stores some for every mapped type, and none goes unseen.
   records.has = (source): boolean => {
-    if (typeof source !== 'function' || ownNamesOf(source) === undefined) return has(source);
+    if (typeof source !== 'function') return has(source);
     if (!has(source)) set(source, new Map());
-    addMarkers(records.get(source) as Members, source);
+    addMarkers(records.get(source) as Members, source, read);
     return true;
   };
   records.set = (type, members): Records => {
+    remember(keptByType, type, () => new Map());
+    if ([...read].some(hasLostSource)) lostSources.set(type, true);
+    read.clear();
     removeMarkers(members, type);
     return set(type, members);
   };
@@ -73,10 +105,11 @@ function watchMappedTypes(): NonNullable<Records[typeof KEPT]> {
  * Adds the marker records, but only to what `entries()` gives. Nest reads through that method, and
  * class-transformer does not.
  */
-function addMarkers(members: Members, source: Class): void {
+function addMarkers(members: Members, source: Class, read: Set<Class>): void {
   const entries = (): MapIterator<[string, TransformRecord[]]> => {
+    read.add(source);
     const marked = new Map(members[Symbol.iterator]());
-    const names = new Set(lineageOf(source).flatMap((each) => ownNamesOf(each as Class) ?? []));
+    const names = new Set(lineageOf(source).flatMap((each) => ownNamesOf(each as Class)));
     for (const name of names) marked.set(name, [...(members.get(name) ?? []), { [SOURCE]: source }]);
     return marked.entries();
   };
@@ -101,8 +134,8 @@ function removeMarkers(members: Members, type: Class): void {
   }
 }
 
-/** The members that this very class maps, decorates or took from another. `undefined` if it does none of those. */
-function ownNamesOf(target: Class): string[] | undefined {
+/** The members that this very class maps, decorates or took from another. */
+function ownNamesOf(target: Class): string[] {
   const { columns, embeddeds, relations, relationIds } = getMetadataArgsStorage();
   const mapped = [columns, embeddeds, relations, relationIds].flatMap(
     (list: { target: unknown; propertyName: string }[]) =>
@@ -111,7 +144,5 @@ function ownNamesOf(target: Class): string[] | undefined {
   const declarations = declarationsOf(target);
   const declared = declarations.flatMap(({ member, rules }) => member ?? rules.classVirtual?.name ?? []);
   const taken = [...(keptByType.get(target)?.values() ?? [])].flatMap((names) => [...names]);
-  return mapped.length + declarations.length + taken.length > 0
-    ? [...mapped, ...declared, ...taken]
-    : undefined;
+  return [...mapped, ...declared, ...taken];
 }
