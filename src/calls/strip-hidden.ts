@@ -1,10 +1,23 @@
-import { isList, isObject } from '../contract/objects';
+import { type Dictionary, isList, isObject, isScalarObject, isThenable } from '../contract/objects';
+import { abandon } from '../errors/failures';
+import { classTransformerNameOf } from '../metadata/class-transformer/member-rules';
+import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
-import type { Scope } from '../plan/plan';
+import { entitiesResembling, memberJudge } from '../navigator/write-copy';
+import type { Mask, Scope, ValuePlan } from '../plan/plan';
+import { masksLost, masksOf } from '../plan/visibility/masks';
 import { objectFrame, rootFrame } from '../runtime/frame';
-import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
+import { passesClassGuards } from '../runtime/guards';
 import { Run } from '../runtime/run';
 import type { Call, Frame, ObjectFrame } from '../runtime/run';
+
+/** Where a value of the entity lies. */
+interface Place {
+  readonly valuePlan: ValuePlan;
+  readonly parent: Frame;
+  /** A rule on the way here, such as `@AsId` or `@NestedGroups`, shows less of the value, and the DTO lacks it. */
+  readonly isNarrowed: boolean;
+}
 
 /**
  * `plainToInstance(UserDto, user)` copies values without applying the entity's rules. This walks the DTO and the
@@ -15,43 +28,71 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
   const { root, world } = call.planner;
   const seen = new Set<object>();
 
-  const strip = (made: unknown, from: unknown, scope: Scope, parent: Frame): boolean => {
-    if (!isObject(made) || !isObject(from) || made === from || seen.has(made)) return true;
+  /** False if `made` has to go as a whole. */
+  const strip = (made: unknown, from: unknown, place: Place): boolean => {
+    if (!isObject(made) || !isObject(from) || isScalarObject(made) || seen.has(made)) return true;
+    if (made === from) return !place.isNarrowed;
+    // The entity shows only ids here. So may the DTO, by the same rule or because it has taken them out itself.
+    if (place.valuePlan.form.kind !== 'object')
+      return !place.isNarrowed || (isList(made) && !made.some(isObject));
     seen.add(made);
-    if (isList(made) && isList(from)) {
-      const kept = made.filter((item, at) => strip(item, from[at], scope, parent));
-      Object.assign(made, kept, { length: kept.length });
-      return true;
-    }
-    const model = world.resolver.ownModel(from);
-    // An instance of the source's own class still has its rules.
-    if (model.hasRules && made instanceof from.constructor) return true;
-    const copied = world.strictMode.isOn && !model.mapping ? world.copyDetector.entitiesOf(from) : [];
-    const frames = [...(model.hasRules ? [model] : []), ...copied].map((each) =>
-      objectFrame(scope.planOf(each), standInFor(from, each), from, root, parent, 0),
-    );
-    if (!frames.every(passesClassGuards)) return false;
+    if (!isList(made) || !isList(from)) return stripObject(made, from, place);
+    const kept = made.filter((item, at) => strip(item, from[at], place));
+    Object.assign(made, kept, { length: kept.length });
+    return true;
+  };
+
+  const stripObject = (made: Dictionary, from: Dictionary, place: Place): boolean => {
+    // An instance of the source's own class keeps its rules, but not those on the way to it. It may hold DTOs, too.
+    const keepsRules = world.resolver.ownModel(from).hasRules && made instanceof from.constructor;
+    const frames = framesOf(from, place);
+    if ((keepsRules && place.isNarrowed) || !frames.every(passesClassGuards)) return false;
+    const judge = memberJudge(from, frames);
+    const inData = { ...place, valuePlan: place.valuePlan.untyped, parent: frames[0] ?? place.parent };
+
     for (const key of Object.keys(made)) {
-      const [frame] = frames;
-      const below = frame?.plan.members.find(({ member }) => member.name === key)?.valuePlan.scope ?? scope;
-      const held: unknown = Object.getOwnPropertyDescriptor(from, key)?.value;
-      if (frames.some((each) => hides(each, key)) || !strip(made[key], held, below, frame ?? parent))
-        Reflect.deleteProperty(made, key);
+      const { name, masks } = memberOfDto(key, world.resolver.ownModel(made), place.valuePlan.scope);
+      const members = judge(keepsRules ? key : name, masks);
+      if (!members && keepsRules) continue;
+      const places = (members ?? []).map(({ plan: { valuePlan, masks: ofEntity }, frame: parent }) => ({
+        ...{ valuePlan, parent },
+        isNarrowed: place.isNarrowed || masksLost(ofEntity, masks).length > 0,
+      }));
+      const below = places.find(({ isNarrowed }) => isNarrowed) ?? places[0] ?? inData;
+      if (!members || !stripKey(made, key, () => from[name], below)) Reflect.deleteProperty(made, key);
     }
     return true;
   };
 
-  return strip(dto, source, root.scope, rootFrame(new Run(call)));
+  /** A lazy relation is a promise on both sides, and is stripped once it has its rows. */
+  const stripKey = (made: Dictionary, key: string, readSource: () => unknown, place: Place): boolean => {
+    const value = made[key];
+    if (!isThenable(value)) return !isObject(value) || strip(value, readSource(), place);
+    const stripped = Promise.all([value, readSource()]).then(([rows, from]) =>
+      strip(rows, from, place) ? rows : undefined,
+    );
+    // Nothing awaits it if the DTO hides the key.
+    abandon(stripped);
+    made[key] = stripped;
+    return true;
+  };
+
+  return strip(dto, source, { valuePlan: root, parent: rootFrame(new Run(call)), isNarrowed: false });
 }
 
-/** A member with a getter or a transform counts as hidden: those may mask it, and the DTO has the stored value. */
-function hides(frame: ObjectFrame, key: string): boolean {
-  const isMember = frame.plan.decisions.some(({ member }) => member.name === key);
-  const plan = frame.plan.members.find(({ member }) => member.name === key);
-  if (!plan) return isMember;
-  return (
-    plan.member.rules.getter !== undefined ||
-    plan.member.transforms.length > 0 ||
-    !passesMemberGuards(plan, frame)
+/** The source as each class whose rules it follows at this place. */
+function framesOf(source: Dictionary, { valuePlan, parent }: Place): ObjectFrame[] {
+  const model = valuePlan.modelOf(source, parent.object);
+  const copied = !model && parent.run.call.planner.world.strictMode.isOn;
+  const models = copied ? entitiesResembling(source, valuePlan, parent) : [];
+  return (model ? [model, ...model.otherClasses] : models).map((each) =>
+    objectFrame(valuePlan.planOf(each, source, true), standInFor(source, each), source, valuePlan, parent, 0),
   );
+}
+
+/** The source's property that a DTO's key was filled from, and the masks that the DTO puts on it when it is written. */
+function memberOfDto(key: string, dto: ClassModel, scope: Scope): { name: string; masks: readonly Mask[] } {
+  const member = dto.properties.find(({ name }) => name === key);
+  if (!member) return { name: key, masks: [] };
+  return { name: classTransformerNameOf(member) ?? key, masks: masksOf(member, dto, scope) };
 }

@@ -4,7 +4,7 @@ import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
 import { keepsValue, toJsonOf } from '../metadata/to-json';
 import { checkCopy, narrowestOf, planOfCopy } from '../plan/copies/plain-copies';
-import type { ValuePlan } from '../plan/plan';
+import type { Mask, MemberPlan, ValuePlan } from '../plan/plan';
 import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
@@ -48,24 +48,15 @@ export function writeCopy(
     ),
   );
   if (!frames.every(passesClassGuards)) return undefined;
-  const toJsonResults = frames
-    .filter(({ plan }) => plan.layout === 'toJson')
-    .map((frame) => runCallback(frame, undefined, () => toJsonOf(frame.object)));
+  const judge = memberJudge(copy, frames);
 
   return writeKeyed(copy, valuePlan, parent, nesting, (add, inside) => {
     for (const key of Object.keys(copy)) {
       const inner = valuePlan.inside(key, copy);
-      const members = frames.flatMap((frame) => {
-        const plan = frame.plan.planCopyKey(key);
-        return plan === 'other' ? [] : [{ plan, frame }];
-      });
-      if (!inner || members.some(({ plan, frame }) => plan === 'hidden' || !passesMemberGuards(plan, frame)))
-        continue;
+      const members = inner && judge(key);
+      if (!inner || !members) continue;
       const value = copy[key];
-      if (members.length > 0 && toJsonResults.some((result) => !keepsValue(result, key, value))) continue;
-      const typedAs = members.flatMap(({ plan, frame }) =>
-        plan === 'hidden' ? [] : [{ valuePlan: plan.valuePlan, frame }],
-      );
+      const typedAs = members.map(({ plan, frame }) => ({ valuePlan: plan.valuePlan, frame }));
       add(key, () =>
         isObject(value) && typedAs.length > 0
           ? writeInsideCopy(value, typedAs, nesting + 1)
@@ -73,6 +64,37 @@ export function writeCopy(
       );
     }
   });
+}
+
+/** The member that a key of a copy holds, in one of the classes that the copy may be of. */
+interface MemberOfCopy {
+  readonly plan: MemberPlan;
+  readonly frame: ObjectFrame;
+}
+
+/**
+ * Gives a function that tells which members a key of the object holds, or `undefined` if one of the classes hides it.
+ * @param frames The object as each class that it may be of.
+ */
+export function memberJudge(
+  object: Dictionary,
+  frames: readonly ObjectFrame[],
+): (key: string, applied?: readonly Mask[]) => MemberOfCopy[] | undefined {
+  const toJsonResults = frames
+    .filter(({ plan }) => plan.layout === 'toJson')
+    .map((frame) => runCallback(frame, undefined, () => toJsonOf(frame.object)));
+  return (key, applied) => {
+    const members: MemberOfCopy[] = [];
+    for (const frame of frames) {
+      const plan = frame.plan.planCopyKey(key, applied);
+      if (plan === 'other') continue;
+      if (plan === 'hidden' || !passesMemberGuards(plan, frame)) return undefined;
+      members.push({ plan, frame });
+    }
+    const isWithheld =
+      members.length > 0 && toJsonResults.some((result) => !keepsValue(result, key, object[key]));
+    return isWithheld ? undefined : members;
+  };
 }
 
 /**
@@ -105,7 +127,11 @@ function writeInsideCopy(
 }
 
 /** The entities that the object looks like. Data from a JSON column is never taken for a copy. */
-function entitiesResembling(object: Dictionary, valuePlan: ValuePlan, parent: Frame): readonly ClassModel[] {
+export function entitiesResembling(
+  object: Dictionary,
+  valuePlan: ValuePlan,
+  parent: Frame,
+): readonly ClassModel[] {
   if (valuePlan.scope.inColumn) return [];
   const models = parent.run.call.planner.world.copyDetector.entitiesOf(object);
   const owner = models.length > 0 ? nearestObjectFrame(parent) : undefined;

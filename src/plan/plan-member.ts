@@ -11,7 +11,7 @@ import {
 import { stepInto } from '../values/step-into';
 import { shownAsOf, typeOf } from './class-transformer/values';
 import { counterpartsIn } from './copies/other-classes';
-import type { Decision, EntityForm, MemberPlan, Scope, ValuePlan } from './plan';
+import type { Decision, EntityForm, Mask, MemberPlan, Scope, ValuePlan } from './plan';
 import { checkedNeed } from './plan-needs';
 import { planSubset, rowsMemberOf, withVisibleIdsOnly } from './plan-subset';
 import { type MemberSteps, planTransforms } from './plan-transforms';
@@ -26,6 +26,7 @@ import {
   USUAL,
   type WriteMode,
 } from './views/shape';
+import { isShownAsStored, masksOf } from './visibility/masks';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
 import { planForm, planRelation } from './visibility/relations';
 import type { Request } from './visibility/rules';
@@ -74,11 +75,24 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   ];
   const needs = candidate.member.needs.map((path) => checkedNeed(path, candidate.member, model, scope));
   const reads = declaredColumns(candidate.member.reads, model, scope);
+  const masks = withMaskOfView(masksOf(candidate.member, model, scope), candidate.mode, plan);
+  const asStored = { masks, isShownAsStored: isShownAsStored(member, masks) };
   return {
     member: candidate.member,
-    plan: Object.freeze({ ...plan, guards, needs, reads }),
+    plan: Object.freeze({ ...plan, ...asStored, guards, needs, reads }),
     veto: undefined,
   };
+}
+
+/** A view's transformer or path replaces the value too. The transformer `'id'` on a relation only picks its form. */
+function withMaskOfView(
+  masks: readonly Mask[],
+  asked: WriteMode | undefined,
+  { valuePlan }: MemberPlan,
+): readonly Mask[] {
+  const picksForm = asked?.kind === 'transformer' && asked.name === 'id' && valuePlan.form.kind === 'id';
+  const replaces = valuePlan.path !== undefined || (asked?.kind === 'transformer' && !picksForm);
+  return replaces ? [...masks, { effect: 'replaces', name: 'view', rule: asked }] : masks;
 }
 
 /**
@@ -130,6 +144,7 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
     member.mapped ? plan : planMember({ member: rowsMemberOf(member, subset), request: 'named' }, scope, ID);
   const plan: MemberPlan = {
     ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
+    ...{ masks: [], isShownAsStored: false },
     subset: source.kind === 'subset' ? planSubset(source, () => planOfRows(source)) : undefined,
     visibleRows:
       source.kind === 'visibleIds' ? planSubset(source.rows, () => planOfRows(source.rows)) : undefined,

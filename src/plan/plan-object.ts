@@ -1,9 +1,8 @@
-import { rememberSome } from '../contract/memo';
 import { isIndexKey } from '../contract/objects';
 import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { membersWithTag } from './class-transformer/discriminator';
-import { planCopyKey } from './copies/plain-copies';
+import { copyKeyPlanner } from './copies/plain-copies';
 import { duplicateKey } from './mistakes';
 import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
 import { hooksOf } from './plan-hooks';
@@ -59,7 +58,7 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     hookReads: writesFullObject
       ? declaredColumns([...model.hookReads.values()].flat(), model, scope)
       : undefined,
-    planCopyKey: rememberSome((key) => planCopyKey(key, model, members)),
+    planCopyKey: copyKeyPlanner(model, members),
     sortsKeys,
     showsHookKey: (key: string) => !scope.fields.hides(key),
     refusesToJson: writesFullObject && model.heedsToJson && !model.usesToJson,

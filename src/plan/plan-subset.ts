@@ -2,7 +2,6 @@ import { once, remember } from '../contract/memo';
 import { type SubsetRule, subsetRuleOf } from '../decorators/subset-rule';
 import {
   type ClassModel,
-  isStored,
   type MemberModel,
   type StoredSource,
   type SubsetSource,
@@ -11,6 +10,7 @@ import {
 import { tableModelsOf } from '../metadata/models';
 import type { MemberPlan, ObjectPlan, Scope, SubsetPlan } from './plan';
 import { viewCovers } from './views/shape-lookup';
+import { relationWithHiddenIds } from './visibility/masks';
 import { dropsInCode } from './visibility/verdicts';
 
 /** The member that stands for the rows which a count, a flag or a list of ids is made of. They are only judged. */
@@ -55,12 +55,9 @@ const relationIdRules = new WeakMap<MemberModel, SubsetRule>();
  * TypeORM fills a to-many `@RelationId` with the ids of hidden rows too. So where the related class has `@Visible`, the
  * member gets a source that leaves those out. Any other member is given back as it is.
  */
-export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, { planner }: Scope): MemberModel {
-  if (member.kind !== 'relationId' || !isStored(member)) return member;
-  const { models } = planner.world;
-  const path = model.mapping?.relationIds.find(({ name }) => name === member.name)?.relation;
-  const relation = model.mapping?.relations.find(({ name }) => name === path);
-  if (!relation?.many || !models.hasVisibleRules(relation.target)) return member;
+export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, scope: Scope): MemberModel {
+  const relation = relationWithHiddenIds(member, model, scope);
+  if (!relation) return member;
   const declared = model.properties.find(({ name }) => name === member.name) ?? member;
   const rule = remember(relationIdRules, declared, () => subsetRuleOf('rows', relation.name, {}));
   const stored = member.source as StoredSource;

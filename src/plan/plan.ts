@@ -33,8 +33,8 @@ export interface ObjectPlan {
   readonly inlined: ReadonlyMap<string, MemberPlan>;
   /** What was decided for each member, shown or not. */
   readonly decisions: readonly Decision[];
-  /** What becomes of a key in a plain copy of such an object, in strict mode. */
-  readonly planCopyKey: (key: string) => CopyKey;
+  /** What becomes of a key in a copy of such an object. `applied` are the masks that the copy's own class has for it. */
+  readonly planCopyKey: (key: string, applied?: readonly Mask[]) => CopyKey;
   /** Plans an undeclared own property, or a key of a `toJSON` or transformer result. Absent if none are shown. */
   readonly planOwnProperty: ((key: string) => MemberPlan | undefined) | undefined;
   readonly handler: Compute | undefined;
@@ -127,6 +127,13 @@ export interface MemberPlan {
   /** Set for a relation, which may be missing on the object or hold raw ids. */
   readonly relation: RelationPlan | undefined;
   readonly transforms: readonly TransformStep[];
+  /** All that makes the output differ from the stored value: the masks of the member's class, and those of a view. */
+  readonly masks: readonly Mask[];
+  /**
+   * The output is the value that a query reads, or counts, with no code in between. With no `guards` either, a client
+   * learns nothing new from sorting or filtering by it. How related rows are written is for `valuePlan` to say.
+   */
+  readonly isShownAsStored: boolean;
   readonly valuePlan: ValuePlan;
   /** No transform, path or handler has a say in how text, numbers, booleans and dates are written. */
   readonly writesScalarsDirectly: boolean;
@@ -138,6 +145,19 @@ export interface MemberPlan {
   readonly needsPlainData: boolean;
   /** Set if the value's keys go into the parent, each after this prefix. */
   readonly inlinePrefix: string | undefined;
+}
+
+/** A rule by which a member that is shown differs from what is stored. `plan/visibility/masks.ts` lists them. */
+export interface Mask {
+  /**
+   * - `'replaces'`: something else is written, so the stored value may be a secret. A `@Transform` does that.
+   * - `'converts'`: the same value is written as another type, as under class-transformer's `@Type(() => Date)`.
+   * - `'narrows'`: less is written of the objects that the member holds, as under `@AsId` or `@NestedGroups`.
+   */
+  readonly effect: 'replaces' | 'converts' | 'narrows';
+  readonly name: string;
+  /** Its callback or argument, by which two classes are found to have the same mask. */
+  readonly rule: unknown;
 }
 
 /** A key of a copy is a member that is shown, a member that is hidden, or no member at all, such as a token. */

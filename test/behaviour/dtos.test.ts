@@ -1,6 +1,7 @@
 import { IntersectionType, OmitType, PartialType, PickType } from '@nestjs/swagger';
 import * as foreign from 'class-transformer';
-import { Column, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn, RelationId } from 'typeorm';
 import {
   AsId,
   Exclude,
@@ -14,6 +15,7 @@ import {
   Type,
   view,
   VirtualProperty,
+  Visible,
   Writable,
 } from 'typeorm-serializer';
 import { issuesOf, make, thrownBy } from '../support';
@@ -289,6 +291,99 @@ describe('an entity that is written as a DTO', () => {
     }
     expect(serializer.serialize(member, { type: Club })).toStrictEqual(serializer.serialize(member));
     expect(serializer.serialize(make(Senior, member), { type: Member })).toMatchObject({ rank: 2, bio: 'b' });
+  });
+});
+
+describe('the masks of an entity', () => {
+  @Entity()
+  @Visible({ where: { id: 1 }, if: ({ id }) => id === 1 })
+  class Note {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Folder) folder;
+  }
+  @Entity()
+  class Folder {
+    @PrimaryColumn('int') id = 1;
+    @Column('text') label = 'l';
+    @Column('text') @foreign.Transform(() => '***') iban = 'secret';
+    @Column('text') @foreign.Type(() => Boolean) token = 'secret';
+    @Column('decimal') @foreign.Type(() => Number) size = '2';
+    @ManyToOne(() => Club) club = new Club();
+    @OneToMany(() => Note, 'folder') notes;
+    @RelationId('notes') noteIds = [1, 2];
+  }
+  class Decorated {
+    @Expose() id;
+  }
+  const strict = new Serializer({ strict: true });
+  strict.registerRelationHandler(Club, { toId: ({ id }) => `#${id}` });
+
+  it('keep the ids of hidden rows out of a mapped type', async () => {
+    const Dto = PickType(Folder, ['id', 'noteIds']);
+    for (const each of [strict, serializer]) {
+      expect(each.serialize(new Dto())).toStrictEqual({ id: 1 });
+      expect(await each.serializeAsync({ id: 1, noteIds: [1, 2] }, { type: Dto })).toStrictEqual({ id: 1 });
+    }
+  });
+
+  it('leave their members out of a DTO and of a spread alike, and a mere conversion does not', () => {
+    const rest = { id: 1, label: 'l', size: '2' };
+    expect(strict.serialize(make(Decorated, new Folder()))).toStrictEqual(rest);
+    expect(strict.serialize({ ...new Folder() })).toStrictEqual({ ...rest, club: '#5' });
+  });
+
+  it("hold under class-transformer's @Type", () => {
+    class Reply {
+      @foreign.Type(() => Decorated) folder = new Folder();
+    }
+    expect(strict.serialize(new Reply())).toStrictEqual({ folder: { id: 1, label: 'l', size: '2' } });
+  });
+
+  it("include a view's transformer, which is not run on a spread", () => {
+    const masking = new Serializer({ strict: true });
+    masking.registerTransformer('mask', () => '***');
+    masking.registerView('default', view(Folder, { id: true, label: 'mask' }));
+    expect(masking.serialize([new Folder(), { ...new Folder() }])).toStrictEqual([
+      { id: 1, label: '***' },
+      { id: 1 },
+    ]);
+  });
+});
+
+describe('a mapped type that was made before this library was loaded', () => {
+  /** Runs `work` while class-transformer's records are as they are without this library. */
+  function beforeImport(work) {
+    const records = defaultMetadataStorage._transformMetadatas;
+    defaultMetadataStorage._transformMetadatas = new Map();
+    try {
+      return work();
+    } finally {
+      defaultMetadataStorage._transformMetadatas = records;
+    }
+  }
+  const Early = beforeImport(() => OmitType(Club, ['name']));
+  const refusal = {
+    name: 'DefinitionError',
+    message: expect.stringContaining("import 'typeorm-serializer' first"),
+  };
+
+  it.each([
+    ['itself', Early],
+    ['a subclass', class extends Early {}],
+    ['a later mapped type of it', PartialType(Early)],
+    ['an intersection with it', IntersectionType(Early, Member)],
+  ])('is refused as the type of other objects: %s', (_, type) => {
+    class Reply {
+      @Type(() => type) club = new Club();
+    }
+    for (const [value, how] of [[new Club(), { type }], [{ id: 5, name: 'c' }, { type }], [new Reply()]])
+      expect(thrownBy(() => serializer.serialize(value, how))).toMatchObject(refusal);
+  });
+
+  it('still writes its own instances, and is not taken for a later one of a class without rules', () => {
+    const value = make(Early, { funds: undefined });
+    expect(serializer.serialize(value, { type: Early })).toStrictEqual({ id: 5 });
+    expect(serializer.serialize({ id: 5 }, { type: PartialType(class {}) })).toStrictEqual({ id: 5 });
   });
 });
 

@@ -1,6 +1,16 @@
+import { OmitType } from '@nestjs/swagger';
 import * as foreign from 'class-transformer';
-import { Column, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
-import { Exclude, Expose, Serializer, Transform } from 'typeorm-serializer';
+import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn, RelationId } from 'typeorm';
+import {
+  AsId,
+  Exclude,
+  Expose,
+  Groups,
+  NestedGroups,
+  Serializer,
+  Transform,
+  Visible,
+} from 'typeorm-serializer';
 import { writeAsNestDid } from '../../src/integrations/nestjs/nest-options';
 import { make } from '../support';
 
@@ -30,4 +40,84 @@ it("keeps an entity's conditions and masks under the type of @SerializeOptions, 
 it('keeps them for a copy of an entity in strict mode', async () => {
   const serializer = new Serializer({ strict: true });
   expect(await writeAsNestDid({ ...new Person() }, { type: PersonDto }, serializer)).toStrictEqual({ id: 1 });
+});
+
+@Entity()
+class Owner {
+  @PrimaryColumn('int') @Groups('Default', 'public') id = 7;
+  @Column('text') @Groups('Default') mail = 'secret';
+}
+@Entity()
+@Visible({ where: { id: 1 }, if: ({ id }) => id === 1 })
+class Note {
+  @PrimaryColumn('int') id;
+  @ManyToOne(() => Folder) folder;
+}
+@Entity()
+class Folder {
+  @PrimaryColumn('int') id = 1;
+  @Column('text') @foreign.Transform(() => '***') card = 'secret';
+  @Column('text') @foreign.Transform(() => '***', { groups: ['guest'] }) city = 'Oslo';
+  @ManyToOne(() => Owner) @AsId() owner = new Owner();
+  @OneToMany(() => Note, 'folder') notes;
+  @RelationId('notes') noteIds = [1, 2];
+}
+
+describe.each([true, false])('the masks of an entity, with strict: %s', (strict) => {
+  const write = (value, type) => writeAsNestDid(value, { type }, new Serializer({ strict }));
+
+  it('leave the member out of a DTO that lacks them', async () => {
+    class Dto {
+      @foreign.Expose() id;
+    }
+    expect(await write(new Folder(), Dto)).toStrictEqual({ id: 1, city: 'Oslo' });
+  });
+
+  it('are applied by a mapped type, which has them', async () => {
+    expect(await write(new Folder(), OmitType(Folder, []))).toStrictEqual({
+      id: 1,
+      card: '***',
+      city: 'Oslo',
+      owner: 7,
+    });
+  });
+
+  it('hold under another name, but let the DTO take an id out itself', async () => {
+    @foreign.Exclude()
+    class Dto {
+      @foreign.Expose({ name: 'card' }) number;
+      @foreign.Expose({ name: 'city' }) town;
+      @foreign.Expose() @foreign.Transform(({ value }) => value.id, { toClassOnly: true }) owner;
+    }
+    expect(await write(new Folder(), Dto)).toStrictEqual({ city: 'Oslo', owner: 7 });
+  });
+
+  it('hold below @NestedGroups, in a lazy relation, and for a plain object in a relation', async () => {
+    @Entity()
+    class Desk {
+      @ManyToOne(() => Owner) @NestedGroups('public') typed = new Owner();
+      @ManyToOne(() => Owner) @NestedGroups('public') untyped = new Owner();
+      @ManyToOne(() => Person, { lazy: true }) lazy = Promise.resolve(new Person());
+      @ManyToOne(() => Person) plain = { id: 3, hash: 'h', card: 'secret', phone: 'p' };
+    }
+    class Inner {}
+    class Dto {
+      @foreign.Type(() => Inner) typed;
+      @foreign.Type(() => Inner) lazy;
+    }
+    const output = await write(new Desk(), Dto);
+    expect(output).toStrictEqual({ typed: { id: 7 }, lazy: { id: 1 }, plain: { id: 3 } });
+  });
+
+  it('include what its toJSON leaves out', async () => {
+    @Entity()
+    class Login {
+      @PrimaryColumn('int') id = 1;
+      @Column('text') pin = 'secret';
+      toJSON() {
+        return { id: this.id };
+      }
+    }
+    expect(await write(new Login(), PersonDto)).toStrictEqual({ id: 1 });
+  });
 });

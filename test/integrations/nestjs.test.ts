@@ -62,7 +62,7 @@ class Clerk {
   }
 }
 class ClerkDto {
-  @foreign.Expose() name;
+  @foreign.Expose() id;
   @foreign.Exclude({ toClassOnly: true }) role;
 }
 

@@ -15,9 +15,9 @@ export function hasClassTransformerName({ classTransformer }: MemberModel): bool
   return classTransformer?.name !== undefined;
 }
 
-/** The functions of its `@Transform`s. */
-export function classTransformerMasksOf({ classTransformer }: MemberModel): unknown[] {
-  return (classTransformer?.transforms ?? []).map(({ transformFn }) => transformFn);
+/** The key that `plainToInstance` fills the member from, if its `@Expose` names one. */
+export function classTransformerNameOf({ classTransformer }: MemberModel): string | undefined {
+  return classTransformer?.limits?.name;
 }
 
 /** The groups that its `@Expose` and its `@Transform`s name. */
@@ -37,7 +37,7 @@ export function mergeClassTransformerRules(
   const [first, second] = [source.classTransformer, dto.classTransformer];
   if (!first || !second) return first ?? second;
   const added = second.transforms.filter(
-    ({ transformFn }) => !classTransformerMasksOf(source).includes(transformFn),
+    ({ transformFn }) => !first.transforms.some((each) => each.transformFn === transformFn),
   );
   return {
     ...first,

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { TransformationType } from 'class-transformer';
-import type { ClassTransformOptions } from 'class-transformer';
+import type { ClassTransformOptions, TransformMetadata } from 'class-transformer';
 import type { Context } from '../../contract/context';
 import { isList, isObject, isPlainObject, isThenable } from '../../contract/objects';
 import { SKIP } from '../../contract/types';
@@ -13,11 +13,10 @@ import { askedGroups, inGroups, inVersion, withoutHiddenKeys } from './hiding';
 
 /** What class-transformer does to a member's value: its `@Transform`s that apply here, then its `@Type`. */
 export function classTransformerSteps(member: MemberModel, scope: Scope): TransformStep[] {
-  const { transforms = [], exposed = false } = member.classTransformer ?? {};
-  const chain = transforms.filter(({ options }) => inGroups(options, scope) && inVersion(options, scope));
-  const isDeclaredMap = member.classTransformer?.type?.reflectedType === Map;
+  const { exposed = false } = member.classTransformer ?? {};
+  const chain = transformsInScope(member, scope);
+  if (chain.length === 0 && !convertsValues(member)) return [];
   const conversionFor = conversionsOf(member);
-  if (chain.length === 0 && !isDeclaredMap && !conversionFor) return [];
 
   const transform = (held: unknown, owner: unknown, context: Context): unknown => {
     const runFrom = (index: number, value: unknown): unknown => {
@@ -31,7 +30,7 @@ export function classTransformerSteps(member: MemberModel, scope: Scope): Transf
       }
       // Whether this is a map depends on what the member declares or holds, not on what a `@Transform` returned.
       const convert = conversionFor?.(owner);
-      if (isDeclaredMap || types.isMap(held))
+      if (isDeclaredMap(member) || types.isMap(held))
         return member.classTransformer?.type ? asMap(value, convert) : value;
       return convertEach(withoutHiddenKeys(value, scope.planner.options.classTransformer), convert);
     };
@@ -45,6 +44,21 @@ export function classTransformerSteps(member: MemberModel, scope: Scope): Transf
       isBuiltIn: chain.length === 0 && !looksAtOwner(member),
     },
   ];
+}
+
+/** The member's `@Transform`s whose groups and versions fit the call. */
+export function transformsInScope({ classTransformer }: MemberModel, scope: Scope): TransformMetadata[] {
+  const transforms = classTransformer?.transforms ?? [];
+  return transforms.filter(({ options }) => inGroups(options, scope) && inVersion(options, scope));
+}
+
+/** Whether the member's `@Type` may change a value's type, as `() => Number` does. */
+export function convertsValues(member: MemberModel): boolean {
+  return isDeclaredMap(member) || conversionsOf(member) !== undefined;
+}
+
+function isDeclaredMap({ classTransformer }: MemberModel): boolean {
+  return classTransformer?.type?.reflectedType === Map;
 }
 
 function optionsOf(scope: Scope, context: Context): ClassTransformOptions {

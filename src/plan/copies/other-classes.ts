@@ -1,9 +1,8 @@
-import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
-import type { ClassModel, MemberModel, SingleRule } from '../../metadata/model';
+import type { ClassModel, MemberModel } from '../../metadata/model';
+import { hidesStoredValue, masksLost, masksOf } from '../visibility/masks';
 import { ownVeto } from '../visibility/rules';
 import type { MemberInScope } from '../visibility/rules';
 import { strategyVeto } from '../visibility/strategies';
-import { originalCallbackOf } from './stand-in-callbacks';
 
 /**
  * An object can fall under several classes: a plain `{ id, salary }` in a relation to `Person` may be an `Employee`,
@@ -15,14 +14,14 @@ export function otherClassVeto({ member, model, scope }: MemberInScope): string 
     const counterparts = counterpartsIn(otherClass, member);
     if (counterparts.length === 0)
       return member.kind === 'undeclared' && (!otherClass.open || otherClass.policy === 'all');
-    const mayMask = model.heedsOtherMasks ?? otherClass.lineage.includes(model.target);
-    return counterparts.some(
-      (other) =>
-        ownVeto({ member: other, model: otherClass, scope, request: 'named' }) !== undefined ||
-        !hasValueMasksOf(member, other) ||
-        (mayMask &&
-          (!hasNarrowingRulesOf(member, other) || strategyVeto('shouldSkipProperty', other, scope))),
-    );
+    // Otherwise it is the DTO that the object is written as. Where both narrow a member, the object's class decides.
+    const isOrigin = model.heedsOtherMasks ?? otherClass.lineage.includes(model.target);
+    return counterparts.some((other) => {
+      if (ownVeto({ member: other, model: otherClass, scope, request: 'named' }) !== undefined) return true;
+      const lost = masksLost(masksOf(other, otherClass, scope), masksOf(member, model, scope));
+      if (!isOrigin) return hidesStoredValue(lost);
+      return lost.length > 0 || strategyVeto('shouldSkipProperty', other, scope) !== undefined;
+    });
   };
   const otherClass = model.otherClasses.find(hides);
   return otherClass && `the object may be a ${otherClass.name}, which hides it`;
@@ -44,29 +43,4 @@ function hasOtherToJson(otherClass: ClassModel, model: ClassModel): boolean {
     otherClass.lineage.includes(model.target) &&
     toJsonOf(otherClass) !== toJsonOf(model)
   );
-}
-
-/** Whether the member has the getter and all the transforms of `other`, any of which may mask the value. */
-function hasValueMasksOf(member: MemberModel, other: MemberModel): boolean {
-  const own = member.transforms.map(originalCallbackOf);
-  return (
-    agrees(member, other, 'getter') &&
-    other.transforms.every((mask) => own.includes(originalCallbackOf(mask)))
-  );
-}
-
-/**
- * Whether the member has the other rules by which `other` shows less, such as `@AsId` and `@MaxDepth`. They count
- * only if the object may really be of that class, and not where class-transformer's `@Type` recasts it.
- */
-function hasNarrowingRulesOf(member: MemberModel, other: MemberModel): boolean {
-  return (
-    (['asId', 'nestedGroups', 'maxDepth'] as const).every((name) => agrees(member, other, name)) &&
-    member.dto === (other.dto ?? member.dto) &&
-    classTransformerMasksOf(other).every((mask) => classTransformerMasksOf(member).includes(mask))
-  );
-}
-
-function agrees(member: MemberModel, other: MemberModel, rule: SingleRule): boolean {
-  return other.rules[rule] === undefined || other.rules[rule] === member.rules[rule];
 }

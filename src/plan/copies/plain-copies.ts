@@ -1,11 +1,12 @@
+import { rememberSome } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import { quote } from '../../errors/wording';
-import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import type { CopyKey, MemberPlan, ObjectPlan, Scope, ValuePlan } from '../plan';
 import type { StrictMode } from '../strict/strict-mode';
 import { USUAL } from '../views/shape';
 import { viewCovers } from '../views/shape-lookup';
+import { hidesStoredValue, masksLost } from '../visibility/masks';
 import { isNeverShown } from './copy-detector';
 
 // What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
@@ -18,24 +19,29 @@ export function planOfCopy(model: ClassModel, scope: Scope): ObjectPlan {
 }
 
 /**
- * Decides one key of a copy. Getters and transforms are not run on a copy, so a member that has one, such as a masked
- * email, is left out rather than shown as it is stored.
+ * Decides the keys of a copy. The entity's getters and transforms are not run on a copy, so a member whose value they
+ * replace, such as a masked email, is left out rather than shown as it is stored.
  * @param shown The members that the call shows of the entity.
  */
-export function planCopyKey(key: string, model: ClassModel, shown: readonly MemberPlan[]): CopyKey {
+export function copyKeyPlanner(model: ClassModel, shown: readonly MemberPlan[]): ObjectPlan['planCopyKey'] {
+  const plansOf = rememberSome((key) => plansOfKey(key, model, shown));
+  return (key, applied) => {
+    const plans = plansOf(key);
+    if (!plans) return 'other';
+    return plans.find(({ masks }) => !hidesStoredValue(masksLost(masks, applied))) ?? 'hidden';
+  };
+}
+
+/** The ways in which the call shows the member that a key holds, or `undefined` if it holds no member. */
+function plansOfKey(key: string, model: ClassModel, shown: readonly MemberPlan[]): MemberPlan[] | undefined {
   // A column that is a getter and a setter usually keeps its value in `_name`.
   const isBacking = ({ name, source }: MemberModel): boolean =>
     source.kind === 'getter' && key === `_${name}`;
   const named = model.properties.filter((member) => member.name === key || isBacking(member));
   const member = named.find(({ kind }) => kind !== 'virtual') ?? named[0];
-  if (!member) return 'other';
-  if (member.rules.getter || member.transforms.length > 0 || classTransformerMasksOf(member).length > 0)
-    return 'hidden';
-  const plan = shown.find(
-    (each) => each.member.name === member.name && each.member.kind === member.kind && !each.valuePlan.path,
+  return (
+    member && shown.filter((each) => each.member.name === member.name && each.member.kind === member.kind)
   );
-  // A list of ids is written as it is, and so would show those of hidden rows.
-  return plan && !plan.visibleRows ? plan : 'hidden';
 }
 
 /**

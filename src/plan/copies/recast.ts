@@ -13,6 +13,7 @@ export function recast(own: ClassModel, shownAs: ClassModel, subclasses: readonl
   return {
     ...shownAs,
     otherClasses: own.hasRules ? [own, ...own.otherClasses].map(withStandIns) : subclasses,
+    heedsOtherMasks: true,
     properties: shownAs.properties.map((member) => {
       const isBorrowed = member.kind === 'property' && !member.decorated;
       return isBorrowed ? Object.freeze({ ...member, source: borrowedSource(member.name, own) }) : member;

@@ -78,10 +78,9 @@ function showsAsStored(route: readonly RouteStep[]): boolean {
     const { layout, handler, preHooks, postHooks } = owner;
     if (layout !== 'members' || handler || preHooks.length + postHooks.length > 0) return false;
     if (index > 0 && owner.mayDrop) return false;
-    if (plan.guards.length + plan.transforms.length > 0 || plan.valuePlan.path) return false;
+    if (plan.guards.length > 0 || !plan.isShownAsStored) return false;
     const { member, subset } = plan;
     if (subset) return subset.source.rule.gives === 'count' && subset.judgedBy() !== 'code';
-    if (member.source.kind !== 'property') return false;
     return index < route.length - 1 ? member.kind === 'embedded' : isComparable(member.column);
   });
 }

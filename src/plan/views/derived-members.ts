@@ -3,13 +3,14 @@ import { rulesOfType } from '../../decorators/value-type';
 import { DefinitionError, demandOfDefinition } from '../../errors/serializer-error';
 import { quote, suggest } from '../../errors/wording';
 import { noRules } from '../../metadata/build/merge-rules';
-import { classTransformerMasksOf } from '../../metadata/class-transformer/member-rules';
 import { problemsOfReads } from '../../metadata/columns';
 import { type ClassModel, isStored, type MemberModel, subsetSource } from '../../metadata/model';
 import type { Models } from '../../metadata/models';
 import { permanentVeto } from '../../metadata/permanent-rules';
 import type { Target } from '../../orm/mapping/target';
+import type { Scope } from '../plan';
 import type { Candidate } from '../plan-member';
+import { hidesStoredValue, masksOf } from '../visibility/masks';
 import type { Computation } from './shape';
 
 // The members that a view makes itself, with `count`, `exists`, `related`, `compute` or a plain function. A view never
@@ -21,6 +22,7 @@ export interface EntryPlace {
   /** The class that the view was written for. */
   readonly base: ClassModel;
   readonly models: Models;
+  readonly scope: Scope;
   readonly location: string;
 }
 
@@ -55,7 +57,7 @@ export function subsetMember(
   const [relation, ...inside] = membersAlong(rule.relation, place) as [MemberModel, ...MemberModel[]];
   if (inside.length > 0) throw fail(`is a path. Put this member in a shape for ${quote(relation.name)}.`);
   if (!relation.mapped?.many) throw fail('is no to-many relation.');
-  if (relation.transforms.length + classTransformerMasksOf(relation).length > 0 || !isStored(relation))
+  if (hidesStoredValue(masksOf(relation, model, place.scope)) || !isStored(relation))
     throw fail(
       'has a transform or a getter, which may hide rows. Use @Count, @Exists or @Related on the class.',
     );

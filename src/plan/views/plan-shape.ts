@@ -63,7 +63,7 @@ function candidateOfEntry(
   const location = `The view of ${base.name}, at ${quote(entry.location)}`;
   checkReads(condition ? [condition] : [], base, location);
   if (!isList(source)) {
-    const place = { model, base, location, models: scope.planner.world.models };
+    const place = { model, base, location, scope, models: scope.planner.world.models };
     const derived =
       'compute' in source ? computedMember(key, source, place) : subsetMember(key, source, place);
     return { ...derived, request: 'named', mode, condition, location };

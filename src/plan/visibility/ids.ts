@@ -1,6 +1,5 @@
 import { ALL_FIELDS } from '../../exclusion/fields-exclusion-strategy';
 import type { Path } from '../../exclusion/path-set';
-import { isStored } from '../../metadata/model';
 import type { ClassModel } from '../../metadata/model';
 import type { Models } from '../../metadata/models';
 import type { EntityForm, IdPlan, IdRule, ObjectPlan, Scope } from '../plan';
@@ -15,9 +14,7 @@ export function planId(model: ClassModel, scope: Scope): IdPlan {
   const { models } = scope.planner.world;
   const shown = model.key.length > 0 && model.key.every(({ path }) => showsPath(reference, path));
   const alwaysShown = shown && isUnguarded(reference);
-  const isStoredAsItIs = reference.members.every(
-    ({ transforms, member }) => transforms.length === 0 && isStored(member),
-  );
+  const isStoredAsItIs = reference.members.every(({ isShownAsStored }) => isShownAsStored);
   const ifShown = !isStoredAsItIs ? 'transformed' : alwaysShown ? 'stored' : 'guarded';
   return Object.freeze({
     reference,
