@@ -87,7 +87,7 @@ async function serveWildcards(method: Method, omit: string[]): Promise<number> {
 async function main(): Promise<void> {
   const [small, large] = [await methodsOn(30), await methodsOn(300)];
   const methods = Object.values(large);
-  const [afterFew, afterAll] = [await serveLists(methods, 0, 800), await serveLists(methods, 800, 2400)];
+  const [afterFew, afterAll] = [await serveLists(methods, 0, 600), await serveLists(methods, 600, 1800)];
   assert.ok(afterAll < afterFew * 1.25 && afterAll < MOST_MEGABYTES, `${afterFew} MB became ${afterAll} MB`);
 
   const rows = [];
@@ -99,7 +99,8 @@ async function main(): Promise<void> {
         method(listOf(number++)[0]);
     const times = await medians(
       {
-        none: () => large[name]({}),
+        // With no options at all, a call skips reading them, which is most of what `serialize` takes for one row.
+        none: () => large[name]({ omit: '' }),
         same: () => large[name]({ omit: 'c1' }),
         small: withNewLists(small[name]),
         large: withNewLists(large[name]),
@@ -114,7 +115,7 @@ async function main(): Promise<void> {
     };
     rows.push({
       Method: `\`${name}\``,
-      'The same `omit`, against none': ratio(times.same, times.none),
+      'The same `omit`, against an empty one': ratio(times.same, times.none),
       'A new list on 300 entities, against 30': ratio(times.large, times.small),
       '7 KB of wildcards, against a new list': await wildcards('plain'),
       'The same, mixed with names': await wildcards('mixed'),
@@ -125,7 +126,7 @@ async function main(): Promise<void> {
 
   printTable("clients' lists", rows);
   printTable("heap under clients' lists", [
-    { Work: 'Heap kept after 2,400 distinct lists, against 800', Result: ratio(afterAll, afterFew) },
+    { Work: 'Heap kept after 1,800 distinct lists, against 600', Result: ratio(afterAll, afterFew) },
     { Work: 'Heap kept at the end, with both models', Result: `${atEnd.toFixed(0)} MB` },
   ]);
 }

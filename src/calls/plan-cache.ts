@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import { LRUCache } from 'lru-cache';
 import type { ExclusionStrategy } from '../contract/context';
 import type { ClassModel } from '../metadata/model';
@@ -25,7 +26,8 @@ interface Entry {
 type Entries = LRUCache<string, Entry>;
 
 const MOST_ENTRIES = 1000;
-const MOST_USUAL_BYTES = 256 * 2 ** 20;
+/** The server's own plans may be large and are slow to make again, so they give way only to save the process. */
+const MOST_USUAL_BYTES = Math.floor(Math.max(getHeapStatistics().heap_size_limit / 2, 128 * 2 ** 20));
 const MOST_NARROWED_BYTES = 32 * 2 ** 20;
 
 /** Keeps the plans that were used last. Plans are made on first use, so an entry is weighed again whenever it grows. */

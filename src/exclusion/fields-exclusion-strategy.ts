@@ -64,6 +64,13 @@ export class FieldsExclusionStrategy implements ExclusionStrategy {
     return this[LISTS].length > 0;
   }
 
+  /** @internal */
+  get hasWildcards(): boolean {
+    return this[LISTS].some(
+      ({ fields, omit }) => omit?.hasWildcards || (fields instanceof PathSet && fields.hasWildcards),
+    );
+  }
+
   /**
    * Whether it hides every key, whatever its name.
    * @internal

@@ -23,6 +23,10 @@ export class PathSet {
     return this.split.map(([first, rest]) => [first, ...(rest?.split('.') ?? [])]);
   }
 
+  get hasWildcards(): boolean {
+    return this.key.includes('*');
+  }
+
   /** Whether a path ends at this name. */
   names(name: string): boolean {
     return this.split.some(([first, rest]) => rest === undefined && matches(first, name));

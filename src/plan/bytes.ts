@@ -8,10 +8,10 @@ export const BYTES = {
   /** Per character of a cache key. That covers the parsed paths, which grow with it. */
   keyCharacter: 12,
   plan: 2000,
-  member: 2500,
+  member: 4000,
   /** Per member of a plan, for generated code. */
-  compiledMember: 4000,
+  compiledMember: 5000,
   rowPlan: 2000,
   /** Per column of a row plan, for its SQL and the readers of its rows. */
-  selectedColumn: 1000,
+  selectedColumn: 300,
 } as const;

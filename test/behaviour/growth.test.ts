@@ -198,7 +198,7 @@ describe("a client's lists, on a model whose entities all lead to each other", (
       await call(own, {});
       const [result, plans] = await planning(() => call(own, { omit: ['*.c2', ...wildcards(60)] }));
       expect(result).toStrictEqual({ ...loaded, r0: without(loaded.r0, 'c2') });
-      expect(plans).toBeLessThan(150);
+      expect(plans).toBeLessThan(70);
     });
   });
 
@@ -220,6 +220,21 @@ describe("a client's lists, on a model whose entities all lead to each other", (
     expect(
       thrownBy(() => serializer.serialize(row(), { omit: [...wildcards(60), '*.*.*.*.c3'] })).message,
     ).toMatch(/^omit has an unknown name in "\*\.\*\.\*\.\*\.c3"/);
+  });
+
+  it('are refused once their check has used up its steps', () => {
+    const { follow } = PathFollower.prototype;
+    jest.spyOn(PathFollower.prototype, 'follow').mockImplementation(function (path) {
+      // A model that uses up all of them takes too long to plan.
+      this.looksLeft = Math.min(this.looksLeft, 100);
+      follow.call(this, path);
+    });
+    expect(serializer.serialize(row(), { omit: 'r0.id' })).toStrictEqual({ id: 1, c1: 0, c2: 0 });
+    expect(thrownBy(() => serializer.serialize(row(), { omit: '*.*.*.id' }))).toMatchObject({
+      code: 'LIMIT_FIELDS',
+      statusCode: 400,
+      message: 'omit has too many wildcards to check. Use fewer.',
+    });
   });
 
   it('leave the cache by what their plans have grown to since they were stored', async () => {

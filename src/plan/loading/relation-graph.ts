@@ -18,8 +18,11 @@ export type Readers = { readonly plans: readonly ObjectPlan[]; readonly reason?:
 
 /** A chain such as `@MaxDepth(100000)` has a plan for each level. Past this many, the rest counts as unknown. */
 const MOST_STOPS = 2000;
-/** A client's `*.*.*.id` narrows each class at each level. Past this many scopes and plans, the rest counts as unknown. */
-const MOST_NARROWED_PLANS = 100;
+/**
+ * The same for the scopes and plans of a client's lists. Named paths need about two for each object that they name,
+ * but `*.*.*.id` needs a plan for each class at each level.
+ */
+const MOST_NARROWED = { named: 200, withWildcards: 40 };
 
 /**
  * Every stop that can be reached from these along relations that are loaded or eager, and whether that is all of them.
@@ -35,8 +38,7 @@ export function stopsFrom(
   let isComplete = true;
   // A set's iterator also visits what is added on the way.
   for (const stop of stops) {
-    const isTooWide = isNarrowed(stop) && stop.plan.scope.planner.size > MOST_NARROWED_PLANS;
-    isComplete = stops.size <= MOST_STOPS && !isTooWide;
+    isComplete = stops.size <= MOST_STOPS && !isTooWide(stop);
     if (!isComplete) break;
     stopsBelow(stop).forEach(add);
   }
@@ -46,6 +48,11 @@ export function stopsFrom(
 /** Whether a stop's plan was made for one client's lists. */
 export function isNarrowed({ plan }: Stop): boolean {
   return plan.scope.planner.shared !== undefined;
+}
+
+function isTooWide(stop: Stop): boolean {
+  const { planner, fields } = stop.plan.scope;
+  return isNarrowed(stop) && planner.size > MOST_NARROWED[fields.hasWildcards ? 'withWildcards' : 'named'];
 }
 
 const stopsByPlan = new WeakMap<ObjectPlan, Map<string, Stop>>();

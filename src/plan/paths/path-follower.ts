@@ -30,7 +30,7 @@ type Step<To> = 'unknowable' | 'noSuchKey' | { readonly to: To; readonly isGuard
  */
 const MOST_LOOKS = 100_000;
 /** The first look at a plan counts for this many, since the plan may have to be made. */
-const FIRST_LOOK = 10;
+const FIRST_LOOK = 40;
 
 /** Follows the output paths of one list. Each step is worked out once, however many paths and levels repeat it. */
 export class PathFollower {
