@@ -36,14 +36,13 @@ export class BodyCount {
   }
 
   add(count = 1): void {
-    if ((this.count += count) > this.most)
-      throw refusal('LIMIT_INPUT', `It has more than ${this.most} ${this.parts}.`);
+    if ((this.count += count) > this.most) throw tooMany(this.most, this.parts);
   }
 
   /** Counts the different keys or names of tags. It starts late, so that a body of a usual size does not pay for it. */
   addName(name: string): void {
     if (this.count > this.mostNames / 10 && (this.names ??= new Set()).add(name).size > this.mostNames)
-      throw refusal('LIMIT_INPUT', `It has more than ${this.mostNames} different keys.`);
+      throw tooMany(this.mostNames, 'different keys');
   }
 
   /** Reads an item of a list, and counts it unless reading it did, as it does for a nested object but not for an id. */
@@ -85,6 +84,10 @@ export class BodyCount {
 
 export function checkSize(bytes: number, { inputBytes }: Limits): void {
   if (bytes > inputBytes) throw refusal('LIMIT_INPUT', `It is larger than ${inputBytes} bytes.`);
+}
+
+export function tooMany(most: number, parts: string): InputError {
+  return refusal('LIMIT_INPUT', `It has more than ${most} ${parts}.`);
 }
 
 /** For a body that fills the call stack, as one can where `limits.depth` was raised. */

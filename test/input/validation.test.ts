@@ -246,6 +246,20 @@ describe('a JSON column whose class depends on its data', () => {
     expect(serializer.deserialize(Post, body)).toEqual(body);
   });
 
+  it('counts the objects that get a class against the limit on rows', () => {
+    const small = new Serializer({ strict: true, validate: classValidator(), limits: { inputValues: 80 } });
+    const read = (count) => small.deserialize(Post, { media: range(count, () => ({})) });
+    expect(read(9).media).toHaveLength(9);
+    expect(thrownBy(() => read(10))).toMatchObject({ code: 'LIMIT_INPUT', statusCode: 400 });
+  });
+
+  it('stops at a bounded number of failures', async () => {
+    const body = { cover: range(60_000, () => 1) };
+    expect((await rejectionOf(serializer.deserializeAsync(Post, body))).issues).toEqual([
+      { path: '', code: 'LIMIT', message: 'It has more than 50000 values that are not valid.' },
+    ]);
+  });
+
   it('follows @Discriminator too, in what is stored', () => {
     @Discriminator({ map: { round: () => Round } })
     class Shape {}

@@ -45,7 +45,11 @@ export class Preview {
     const known = this.copies.get(value);
     if (known) return known;
     const type = holder && isPlainObject(value) ? this.classOf(value, holder) : undefined;
-    if (type) return this.copy(value, this.world.models.of(type), type.prototype);
+    if (type) {
+      // The validator spends as much on it as on an entity. Those that were read by their class are counted already.
+      if (!this.pass.drafts?.has(value)) this.pass.rows.add();
+      return this.copy(value, this.world.models.of(type), type.prototype);
+    }
     const model = this.pass.drafts?.get(value)?.plan.model ?? this.world.resolver.ownModel(value);
 
     const isValue =

@@ -1,7 +1,7 @@
-import { validate, type ValidationError, type ValidatorOptions } from 'class-validator';
+import type { ValidationError, ValidatorOptions } from 'class-validator';
 import type { Validator, ValidationIssue } from '../../contract/input';
 import { isSynchronous } from '../../input/validation/validate';
-import { validateAtOnce } from './validate-at-once';
+import { validateAndWait, validateAtOnce } from './executor';
 
 /**
  * Makes a validator for `deserialize` that runs class-validator's decorators.
@@ -15,7 +15,9 @@ export function classValidator(options: ValidatorOptions = {}): Validator {
   // By default class-validator refuses an object whose class has none of its decorators.
   const all = { forbidUnknownValues: false, ...options };
   return (entity: object, context) =>
-    isSynchronous(context) ? issuesOf(validateAtOnce(entity, all)) : validate(entity, all).then(issuesOf);
+    isSynchronous(context)
+      ? issuesOf(validateAtOnce(entity, all))
+      : validateAndWait(entity, all).then(issuesOf);
 }
 
 function issuesOf(errors: readonly ValidationError[], above: readonly string[] = []): ValidationIssue[] {
