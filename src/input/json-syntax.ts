@@ -16,6 +16,7 @@ const CUT_OFF = 'The text ends too early.';
 /** What is not JSON, wherever it stands outside of quotes. */
 const FOREIGN: readonly (readonly [RegExp, string])[] = [
   [/\/[/*]|#/y, 'JSON has no comments.'],
+  [/```/y, 'This is a Markdown fence. Send only the JSON inside it.'],
   [/['`‘’“”„]/y, 'Text and keys need straight double quotes.'],
   [/[\s\u200B]/y, 'JSON allows only plain spaces, tabs and line breaks between its parts.'],
 ];

@@ -131,6 +131,12 @@ it.each([
   expect(serializer.deserialize(Place, body, { format })).toEqual({ name: part.repeat(3000) });
 });
 
+it('names a Markdown fence around JSON', () => {
+  expect(thrownBy(() => serializer.deserialize(Place, '```json\n{}\n```')).message).toContain(
+    'At column 1: This is a Markdown fence.',
+  );
+});
+
 it('stops at the first bad item of a list', () => {
   let reads = 0;
   const words = Object.defineProperty([1, 'a'], 1, { get: () => (reads++, 'a') });
