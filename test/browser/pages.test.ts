@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
-import { useSampleApp } from '../support/sample-app';
+import { useCheckout, useSampleApp } from '../support/sample-app';
 
-const app = useSampleApp();
+// This is the whole of `npm start`, as in a fresh clone.
+const app = useSampleApp(useCheckout({ prebuilt: false }));
 const problems = [];
 let browser;
 let page;
@@ -99,4 +100,8 @@ it('runs a request from Swagger UI', async () => {
   await page.getByRole('button', { name: 'Try it out' }).click();
   await page.getByRole('button', { name: 'Execute' }).click();
   expect(await page.locator('.live-responses-table').textContent()).toContain('Three days along the fjord');
+});
+
+it('has started and served all of the above without a warning', () => {
+  expect(app.output).not.toMatch(/warning/i);
 });

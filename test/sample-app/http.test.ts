@@ -4,7 +4,7 @@ import SwaggerParser from '@apidevtools/swagger-parser';
 import { Entity, PrimaryColumn } from 'typeorm';
 import { driver, useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
-import { useSampleApp } from '../support/sample-app';
+import { useCheckout, useSampleApp } from '../support/sample-app';
 import { outlineOf } from '../support/sql';
 
 // On PostgreSQL the app gets a database of the test's own, which already holds a stranger's table.
@@ -14,7 +14,10 @@ class Stranger {
 }
 const database = useDatabase([Stranger]);
 beforeAll(() => database.insert(Stranger, [{ id: 1 }]));
-const app = useSampleApp({ DATABASE_URL: driver === 'postgres' ? database.dataSource.options.url : '' });
+const checkout = useCheckout({ prebuilt: true });
+const app = useSampleApp(checkout, {
+  DATABASE_URL: driver === 'postgres' ? database.dataSource.options.url : '',
+});
 
 async function request(path, { user, ...init } = {}) {
   const headers = { ...(user && { 'X-User-Id': String(user) }), ...init.headers };
@@ -218,7 +221,7 @@ describe('writing', () => {
 
 (driver === 'postgres' ? describe : describe.skip)('started again on the same PostgreSQL', () => {
   beforeAll(() => database.dataSource.query('ALTER TABLE blog_article ADD COLUMN mine int DEFAULT 7'));
-  const again = useSampleApp({ DATABASE_URL: database.dataSource.options.url });
+  const again = useSampleApp(checkout, { DATABASE_URL: database.dataSource.options.url });
 
   it('has dropped nothing', async () => {
     expect(await (await fetch(`${again.url}/articles`)).json()).toEqual((await request('/articles')).body);
@@ -231,14 +234,11 @@ describe('writing', () => {
 it("works with TypeORM's CLI", () => {
   const env = { ...process.env, DATABASE_URL: '' };
   const output = execFileSync('npm', ['run', 'typeorm', '--', 'query', 'SELECT 6 * 7 AS answer'], {
+    cwd: checkout.folder,
     env,
     encoding: 'utf8',
   });
   expect(output).toMatch(/answer.*42/s);
-});
-
-it('has printed no warning', () => {
-  expect(app.output).not.toMatch(/warning/i);
 });
 
 it('takes a form, checks it with class-validator, and documents what it takes', async () => {
@@ -253,4 +253,8 @@ it('takes a form, checks it with class-validator, and documents what it takes', 
   const faultsOf = validatorOf(post.requestBody.content['application/json'].schema);
   expect(faultsOf({ title: 'a', content: 'b', country: 'no' })).toBe('');
   expect(faultsOf({ title: 'a', content: 'b', editorNotes: 'c' })).toMatch(/additional/);
+});
+
+it('has started and served all of the above without a warning', () => {
+  expect(app.output).not.toMatch(/warning/i);
 });
