@@ -11,6 +11,7 @@ const swc = {
 };
 
 const common = {
+  testEnvironment: '<rootDir>/test/support/environment.js',
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
     '^typeorm-serializer$': '<rootDir>/src/index.ts',

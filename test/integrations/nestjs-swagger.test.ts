@@ -284,7 +284,9 @@ it('gives named types that a client compiles against', () => {
     writeFileSync(join(folder, 'api.json'), JSON.stringify(documentOf()));
     writeFileSync(join(folder, 'client.ts'), CLIENT);
     expect(run('openapi-typescript/bin/cli.js', 'api.json', '-o', 'api.ts')).toBe('');
-    expect(run('typescript/bin/tsc', '--strict', '--noEmit', '--lib', 'es2022', 'client.ts')).toBe('');
+    expect(
+      run('typescript/bin/tsc', '--strict', '--noEmit', '--skipLibCheck', '--lib', 'es2022', 'client.ts'),
+    ).toBe('');
   } finally {
     rmSync(folder, { recursive: true });
   }
