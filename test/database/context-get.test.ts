@@ -32,6 +32,7 @@ class Comment {
   @Groups('transform')
   @Transform((title, comment, context) => (isAnonymous(comment, context) ? '***' : title))
   title;
+  @Column('int', { default: 0 }) @Groups('plain') @Exclude({ if: (comment) => comment.id > 1 }) likes;
   @Column('text') @Groups('declared') @Exclude({ if: isAnonymous, reads: [] }) note;
 }
 
@@ -59,6 +60,14 @@ const posts = (first, second) =>
     const id = index + 1;
     return { id, author: { id }, comments: [{ id, ...comment }] };
   });
+
+it('fetches no more of other relations for a callback that takes no context', () => {
+  const serializer = new Serializer({ dataSource });
+  const wholeFor = (group) =>
+    serializer.explain(Post, ['Default', group]).wholeEntities.map(({ rows }) => rows);
+  expect(wholeFor('condition')).toContain('Post.author');
+  expect(wholeFor('plain')).toEqual(['Post', 'Post.comments']);
+});
 
 describe.each([
   [

@@ -15,7 +15,7 @@ const MOST_LEVELS = 8;
 export function exposureOf(roots: readonly Stop[], all: readonly Stop[]): (stop: Stop) => string | undefined {
   const callbacks = callbacksAt(all);
   if (callbacks.length === 0) return () => undefined;
-  const late = callbacks.find(({ runsLate }) => runsLate);
+  const late = callbacks.find(({ gets }) => gets === 'all');
   if (late) return () => reasonOf(late);
 
   const exposed = new Map<string, string>();
@@ -41,7 +41,7 @@ function liesInEmbedded({ via }: Stop): boolean {
 }
 
 function callbacksAt(stops: readonly Stop[]): Cause[] {
-  return stops.flatMap(({ plan }) => readsOf(plan).causes.filter(({ isCallback }) => isCallback));
+  return stops.flatMap(({ plan }) => readsOf(plan).causes.filter(({ gets }) => gets !== 'none'));
 }
 
 function reasonOf({ reason }: Cause): string {

@@ -7,7 +7,7 @@ import type { RelationMapping } from '../../orm/mapping/mapping';
 import type { Guard, MemberPlan, ObjectPlan, SubsetPlan } from '../plan';
 import { nameOfStrategy } from '../visibility/strategies';
 import { mayTakeContext } from './takes-context';
-import { classCallbacksOf, reasonsInClass } from './whole-entities';
+import { classCallbacksOf, reasonsInClass, type RowsGot } from './whole-entities';
 
 /** What the call reads of one entity, with its embeddeds, when it writes it by one plan. */
 export interface Reads {
@@ -40,8 +40,7 @@ export interface Cause {
 
   /** A callback can see the objects above its own too, through `context.stack`. */
   readonly isCallback: boolean;
-  /** It runs after relations were loaded, so it can see their rows through `context.get`. */
-  readonly runsLate: boolean;
+  readonly gets: RowsGot;
 }
 
 const known = new WeakMap<ObjectPlan, Reads>();
@@ -65,9 +64,27 @@ export function lacksReadsReason(callback: string): string {
   return `${callback} has no @Reads`;
 }
 
-/** Whether a member's callbacks run only once a query has come back. */
-function waitsForRows({ needs, relation, subset, visibleRows }: MemberPlan): boolean {
-  return needs.length > 0 || (relation ?? subset ?? visibleRows) !== undefined;
+/** The callbacks of a relation or a count run once its query has come back, and a batch after all queries. */
+function rowsGotBy({
+  member,
+  needs,
+  relation,
+  subset,
+  transforms,
+  valuePlan,
+  visibleRows,
+}: MemberPlan): RowsGot {
+  const { source } = member;
+  if (source.kind === 'batch' || needs.length > 0) return 'all';
+  const toId = valuePlan.form.kind === 'id' ? valuePlan.form.toId : undefined;
+  const takesContext =
+    (source.kind === 'function'
+      ? mayTakeContext(source.compute)
+      : source.kind === 'method' && source.takesContext) ||
+    transforms.some(({ transform }) => mayTakeContext(transform, 2)) ||
+    (toId !== undefined && mayTakeContext(toId));
+  if (!takesContext) return 'none';
+  return (relation ?? subset ?? visibleRows) ? 'all' : 'earlier';
 }
 
 /** Goes through the plan of an entity, or of one of its embeddeds. */
@@ -88,7 +105,7 @@ class ReadsCollector {
     const { plan } = this;
     if (plan.veto !== undefined) return;
     for (const guard of plan.guards) this.addGuard(guard, undefined);
-    for (const { name, reads, runsLate } of classCallbacksOf(plan)) this.addCallback(name, reads, runsLate);
+    for (const { name, reads, gets } of classCallbacksOf(plan)) this.addCallback(name, reads, gets);
     for (const member of plan.members) this.addMember(member);
     for (const reason of reasonsInClass(plan, this.unfilled, this.hasCallbacks)) this.addCause(reason);
   }
@@ -106,7 +123,7 @@ class ReadsCollector {
       valuePlan.dependsOnOwner ||
       (toId && mayTakeContext(toId))
     )
-      this.addCallback(labelOf(member), member.reads, source.kind === 'batch' || waitsForRows(plan));
+      this.addCallback(labelOf(member), member.reads, rowsGotBy(plan));
     else this.addDeclared(member.reads ?? []);
 
     for (const path of plan.needs) {
@@ -166,14 +183,15 @@ class ReadsCollector {
     const name = strategy
       ? nameOfStrategy(strategy)
       : `the condition of ${member ? labelOf(member) : this.plan.model.name}`;
-    if (guard.reads) this.addCallback(name, guard.reads, false);
-    else this.addCause(`${name} has no reads`, { isCallback: true, runsLate: false });
+    const gets = guard.kind === 'strategy' || mayTakeContext(guard.test) ? 'earlier' : 'none';
+    if (guard.reads) this.addCallback(name, guard.reads, gets);
+    else this.addCause(`${name} has no reads`, { isCallback: true, gets });
   }
 
-  private addCallback(name: string, reads: readonly string[] | undefined, runsLate: boolean): void {
+  private addCallback(name: string, reads: readonly string[] | undefined, gets: RowsGot): void {
     this.hasCallbacks = true;
     if (reads) this.addDeclared(reads);
-    else this.addCause(lacksReadsReason(name), { isCallback: true, runsLate });
+    else this.addCause(lacksReadsReason(name), { isCallback: true, gets });
   }
 
   private addDeclared(names: readonly string[]): void {
@@ -187,8 +205,8 @@ class ReadsCollector {
     }
   }
 
-  private addCause(reason: string, kind = { isCallback: false, runsLate: false }): void {
-    if (this.reads.causes.some((cause) => cause.reason === reason)) return;
+  private addCause(reason: string, kind: Omit<Cause, 'reason'> = { isCallback: false, gets: 'none' }): void {
+    if (this.reads.causes.some((cause) => cause.reason === reason && cause.gets === kind.gets)) return;
     this.reads.causes.push({ reason, ...kind });
   }
 }

@@ -1,12 +1,18 @@
-/** `date => …`, or a list of parameters with one name or one simple pattern, as in `({ id }) => …`. */
-const ONE_PARAMETER = /^(async\s+)?[\w$]+\s*=>|^[\w$\s*]*\(\s*([\w$]+|[{[][\w$\s,:]*[}\]])\s*,?\s*\)/;
+/** A name, or a simple pattern such as `{ id }`. */
+const PARAMETER = /\s*([\w$]+|[{[][\w$\s,:]*[}\]])\s*/.source;
+/** `date => …`, or a list of such parameters. */
+const PLAIN_PARAMETERS = new RegExp(
+  `^(async\\s+)?[\\w$]+\\s*=>|^[\\w$\\s*]*\\((${PARAMETER}(,${PARAMETER})*,?)?\\s*\\)`,
+);
 
 /**
- * Whether a handler or a `toId` may read its second argument, the context. `length` does not tell: it is 1 for
- * `(date, context = {}) => …` too. So only a function whose text shows a single parameter is taken not to.
+ * Whether a callback may read the context, which is its argument at this position. `length` alone does not tell: it is
+ * 1 for `(date, context = {}) => …` too. So it counts only where the function's text shows plain parameters.
  */
-export function mayTakeContext(callback: (...args: never[]) => unknown): boolean {
+export function mayTakeContext(callback: (...args: never[]) => unknown, position = 1): boolean {
   if (([String, Number] as unknown[]).includes(callback)) return false;
   const text = Function.prototype.toString.call(callback);
-  return !ONE_PARAMETER.test(text) || /\barguments\b/.test(text);
+  return (
+    callback.length > position || !PLAIN_PARAMETERS.test(text) || /\barguments\b|\[native code\]/.test(text)
+  );
 }

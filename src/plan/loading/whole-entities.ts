@@ -9,11 +9,17 @@ import { mayTakeContext } from './takes-context';
 
 // What makes a class need whole entities, besides the callbacks of its members.
 
+/**
+ * The loaded rows that a callback can get from `context.get`: none if it takes no context, those of the levels above
+ * its own, or all if it runs after other loads.
+ */
+export type RowsGot = 'none' | 'earlier' | 'all';
+
 /** Code that is given an object of a class, with the columns that it declares. */
 export interface ClassCallback {
   readonly name: string;
   readonly reads: readonly string[] | undefined;
-  readonly runsLate: boolean;
+  readonly gets: RowsGot;
 }
 
 /** The hooks, listeners and handlers that see the objects of a plan. */
@@ -28,14 +34,15 @@ export function classCallbacksOf({
   const { registry, models } = scope.planner.world;
   const hooks = (['preSerialize', 'postSerialize'] as const).flatMap((event) => {
     const runsLate = event === 'postSerialize';
+    const gets: RowsGot = runsLate ? 'all' : 'earlier';
     const running = (runsLate ? postHooks : preHooks).length;
     const own = running === 0 ? [] : model.hooks[event];
     const methods = own.map((name) => ({
       name: `the hook ${model.name}.${name}`,
       reads: model.hookReads.get(name),
-      runsLate,
+      gets,
     }));
-    const listener = { name: `a ${event} listener of ${model.name}`, reads: undefined, runsLate };
+    const listener = { name: `a ${event} listener of ${model.name}`, reads: undefined, gets };
     return running > own.length ? [...methods, listener] : methods;
   });
   // The handler of a value such as a date sees the entity as `context.object`, if it has a parameter for that.
@@ -47,7 +54,7 @@ export function classCallbacksOf({
       ? ['a handler that takes the context']
       : []),
   ];
-  return [...hooks, ...handlers.map((name) => ({ name, reads: undefined, runsLate: false }))];
+  return [...hooks, ...handlers.map((name) => ({ name, reads: undefined, gets: 'earlier' as const }))];
 }
 
 /**
