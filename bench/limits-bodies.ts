@@ -105,7 +105,7 @@ const CASES: Record<'json' | 'form' | 'xml', Case[]> = {
     ['Carriage returns', 'served', () => `<place><name>${filled('\r')}</name></place>`],
     ['Tabs in an attribute', 'served', () => `<place name="${filled('\t')}"/>`],
     ['Empty elements', 'LIMIT_INPUT', () => `<place>${filled('<a/>')}</place>`],
-    ['One line, cut off', 'INVALID_INPUT', () => `<place><name>${filled('a')}`],
+    ['A wrong tag after a long line', 'INVALID_INPUT', () => `<place><name>${filled('a')}</x>`],
   ],
 };
 
