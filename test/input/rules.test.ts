@@ -1,6 +1,14 @@
 import { PickType } from '@nestjs/mapped-types';
 import { Transform as ClassTransform, Type as ClassType } from 'class-transformer';
-import { Column, Entity, ManyToOne, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import {
+  Column,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+} from 'typeorm';
 import {
   Accessor,
   AsId,
@@ -213,6 +221,9 @@ describe('@Writable({ if }) on a row that was found in part', () => {
 
   it('needs nothing of an entity that has no key yet', () => {
     expect(update(Post, { id: undefined }, { body: 'b' }).body).toBe('b');
+    const into = new Post();
+    delete into.id;
+    expect(serializer.deserialize(Post, { body: 'b' }, { into }).body).toBe('b');
   });
 
   it('without strict mode warns once, unless reads names the column', () => {
@@ -238,6 +249,20 @@ describe('@Writable({ if }) on a row that was found in part', () => {
     }
     expect(() => serializer.deserialize(Typo, {})).toThrow('"lockd", which is no column');
   });
+});
+
+it('does not take two new nested rows for the same one', () => {
+  @Entity()
+  class Place {
+    @PrimaryGeneratedColumn() id;
+    @ManyToMany(() => Place, { cascade: true }) @JoinTable() @Writable({ nested: true }) near;
+    constructor() {
+      // As without useDefineForClassFields.
+      delete this.id;
+    }
+  }
+  expect(serializer.deserialize(Place, { near: [{}, {}] }).near).toEqual([new Place(), new Place()]);
+  expect(issuesOf(Place, { near: [1, {}, 1] })).toEqual(['near.2 DUPLICATE']);
 });
 
 it("warns once of a class's @Writable that can open nothing, and of no other", () => {

@@ -11,14 +11,17 @@ export type PrimaryKey = readonly unknown[];
 
 /** The primary key of a row or of a bare id, or `undefined` if a part is missing. */
 export function primaryKeyOf(row: unknown, model: ClassModel): PrimaryKey | undefined {
-  const isBare =
-    model.key.length === 1 &&
-    !(isObject(row) && (model.key[0]?.path[0] as string) in row) &&
-    !isPlainObject(row);
+  const isBare = model.key.length === 1 && !isRow(row, model);
   const values = isBare ? [row] : model.key.map(({ path }) => valueAt(row, path));
   return values.length === 0 || values.some((value) => value === undefined || value === null)
     ? undefined
     : values;
+}
+
+/** An id may be an object too, such as a `Date`. A new instance is a row, although it may have no property for its key. */
+function isRow(value: unknown, model: ClassModel): boolean {
+  if (isPlainObject(value) || (model.class && value instanceof model.class)) return true;
+  return isObject(value) && (model.key[0]?.path[0] as string) in value;
 }
 
 /**
