@@ -11,6 +11,7 @@ const REQUIRED = new Fault('REQUIRED', 'Is required.');
 export function reportMissing(sent: readonly InputField[], draft: Draft, slot: Slot, pass: InputPass): void {
   const { plan, object, at } = draft;
   let inOrder = 0;
+  let sentSet: ReadonlySet<InputField> | undefined;
   for (const field of plan.writable) {
     // A shortcut for speed: most bodies have their keys in output order, so a field is usually the next one in
     // `sent`.
@@ -20,8 +21,8 @@ export function reportMissing(sent: readonly InputField[], draft: Draft, slot: S
     }
     const { member } = field;
     const isEmbedded = isOneEmbedded(field);
-    if (!(isEmbedded || needsValue(field, object)) || sent.includes(field) || !passesStrategies(field, draft))
-      continue;
+    if (!isEmbedded && !needsValue(field, object)) continue;
+    if ((sentSet ??= new Set(sent)).has(field) || !passesStrategies(field, draft)) continue;
     if (isEmbedded) {
       const inner = {
         ...slotOf(field, draft),
@@ -51,8 +52,11 @@ export function reportMissingInEmbedded(
 ): void {
   const draft = draftOf(slot.model, isObject(existing) ? existing : undefined, slot, at);
   const keys = isObject(body) ? Object.keys(body) : [];
+  const keySet = new Set(keys);
   const sent = draft.plan.writable.filter((field) =>
-    keys.some((key) => (field.inlinePrefix === undefined ? key === field.key : inlineHasKey(field, key, []))),
+    field.inlinePrefix === undefined
+      ? keySet.has(field.key)
+      : keys.some((key) => inlineHasKey(field, key, [])),
   );
   reportMissing(sent, draft, slot, pass);
 }
