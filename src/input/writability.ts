@@ -3,9 +3,7 @@ import type { WritableRule } from '../decorators/rules';
 import { warn } from '../errors/failures';
 import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
 import type { ClassModel, MemberModel } from '../metadata/model';
-import { onlyRestatesColumn } from '../plan/class-transformer/input';
 import type { Decision, MemberPlan, Scope } from '../plan/plan';
-import { idOptionsOf } from '../plan/visibility/relations';
 
 /** What makes a member writable: its own `@Writable`, its class's, or nothing. */
 export type OpenedBy = 'own' | 'class' | undefined;
@@ -54,7 +52,8 @@ export function isPassable({ member, plan }: Decision, { model, failed }: Subjec
     !member.rules.writable &&
     plan !== undefined &&
     !isConditional(plan) &&
-    isReversible(member, undefined)
+    member.transforms.length === 0 &&
+    (!member.rules.getter || member.rules.setter !== undefined)
   );
 }
 
@@ -104,7 +103,7 @@ function closedByRule(
 
 /** A class's `@Writable` covers only what the output shows, and what a client could send back as it is. */
 function closedForClass({ member, plan, veto }: Decision, subject: Subject): string | undefined {
-  const { model, scope, openedByParent, takesKey } = subject;
+  const { model, openedByParent, takesKey } = subject;
   const { column, mapped, kind, rules } = member;
   if (rules.readOnly) return 'it has @ReadOnly';
   if (!model.writable && !openedByParent) return 'neither it nor its class has @Writable';
@@ -115,8 +114,7 @@ function closedForClass({ member, plan, veto }: Decision, subject: Subject): str
   if (!rules.parse && isShownThroughClass(member))
     return 'its @Type may hide a part of its JSON, which a body would overwrite';
   if (!column && !mapped && kind !== 'embedded') return NOT_COVERED;
-  const isTransformed = plan.transforms.length > 0 && !onlyRestatesColumn(plan);
-  if (!rules.parse && (isTransformed || !isReversible(member, scope)))
+  if (!rules.parse && !plan.masks.every(({ isReversible }) => isReversible))
     return 'its output has no way back, such as @Parse, a setter or fromId';
   if (!canAssign(member, model)) return 'it has no setter';
   if (column?.primary && !takesKey) return 'it is in the primary key';
@@ -127,16 +125,6 @@ function closedForClass({ member, plan, veto }: Decision, subject: Subject): str
 
 function isConditional({ guards }: MemberPlan): boolean {
   return guards.some(({ kind }) => kind === 'condition');
-}
-
-/**
- * Whether the member's output can be turned back into its value. A transform, or a getter without a setter,
- * prevents that.
- */
-function isReversible(member: MemberModel, scope: Scope | undefined): boolean {
-  const { rules, transforms } = member;
-  const ids = scope && idOptionsOf(member, scope);
-  return !(transforms.length > 0 || (rules.getter && !rules.setter) || (ids?.toId && !ids.fromId));
 }
 
 function isShownThroughClass(member: MemberModel): boolean {

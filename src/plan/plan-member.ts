@@ -92,7 +92,9 @@ function withMaskOfView(
 ): readonly Mask[] {
   const picksForm = asked?.kind === 'transformer' && asked.name === 'id' && valuePlan.form.kind === 'id';
   const replaces = valuePlan.path !== undefined || (asked?.kind === 'transformer' && !picksForm);
-  return replaces ? [...masks, { effect: 'replaces', name: 'view', rule: asked }] : masks;
+  return replaces
+    ? [...masks, { effect: 'replaces', name: 'view', rule: asked, isReversible: false }]
+    : masks;
 }
 
 /**

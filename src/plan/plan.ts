@@ -158,6 +158,8 @@ export interface Mask {
   readonly name: string;
   /** Its callback or argument, by which two classes are found to have the same mask. */
   readonly rule: unknown;
+  /** Whether input can turn what is shown back into the stored value, as the setter of an `@Accessor` does. */
+  readonly isReversible: boolean;
 }
 
 /** A key of a copy is a member that is shown, a member that is hidden, or no member at all, such as a token. */

@@ -3,7 +3,7 @@ import type { Context } from '../../contract/context';
 import type { Dictionary } from '../../contract/objects';
 import type { MemberModel } from '../../metadata/model';
 import type { ValueKind } from '../../orm/mapping/mapping';
-import type { MemberPlan, Scope } from '../plan';
+import type { Scope } from '../plan';
 import { askedGroups, inGroups, inVersion } from './hiding';
 import { classTransformerType } from './values';
 
@@ -28,11 +28,8 @@ export function classTransformerInputSteps(member: MemberModel, scope: Scope): I
     });
 }
 
-/** Whether all that changes a member's output is a `@Type` that restates its column, as `() => Date` on a timestamp. */
-export function onlyRestatesColumn({ member, transforms }: MemberPlan): boolean {
-  return (
-    member.column !== undefined &&
-    transforms.every(({ isBuiltIn }) => isBuiltIn) &&
-    (FITTING_KINDS.get(classTransformerType(member))?.includes(member.column.kind) ?? false)
-  );
+/** Whether a member's `@Type` only restates its column, as `() => Date` does on a timestamp. */
+export function restatesColumn(member: MemberModel): boolean {
+  const kinds = FITTING_KINDS.get(classTransformerType(member)) ?? [];
+  return member.column !== undefined && kinds.includes(member.column.kind);
 }

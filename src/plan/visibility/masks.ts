@@ -1,34 +1,36 @@
 import { type ClassModel, isStored, type MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
+import { restatesColumn } from '../class-transformer/input';
 import { classTransformerType, convertsValues, transformsInScope } from '../class-transformer/values';
 import { originalCallbackOf } from '../copies/stand-in-callbacks';
 import type { Mask, Scope } from '../plan';
 import { idOptionsOf, isExpanded } from './relations';
 
-// The one list of the rules by which a shown member differs from what is stored. Sorting, copies and DTOs all go by
-// it, so a new rule of that kind only has to be added here.
+// The one list of the rules by which a shown member differs from what is stored. Sorting, copies, DTOs and input
+// all go by it, so a new rule of that kind only has to be added here.
 
 const NONE: readonly Mask[] = Object.freeze([]);
 
 /** What its class declares between a member's stored value and its output, as far as that applies in this scope. */
 export function masksOf(member: MemberModel, model: ClassModel, scope: Scope): readonly Mask[] {
   const masks: Mask[] = [];
-  const add = (effect: Mask['effect'], name: string, rule: unknown): void => {
-    if (rule !== undefined) masks.push({ effect, name, rule });
+  const add = (effect: Mask['effect'], name: string, rule: unknown, isReversible = false): void => {
+    if (rule !== undefined) masks.push({ effect, name, rule, isReversible });
   };
-  const { getter, nestedGroups, maxDepth } = member.rules;
+  const { getter, setter, nestedGroups, maxDepth } = member.rules;
 
-  add('replaces', '@Accessor', getter);
+  add('replaces', '@Accessor', getter, setter !== undefined);
   for (const transform of member.transforms) add('replaces', '@Transform', originalCallbackOf(transform));
   for (const { transformFn } of transformsInScope(member, scope)) add('replaces', '@Transform', transformFn);
   add('replaces', '@RelationId', relationWithHiddenIds(member, model, scope)?.name);
-  if (convertsValues(member)) add(becomesFlag(member) ? 'replaces' : 'converts', '@Type', true);
+  if (convertsValues(member))
+    add(becomesFlag(member) ? 'replaces' : 'converts', '@Type', true, restatesColumn(member));
 
   const ids = isExpanded(member, scope) ? undefined : idOptionsOf(member, scope);
-  add('narrows', '@AsId', ids && (ids.toId ?? true));
-  add('narrows', '@NestedGroups', nestedGroups && JSON.stringify(nestedGroups));
-  add('narrows', '@MaxDepth', maxDepth);
-  add('narrows', '@Type', member.dto);
+  add('narrows', '@AsId', ids && (ids.toId ?? true), !ids?.toId || ids.fromId !== undefined);
+  add('narrows', '@NestedGroups', nestedGroups && JSON.stringify(nestedGroups), true);
+  add('narrows', '@MaxDepth', maxDepth, true);
+  add('narrows', '@Type', member.dto, true);
   return masks.length > 0 ? masks : NONE;
 }
 
