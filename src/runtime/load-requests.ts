@@ -1,9 +1,11 @@
+import { rememberEach } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 import { IDS, type RowShape, WHOLE } from '../orm/rows/row-shape';
 import type { Database } from '../orm/sql/database';
+import { readsOf } from '../plan/loading/reads';
 import type { RelationName } from '../plan/loading/relation-graph';
 import { RowPlans } from '../plan/loading/row-plans';
 import type { MemberPlan, RelationPlan, SubsetPlan } from '../plan/plan';
@@ -81,10 +83,23 @@ function shapeOfRows(
   root: ObjectFrame,
   frame: ObjectFrame,
 ): RowShape {
-  // An entity that a callback gave, or that the user joined, may lie where the root's plan does not lead.
   const ofRoot = RowPlans.below([root.plan]);
-  const plans = ofRoot.reaches(plan) ? ofRoot : RowPlans.below([entityFrameOf(frame).plan]);
-  return plans.reaches(plan) ? plans.ofRelation(relation) : WHOLE;
+  if (ofRoot.reaches(plan)) return ofRoot.ofRelation(relation);
+
+  // An entity that a callback gave, or that the user joined, may lie where the root's plan does not lead. Its own plan
+  // does not know of the callbacks above it.
+  const plans = RowPlans.below([entityFrameOf(frame).plan]);
+  const shape = plans.reaches(plan) ? plans.ofRelation(relation) : WHOLE;
+  return ofRoot.mayExposeRows || hasLateCallback(frame) ? asWhole(shape) : shape;
+}
+
+const asWhole = rememberEach(({ extraColumns }: RowShape): RowShape => ({ ...WHOLE, extraColumns }));
+
+/** Whether an object at or above this frame has a callback without `reads` that runs after the loads below it. */
+function hasLateCallback(frame: ObjectFrame): boolean {
+  for (let above: ObjectFrame | undefined = frame; above; above = nearestObjectFrame(above.parent))
+    if (readsOf(above.plan).causes.some(({ gets }) => gets === 'all')) return true;
+  return false;
 }
 
 class Request implements LoadRequest {

@@ -1,13 +1,21 @@
 import { text } from 'node:stream/consumers';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Expose, Groups, Serializer, Transform } from 'typeorm-serializer';
+import { LazyPlanner } from '../../src/plan/planner';
 import { rejectionOf } from '../support';
 import { useDatabase } from '../support/database';
 
 const isAnonymous = (_, { get, stack }) => get('author', stack[0])?.anon;
 
 @Entity()
+class Team {
+  @PrimaryColumn('int') id;
+  @Column('boolean') @Exclude() anon;
+}
+
+@Entity()
 class Writer {
+  @ManyToOne(() => Team) @Groups('deep') team;
   @PrimaryColumn('int') id;
   @Column('boolean') @Exclude() anon;
 }
@@ -36,13 +44,14 @@ class Comment {
   @Column('text') @Groups('declared') @Exclude({ if: isAnonymous, reads: [] }) note;
 }
 
-const { dataSource, manager, insert } = useDatabase([Writer, Post, Comment]);
+const { dataSource, manager, insert } = useDatabase([Team, Writer, Post, Comment]);
 
 beforeAll(async () => {
   const ids = [1, 2];
+  await insert(Team, [{ id: 1, anon: true }]);
   await insert(
     Writer,
-    ids.map((id) => ({ id, anon: id === 1 })),
+    ids.map((id) => ({ id, anon: id === 1, team: { id: 1 } })),
   );
   await insert(
     Post,
@@ -67,6 +76,29 @@ it('fetches no more of other relations for a callback that takes no context', ()
     serializer.explain(Post, ['Default', group]).wholeEntities.map(({ rows }) => rows);
   expect(wholeFor('condition')).toContain('Post.author');
   expect(wholeFor('plain')).toEqual(['Post', 'Post.comments']);
+});
+
+describe('context.get gives rows that lie beyond what was planned ahead', () => {
+  const seenBy = async (Class, path, write) => {
+    const serializer = new Serializer({ dataSource, strict: true, groups: ['Default', 'deep'] });
+    const seen = [];
+    serializer.on('postSerialize', Class, (...given) => void seen.push(given.at(-1).get(path)?.anon));
+    await write(serializer);
+    return seen;
+  };
+  afterEach(() => jest.restoreAllMocks());
+
+  it("when a client's list is too wide", async () => {
+    jest.spyOn(LazyPlanner.prototype, 'size', 'get').mockReturnValue(1000);
+    const write = (serializer) => serializer.find(Post, { order }, { omit: 'comments' });
+    expect(await seenBy(Post, 'author.team', write)).toEqual([true, true]);
+  });
+
+  it('below a relation that only the user joins', async () => {
+    const comments = await manager.find(Comment, { order, relations: { post: true } });
+    const write = (serializer) => serializer.serializeAsync(comments, { omit: 'post.comments' });
+    expect(await seenBy(Comment, 'post.author', write)).toEqual([true, false]);
+  });
 });
 
 describe.each([

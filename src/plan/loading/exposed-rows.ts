@@ -40,7 +40,8 @@ function liesInEmbedded({ via }: Stop): boolean {
   return via?.path.includes('.') === true;
 }
 
-function callbacksAt(stops: readonly Stop[]): Cause[] {
+/** The callbacks without `reads` that take the context. */
+export function callbacksAt(stops: readonly Stop[]): Cause[] {
   return stops.flatMap(({ plan }) => readsOf(plan).causes.filter(({ gets }) => gets !== 'none'));
 }
 

@@ -6,7 +6,7 @@ import type { Target } from '../../orm/mapping/target';
 import { type ClassShape, IDS, type RelationShape, type RowShape, WHOLE } from '../../orm/rows/row-shape';
 import { BYTES } from '../bytes';
 import type { MemberPlan, ObjectPlan, Planner, RelationPlan, ValuePlan } from '../plan';
-import { exposureOf } from './exposed-rows';
+import { callbacksAt, exposureOf } from './exposed-rows';
 import { extraColumnsOf } from './extra-columns';
 import { Outlook, type RelationOfEntity, stepsOf } from './outlook';
 import { readsOf, type ShownRelation } from './reads';
@@ -48,6 +48,8 @@ const byFirstRoot = new WeakMap<ObjectPlan, Map<string, RowPlans>>();
  * one plan for all of them, so that a row which was fetched for one path serves the others too.
  */
 export class RowPlans {
+  /** Whether a callback below the roots may ask `context.get` for rows, also for those that no root leads to. */
+  readonly mayExposeRows: boolean;
   private readonly starts: readonly Stop[];
   private readonly outlook: Outlook;
   private readonly exposure: (stop: Stop) => string | undefined;
@@ -61,9 +63,10 @@ export class RowPlans {
   ) {
     this.starts = roots.map((plan) => stopAt(plan));
     this.outlook = new Outlook(this.starts);
-    this.exposure = this.outlook.isTooWide
-      ? () => TOO_MANY_PLANS
-      : exposureOf(this.starts, this.outlook.stopsWithCallbacks());
+    const { isTooWide } = this.outlook;
+    const withCallbacks = isTooWide ? [] : this.outlook.stopsWithCallbacks();
+    this.exposure = isTooWide ? () => TOO_MANY_PLANS : exposureOf(this.starts, withCallbacks);
+    this.mayExposeRows = isTooWide || callbacksAt(withCallbacks).length > 0;
     planner.grow(BYTES.rowPlan);
   }
 
