@@ -99,8 +99,7 @@ async function main(): Promise<void> {
         method(listOf(number++)[0]);
     const times = await medians(
       {
-        // With no options at all, a call skips reading them, which is most of what `serialize` takes for one row.
-        none: () => large[name]({ omit: '' }),
+        none: () => large[name]({}),
         same: () => large[name]({ omit: 'c1' }),
         small: withNewLists(small[name]),
         large: withNewLists(large[name]),
@@ -115,7 +114,7 @@ async function main(): Promise<void> {
     };
     rows.push({
       Method: `\`${name}\``,
-      'The same `omit`, against an empty one': ratio(times.same, times.none),
+      'The same `omit`, against none': ratio(times.same, times.none),
       'A new list on 300 entities, against 30': ratio(times.large, times.small),
       '7 KB of wildcards, against a new list': await wildcards('plain'),
       'The same, mixed with names': await wildcards('mixed'),

@@ -1,6 +1,6 @@
 import type { How } from '../contract/context';
 import type { DeserializeOptions } from '../contract/input';
-import { isList, isPlainObject } from '../contract/objects';
+import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
 import type { Json } from '../contract/types';
 import { isFieldsStrategy } from '../exclusion/built-in';
@@ -24,7 +24,7 @@ import {
   planOptionsOf,
   strategiesOf,
 } from './read-options';
-import { Shortcuts } from './shortcuts';
+import { copyWithoutData, keyOfSimpleOptions, Shortcuts } from './shortcuts';
 
 /** A call with all of its options, also those that the walk has no use for. */
 export interface ResolvedCall extends Call {
@@ -43,6 +43,8 @@ export class Calls {
    */
   private readonly shortcuts: Shortcuts<ResolvedCall> | undefined;
   private readonly inputShortcuts: Shortcuts<ResolvedCall> | undefined;
+  /** The same for options such as `{ omit: 'id' }`. Clients choose those, and must not push the other calls out. */
+  private readonly optionShortcuts: Shortcuts<ResolvedCall> | undefined;
 
   constructor(
     readonly world: World,
@@ -50,7 +52,9 @@ export class Calls {
     readonly limits: Limits,
     engineFor: (planner: Planner) => () => Engine,
   ) {
-    this.plans = new PlanCache(world, engineFor, () => {
+    this.plans = new PlanCache(world, engineFor, (dropped) => {
+      this.optionShortcuts?.clear();
+      if (dropped.shared) return;
       this.shortcuts?.clear();
       this.inputShortcuts?.clear();
     });
@@ -60,12 +64,14 @@ export class Calls {
     const varies = settings.exclusion?.some(({ cacheKey }) => cacheKey !== undefined);
     this.shortcuts = varies ? undefined : new Shortcuts();
     this.inputShortcuts = varies ? undefined : new Shortcuts();
+    this.optionShortcuts = varies ? undefined : new Shortcuts();
   }
 
   resolve(how: unknown, method: Method): ResolvedCall {
     if (!isPlainObject(how)) return this.resolveSimple(how);
-    if (!hasOnlyGroupsAndData(how)) return this.resolveFully(how, method, this.settings);
-    const call = this.resolveSimple(how.groups);
+    const call = hasOnlyGroupsAndData(how)
+      ? this.resolveSimple(how.groups)
+      : this.resolveOptions(how, method);
     return how.data === undefined ? call : { ...call, data: how.data };
   }
 
@@ -94,6 +100,16 @@ export class Calls {
     if (known) return known;
     const call = this.resolveFully(optionsOf(how), 'serialize', this.settings);
     this.shortcuts?.set(how, call);
+    return call;
+  }
+
+  private resolveOptions(given: Dictionary, method: Method): ResolvedCall {
+    const key = this.optionShortcuts && keyOfSimpleOptions(given, method);
+    if (!key) return this.resolveFully(given, method, this.settings);
+    let call = this.optionShortcuts?.get(key);
+    if (call && call.engine === call.nextEngine()) return call;
+    call = this.resolveFully(copyWithoutData(given), method, this.settings);
+    this.optionShortcuts?.set(key, call);
     return call;
   }
 

@@ -51,6 +51,8 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
   );
 
   return (seenKeys) => {
+    // A shortcut for speed: the same list, for the same class again.
+    for (const model of seenKeys.roots) if (checked.has(model)) return;
     const roots = [
       ...new Set([...seenKeys.roots, ...(root.declared ? [root.declared] : declaredIn(options.type, world))]),
     ];

@@ -34,13 +34,13 @@ const MOST_NARROWED_BYTES = 32 * 2 ** 20;
 export class PlanCache {
   private readonly usual = newEntries(MOST_USUAL_BYTES, (planner) => this.forget(planner));
   /** The plans for calls with `fields`, `omit` or `include`. Clients choose those, and must not push the other plans out. */
-  private readonly narrowed = newEntries(MOST_NARROWED_BYTES);
+  private readonly narrowed = newEntries(MOST_NARROWED_BYTES, (planner) => this.onDrop(planner));
 
-  /** @param onDrop Told when plans that no client chose were dropped, so that nothing else holds on to them. */
+  /** @param onDrop Told when plans were dropped, so that nothing else holds on to them. */
   constructor(
     private readonly world: World,
     private readonly engineFor: (planner: Planner) => () => Engine,
-    private readonly onDrop: () => void,
+    private readonly onDrop: (planner: Planner) => void,
   ) {}
 
   /** @param onMiss Runs before plans are made for new options of the server, and may refuse them. */
@@ -73,16 +73,16 @@ export class PlanCache {
   private forget(dropped: Planner): void {
     for (const [key, { planned }] of [...this.narrowed])
       if (planned.planner.shared === dropped) this.narrowed.delete(key);
-    this.onDrop();
+    this.onDrop(dropped);
   }
 }
 
-function newEntries(maxSize: number, onDrop?: (planner: Planner) => void): Entries {
+function newEntries(maxSize: number, onDrop: (planner: Planner) => void): Entries {
   return new LRUCache<string, Entry>({
     max: MOST_ENTRIES,
     maxSize,
     sizeCalculation: ({ bytes }) => bytes,
-    dispose: ({ planned }, _, reason) => reason !== 'set' && onDrop?.(planned.planner),
+    dispose: ({ planned }, _, reason) => reason !== 'set' && onDrop(planned.planner),
   });
 }
 

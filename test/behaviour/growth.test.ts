@@ -1,5 +1,6 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Expose, from, Serializer, Transform, view, VirtualProperty } from 'typeorm-serializer';
+import { Calls } from '../../src/calls/calls';
 import { PathFollower } from '../../src/plan/paths/path-follower';
 import { LazyPlanner } from '../../src/plan/planner';
 import { make, range, thrownBy } from '../support';
@@ -211,6 +212,20 @@ describe("a client's lists, on a model whose entities all lead to each other", (
     };
     await serve(undefined);
     expect(await planning(() => serve('c1'))).toStrictEqual([['id', 'c2', 'r0', 'r1', 'r2'], 1]);
+  });
+
+  it('are read once if they come again, while each call keeps its own data and sees a changed list', () => {
+    const own = new Serializer({ data: 'usual' });
+    own.on('postSerialize', Root, (output, _, { data }) => void (output.data = data));
+    const omit = ['c1'];
+    const write = (data) => own.serialize(row(), { omit, data });
+    expect(write('a')).toStrictEqual({ id: 1, c2: 0, data: 'a' });
+    const reading = jest.spyOn(Calls.prototype, 'resolveFully');
+    expect([write('b').data, write().data, reading.mock.calls.length]).toEqual(['b', 'usual', 0]);
+    omit[0] = 'c2';
+    expect(write('c')).toStrictEqual({ id: 1, c1: 0, data: 'c' });
+    expect(own.stringify(row(), { omit: 'c1', indent: 0 })).toBe('{"id":1,"c2":0,"data":"usual"}');
+    expect(thrownBy(() => own.serialize(row(), { omit: 'c1', indent: 0 })).code).toBe('INVALID_OPTION');
   });
 
   it('are checked in steps that many wildcards share', () => {
