@@ -247,13 +247,10 @@ it('reads and refuses what a conforming parser does, whichever character is chan
       const xml = sample.slice(0, at) + put + sample.slice(at + 1);
       const root = outcomeOf(() => parseXml(xml).root);
       const note = outcomeOf(() => ours(xml));
-      const expected =
-        root === 'malformed' || note === 'malformed' || note === 'no note'
-          ? root === 'malformed'
-            ? root
-            : 'no note'
-          : { by: root.attributes.by, text: root.children.find(({ name }) => name === 'text').text };
-      expect([xml, note]).toEqual([xml, expected]);
+      expect([xml, note === 'malformed']).toEqual([xml, root === 'malformed']);
+      if (typeof note === 'string') continue;
+      const { text } = root.children.find(({ name }) => name === 'text');
+      expect([xml, note]).toEqual([xml, { by: root.attributes.by, text }]);
     }
   }
 });
