@@ -6,6 +6,7 @@ import {
   ApiResponse,
   DocumentBuilder,
   getSchemaPath,
+  OmitType,
   SwaggerModule,
 } from '@nestjs/swagger';
 import { spawnSync } from 'node:child_process';
@@ -295,4 +296,10 @@ it('gives named types that a client compiles against', () => {
 it('refuses a function of the request, and an unknown option', () => {
   expect(thrownBy(() => ApiSerialized(Ticket, () => 'list')).message).toMatch(/function/);
   expect(thrownBy(() => ApiSerialized(Ticket, 'list', { isArray: true })).message).toMatch(/isArray/);
+});
+
+it('names the subclass of a mapped type after itself, and not after what it omits', () => {
+  class PublicTicket extends OmitType(Ticket, ['tenant']) {}
+  const { definitions } = served.app.get(Serializer).responseSchema(PublicTicket, { load: false }, undefined);
+  expect([...definitions.values()].map(({ title }) => title)).toStrictEqual(['PublicTicket']);
 });

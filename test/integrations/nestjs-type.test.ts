@@ -121,3 +121,52 @@ describe.each([true, false])('the masks of an entity, with strict: %s', (strict)
     expect(await write(new Login(), PersonDto)).toStrictEqual({ id: 1 });
   });
 });
+
+describe.each([true, false])('conditions that read hidden columns, with strict: %s', (strict) => {
+  const write = (value, type) => writeAsNestDid(value, { type }, new Serializer({ strict }));
+
+  class Badge {
+    @Column('text') label = 'b';
+    @Column('text') @Exclude() code = 'secret';
+  }
+  @Entity()
+  @Visible({ where: { realm: 'a' }, if: ({ realm }) => realm === 'a', reads: ['realm'] })
+  class Clerk {
+    @PrimaryColumn('int') no = 1;
+    @Column('text') @foreign.Exclude() realm;
+    @Column('boolean') @Groups('admin') listed;
+    @Column('text') @Expose({ if: (clerk) => clerk.listed }) line = 'l';
+    @Column(() => Badge) badge = new Badge();
+    @ManyToOne(() => Clerk) chief;
+  }
+  class ClerkDto {
+    @foreign.Expose() no;
+  }
+  const clerk = (realm, listed, chief?) => make(Clerk, { realm, listed, chief });
+  const badge = { label: 'b' };
+
+  it.each([
+    ['a DTO', ClerkDto],
+    ['a class without decorators', class {}],
+    ['a mapped type', OmitType(Clerk, [])],
+  ])('are asked about the entity, and not about %s', async (_, type) => {
+    const clerks = [
+      clerk('a', true, clerk('a', false)),
+      clerk('a', false, clerk('b', true)),
+      clerk('b', true),
+    ];
+    expect(await write(clerks, type)).toStrictEqual([
+      { no: 1, line: 'l', badge, chief: { no: 1, badge } },
+      { no: 1, badge },
+    ]);
+  });
+
+  it('are asked about a plain row in the relation of a mapped type', async () => {
+    const clerks = ['a', 'b'].map((realm) => clerk('a', false, { ...clerk(realm, true) }));
+    for (const omitted of [[], ['chief']])
+      expect(await write(clerks, OmitType(Clerk, omitted))).toStrictEqual([
+        { no: 1, badge, chief: { no: 1, line: 'l', badge } },
+        { no: 1, badge },
+      ]);
+  });
+});

@@ -3,7 +3,7 @@ import {
   hasClassTransformerName,
   mergeClassTransformerRules,
 } from '../../metadata/class-transformer/member-rules';
-import type { ClassModel, MemberModel } from '../../metadata/model';
+import type { ClassModel, ColumnPath, MemberModel } from '../../metadata/model';
 import { permanentVeto } from '../../metadata/permanent-rules';
 import { keepsValue, toJsonOf } from '../../metadata/to-json';
 import { originalCallbackOf, withStandIns } from './stand-in-callbacks';
@@ -67,10 +67,17 @@ function withHidingOf(
   }));
   return {
     ...dto,
-    columns: [...dto.columns, ...source.columns],
+    columns: distinct([...dto.columns, ...source.columns]),
     otherClasses: [...dto.otherClasses, ...hiding],
     heedsOtherMasks: true,
   };
+}
+
+/** A DTO may fit hundreds of entities, and each of their conditions goes through all of its columns. */
+function distinct(columns: readonly ColumnPath[]): ColumnPath[] {
+  const keyOf = ({ path, column: { primary, selected, computed, nullable } }: ColumnPath): string =>
+    JSON.stringify([path, primary, selected, computed, nullable]);
+  return [...new Map(columns.map((each) => [keyOf(each), each])).values()];
 }
 
 function exposes({ properties }: ClassModel, name: string): boolean {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { once, remember, rememberSome } from '../../contract/memo';
 import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
@@ -10,10 +11,13 @@ import type { Mapping } from '../../orm/mapping/mapping';
 import { readMapping } from '../../orm/mapping/read-mapping';
 import type { Target } from '../../orm/mapping/target';
 import type { StrictMode } from '../strict/strict-mode';
+import { wasJudged } from './judged-dtos';
 
 /** The columns by which a copy of one entity is recognised. */
 interface Signature {
   readonly model: ClassModel;
+  /** The names of its members. */
+  readonly names: ReadonlySet<string>;
   /** The columns that no call shows, apart from the primary key. */
   readonly secrets: readonly ColumnPath[];
   /** The selected columns that cannot be null. */
@@ -51,9 +55,10 @@ export class CopyDetector {
         model.key.every(has) &&
         (secrets.some(has) || (required.every(has) && model.columns.filter(has).length >= FEWEST_COLUMNS)),
     );
-    return fitting.length === 0 || this.strictMode.results.isResult(object)
-      ? []
-      : fitting.map(({ model }) => model);
+    if (fitting.length === 0 || this.strictMode.results.isResult(object)) return [];
+    return withoutLookalikes(fitting, keys, has)
+      .filter(({ names }) => keys.some((key) => names.has(key) && !wasJudged(object, key)))
+      .map(({ model }) => model);
   }
 
   /** The entity of a copy that may have been made from a result, since it holds nothing that no call shows. */
@@ -89,6 +94,7 @@ export class CopyDetector {
       const { columns } = model;
       return {
         model,
+        names: new Set(model.properties.map(({ name }) => name)),
         secrets: columns.filter(
           ({ path, column }) => !column.primary && isNeverShown(path, model, this.models),
         ),
@@ -106,6 +112,32 @@ export class CopyDetector {
       throw error;
     }
   }
+}
+
+/**
+ * Where every entity has an `id` and a hidden `tenant`, a copy of one fits them all. An entity is ruled out if the
+ * object lacks one of its columns, and is a whole copy of another entity that accounts for more of its keys.
+ */
+function withoutLookalikes(
+  fitting: readonly Signature[],
+  keys: readonly string[],
+  has: (column: ColumnPath) => boolean,
+): readonly Signature[] {
+  if (fitting.length === 1) return fitting;
+  const isLacking = (each: ColumnPath): boolean => each.column.selected && !has(each);
+  // A DTO that class-transformer filled lacks the secrets that it excludes.
+  const whole = fitting.filter(({ model, secrets }) =>
+    model.columns.every((each) => secrets.includes(each) || !isLacking(each)),
+  );
+  const rulesOut = (better: Signature, other: Signature): boolean =>
+    keys.some((key) => better.names.has(key) && !other.names.has(key)) &&
+    keys.every((key) => better.names.has(key) || !other.names.has(key)) &&
+    other.secrets
+      .filter(has)
+      .every(({ path }) => better.secrets.some((each) => isDeepStrictEqual(each.path, path)));
+  return fitting.filter(
+    (other) => !other.model.columns.some(isLacking) || !whole.some((better) => rulesOut(better, other)),
+  );
 }
 
 /** Whether every call hides the column at this path, or the embedded that holds it. */

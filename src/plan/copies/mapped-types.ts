@@ -39,7 +39,8 @@ const lostSources = new WeakMap<Class, boolean>();
 const keptByType = (records[KEPT] ??= watchMappedTypes());
 
 export const MAPPED_TYPES: MappedTypes = {
-  has: (target) => Boolean(keptByType.get(target)?.size),
+  // A subclass counts too, so that it goes by its own name. Nest's, such as `OmitUserPassword`, may name a secret.
+  has: (target) => lineageOf(target).some((each) => keptByType.get(each as Class)?.size),
   withRulesOfSources: (model, modelOf) =>
     [...keptMembersOf(model)].reduce(
       (dto, [source, kept]) => withRulesOfSource(dto, modelOf(source), kept),

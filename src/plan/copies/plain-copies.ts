@@ -8,6 +8,7 @@ import { USUAL } from '../views/shape';
 import { viewCovers } from '../views/shape-lookup';
 import { hidesStoredValue, masksLost } from '../visibility/masks';
 import { isNeverShown } from './copy-detector';
+import { withoutAskedConditions } from './judged-dtos';
 
 // What strict mode leaves of a plain copy of an entity, such as `{ ...user, token }`.
 
@@ -62,8 +63,9 @@ export function modelOfDto(value: Dictionary, dto: ClassModel, own: ClassModel, 
   const entities = scope.inColumn
     ? []
     : copyDetector.entitiesOf(value).filter((entity) => !dto.pairedClasses.includes(entity));
+  const rules = withoutAskedConditions(value, dto);
   if (strictMode.isOn)
-    return entities.reduce((model, entity) => resolver.filledModel(model, entity, own.hasRules), dto);
+    return entities.reduce((model, entity) => resolver.filledModel(model, entity, own.hasRules), rules);
   const isUndeclared = (key: string): boolean =>
     dto.policy !== 'all' && !dto.properties.some(({ name }) => name === key);
   for (const entity of entities) {
@@ -72,7 +74,7 @@ export function modelOfDto(value: Dictionary, dto: ClassModel, own: ClassModel, 
     );
     if (secrets.length > 0) warnOfCopy(entity, secrets, strictMode);
   }
-  return dto;
+  return rules;
 }
 
 /** Warns if strict mode might hide a part of a copy. It looks at the plan alone, so it runs no condition and fails no call. */
