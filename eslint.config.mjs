@@ -1,3 +1,4 @@
+import { relative, sep } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
@@ -15,7 +16,8 @@ const LAYERS = [
   ['visitors'],
   ['runtime'],
   ['navigator'],
-  ['compiler', 'loading', 'views', 'input'],
+  ['compiler', 'loading', 'views'],
+  ['input'],
   ['schema'],
   ['calls'],
   ['integrations'],
@@ -40,6 +42,45 @@ const importsOneWay = LAYERS.flatMap((layer, index) =>
   }),
 );
 
+/** What only some files may do, each as the files that may, a selector, and why. */
+const PRIVILEGES = [
+  [
+    /^src\/orm\/typeorm\//,
+    ':matches(MemberExpression > .property, ObjectPattern > Property > .key)[name=/^(expressionMap|relationMetadatas)$/]',
+    "Only orm/typeorm uses TypeORM's private state.",
+  ],
+  [
+    /^src\/orm\/typeorm\//,
+    'CallExpression[callee.property.name="createQueryBuilder"]',
+    'Only orm/typeorm makes query builders. Write a Select.',
+  ],
+  [
+    /^src\/orm\/query\/source\.ts$/,
+    'TSAsExpression[typeAnnotation.typeName.name="Source"]',
+    'Only source.ts opens a table, so that no query can forget its rules.',
+  ],
+  [
+    /^src\/orm\/query\/send\.ts$/,
+    'CallExpression[callee.property.name=/^(query|getRawMany)$/]',
+    'Only send.ts sends a query.',
+  ],
+  [
+    /^src\/orm\/rows\/(row-notes|judge-rows)\.ts$/,
+    'ImportSpecifier[imported.name="markRow"]',
+    'Only the code that read the answer from a query may mark a row.',
+  ],
+];
+
+const onlyWhereAllowed = {
+  create: (context) => {
+    const file = relative(import.meta.dirname, context.filename).replaceAll(sep, '/');
+    const forbidden = PRIVILEGES.filter(([files]) => !files.test(file));
+    return Object.fromEntries(
+      forbidden.map(([, selector, message]) => [selector, (node) => context.report({ node, message })]),
+    );
+  },
+};
+
 export default defineConfig(
   { ignores: ['dist', 'coverage'] },
   js.configs.recommended,
@@ -61,7 +102,9 @@ export default defineConfig(
   importsOneWay,
   {
     files: ['src/**/*.ts'],
-    plugins: { local: { rules: { 'no-import-cycle': noImportCycle } } },
-    rules: { 'local/no-import-cycle': 'error' },
+    plugins: {
+      local: { rules: { 'no-import-cycle': noImportCycle, 'only-where-allowed': onlyWhereAllowed } },
+    },
+    rules: { 'local/no-import-cycle': 'error', 'local/only-where-allowed': 'error' },
   },
 );

@@ -75,7 +75,7 @@ export type { ErrorCode } from './errors/serializer-error';
 export type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 export type { Deserialized } from './input/deserialize';
 export type { StreamSource } from './loading/stream';
-export type { FindOptions } from './orm/sql/find-options';
+export type { FindOptions } from './orm/typeorm/find-options';
 export type { Explanation, Explanations } from './schema/explain';
 export type { WholeEntities } from './schema/explain-whole-entities';
 export type { JsonSchema, OpenApiSchema } from './contract/json-schema';

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { DataSource } from 'typeorm';
+import type { DataSource, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { ResolvedCall } from './calls/calls';
 import { checkAhead } from './calls/check-ahead';
 import { anEntityType, checkOptions, type Method } from './calls/check-options';
@@ -46,9 +46,12 @@ import type { StreamSource } from './loading/stream';
 import { groupsReachedFrom } from './metadata/groups';
 import type { ClassModel } from './metadata/model';
 import { walk } from './navigator/walk';
-import type { FindOptions } from './orm/sql/find-options';
-import { isQuery, schemaOfQuery } from './orm/sql/query-builder';
+import { modelOfQuery } from './navigator/write-query';
+import type { FindOptions } from './orm/typeorm/find-options';
+import { isBuilder, schemaOf } from './orm/typeorm/builder';
+import { restricted } from './orm/typeorm/restrict';
 import { shapeOf } from './plan/views/shape';
+import { RowRulesOfCall } from './runtime/row-rules';
 import { Run } from './runtime/run';
 import type { Explanations } from './schema/explain';
 import type { Viewed, Viewing } from './views/result-types';
@@ -248,6 +251,25 @@ export class Serializer {
       true,
     );
     return [items, total];
+  }
+
+  /**
+   * A copy of a query builder whose roots pass their class's `@Visible`, for code that needs entities or pages by
+   * itself. No `where` or `orWhere` that is added later can undo that. What is joined to it is not judged.
+   * @example
+   * ```ts
+   * const query = serializer.restrict(dataSource.createQueryBuilder(Article, 'article'), { data: { userId: 7 } });
+   * const article = await query.where('article.id = :id', { id: 1 }).getOne();
+   * ```
+   */
+  restrict<T extends ObjectLiteral>(
+    query: SelectQueryBuilder<T>,
+    options: Pick<SerializeOptions, 'data' | 'groups' | 'version'>,
+  ): SelectQueryBuilder<T> {
+    if (!isBuilder(query)) throw invalidOption('restrict needs a SelectQueryBuilder.');
+    const call = this.resolveAsync(query, options, 'restrict');
+    modelOfQuery(query, call.planner.world.models);
+    return restricted(query, new RowRulesOfCall(call).viewer) as SelectQueryBuilder<T>;
   }
 
   /**
@@ -582,7 +604,7 @@ export class Serializer {
 
   /** A query builder knows the `EntitySchema` of its rows, even if the settings do not. */
   private resolveAsync(value: unknown, how: unknown, method: Method): ResolvedCall {
-    if (isQuery(value)) this.setup.learn(schemaOfQuery(value));
+    if (isBuilder(value)) this.setup.learn(schemaOf(value));
     return this.resolve(how, method);
   }
 

@@ -122,6 +122,7 @@ const OPTIONS = {
   stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, ...TEXT }),
   stream: allOptional({ ...OUTPUT, ...LOADING, ...TEXT, batchSize: aSize }),
   describe: allOptional({ ...EVERY, direction }),
+  restrict: allOptional({ groups, version: aVersion, data: anything }),
   deserialize: allOptional(INPUT),
   describeInput: allOptional({ ...INPUT, direction, partial: aBoolean, dialect }),
 };

@@ -6,7 +6,7 @@ import { isPlainObject } from '../contract/objects';
 import type { InputCall } from '../input/deserialize';
 import { inputPlanOf } from '../input/input-plan';
 import type { ClassModel } from '../metadata/model';
-import { dataSourceOf } from '../orm/sql/database';
+import { dataSourceOf } from '../orm/mapping/orm-metadata';
 import type { Scope } from '../plan/plan';
 import { viewCovers } from '../plan/views/shape-lookup';
 import { noKeysSeen } from '../runtime/seen-keys';

@@ -4,7 +4,7 @@ import { invalidOption, SerializerError } from '../errors/serializer-error';
 import { FindQuery } from '../loading/find';
 import type { ClassModel } from '../metadata/model';
 import { tableModelsOf } from '../metadata/models';
-import { tableOf } from '../orm/sql/database';
+import { locate } from '../orm/query/send';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
 import { dropsInCode } from '../plan/visibility/verdicts';
@@ -31,14 +31,14 @@ export async function find(
   const { options, planner, checkPaths } = call;
   const forRows = planner.root.forRowsOf(model);
   checkPaths?.(noKeysSeen([forRows.planOfInstance(model)?.model ?? model]));
-  const table = tableOf(model.class ?? model.target, options, `Finding ${model.name}`);
+  const { manager, metadata } = locate(model.class ?? model.target, options, `Finding ${model.name}`);
   const loader = loaderOf(call);
-  const query = new FindQuery(table, findOptions, loader);
+  const query = new FindQuery(metadata, manager, findOptions, loader);
   if (counts && mayDropRows(model, forRows)) throw totalWouldLeak(model);
   const run = new Run(call);
-  const order = orderOfRoots(run, model, forRows);
+  const order = orderOfRoots(run, loader.rules, model, forRows);
   try {
-    const rows = await query.rows(rowPlanOfQuery(model, forRows), order, options.load !== false);
+    const rows = await query.rows(rowPlanOfQuery(model, forRows), order);
     const items = (await walkLoading(run, new QueryResult(rows, model, undefined), loader)) as Json[];
     if (!counts) return { items, total: items.length };
     // `toJSON` can drop a row too, which no plan can tell in advance.

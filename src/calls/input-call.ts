@@ -3,7 +3,7 @@ import type { InputCall } from '../input/deserialize';
 import { RelationLoader } from '../loading/relation-loader';
 import type { ClassModel } from '../metadata/model';
 import type { Loader } from '../runtime/loaded-relations';
-import { visibilityOf } from '../runtime/visible-wheres';
+import { RowRulesOfCall } from '../runtime/row-rules';
 import type { Method } from './check-options';
 import { Setup } from './setup';
 
@@ -34,12 +34,11 @@ export function inputCallOf(
 
 export function loaderForInput({ call, dataSource, manager, signal }: InputCall): Loader {
   const maxRows = call.limits.loadedRows;
-  const visibility = visibilityOf(call);
   return new RelationLoader({
     dataSource,
     manager,
     signal,
-    visibility,
+    rules: new RowRulesOfCall(call),
     maxRows,
     prefetch: false,
     isForInput: true,

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { isList, isObject } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { modelOfQuery } from '../navigator/write-query';
-import { isQuery } from '../orm/sql/query-builder';
+import { isBuilder } from '../orm/typeorm/builder';
 import { rootPlansOf } from '../plan/paths/check-output-paths';
 import type { ValuePlan } from '../plan/plan';
 import { QueryResult } from '../runtime/loaded-relations';
@@ -12,7 +12,7 @@ import type { Rows } from '../visitors/encoder';
 
 /** The plans of the rows in a value, from `type` or a view, from a query's entity, and from the classes of its items. */
 export function rowsIn(value: unknown, { planner: { root, world } }: Call): Rows {
-  if (isQuery(value)) return rowsOfEntity(modelOfQuery(value, world.models), root);
+  if (isBuilder(value)) return rowsOfEntity(modelOfQuery(value, world.models), root);
   if (value instanceof QueryResult) return rowsOfEntity(value.model, root);
 
   // A generator has been used up by now, so only its keys are known.

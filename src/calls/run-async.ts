@@ -3,17 +3,17 @@ import { nothingToSort } from '../exclusion/parse-sort';
 import { RelationLoader } from '../loading/relation-loader';
 import { walkAsync } from '../navigator/walk';
 import { Run } from '../runtime/run';
-import { visibilityOf } from '../runtime/visible-wheres';
+import { RowRulesOfCall } from '../runtime/row-rules';
 import type { ResolvedCall } from './calls';
 
-export function loaderOf(call: ResolvedCall, visibility = visibilityOf(call)): RelationLoader {
+export function loaderOf(call: ResolvedCall, rules = new RowRulesOfCall(call)): RelationLoader {
   const { options, limits } = call;
   const { dataSource, manager, signal, load } = options;
   return new RelationLoader({
     dataSource,
     manager,
     signal,
-    visibility,
+    rules,
     maxRows: limits.loadedRows,
     prefetch: load !== false,
   });

@@ -1,23 +1,21 @@
 import { Readable } from 'node:stream';
 import { isList, isPlainObject } from '../contract/objects';
 import type { Json } from '../contract/types';
-import { invalidOption, isSerializerError, SerializerError } from '../errors/serializer-error';
-import { notAllowed } from '../exclusion/parse-paths';
+import { invalidOption, SerializerError } from '../errors/serializer-error';
 import { nothingToSort } from '../exclusion/parse-sort';
-import { readerOfQuery } from '../loading/relation-loader';
+import { Pager } from '../loading/pager';
 import { batchesOf, streamOf } from '../loading/stream';
 import { modelOfQuery } from '../navigator/write-query';
-import { orderByClient } from '../orm/sql/client-order';
-import { queryFailed } from '../orm/sql/database';
-import { KeysetPager } from '../orm/sql/keyset-pager';
-import { copyOfQuery, databaseOfQuery, isQuery, managerOf, type Query } from '../orm/sql/query-builder';
-import { RowVisibility } from '../orm/sql/row-visibility';
+import { dataSourceOf } from '../orm/mapping/orm-metadata';
+import type { Builder } from '../orm/query/nodes';
+import { queryFailed } from '../orm/query/send';
+import { databaseOf, isBuilder, managerOf } from '../orm/typeorm/builder';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import { QueryResult } from '../runtime/loaded-relations';
 import { orderOfRoots } from '../runtime/order-of-roots';
+import { RowRulesOfCall } from '../runtime/row-rules';
 import { Run } from '../runtime/run';
 import { noKeysSeen } from '../runtime/seen-keys';
-import { visibilityOf } from '../runtime/visible-wheres';
 import type { ResolvedCall } from './calls';
 import { optionsOf } from './read-options';
 import { quote } from '../errors/wording';
@@ -31,7 +29,7 @@ import { runOf, refuseIdleOptions, encodingOf } from './write-text';
 /** The transaction that a query was made in comes before a `manager` in the settings, but after the call's own. */
 export function withManagerOfQuery(source: unknown, how: unknown): unknown {
   const options = optionsOf(how);
-  if (!isQuery(source) || !isPlainObject(options)) return how;
+  if (!isBuilder(source) || !isPlainObject(options)) return how;
   return { ...options, manager: options.manager ?? managerOf(source) };
 }
 
@@ -40,14 +38,14 @@ export function streamCall(source: unknown, first: ResolvedCall, how: unknown, f
   const { mediaType, encoder } = streamFormatOf(first, how, formats);
   const { batchSize = 500, manager, signal } = first.options;
   const abort = new AbortController();
-  const database = isQuery(source) ? databaseOfQuery(source, manager) : undefined;
+  const database = isBuilder(source) ? databaseOf(source, manager) : undefined;
   let call: ResolvedCall = { ...first, options: { ...first.options, ...database, signal: abort.signal } };
   // Once a response has been piped to, it is too late for a 400. So paths are checked now, if the class is known.
-  if (!isQuery(source)) first.checkPaths?.(noKeysSeen());
-  if (!isQuery(source) && first.sort) throw nothingToSort();
-  const visibility = visibilityOf(call);
-  const batches = isQuery(source)
-    ? pagesOfQuery(source, batchSize, call, visibility)
+  if (!isBuilder(source)) first.checkPaths?.(noKeysSeen());
+  if (!isBuilder(source) && first.sort) throw nothingToSort();
+  const rules = new RowRulesOfCall(call);
+  const batches = isBuilder(source)
+    ? pagesOfQuery(source, batchSize, call, rules)
     : batchesOf(source, batchSize, abort.signal);
 
   return streamOf(batches, {
@@ -58,11 +56,11 @@ export function streamCall(source: unknown, first: ResolvedCall, how: unknown, f
       const pass = encoder?.batch();
       const run = runOf({ ...call, sort: undefined }, pass);
       call = { ...call, checkPaths: undefined, engine: call.nextEngine() };
-      const result = await walkLoading(run, batch, loaderOf(call, visibility));
+      const result = await walkLoading(run, batch, loaderOf(call, rules));
       if (!pass) return withoutNull(result as Json[]);
       return [pass.textOf(result, () => rowsIn(batch, call))].filter((text) => text !== '');
     },
-    end: () => encoder?.end(() => rowsIn(isQuery(source) || isList(source) ? source : [], call)) ?? '',
+    end: () => encoder?.end(() => rowsIn(isBuilder(source) || isList(source) ? source : [], call)) ?? '',
   });
 }
 
@@ -93,40 +91,25 @@ function withoutNull(items: Json[]): Json[] {
 }
 
 function pagesOfQuery(
-  query: Query,
+  query: Builder,
   size: number,
   call: ResolvedCall,
-  visibility: RowVisibility,
+  rules: RowRulesOfCall,
 ): AsyncIterable<QueryResult> {
   const { planner, options } = call;
-  const restricted = visibility.restrict(copyOfQuery(query, undefined).cache(false));
-  let pager = new KeysetPager(restricted, options.manager);
+  const pager = new Pager(query, rules.viewer, options.manager);
   const model = modelOfQuery(query, planner.world.models);
   const forRows = planner.root.forRowsOf(model);
   call.checkPaths?.(noKeysSeen([forRows.planOfInstance(model)?.model ?? model]));
-  const order = orderOfRoots(new Run(call), model, forRows);
-  // The client's keys are tried one by one, since pages cannot be cut by a count or by a column that may be null.
-  order.forEach(({ outputPath }, index) => {
-    try {
-      pager = new KeysetPager(
-        orderByClient(restricted.clone(), order.slice(0, index + 1), visibility),
-        options.manager,
-      );
-    } catch (error) {
-      throw isSerializerError(error) && error.code === 'UNSUPPORTED_QUERY'
-        ? notAllowed('sort', outputPath)
-        : error;
-    }
-  });
-  const reader = readerOfQuery(query, rowPlanOfQuery(model, forRows), options.load !== false);
+  const shape = rowPlanOfQuery(model, forRows);
+  const manager = options.manager ?? dataSourceOf(query).manager;
+  const pages = pager.pages(orderOfRoots(new Run(call), rules, model, forRows), size, (page) =>
+    loaderOf(call, rules).fetchRoots(page, shape, manager),
+  );
 
   return (async function* () {
     try {
-      for await (const rows of pager.pages(size, {
-        rows: (page) => loaderOf(call, visibility).read(page, reader, options),
-        raw: (keys) => loaderOf(call, visibility).send(keys, (each) => each.getRawMany()),
-      }))
-        yield new QueryResult(rows, model, undefined);
+      for await (const rows of pages) yield new QueryResult(rows, model, undefined);
     } catch (error) {
       throw queryFailed(error, 'The streamed query');
     }

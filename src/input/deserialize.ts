@@ -4,7 +4,7 @@ import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import { callbackFailed, isStackOverflow } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
-import { RowVisibility } from '../orm/sql/row-visibility';
+import type { Viewer } from '../orm/query/viewer';
 import { rootFrame } from '../runtime/frame';
 import type { Loader } from '../runtime/loaded-relations';
 import { type Call, Run } from '../runtime/run';
@@ -68,9 +68,9 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     let result: unknown;
     do {
       pass = new InputPass(reading, answers);
-      result = read(data, call, pass, loader.visibility);
+      result = read(data, call, pass, loader.viewer);
     } while (await answers.awaitPending());
-    await findReferences(pass, call, loader.visibility);
+    await findReferences(pass, call, loader.viewer);
     if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
     pass.throwIssues();
     call.signal?.throwIfAborted();
@@ -109,12 +109,12 @@ function read(
   data: unknown,
   { call, model, into, many }: InputCall,
   pass: InputPass,
-  visibility?: RowVisibility,
+  viewer?: Viewer,
 ): unknown {
   if (many && !isList(data)) return pass.report(undefined, wrongType('a list', data));
   const { root } = call.planner;
   const run = new Run(call);
-  run.visibility = visibility;
+  run.viewer = viewer;
   const parent = rootFrame(run);
   const slot = { model, scope: root.scope, valuePlan: root, parent };
   if (into || many === false || !isList(data))

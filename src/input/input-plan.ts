@@ -9,7 +9,7 @@ import { quote } from '../errors/wording';
 import { ALL_FIELDS } from '../exclusion/fields-exclusion-strategy';
 import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
-import { dialectOf } from '../orm/mapping/dialect';
+import { databaseKindOf } from '../orm/mapping/database-kind';
 import { isEmbeddedList } from '../orm/mapping/mapping';
 import { type InputStep, classTransformerInputSteps } from '../plan/class-transformer/input';
 import { classTransformerType } from '../plan/class-transformer/values';
@@ -144,7 +144,7 @@ function fieldOf(decision: Decision, subject: Subject): InputField {
   const isNested =
     member.kind === 'embedded' ||
     (openedBy !== undefined && !member.relation && type !== undefined && target().hasRules);
-  const dialect = dialectOf(models.catalog.dataSource);
+  const dialect = databaseKindOf(models.catalog.dataSource);
   const { parse } = member.rules;
   const { read, schema } = column ? columnType(column, dialect) : declaredType(member, model);
   const inlinePrefix = shown ? shown.inlinePrefix : member.rules.inline && (member.rules.inline.prefix ?? '');

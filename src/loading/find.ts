@@ -1,81 +1,59 @@
-import type { FindManyOptions, ObjectLiteral } from 'typeorm';
+import type { EntityManager, EntityMetadata } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
-import { isSerializerError, SerializerError } from '../errors/serializer-error';
+import type { OrderKey } from '../orm/query/order';
+import { ordered, type RowQuery } from '../orm/query/row-query';
+import { queryFailed, send } from '../orm/query/send';
+import { matchesNothing, sql } from '../orm/query/sql';
+import { NO_ROW } from '../orm/query/where';
 import type { RowShape } from '../orm/rows/row-shape';
-import { orderByClient, type OrderKey } from '../orm/sql/client-order';
-import { queryFailed, type Table } from '../orm/sql/database';
-import { checkedFindOptions } from '../orm/sql/find-options';
-import type { Query } from '../orm/sql/query-builder';
-import { entityReaderOf, fansOut, partialReaderOf } from '../orm/sql/root-query';
-import { checkedWhere } from '../orm/sql/where';
+import { getCount } from '../orm/typeorm/entities';
+import { type CheckedFind, checkedFind } from '../orm/typeorm/find-options';
+import { FindRoots } from '../orm/typeorm/find-roots';
 import type { RelationLoader } from './relation-loader';
 
-/** The query behind `find`, `findOne` and `findAndCount`. */
+/** The queries behind `find`, `findOne` and `findAndCount`. */
 export class FindQuery {
-  /** Absent where the conditions match no row, so that no query is needed. */
-  private readonly options: FindManyOptions<ObjectLiteral> | undefined;
+  private readonly find: CheckedFind;
+  private readonly roots: FindRoots;
+  private ofColumns: RowQuery | undefined;
 
   constructor(
-    private readonly table: Table,
+    private readonly metadata: EntityMetadata,
+    private readonly manager: EntityManager,
     options: unknown,
     private readonly loader: RelationLoader,
   ) {
-    this.options = checkedFindOptions(options, table.metadata);
+    this.find = checkedFind(options, metadata);
+    this.roots = new FindRoots(this.find, metadata, manager, loader.viewer);
   }
 
   /** The rows that `manager.find` would give, with only the columns that the shape needs wherever that is possible. */
-  async rows(shape: RowShape, order: readonly OrderKey[], prefetch: boolean): Promise<Dictionary[]> {
-    if (!this.options) return [];
-    const eager = this.options.loadEagerRelations !== false;
-    const query = shape.kind === 'whole' ? undefined : this.build(false);
-    // TypeORM fills an eager list from the join that a condition on it made, and so with only the matching rows.
-    const filtersEager =
-      eager &&
-      query?.expressionMap.joinAttributes.some(
-        ({ relation }) => relation?.isEager && relation.relationType.endsWith('many'),
-      );
-    const reader = query && !filtersEager ? partialReaderOf(query, shape, { eager, prefetch }) : undefined;
-    const result = await this.loader.read(
-      orderByClient(query && reader ? query : this.build(eager), order, this.loader.visibility),
-      reader ?? entityReaderOf(shape.extraColumns),
-      this.table,
-    );
-    return result.rows;
+  async rows(shape: RowShape, keys: readonly OrderKey[]): Promise<Dictionary[]> {
+    if (this.find.where === NO_ROW) return [];
+    const { loader, roots } = this;
+    const partial = shape.kind === 'whole' ? undefined : (this.ofColumns = roots.ofColumns());
+    const query = partial && loader.picksColumns(partial, shape) ? partial : roots.ofEntities();
+    return (await loader.fetchRoots(ordered(query, keys, loader.viewer), shape, this.manager)).rows;
   }
 
   /** How many rows match, whatever the paging. A page that is not full says so without a query. */
   async total(found: number): Promise<number> {
-    if (!this.options) return 0;
-    const { take = Infinity, skip = 0, order } = this.options;
-    const query = this.build(false);
-    // PostgreSQL cannot lock the rows of a count.
-    query.expressionMap.lockMode = undefined;
-    // Under the page's cache id, the count would be answered with the page's rows.
-    query.expressionMap.cacheId &&= `${query.expressionMap.cacheId}-count`;
-    // A page that is ordered by a list may lack rows that came twice.
-    const isLastPage = found < take && take > 0 && (found > 0 || skip === 0) && !(order && fansOut(query));
-    try {
-      return isLastPage ? skip + found : await this.loader.send(query, (each) => each.getCount());
-    } catch (error) {
-      throw queryFailed(error, `Counting ${this.table.metadata.name}`);
-    }
-  }
+    if (this.find.where === NO_ROW) return 0;
+    const { take = Infinity, skip = 0 } = this.find.options;
+    const partial = this.ofColumns ?? this.roots.ofColumns();
+    const { select, isFixed } = partial.picksColumns ? partial : this.roots.ofEntities();
+    // A page that TypeORM cuts may be short by rows that came twice.
+    if (found < take && (found > 0 || skip === 0) && !isFixed) return skip + found;
 
-  private build(loadEagerRelations: boolean): Query {
-    const { manager, metadata } = this.table;
-    const where = this.options?.where && checkedWhere(this.options.where, metadata, 'where');
+    const all = { ...select, joins: [], order: [], page: undefined };
+    const connection = this.loader.connectionTo(this.manager);
     try {
-      const query = manager.createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name);
-      return this.loader.visibility.restrict(
-        query.setFindOptions({ ...this.options, ...(where && { where }), loadEagerRelations }),
-      );
+      if (matchesNothing(all)) return 0;
+      if (all.base) return await send(connection, all, getCount);
+      const [row] = await send(connection, { ...all, columns: [{ name: 'total', value: sql`COUNT(*)` }] });
+      return Number(row?.total);
     } catch (error) {
-      if (isSerializerError(error)) throw error;
-      throw new SerializerError(
-        'INVALID_OPTION',
-        `TypeORM refuses the find options for ${metadata.name}. See this error's cause.`,
-        { cause: error },
-      );
+      throw queryFailed(error, `Counting ${this.metadata.name}`);
     }
   }
 }

@@ -1,37 +1,34 @@
-import type { DataSource, EntityMetadata } from 'typeorm';
+import type { EntityManager, EntityMetadata } from 'typeorm';
 import { identityOf, remember } from '../contract/memo';
 import { type Dictionary, isObject } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
+import { originalOf } from '../metadata/stand-in';
+import { relationAt } from '../orm/mapping/orm-metadata';
 import { nameOf, type Target } from '../orm/mapping/target';
-import { isPartialRow } from '../orm/rows/partial-row';
+import { chunksOf } from '../orm/query/keys';
+import type { Builder } from '../orm/query/nodes';
+import type { OrderKey } from '../orm/query/order';
+import { ordered, type RowQuery } from '../orm/query/row-query';
+import { type Connection, type Database, locate, queryFailed } from '../orm/query/send';
+import type { Viewer } from '../orm/query/viewer';
+import { type Fetching, selectionFor } from '../orm/rows/fetch-rows';
 import { type RowShape, WHOLE } from '../orm/rows/row-shape';
-import { orderByClient, type OrderKey } from '../orm/sql/client-order';
-import { CountQuery } from '../orm/sql/count-query';
-import {
-  connected,
-  type Database,
-  dataSourceOf,
-  queryFailed,
-  type Table,
-  tableOf,
-} from '../orm/sql/database';
-import { judgeJoinedRows } from '../orm/sql/judge-joined';
-import type { StoredKey } from '../orm/sql/key-match';
-import { copyOfQuery, databaseOfQuery, managerOf, type Query } from '../orm/sql/query-builder';
-import type { KeyedQuery } from '../orm/sql/related-rows';
-import { foreignKeyReaderOf, type RelationLoad, RelationQuery } from '../orm/sql/relation-query';
-import { entityReaderOf, hasOwnSelection, partialReaderOf, type QueryReader } from '../orm/sql/root-query';
-import { RowVisibility } from '../orm/sql/row-visibility';
-import type { FollowUps } from '../orm/sql/selection';
-import type { OrmRelation } from '../orm/sql/tables';
+import { primaryKeyOf, type StoredKey, textOfKey } from '../orm/rows/stored-keys';
+import { markIds } from '../orm/rows/visible-marks';
+import { databaseOf, managerOf } from '../orm/typeorm/builder';
+import { rootsOfBuilder } from '../orm/typeorm/builder-roots';
 import { relationKeyOf } from '../plan/loading/relation-graph';
 import { covers, planForAll } from '../plan/loading/row-plans';
 import type { Loaded, Loader, LoadRequest } from '../runtime/loaded-relations';
+import type { RowRulesOfCall } from '../runtime/row-rules';
+import { type FetchedRoots, fetchRoots } from './fetch-roots';
+import { judgeJoinedRows } from './judge-joined';
+import { linkKeyReaderOf, type RelationLoad, RelationQuery } from './relation-query';
 
 export interface LoadingOptions extends Database {
-  readonly visibility: RowVisibility;
+  readonly rules: RowRulesOfCall;
   readonly maxRows: number;
-  /** Whether a query joins the to-one relations that the walk will ask for next. */
+  /** Whether a query also fetches what the walk will ask for next: to-one relations, counts and flags. */
   readonly prefetch: boolean;
   /** Reads from the primary, where a `DataSource` has replicas, and keeps the rows that `@Visible` hides in their lists. */
   readonly isForInput?: boolean;
@@ -51,7 +48,7 @@ interface Owners {
   readonly positions: number[];
 }
 
-type Load = Omit<RelationLoad, 'byForeignKey' | 'prefetch' | 'keepsHiddenRows'>;
+type Load = Omit<RelationLoad, 'keepsHiddenRows'>;
 
 const NOT_LOADED: Loaded = { value: undefined, shape: WHOLE, isRepeat: false };
 
@@ -60,13 +57,15 @@ const NOT_LOADED: Loaded = { value: undefined, shape: WHOLE, isRepeat: false };
  * running when it fails. What it fetches is for the plan to say: it decides nothing about what is shown.
  */
 export class RelationLoader implements Loader {
-  readonly visibility: RowVisibility;
+  readonly rules: RowRulesOfCall;
+  readonly viewer: Viewer;
   private rowsLeft: number;
   /** By relation and by the text of the owner's key, so that no row is fetched twice for one relation. */
   private fetched: Map<string, Map<string, Loaded>> | undefined;
 
   constructor(private readonly options: LoadingOptions) {
-    this.visibility = options.visibility;
+    this.rules = options.rules;
+    this.viewer = options.rules.viewer;
     this.rowsLeft = options.maxRows;
   }
 
@@ -79,55 +78,39 @@ export class RelationLoader implements Loader {
     return requests.map((request) => results.get(request) ?? NOT_LOADED);
   }
 
-  async runQuery(
-    query: Query,
+  async runBuilder(
+    builder: Builder,
     shape: RowShape,
-    order: readonly OrderKey[],
+    keys: readonly OrderKey[],
   ): Promise<{ rows: Dictionary[]; database: Database }> {
-    const database = databaseOfQuery(query, managerOf(query) ?? this.options.manager);
-    const { rows } = await this.read(
-      orderByClient(this.visibility.restrict(copyOfQuery(query, database.manager)), order, this.visibility),
-      readerOfQuery(query, shape, this.options.prefetch),
-      database,
-    );
+    const database = databaseOf(builder, managerOf(builder) ?? this.options.manager);
+    const roots = ordered(rootsOfBuilder(builder, this.viewer, database.manager), keys, this.viewer);
+    const { rows } = await this.fetchRoots(roots, shape, database.manager ?? database.dataSource.manager);
     return { rows, database };
   }
 
-  /**
-   * Runs a query for the roots of a call, and then those that complete its rows. None of that counts as loading.
-   * @param query It must have been narrowed by `visibility.restrict`.
-   */
-  async read(
-    query: Query,
-    reader: QueryReader,
-    database: Database,
-  ): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> {
-    const { metadata } = query.expressionMap.mainAlias as { metadata: EntityMetadata };
-    const dataSource = dataSourceOf(query);
-    const read = async (connectedQuery: Query): Promise<{ rows: Dictionary[]; raw: Dictionary[] }> => {
-      const manager = managerOf(connectedQuery) ?? database.manager ?? dataSource.manager;
-      const table = { manager, dataSource, metadata };
-      const followUps: FollowUps = new Map();
-      const result = await reader(connectedQuery, followUps);
-      this.visibility.noteVisible(result.rows, metadata);
-      if (this.mayHoldHiddenRows(result.rows, dataSource))
-        await judgeJoinedRows(result.rows, table, this.visibility, this.options.signal);
-      if (followUps.size > 0)
-        await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(followUps, table, '');
-      return result;
-    };
+  /** Runs the query for the roots of a call, and then those that complete its rows. None of that counts as loading. */
+  async fetchRoots(query: RowQuery, shape: RowShape, manager: EntityManager): Promise<FetchedRoots> {
+    const { metadata } = query.table;
     try {
-      return await this.send(query, read);
+      const fetching = this.fetchingFrom(manager);
+      const roots = await fetchRoots(query, shape, fetching);
+      await judgeJoinedRows(roots.rows, metadata, fetching);
+      if (fetching.followUps.size > 0)
+        await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(fetching, '');
+      return roots;
     } catch (error) {
       throw queryFailed(error, `The query for ${metadata.name}`);
     }
   }
 
-  /** Has `run` send a query of the library's own, unless the call is cancelled first. */
-  send<T>(query: Query, run: (query: Query) => Promise<T>): Promise<T> {
-    return connected(managerOf(query) ?? dataSourceOf(query).manager, this.options, ({ queryRunner }) =>
-      run(queryRunner ? query.setQueryRunner(queryRunner) : query),
-    );
+  /** Whether the rows of a query will be partial ones. */
+  picksColumns(query: RowQuery, shape: RowShape): boolean {
+    return selectionFor(query, shape, this.options.prefetch) !== undefined;
+  }
+
+  connectionTo(manager: EntityManager): Connection {
+    return { manager, signal: this.options.signal, onPrimary: this.options.isForInput };
   }
 
   countRows(count: number, { model, relation, path }: LoadRequest): void {
@@ -149,18 +132,11 @@ export class RelationLoader implements Loader {
       key,
       () => new Map<string, Loaded>(),
     );
-    const fetch = (table: Table): Promise<Loaded[]> =>
-      this.fetch(
-        table,
-        { path, shape, withDeleted, subset, inKeyOrder: false },
-        requests.map((each) => each.entity),
-        known,
-        () => first.path,
-      );
     try {
-      const table = tableOf(entity, first.database ?? this.options, purpose, first.path);
-      const connecting = { onPrimary: this.options.isForInput, signal: this.options.signal };
-      return await connected(table.manager, connecting, (manager) => fetch({ ...table, manager }));
+      const { manager, metadata } = locate(entity, first.database ?? this.options, purpose, first.path);
+      const load = { path, shape, withDeleted, subset, inKeyOrder: false };
+      const owners = requests.map((each) => each.entity);
+      return await this.fetch(metadata, manager, load, owners, known, () => first.path);
     } catch (error) {
       throw queryFailed(error, purpose, first.path);
     }
@@ -168,41 +144,38 @@ export class RelationLoader implements Loader {
 
   /** Gives the rows of one relation for each of these entities. Those that are `known` are not fetched again. */
   private async fetch(
-    table: Table,
+    metadata: EntityMetadata,
+    manager: EntityManager,
     load: Load,
     entities: readonly Dictionary[],
     known: Map<string, Loaded>,
     where: () => string,
   ): Promise<Loaded[]> {
     const results = entities.map(() => NOT_LOADED);
-    const followUps: FollowUps = new Map();
-    const foreignKeyOf = foreignKeyReaderOf(table, load.path);
-    for (const byForeignKey of foreignKeyOf ? [true, false] : [false]) {
-      const query = this.queryFor(table, load, byForeignKey);
+    const fetching = this.fetchingFrom(manager);
+    const { isForInput: keepsHiddenRows = false, maxRows } = this.options;
+    const target = relationAt(metadata, load.path).inverseEntityMetadata;
+    const linkKeyOf = linkKeyReaderOf(metadata, load.path);
+    for (const byLink of linkKeyOf ? [true, false] : [false]) {
+      const query = new RelationQuery(metadata, { ...load, keepsHiddenRows }, byLink, fetching);
       const wanted = new Map<string, Owners>();
       entities.forEach((entity, position) => {
-        const key = byForeignKey
-          ? foreignKeyOf?.(entity)
-          : results[position] === NOT_LOADED
-            ? query.key.ofEntity(entity)
-            : undefined;
+        if (results[position] !== NOT_LOADED) return;
+        const key = byLink ? linkKeyOf?.(entity) : primaryKeyOf(entity, metadata, originalOf(entity));
         if (!key?.length) return;
-        const text = (byForeignKey ? '>' : '') + query.key.text(key);
+        const text = (byLink ? '>' : '') + textOfKey(key, query.key);
         const earlier = known.get(text);
         if (earlier && covers(earlier.shape, load.shape)) results[position] = { ...earlier, isRepeat: true };
         else remember(wanted, text, () => ({ key, positions: [] })).positions.push(position);
       });
 
-      for (const chunk of query.key.chunks([...wanted])) {
-        this.options.signal?.throwIfAborted();
-        const { count, values } = await query.run(
-          chunk.map(([, { key }]) => key),
-          this.rowsLeft + 1,
-          followUps,
-        );
+      for (const chunk of wanted.size > 0 ? chunksOf([...wanted], query.key) : []) {
+        const keys = chunk.map(([, { key }]) => key);
+        const { count, values } = await query.run(keys, this.rowsLeft + 1);
         if ((this.rowsLeft -= count) < 0)
-          throw tooManyRows(`${table.metadata.name}.${load.path}`, this.options.maxRows, where());
-        if (count > 0 && !this.options.isForInput) await this.judgeEagerRows(values, table, load.path);
+          throw tooManyRows(`${metadata.name}.${load.path}`, maxRows, where());
+        if (count > 0 && !keepsHiddenRows && target.eagerRelations.length > 0)
+          await judgeJoinedRows(values.flat().filter(isObject), target, fetching);
         chunk.forEach(([text, { positions }], index) => {
           const loaded = { value: values[index], shape: load.shape, isRepeat: false };
           known.set(text, loaded);
@@ -210,71 +183,34 @@ export class RelationLoader implements Loader {
         });
       }
     }
-    if (followUps.size > 0) await this.followUp(followUps, table, where());
+    if (fetching.followUps.size > 0) await this.followUp(fetching, where());
     return results;
   }
 
-  private queryFor(table: Table, { subset, ...load }: Load, byForeignKey: boolean): KeyedQuery {
-    if (subset && subset.gives !== 'rows') return new CountQuery(table, { ...load, subset }, this.visibility);
-    const { prefetch, isForInput: keepsHiddenRows = false } = this.options;
-    return new RelationQuery(
-      table,
-      { ...load, subset, byForeignKey, prefetch, keepsHiddenRows },
-      this.visibility,
-    );
-  }
-
-  private async judgeEagerRows(values: readonly unknown[], table: Table, path: string): Promise<void> {
-    const metadata = (table.metadata.findRelationWithPropertyPath(path) as OrmRelation).inverseEntityMetadata;
-    if (metadata.eagerRelations.length === 0) return;
-    const rows = values.flat().filter(isObject);
-    if (this.mayHoldHiddenRows(rows, table.dataSource))
-      await judgeJoinedRows(rows, { ...table, metadata }, this.visibility, this.options.signal);
-  }
-
-  /** Only TypeORM's own entities can, since the library joins no class that has `@Visible`. */
-  private mayHoldHiddenRows([first]: readonly object[], { entityMetadatas }: DataSource): boolean {
-    return (
-      first !== undefined &&
-      !isPartialRow(first) &&
-      entityMetadatas.some((each) => this.visibility.restricts(each))
-    );
+  private fetchingFrom(manager: EntityManager): Fetching {
+    const { viewer, rules, options } = this;
+    return {
+      connection: this.connectionTo(manager),
+      viewer,
+      prefetch: options.prefetch,
+      subsetOf: (aggregate) => rules.subsetAhead(aggregate),
+      followUps: new Map(),
+    };
   }
 
   /** Puts eager relations and lists of `@RelationId`s on partial rows, which TypeORM's entities would have had. */
-  private async followUp(
-    followUps: FollowUps,
-    database: Omit<Table, 'metadata'>,
-    where: string,
-  ): Promise<void> {
+  private async followUp({ followUps, connection }: Fetching, where: string): Promise<void> {
     for (const [{ metadata, relation: path, rows: shape, property, idProperty }, owners] of followUps) {
-      const { isManyToMany, inverseEntityMetadata } = metadata.findRelationWithPropertyPath(
-        path,
-      ) as OrmRelation;
-      const inKeyOrder = idProperty !== undefined && isManyToMany;
+      const inKeyOrder = idProperty !== undefined && relationAt(metadata, path).isManyToMany;
       const load = { path, shape, withDeleted: false, subset: undefined, inKeyOrder };
-      const loaded = await this.fetch({ ...database, metadata }, load, owners, new Map(), () => where);
+      const loaded = await this.fetch(metadata, connection.manager, load, owners, new Map(), () => where);
       owners.forEach((owner, index) => {
-        const { value } = loaded[index] as Loaded;
-        owner[property] =
-          idProperty === undefined ? value : (value as Dictionary[]).map((row) => row[idProperty]);
+        const rows = (loaded[index] as Loaded).value as Dictionary[];
+        owner[property] = idProperty === undefined ? rows : rows.map((row) => row[idProperty]);
+        if (idProperty !== undefined) markIds(owner[property] as object, rows, this.viewer);
       });
-      // These lists have no id of a hidden row, so writing them takes no further query.
-      if (idProperty !== undefined)
-        this.visibility.noteVisible(
-          owners.map((owner) => owner[property] as object),
-          inverseEntityMetadata,
-        );
     }
   }
-}
-
-/** How to run a user's query builder. One that has a selection of its own is run as it is. */
-export function readerOfQuery(query: Query, shape: RowShape, prefetch: boolean): QueryReader {
-  return (
-    partialReaderOf(query, shape, { eager: false, prefetch }) ??
-    entityReaderOf(hasOwnSelection(query) ? [] : shape.extraColumns)
-  );
 }
 
 /** The subclasses of one table share a query for a relation that they inherit. */

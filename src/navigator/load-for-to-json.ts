@@ -1,7 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { isStored, labelOf, type MemberModel } from '../metadata/model';
-import { isHiddenRow } from '../orm/rows/verdicts';
+import { isHiddenRow } from '../orm/rows/visible-marks';
 import { isExpanded } from '../plan/visibility/relations';
 import { pathTo } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
@@ -38,7 +38,7 @@ export function loadRelationsForToJson(
           frame,
           next,
           others,
-          rows === undefined || isHiddenRow(rows, frame.run.visibility)
+          rows === undefined || isHiddenRow(rows, frame.run.viewer)
             ? loaded
             : { ...loaded, [member.name]: rows },
         ),

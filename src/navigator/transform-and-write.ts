@@ -2,7 +2,7 @@ import { isList, isObject, isThenable } from '../contract/objects';
 import { SKIP } from '../contract/types';
 import { abandonInside } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
-import { isHiddenRow } from '../orm/rows/verdicts';
+import { isHiddenRow } from '../orm/rows/visible-marks';
 import type { Finish, MemberPlan, TransformStep, ValuePlan } from '../plan/plan';
 import type { Fallback } from '../plan/views/shape';
 import { pathTo, runCallback } from '../runtime/callback-errors';
@@ -80,7 +80,7 @@ function transform(
 ): unknown {
   const one = (item: unknown): unknown =>
     runCallback(frame, plan.member, () => apply(item, frame.object, frame));
-  if (isHiddenRow(value, frame.run.visibility)) return SKIP;
+  if (isHiddenRow(value, frame.run.viewer)) return SKIP;
   if (!perRow) return one(value);
   if (isList(value)) return keptItems(value, plan.valuePlan, frame).map(one);
   if (value === null) return null;

@@ -31,7 +31,7 @@ export async function walkAsync(
 ): Promise<Json> {
   run.awaits = true;
   run.loader = loader;
-  run.visibility = loader?.visibility;
+  run.viewer = loader?.viewer;
   run.loads = loads;
   try {
     const started = start(run, value);

@@ -3,7 +3,8 @@ import { quote } from '../errors/wording';
 import type { ClassModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
 import type { Target } from '../orm/mapping/target';
-import type { Query } from '../orm/sql/query-builder';
+import type { Builder } from '../orm/query/nodes';
+import { entityOf } from '../orm/typeorm/builder';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
@@ -16,7 +17,7 @@ import { backlogOf } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 
 /** Runs a query builder that stands in the value, and writes its rows in its place. */
-export function writeQuery(query: Query, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
+export function writeQuery(query: Builder, valuePlan: ValuePlan, parent: Frame, nesting: number): Written {
   const { run } = parent;
   const { loader } = run;
   if (!loader) {
@@ -28,11 +29,11 @@ export function writeQuery(query: Query, valuePlan: ValuePlan, parent: Frame, ne
   // With its class known, a wrong `fields` is refused before the query is sent.
   if (!valuePlan.member) run.seenKeys?.roots.add(forRows.planOfInstance(model)?.model ?? model);
 
-  const order = isAtRoot(valuePlan, parent) ? orderOfRoots(run, model, forRows) : [];
+  const order = isAtRoot(valuePlan, parent) ? orderOfRoots(run, loader.rules, model, forRows) : [];
   const backlog = backlogOf(run);
   const pending = backlog.pending();
   const write = async (): Promise<void> => {
-    const { rows, database } = await loader.runQuery(query, rowPlanOfQuery(model, forRows), order);
+    const { rows, database } = await loader.runBuilder(query, rowPlanOfQuery(model, forRows), order);
     pending.resolve(writeQueryResult(new QueryResult(rows, model, database), valuePlan, parent, nesting));
   };
   // Queries come before the relations of their rows, and are sent one after another.
@@ -61,13 +62,8 @@ export function writeQueryResult(
 }
 
 /** The entity that a query selects from. */
-export function modelOfQuery({ expressionMap: { mainAlias } }: Query, models: Models): ClassModel {
-  if (!mainAlias?.hasMetadata)
-    throw new SerializerError(
-      'UNSUPPORTED_QUERY',
-      'The query builder does not select from an entity, so no rules apply to its rows.',
-    );
-  const target = mainAlias.metadata.target as Target;
+export function modelOfQuery(query: Builder, models: Models): ClassModel {
+  const target = entityOf(query).target as Target;
   if (typeof target === 'string' && !models.catalog.isEntity(target))
     throw new DefinitionError(
       `The query's entity ${quote(target)} is not known. Give the serializer a dataSource that lists it.`,

@@ -1,22 +1,27 @@
 import { type Dictionary, isList } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
-import { verdictOn } from '../orm/rows/verdicts';
+import { originalOf } from '../metadata/stand-in';
+import { fetchedAggregateOf } from '../orm/rows/row-notes';
+import { verdictOn } from '../orm/rows/visible-marks';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
-import { mayLoad, requestForSubset, requestForVisibleIds } from '../runtime/load-requests';
+import { mayLoad, requestForSubset, requestForVisibleIds, subsetLoadOf } from '../runtime/load-requests';
+import { relationOwnerOf } from '../runtime/relation-owner';
 import type { ObjectFrame } from '../runtime/run';
 import { idsAmong, judgedSubset, subsetValueOf } from '../runtime/subsets';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
 import { transformAndWrite, writeAbsent } from './transform-and-write';
 
-/** Writes a count, a flag or some rows of a relation. They always come from their own query, whatever the entity holds. */
+/** Writes a count, a flag or some rows of a relation. They always come from the database, whatever the entity holds. */
 export function writeSubset(plan: MemberPlan, subset: SubsetPlan, frame: ObjectFrame): Written {
   if (!frame.run.loads || !frame.plan.loads) return writeUnloaded(plan, frame);
   if (subset.judgedBy() === 'allHidden') return transformAndWrite(plan, subsetValueOf([], subset), frame);
   if (plan.relation && !mayLoad(plan, frame)) return writeUnloaded(plan, frame);
 
+  const fetched = fetchedAggregateOf(originalOf(relationOwnerOf(frame).entity), subsetLoadOf(plan, frame));
+  if (fetched !== undefined) return transformAndWrite(plan, fetched, frame);
   return loadRelation(requestForSubset(plan, frame), frame, (loaded) => {
     if (loaded === undefined) return writeUnloaded(plan, frame);
     const value = subset.judgedBy() === 'code' ? judgedSubset(loaded as Dictionary[], subset, frame) : loaded;
@@ -32,7 +37,7 @@ export function writeVisibleIds(plan: MemberPlan, held: unknown, frame: ObjectFr
   const subset = plan.visibleRows as SubsetPlan;
   const write = (ids: unknown): Written => transformAndWrite(plan, ids, frame, step);
   const judgedBy = subset.judgedBy();
-  if (!isList(held) || (judgedBy === 'database' && verdictOn(held, frame.run.visibility))) return write(held);
+  if (!isList(held) || (judgedBy === 'database' && verdictOn(held, frame.run.viewer))) return write(held);
   if (!frame.run.loads) return writeUnloaded(plan, frame);
   if (judgedBy === 'allHidden' || held.length === 0) return write([]);
 

@@ -5,7 +5,7 @@ import type { Dictionary } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
-import { isQuery } from '../orm/sql/query-builder';
+import { isBuilder } from '../orm/typeorm/builder';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
 import { nameOfCallback, pathTo, runCallback } from '../runtime/callback-errors';
@@ -39,7 +39,7 @@ export function writeValue(value: unknown, valuePlan: ValuePlan, parent: Frame, 
     if (written) return writeAgain(value, written === 'root', valuePlan, parent, nesting);
     if (isList(value) && value.constructor === Array) return writeList(value, valuePlan, parent, nesting);
     if (value instanceof QueryResult) return writeQueryResult(value, valuePlan, parent, nesting);
-    if (isQuery(value)) return writeQuery(value, valuePlan, parent, nesting);
+    if (isBuilder(value)) return writeQuery(value, valuePlan, parent, nesting);
     const model = valuePlan.modelOf(value, parent.object) ?? modelOfPlainRow(value, valuePlan, parent);
     if (model) return writeDescribed(value, model, valuePlan, parent, nesting);
   }

@@ -3,7 +3,7 @@ import { type Dictionary, isObject } from '../contract/objects';
 import type { MemberModel } from '../metadata/model';
 import { originalOf, standInFor } from '../metadata/stand-in';
 import { wasFetchedForReads } from '../orm/rows/partial-row';
-import { verdictOn } from '../orm/rows/verdicts';
+import { verdictOn } from '../orm/rows/visible-marks';
 import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { nameOfCallback, runCallback } from './callback-errors';
@@ -39,7 +39,7 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
       return answerOf(answer, frame, member) === guard.showsIf;
     }
     case 'visible':
-      return verdictOn(originalOf(object), run.visibility) ?? passesVisibleRule(guard, frame);
+      return verdictOn(originalOf(object), run.viewer) ?? passesVisibleRule(guard, frame);
     case 'notOnlyForReads':
       return !wasFetchedForReads(originalOf(object));
     case 'madeByTransform':

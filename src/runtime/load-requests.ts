@@ -4,17 +4,17 @@ import type { ClassModel, MemberModel } from '../metadata/model';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
 import { IDS, type RowShape, WHOLE } from '../orm/rows/row-shape';
-import type { Database } from '../orm/sql/database';
+import type { Database } from '../orm/query/send';
 import { readsOf } from '../plan/loading/reads';
 import type { RelationName } from '../plan/loading/relation-graph';
 import { RowPlans } from '../plan/loading/row-plans';
 import type { MemberPlan, RelationPlan, SubsetPlan } from '../plan/plan';
 import { isSameRelation, leadsStraightBack, type RelationStep } from '../plan/visibility/relations';
 import { pathTo } from './callback-errors';
-import { type LoadRequest, QueryResult, type SubsetLoad } from './loaded-relations';
+import { type Loader, type LoadRequest, QueryResult } from './loaded-relations';
 import { nearestObjectFrame, type RelationOwner, relationOwnerOf } from './relation-owner';
 import type { Frame, ObjectFrame } from './run';
-import { subsetLoadOf } from './subsets';
+import type { SubsetLoad } from './row-rules';
 
 /** Whether the plan lets this call load a missing relation from here. */
 export function mayLoad({ relation, member }: MemberPlan, frame: ObjectFrame): boolean {
@@ -44,14 +44,18 @@ export function requestForShown(
   return new Request(owner, path, plan.member, shape, withDeleted, subset, database, frame, plan.member);
 }
 
+export function subsetLoadOf(plan: MemberPlan, frame: ObjectFrame): SubsetLoad {
+  return (frame.run.loader as Loader).rules.subsetAt(plan, frame);
+}
+
 export function requestForSubset(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
-  return requestForShown((plan.subset as SubsetPlan).rows(), frame, subsetLoadOf(plan, frame.run, frame));
+  return requestForShown((plan.subset as SubsetPlan).rows(), frame, subsetLoadOf(plan, frame));
 }
 
 /** Asks for the visible rows of a `@RelationId`, with the columns that its ids are made of. */
 export function requestForVisibleIds(plan: MemberPlan, frame: ObjectFrame): LoadRequest {
   const { rows, source } = plan.visibleRows as SubsetPlan;
-  const subset = subsetLoadOf(plan, frame.run, frame);
+  const subset = subsetLoadOf(plan, frame);
   return requestForShown(rows(), frame, subset, source.mapped.referencesKey ? undefined : WHOLE);
 }
 

@@ -1,16 +1,15 @@
 import { identityOf, remember } from '../contract/memo';
 import type { Dictionary } from '../contract/objects';
-import type { SubsetRule } from '../decorators/subset-rule';
 import type { ClassModel } from '../metadata/model';
 import { originalOf } from '../metadata/stand-in';
 import type { Target } from '../orm/mapping/target';
 import type { RowShape } from '../orm/rows/row-shape';
-import type { OrderKey } from '../orm/sql/client-order';
-import type { Database } from '../orm/sql/database';
-import type { Query } from '../orm/sql/query-builder';
-import type { Subset } from '../orm/sql/related-rows';
-import { RowVisibility } from '../orm/sql/row-visibility';
+import type { Builder } from '../orm/query/nodes';
+import type { OrderKey } from '../orm/query/order';
+import type { Database } from '../orm/query/send';
+import type { Viewer } from '../orm/query/viewer';
 import { covers } from '../plan/loading/row-plans';
+import type { RowRulesOfCall, SubsetLoad } from './row-rules';
 
 /** One relation of one entity that the walk is waiting for. */
 export interface LoadRequest {
@@ -30,10 +29,6 @@ export interface LoadRequest {
   readonly path: string;
 }
 
-export interface SubsetLoad extends Subset {
-  readonly rule: SubsetRule;
-}
-
 export interface Loaded {
   /** A row, `null`, a list, a count or a flag. It is `undefined` if the entity has no primary key to load by. */
   readonly value: unknown;
@@ -45,11 +40,12 @@ export interface Loaded {
 
 /** Sends the queries of one call. */
 export interface Loader {
-  readonly visibility: RowVisibility;
+  readonly rules: RowRulesOfCall;
+  readonly viewer: Viewer;
   load(requests: readonly LoadRequest[]): Promise<Loaded[]>;
   /** Runs a user's query builder, and leaves it as it is. */
-  runQuery(
-    query: Query,
+  runBuilder(
+    builder: Builder,
     shape: RowShape,
     order: readonly OrderKey[],
   ): Promise<{ rows: Dictionary[]; database: Database }>;

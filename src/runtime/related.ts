@@ -5,7 +5,7 @@ import type { Path } from '../exclusion/path-set';
 import { type ClassModel, labelOf, type MemberModel } from '../metadata/model';
 import { IDS, slotOf, WHOLE } from '../orm/rows/row-shape';
 import { isPartialRow } from '../orm/rows/partial-row';
-import { isHiddenRow } from '../orm/rows/verdicts';
+import { isHiddenRow } from '../orm/rows/visible-marks';
 import type { MemberPlan } from '../plan/plan';
 import type { World } from '../plan/plan-options';
 import { pathTo } from './callback-errors';
@@ -87,7 +87,7 @@ export function followRelations(
     })?.value;
     value = loaded === undefined ? onMissing?.(owner, member, step, value) : loaded;
   }
-  if (isHiddenRow(value, run.visibility)) return null;
+  if (isHiddenRow(value, run.viewer)) return null;
   if (step === path.length - 1 || !isObject(value)) return value;
 
   const onwards = (object: unknown): unknown => {

@@ -3,7 +3,7 @@ import type { Dictionary } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import type { Json } from '../contract/types';
 import type { Sort } from '../exclusion/parse-sort';
-import { RowVisibility } from '../orm/sql/row-visibility';
+import type { Viewer } from '../orm/query/viewer';
 import type { ObjectPlan, Planner, ValuePlan } from '../plan/plan';
 import type { OutputVisitor } from '../visitors/output-visitor';
 import type { PlainDataVisitor } from '../visitors/plain-data-visitor';
@@ -11,7 +11,7 @@ import type { Output, Written } from '../visitors/written';
 import type { Backlog } from './backlog';
 import { ColumnData } from './column-data';
 import { ListTestCache } from './list-test-cache';
-import { LoadedRelations, type Loader, type SubsetLoad } from './loaded-relations';
+import { LoadedRelations, type Loader } from './loaded-relations';
 import { PlainRowClasses } from './plain-row-classes';
 import type { SeenKeys } from './seen-keys';
 import type { TransformInputs } from './transform-inputs';
@@ -92,7 +92,7 @@ export class Run {
   /** Absent in a synchronous call. */
   loader: Loader | undefined = undefined;
   /** Stands for the caller whose queries have applied `@Visible`. Absent in a synchronous call. */
-  visibility: RowVisibility | undefined = undefined;
+  viewer: Viewer | undefined = undefined;
   /** Whether a query has been put in the order of `sort`. */
   isSorted = false;
   /** Whether missing relations are loaded. Under `load: false` the loader only runs query builders. */
@@ -121,7 +121,7 @@ export class Run {
     this.objectsLeft = outer?.objectsLeft ?? call.limits.objects;
     if (outer) this.shared = outer.parts;
     // What the database said of a row holds only for the data that it was asked with.
-    if (outer && outer.call.data === call.data) this.visibility = outer.visibility;
+    if (outer && outer.call.data === call.data) this.viewer = outer.viewer;
   }
 
   get plainRowClasses(): PlainRowClasses {
@@ -140,10 +140,6 @@ export class Run {
     return (this.parts.loadedRelations ??= new LoadedRelations());
   }
 
-  get subsetLoads(): Map<string, SubsetLoad> {
-    return (this.parts.subsetLoads ??= new Map());
-  }
-
   private get parts(): SharedParts {
     return (this.shared ??= {});
   }
@@ -155,5 +151,4 @@ interface SharedParts {
   columnData?: ColumnData;
   listTests?: ListTestCache;
   loadedRelations?: LoadedRelations;
-  subsetLoads?: Map<string, SubsetLoad>;
 }

@@ -1,36 +1,11 @@
-import { identityOf, remember } from '../contract/memo';
 import { type Dictionary, valueAt } from '../contract/objects';
-import { type ClassModel, labelOf } from '../metadata/model';
+import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
 import { textOfId } from '../orm/mapping/id-text';
-import type { MemberPlan, SubsetPlan } from '../plan/plan';
+import type { SubsetPlan } from '../plan/plan';
 import { objectFrame } from './frame';
 import { passesClassGuards } from './guards';
-import type { SubsetLoad } from './loaded-relations';
-import { type ObjectFrame, Run } from './run';
-import { whereOfRule, type WherePlace } from './visible-wheres';
-
-/** The query that one `@Count`, `@Exists` or `@Related` needs in one call. Owners with the same one share a query. */
-export function subsetLoadOf(
-  { subset, visibleRows, member }: MemberPlan,
-  run: Run,
-  place: WherePlace,
-): SubsetLoad {
-  const { source, judgedBy } = (subset ?? visibleRows) as SubsetPlan;
-  const { rule } = source;
-  const asked = typeof rule.where === 'function' ? `${String(place.path)} ${String(place.groups)}` : '';
-  const inCode = judgedBy() === 'code';
-  return remember(run.subsetLoads, `${identityOf(rule)} ${inCode} ${asked}`, (): SubsetLoad => {
-    const label = labelOf({ ...member, name: source.label });
-    return {
-      rule,
-      gives: inCode ? 'rows' : rule.gives,
-      where: rule.where && whereOfRule(rule.where, `${label}.where`, run.call, place),
-      order: { order: rule.order, label: `${label}.order` },
-      take: inCode && rule.take !== 0 ? undefined : rule.take,
-    };
-  });
-}
+import type { ObjectFrame } from './run';
 
 /** A member's value, made of rows that the database could not judge, and so could neither count nor limit. */
 export function judgedSubset(rows: readonly Dictionary[], subset: SubsetPlan, frame: ObjectFrame): unknown {

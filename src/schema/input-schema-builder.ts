@@ -17,7 +17,7 @@ import { leadsToParent, newInstanceOf } from '../input/slot';
 import { columnType } from '../input/values/column-type';
 import { type Circumstances, takesOnlyCurrentRows } from '../input/writability';
 import type { ClassModel } from '../metadata/model';
-import { dialectOf } from '../orm/mapping/dialect';
+import { databaseKindOf } from '../orm/mapping/database-kind';
 import type { KeyPart } from '../orm/mapping/mapping';
 import type { Scope } from '../plan/plan';
 import { freeName } from './definition-names';
@@ -187,7 +187,7 @@ export class InputSchemaBuilder implements SchemaParts {
     if (field.ids?.fromId) return [ANY];
     const [model, scope] = [field.target(), field.scope()];
     const place = { model, scope, relationToParent: field.member.mapped?.inverse };
-    const dialect = dialectOf(scope.planner.world.models.catalog.dataSource);
+    const dialect = databaseKindOf(scope.planner.world.models.catalog.dataSource);
     const shared = sharedKeyOf(field);
     const parts = scope.idPlanOf(model).parts.map(({ outputPath }, index) => ({
       outputPath,

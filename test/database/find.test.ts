@@ -138,12 +138,13 @@ describe('find', () => {
     );
   });
 
-  it('reads take: 0 as TypeORM does, which ignores it beside a join', async () => {
-    for (const where of [{}, { writer: { name: 'abe' } }, { replies: { id: MoreThan(1) } }]) {
-      const options = { where, order, take: 0 };
-      const [rows, total] = await manager.findAndCount(Post, options);
-      expect(await serializer.findAndCount(Post, options)).toEqual([serializer.serialize(rows), total]);
-    }
+  it.each([0, '0'])('finds nothing for take: %j, also beside a join, and still counts', async (take) => {
+    const wheres = [{}, { writer: { name: 'abe' } }, { replies: { id: Raw((id) => `${id} > 1`) } }];
+    const pages = await Promise.all(wheres.map((where) => serializer.findAndCount(Post, { where, take })));
+    expect(pages).toEqual([5, 2, 3].map((total) => [[], total]));
+    expect(await serializer.find(Badge, { take })).toEqual([]);
+    const query = manager.createQueryBuilder(Post, 'post').leftJoinAndSelect('post.replies', 'reply');
+    expect(await serializer.serializeAsync(query.take(take))).toEqual([]);
   });
 
   it('shows all of a list, although a condition matched only some of it', async () => {
@@ -287,7 +288,7 @@ describe('findAndCount', () => {
     ['a page past the end', { skip: 9, take: 2 }, [], 5, 2],
     ['no match', { where: { id: 99 }, take: 2 }, [], 0, 1],
     ['deleted rows', { withDeleted: true, take: 1 }, [1], 6, 2],
-    ['a condition on a list', { where: { replies: { id: MoreThan(0) } }, take: 2 }, [1, 2], 3, 3],
+    ['a condition on a list', { where: { replies: { id: MoreThan(0) } }, take: 2 }, [1, 2], 3, 2],
   ])('counts for %s', async (_, options, page, total, count) => {
     const { result, queries } = await watch(() => serializer.findAndCount(Post, { order, ...options }));
     expect(result).toEqual([ids(...page), total]);

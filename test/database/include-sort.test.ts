@@ -18,7 +18,7 @@ import {
   Visible,
 } from 'typeorm-serializer';
 import { make, range, rejectionOf, thrownBy } from '../support';
-import { useDatabase } from '../support/database';
+import { driver, useDatabase } from '../support/database';
 
 class Place {
   @Column('varchar') city;
@@ -192,9 +192,11 @@ describe('sort', () => {
   const sorted = async (sort, options = {}, how = {}) =>
     ids(await serializer.find(Story, options, { sort, sortable, ...how }));
   const query = () => manager.createQueryBuilder(Story, 'target');
+  // On MariaDB the key goes the way of the last sort key, so that one index serves.
+  const byStars = driver === 'mariadb' ? [5, 3, 1, 4, 2] : [1, 3, 5, 2, 4];
 
   it("comes before the server's own order, and that before the key", async () => {
-    expect(await sorted('-stars')).toEqual([1, 3, 5, 2, 4]);
+    expect(await sorted('-stars')).toEqual(byStars);
     expect(await sorted('-stars', { order: { year: 'DESC' } })).toEqual([5, 3, 1, 4, 2]);
     expect(
       await sorted(['+stars', '-id', 'id'], { order: { rating: 'DESC' }, take: 3 }, { fields: 'id' }),
@@ -208,7 +210,7 @@ describe('sort', () => {
   });
 
   it('takes a count, of the visible rows only', async () => {
-    expect(await sorted('-remarkCount')).toEqual([2, 4, 1, 3, 5]);
+    expect(await sorted('-remarkCount')).toEqual(driver === 'mariadb' ? [2, 4, 5, 3, 1] : [2, 4, 1, 3, 5]);
     const page = view(Story, { id: true, n: count('remarks', { where: { id: 3 } }), whole: () => 1 });
     expect(await sorted('-n', { take: 2 }, { view: page, sortable: 'n' })).toEqual([4, 1]);
     const [items, total] = await serializer.findAndCount(
@@ -276,7 +278,7 @@ describe('sort', () => {
 
   it('orders a stream by what its pages can be cut by', async () => {
     const stream = (sort) => serializer.stream(query(), { sort, sortable, batchSize: 2 });
-    expect(ids(JSON.parse(await text(stream('-stars'))))).toEqual([1, 3, 5, 2, 4]);
+    expect(ids(JSON.parse(await text(stream('-stars'))))).toEqual(byStars);
     expect(thrownBy(() => stream('stars,year'))).toMatchObject(refusal('sort', 'year'));
     expect(thrownBy(() => stream('remarkCount'))).toMatchObject(refusal('sort', 'remarkCount'));
   });

@@ -1,7 +1,7 @@
 import { Column, DataSource, Entity, JoinColumn, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Expose, Serializer, Writable } from 'typeorm-serializer';
-import { make, range } from '../support';
-import { driver, useDatabase } from '../support/database';
+import { make, range, rejectionOf } from '../support';
+import { describeOn, driver, useDatabase } from '../support/database';
 
 describe('a key that the database compares without case', () => {
   const code = {
@@ -127,6 +127,29 @@ describe('a key that the database compares without case', () => {
   });
 });
 
+describeOn('mariadb')("a key in a character set that lacks some of a body's text", () => {
+  @Entity()
+  class Word {
+    @PrimaryColumn('varchar') text;
+  }
+  @Entity()
+  class Entry {
+    @PrimaryColumn('int') id;
+    @ManyToOne(() => Word) @Writable() word;
+  }
+  const { dataSource, insert } = useDatabase([Word, Entry], {}, ['ALTER DATABASE CHARACTER SET latin1']);
+
+  it('is not found, and the others are', async () => {
+    await insert(Word, [{ text: 'blå' }, { text: '?' }]);
+    const body = ['😀', 'blå', 'Ж'].map((word) => ({ word }));
+    const { issues } = await rejectionOf(new Serializer({ dataSource }).deserializeAsync(Entry, body));
+    expect(issues.map(({ path, code }) => `${path} ${code}`)).toEqual([
+      '0.word NOT_FOUND',
+      '2.word NOT_FOUND',
+    ]);
+  });
+});
+
 describe('on SQL Server, with answers that stand in for a server', () => {
   @Entity()
   class Device {
@@ -162,7 +185,7 @@ describe('on SQL Server, with answers that stand in for a server', () => {
   const id = '6F9619FF-8B86-D011-B42D-00C04FC964FF';
 
   it('finds a uniqueidentifier that comes back in upper case', async () => {
-    const serializer = await answeredBy(() => [{ target_id: id, o0: id, t0: id }]);
+    const serializer = await answeredBy(() => [{ Device_id: id, id, Device_key: id }]);
     expect((await serializer.deserializeAsync(Ticket, { device: id.toLowerCase() })).device).toEqual({ id });
   });
 
@@ -171,13 +194,9 @@ describe('on SQL Server, with answers that stand in for a server', () => {
     const serializer = await answeredBy((parameters) => {
       counts.push(parameters.length);
       return range(parameters.length / 5, (n) => ({
-        target_id: id,
-        t0: id,
-        o0: parameters[n * 5 - 5],
-        o1: 1,
-        o2: 1,
-        o3: 1,
-        o4: 1,
+        Device_id: id,
+        Device_key: id,
+        ...{ a: parameters[n * 5 - 5], b: 1, c: 1, d: 1, e: 1 },
       }));
     });
     const cells = range(500, (a) => make(Cell, { a, b: 1, c: 1, d: 1, e: 1 }));

@@ -275,11 +275,16 @@ describe('signal', () => {
     it('sends nothing and keeps no connection, if it is aborted while it waits for one', async () => {
       const controller = new AbortController();
       const runner = dataSource.createQueryRunner();
-      const [connect, release] = [runner.connect.bind(runner), jest.spyOn(runner, 'release')];
+      const [connect, release] = [runner.connect.bind(runner), runner.release.bind(runner)];
+      const released = new Promise((resolve) =>
+        jest.spyOn(runner, 'release').mockImplementation(() => release().then(resolve)),
+      );
       jest.spyOn(dataSource, 'createQueryRunner').mockReturnValueOnce(runner);
       jest.spyOn(runner, 'connect').mockImplementation(() => (controller.abort(reason), connect()));
-      const { result, queries } = await watch(() => rejectionOf(call({ groups, signal: controller.signal })));
-      expect([result, queries, release.mock.calls.length]).toEqual([reason, [], 1]);
+      const { result, queries } = await watch(() =>
+        Promise.all([rejectionOf(call({ groups, signal: controller.signal })), released]),
+      );
+      expect([result[0], queries]).toEqual([reason, []]);
       jest.restoreAllMocks();
     });
   });

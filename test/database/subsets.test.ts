@@ -27,7 +27,7 @@ import {
   view,
 } from 'typeorm-serializer';
 import { make, range, rejectionOf, thrownBy } from '../support';
-import { DATETIME, useDatabase } from '../support/database';
+import { DATETIME, driver, useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
 
 @Entity('fan')
@@ -141,8 +141,8 @@ beforeAll(async () => {
 });
 
 describe('counts and flags', () => {
-  it('equal what SQL written by hand gives, each with a query of its own', async () => {
-    const { result, queries } = await watch(() => serializer.find(Post, byId, 'counts'));
+  it('equal what SQL written by hand gives, in the query of their page', async () => {
+    const { result, queries } = await watch(() => serializer.find(Post, { ...byId, take: 9 }, 'counts'));
     const replies = 'SELECT COUNT(*) FROM reply WHERE "postId" = ? AND gone IS NULL';
     expect(result.map((post) => [post.replyCount])).toEqual(await forEachPost(replies));
     expect(result.map((post) => [post.good])).toEqual(await forEachPost(`${replies} AND score > 1`));
@@ -152,7 +152,7 @@ describe('counts and flags', () => {
       ),
     );
     expect(result.at(-1)).toEqual({ replyCount: 0, good: 0, fanCount: 0 });
-    expect(queries).toHaveLength(4);
+    expect(queries).toHaveLength(1);
   });
 
   it('count from the other side of a many-to-many, and at any depth', async () => {
@@ -286,7 +286,7 @@ describe('as members', () => {
     const { result, queries } = await watch(() =>
       serializer.findOne(Post, { where: { id: 1 } }, { groups, fields: 'good,best.id' }),
     );
-    expect([result, queries.length]).toEqual([{ good: 2, best: [{ id: 5 }, { id: 20 }] }, 3]);
+    expect([result, queries.length]).toEqual([{ good: 2, best: [{ id: 5 }, { id: 20 }] }, 2]);
   });
 
   it('are unloaded in a synchronous call, under load: false and without a key', async () => {
@@ -397,10 +397,11 @@ describe('large relations', () => {
     });
   });
 
-  it('take one query per member and chunk', async () => {
+  it('without an index take one query per member and chunk', async () => {
     const { result, queries } = await large.watch(() =>
       ofThreads.find(Thread, { where: { id: MoreThan(1) } }),
     );
-    expect([result.length, queries.length]).toEqual([1499, 1 + 2 * 2]);
+    // MariaDB makes one for each foreign key, so there the count is a part of its owners' query.
+    expect([result.length, queries.length]).toEqual([1499, 1 + (driver === 'mariadb' ? 1 : 2) * 2]);
   });
 });

@@ -1,23 +1,23 @@
 /**
- * The tables of a query with the columns that it selects of each, such as `post(id, title) + writer(id, name)`.
- * It leaves out what only tells a row's owner or a stream's position.
+ * The tables of a query with the columns that it gives of each, such as `post(id, title) + writer(id, name)`.
+ * It leaves out what only tells a row's owner or a stream's position, and the tables that give nothing else.
  */
 export function outlineOf(query) {
   const sql = query.replace(/["`]/g, '');
-  const [, list, rest] = /SELECT (?:DISTINCT )?(.*?) FROM (.*)/s.exec(sql);
-  const selected = [...list.matchAll(/(\w+)\.(\w+) AS (\w+)/g)].filter(
-    ([, , , name]) => !/^(o|t|cursor)\d+$/.test(name),
-  );
-  const tables = `JOIN ${rest}`.matchAll(
-    /JOIN (?:(\w+) (\w+)|\(SELECT ((?:\w+ AS \w+(?:, )?)+) FROM (\w+))/g,
-  );
-  return [...tables]
-    .map(([, table, alias, innerList, innerTable]) => {
-      const columns = innerList
-        ? innerList.split(', ').map((each) => each.split(' ')[0])
-        : selected.filter((each) => each[1] === alias).map((each) => each[2]);
-      return `${table ?? innerTable}(${[...new Set(columns)].sort().join(', ')})`;
+  const tables = [...sql.matchAll(/(?:FROM|JOIN) (\w+) (\w+)/g)];
+  const [, list] = /SELECT (?:DISTINCT )?(.*?) FROM /s.exec(sql);
+  const names = [...list.matchAll(/\.(\w+)(?: AS (\w+))?(?=,|$)/g)].map(([, column, name]) => name ?? column);
+  // A row's own columns are named after its entity, and those of a joined row after its alias.
+  const [own] = /^[A-Z]\w*?(?=_)/.exec(names[0]) ?? [];
+  return tables
+    .map(([, table, alias], index) => {
+      const prefix = `${index === 0 ? own : alias}_`;
+      const columns = names
+        .filter((name) => name.startsWith(prefix))
+        .map((name) => name.slice(prefix.length));
+      return columns.length > 0 && `${table}(${[...new Set(columns)].sort().join(', ')})`;
     })
+    .filter(Boolean)
     .join(' + ');
 }
 

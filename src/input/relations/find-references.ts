@@ -1,8 +1,8 @@
 import { identityOf, remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
-import type { Database } from '../../orm/sql/database';
-import { findRows } from '../../orm/sql/find-rows';
-import { RowVisibility } from '../../orm/sql/row-visibility';
+import { findByKeys } from '../../loading/find-by-keys';
+import type { Database } from '../../orm/query/send';
+import type { Viewer } from '../../orm/query/viewer';
 import type { InputPass, Reference } from '../input-pass';
 import { NOT_FOUND } from '../values/fault';
 import { isVisible } from './current-rows';
@@ -11,11 +11,7 @@ import { isVisible } from './current-rows';
  * Loads the rows that the input names by id, in one batch per class. A row that does not exist is reported as not
  * found, and so is one that the client may not see.
  */
-export async function findReferences(
-  pass: InputPass,
-  database: Database,
-  visibility: RowVisibility,
-): Promise<void> {
+export async function findReferences(pass: InputPass, database: Database, viewer: Viewer): Promise<void> {
   const { references, answers } = pass;
   const batches = new Map<string, Reference[]>();
   for (const reference of references)
@@ -24,12 +20,12 @@ export async function findReferences(
   const found = new Map<Reference, Dictionary | undefined>();
   for (const batch of batches.values()) {
     const [{ model, by }] = batch as [Reference];
-    const rows = await findRows(
+    const rows = await findByKeys(
       model.mapping?.entity ?? model.target,
       by,
       batch.map(({ row }) => row),
       database,
-      visibility,
+      viewer,
     );
     batch.forEach((reference, index) => {
       const row = rows[index];

@@ -1,7 +1,7 @@
 import { isObject, isPlainObject, setValueAt, valueAt } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import type { ClassModel } from '../../metadata/model';
-import { dialectOf } from '../../orm/mapping/dialect';
+import { databaseKindOf } from '../../orm/mapping/database-kind';
 import type { InputField } from '../input-plan';
 import { columnType } from '../values/column-type';
 import { Fault, wrongType } from '../values/fault';
@@ -37,7 +37,7 @@ export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | 
   const given = isPlainObject(value) ? parts.map(({ outputPath }) => ownValueAt(value, outputPath)) : [value];
   if (isPlainObject(value) && given.every((part) => part === undefined || part === null)) return undefined;
 
-  const dialect = dialectOf(scope.planner.world.models.catalog.dataSource);
+  const dialect = databaseKindOf(scope.planner.world.models.catalog.dataSource);
   const key = model.key.map(({ column }, index) =>
     given[index] === undefined
       ? new Fault(

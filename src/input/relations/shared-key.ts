@@ -1,5 +1,5 @@
 import { type Dictionary, isList, valueAt } from '../../contract/objects';
-import { dialectOf } from '../../orm/mapping/dialect';
+import { databaseKindOf } from '../../orm/mapping/database-kind';
 import { textOfId } from '../../orm/mapping/id-text';
 import type { Draft } from '../input-pass';
 import { type InputField, inputPlanOf } from '../input-plan';
@@ -48,7 +48,7 @@ export function readSharedKey(
       .flatMap((key) => (isList(key) ? key : []));
     return value instanceof Fault ? undefined : value;
   };
-  const dialect = dialectOf(field.scope().planner.world.models.catalog.dataSource);
+  const dialect = databaseKindOf(field.scope().planner.world.models.catalog.dataSource);
   const parts = field.target().key.map((part, index) => {
     const sent = sentFor(part.path.join('.'), columnType(part.column, dialect).read);
     const ofParent = shared[index]?.split('.');

@@ -1,5 +1,5 @@
 import { type Dictionary, setKey } from '../../contract/objects';
-import { dialectOf } from '../../orm/mapping/dialect';
+import { databaseKindOf } from '../../orm/mapping/database-kind';
 import { type InputField, type InputPlan, isListOfEmbeddeds, plansInside } from '../input-plan';
 import { setSentKey } from '../sent-keys';
 import { inlineHasKey } from '../slot';
@@ -109,7 +109,7 @@ function typedRow<Node>(sent: Node, field: InputField, syntax: Syntax<Node>): un
     return object instanceof Fault && syntax.lacksNull ? syntax.plainOf(node) : object;
   }
   if (!part || others.length > 0 || field.ids?.toId) return text;
-  const dialect = dialectOf(field.scope().planner.world.models.catalog.dataSource);
+  const dialect = databaseKindOf(field.scope().planner.world.models.catalog.dataSource);
   const { schema, read } = columnType(part.column, dialect);
   const id = typedText(node, schema, syntax, read);
   return id instanceof Fault ? text : id;

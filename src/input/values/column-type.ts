@@ -1,5 +1,5 @@
 import { ANY, NULL, union } from '../../contract/json-schema';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { driverType } from './driver-types';
 import { Fault, type ValueType, wrongType } from './fault';
@@ -19,7 +19,7 @@ export const BOOLEAN: ValueType = {
 };
 
 /** What a column takes. The check and the schema are made together, so that they have the same limits. */
-export function columnType(column: ColumnMapping, dialect: Dialect): ValueType {
+export function columnType(column: ColumnMapping, dialect: DatabaseKind): ValueType {
   const { choices, list, transformer, nullable } = column;
   const one = choices ? choiceType(choices) : (driverType(column, dialect) ?? kindType(column, dialect));
   const stored = withinBytes(
@@ -35,7 +35,7 @@ export function columnType(column: ColumnMapping, dialect: Dialect): ValueType {
   };
 }
 
-function kindType(column: ColumnMapping, dialect: Dialect): ValueType {
+function kindType(column: ColumnMapping, dialect: DatabaseKind): ValueType {
   switch (column.kind) {
     case 'text':
       return textType(column, dialect);

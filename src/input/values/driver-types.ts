@@ -1,5 +1,5 @@
 import { union } from '../../contract/json-schema';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { Fault, type ValueType, wrongType } from './fault';
 import { CIDR, INET, INET4, inet6Type, MACADDR, MACADDR8 } from './read-address';
@@ -34,7 +34,7 @@ const BY_NAME: Readonly<Record<string, ValueType>> = {
 };
 
 /** What a column takes if its type has a check of its own, which its `kind` does not tell. */
-export function driverType(column: ColumnMapping, dialect: Dialect): ValueType | undefined {
+export function driverType(column: ColumnMapping, dialect: DatabaseKind): ValueType | undefined {
   const { type } = column;
   if (type === 'objectid') return objectIdType(column);
   if (dialect === 'mysql') return mysqlType(column) ?? BY_NAME[type];

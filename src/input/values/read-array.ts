@@ -1,7 +1,7 @@
 import { ANY, listOf, NULL, union } from '../../contract/json-schema';
 import { isList } from '../../contract/objects';
 import { hasNullItems, isArrayAsText, isNativeArray } from '../../orm/mapping/arrays';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { itemsOfArrayText } from './array-text';
 import { Fault, type Reader, type ValueType } from './fault';
@@ -16,7 +16,7 @@ const ONLY_EMPTY_TEXT = new Fault(
 );
 
 /** A column that holds a list of `item`. */
-export function arrayType(item: ValueType, column: ColumnMapping, dialect: Dialect): ValueType {
+export function arrayType(item: ValueType, column: ColumnMapping, dialect: DatabaseKind): ValueType {
   if (!isNativeArray(column)) return joinedListType(item);
   const { kind, type, server } = column;
   const isPostgres = dialect === 'postgres';

@@ -1,5 +1,5 @@
 import { union } from '../../contract/json-schema';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { digitsOf, numeral, sameNumber } from './digits';
 import { Fault, type ValueType, wrongType } from './fault';
@@ -14,7 +14,7 @@ const INT64 = bigintType(false);
 const NUMERIC_DIGITS = [131_072, 16_383] as const;
 
 /** Keeps text as text and a number as a number. What the database would round is refused. */
-export function decimalType(column: ColumnMapping, dialect: Dialect): ValueType {
+export function decimalType(column: ColumnMapping, dialect: DatabaseKind): ValueType {
   const [wholeDigits, places] = digitsAllowed(column, dialect);
   const max =
     wholeDigits + places <= 15 ? Number(`${'9'.repeat(wholeDigits + places)}e${-places}`) : undefined;
@@ -52,7 +52,10 @@ export function decimalType(column: ColumnMapping, dialect: Dialect): ValueType 
 }
 
 /** The most digits before and after the point. */
-function digitsAllowed({ precision, scale }: ColumnMapping, dialect: Dialect): readonly [number, number] {
+function digitsAllowed(
+  { precision, scale }: ColumnMapping,
+  dialect: DatabaseKind,
+): readonly [number, number] {
   // MySQL gives a bare decimal ten digits and no decimal places.
   const total = precision ?? (dialect === 'mysql' ? 10 : undefined);
   if (total !== undefined) return [total - (scale ?? 0), scale ?? 0];

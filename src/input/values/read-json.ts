@@ -1,7 +1,7 @@
 import { ANY } from '../../contract/json-schema';
 import { isList, isPlainObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { setSentKey } from '../sent-keys';
 import { Fault, wrongType } from './fault';
@@ -25,7 +25,7 @@ export const readJson: Reader = jsonReader({ readString: readText, depth: Infini
 
 export const ANY_JSON: ValueType = { schema: ANY, read: readJson };
 
-export function jsonType({ type, server }: ColumnMapping, dialect: Dialect): ValueType {
+export function jsonType({ type, server }: ColumnMapping, dialect: DatabaseKind): ValueType {
   if (dialect === 'postgres' && type === 'jsonb') {
     const read = jsonReader({ readString: readTextWithoutNul, readKey: readTextWithoutNul, depth: Infinity });
     return { schema: ANY, read };

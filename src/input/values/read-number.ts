@@ -1,5 +1,5 @@
 import { type JsonSchema, union } from '../../contract/json-schema';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { numeral } from './digits';
 import { Fault, outOfRange, type ValueType, wrongType } from './fault';
@@ -37,7 +37,7 @@ export function readAnyNumber(value: unknown, holder?: object): number | Fault {
   return isLarge(value) && !keptItsDigits(value, holder) ? INEXACT : readFloat(value);
 }
 
-export function floatType(column: ColumnMapping, dialect: Dialect): ValueType {
+export function floatType(column: ColumnMapping, dialect: DatabaseKind): ValueType {
   const { type, precision, scale, unsigned } = column;
   const isSingle =
     dialect === 'postgres'
@@ -65,7 +65,7 @@ export function floatType(column: ColumnMapping, dialect: Dialect): ValueType {
 }
 
 /** SQLite holds 64 bits in any integer, and the sizes of other databases are not known. */
-export function integerType({ type, unsigned }: ColumnMapping, dialect: Dialect): ValueType {
+export function integerType({ type, unsigned }: ColumnMapping, dialect: DatabaseKind): ValueType {
   const span = 2 ** ((dialect === 'postgres' || dialect === 'mysql' ? BITS[type] : undefined) ?? 64);
   return unsigned ? wholeNumberType(0, span - 1) : wholeNumberType(-span / 2, span / 2 - 1);
 }

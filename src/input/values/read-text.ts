@@ -1,4 +1,4 @@
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { Fault, type ValueType, wrongType } from './fault';
 import { lengthOf } from './sizes';
@@ -30,7 +30,7 @@ export function readTextWithoutNul(value: unknown): string | Fault {
   return typeof value === 'string' && value.includes('\0') ? HAS_NUL : readText(value);
 }
 
-export function textType(column: ColumnMapping, dialect: Dialect): ValueType {
+export function textType(column: ColumnMapping, dialect: DatabaseKind): ValueType {
   const longest = lengthOf(column, dialect);
   const readAnyText = dialect === 'postgres' ? readTextWithoutNul : readText;
   const lacked = dialect === 'mysql' ? LACKED_BY[column.charset ?? ''] : undefined;

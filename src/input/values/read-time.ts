@@ -1,5 +1,5 @@
 import { type JsonSchema, union } from '../../contract/json-schema';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { Fault, outOfRange, type ValueType, wrongType } from './fault';
 import { DAY, NO_SUCH_TIME, parseTime, readDateTime, readDay } from './read-date';
@@ -15,7 +15,7 @@ const FRACTION = '(\\.\\d+)?';
 /** MySQL's `time` is also a duration. */
 const DURATION = /^-?(\d{2,3}):[0-5]\d:[0-5]\d(?:\.\d{1,6})?$/;
 
-export function dateTimeType({ type, server }: ColumnMapping, dialect: Dialect): ValueType {
+export function dateTimeType({ type, server }: ColumnMapping, dialect: DatabaseKind): ValueType {
   // A timestamp of MySQL is 32 bits of seconds, which MariaDB 11.5 made unsigned.
   const isTimestamp = dialect === 'mysql' && type === 'timestamp';
   const [first, last] = [1000, 2 ** (server.isMariaDb && server.isAtLeast(11, 5) ? 32 : 31) * 1000 - 1];
@@ -47,7 +47,7 @@ function localDayOf(value: unknown): string | undefined {
 }
 
 /** A time of day, as text. */
-export function timeType({ type }: ColumnMapping, dialect: Dialect): ValueType {
+export function timeType({ type }: ColumnMapping, dialect: DatabaseKind): ValueType {
   const takesZone = /tz|with time/.test(type);
   const isDuration = dialect === 'mysql';
   const hours = isDuration ? '-?\\d{2,3}' : '([01]\\d|2[0-4])';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isObject } from '../../contract/objects';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { sameNumber } from './digits';
 import { Fault } from './fault';
@@ -18,7 +18,7 @@ import { readJson } from './read-json';
 export function transformedReader(
   readStored: Reader,
   { transformer, kind }: ColumnMapping,
-  dialect: Dialect,
+  dialect: DatabaseKind,
 ): Reader {
   const { from, to: convert } = transformer as NonNullable<ColumnMapping['transformer']>;
   // Only PostgreSQL refuses a boolean for an integer. The others store 1 or 0.

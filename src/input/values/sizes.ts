@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { Dialect } from '../../orm/mapping/dialect';
+import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { Fault, type ValueType } from './fault';
 
@@ -15,14 +15,14 @@ const MYSQL_BYTES: Readonly<Record<string, number>> = {
 };
 
 /** The most characters or bytes of one value. Without a declared length, the database or TypeORM has its own. */
-export function lengthOf({ type, length }: ColumnMapping, dialect: Dialect): number {
+export function lengthOf({ type, length }: ColumnMapping, dialect: DatabaseKind): number {
   if (length !== undefined || (dialect !== 'postgres' && dialect !== 'mysql')) return length ?? Infinity;
   if (/^(n|national )?char$|^character$|^binary$/.test(type)) return 1;
   return dialect === 'mysql' && /^((n|national )?varchar|varbinary)$/.test(type) ? 255 : Infinity;
 }
 
 /** Adds MySQL's limit on the bytes of a `text` or a `blob`. It holds for all that TypeORM writes there. */
-export function withinBytes(inner: ValueType, column: ColumnMapping, dialect: Dialect): ValueType {
+export function withinBytes(inner: ValueType, column: ColumnMapping, dialect: DatabaseKind): ValueType {
   const { type, kind, length, charset = '' } = column;
   // MySQL picks a larger type for a `text` or a `blob` with a length.
   const most = dialect === 'mysql' && !(length && kind === 'bytes') ? MYSQL_BYTES[type] : undefined;

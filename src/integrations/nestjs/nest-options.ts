@@ -9,7 +9,7 @@ import { isVersion } from '../../contract/version';
 import { warn } from '../../errors/failures';
 import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
-import { isQuery } from '../../orm/sql/query-builder';
+import { isBuilder } from '../../orm/typeorm/builder';
 import { withoutHiddenKeys } from '../../plan/class-transformer/hiding';
 import type { Serializer } from '../../serializer';
 
@@ -100,7 +100,7 @@ function keyOf(value: unknown): unknown {
 function asType(source: unknown, options: ClassSerializerContextOptions, serializer: Serializer): unknown {
   const { type, groups, version } = options;
   if (!type || !isObject(source) || source instanceof type) return source;
-  if (isQuery(source))
+  if (isBuilder(source))
     throw invalidOption(
       'The type of @SerializeOptions cannot be applied to a query builder. Use @Serialize({ type }).',
     );

@@ -1,8 +1,13 @@
 import type { DataSource, EntityMetadata } from 'typeorm';
-import { dialectOf } from '../mapping/dialect';
-import type { ColumnMetadata } from '../sql/column-values';
-import { linkOf } from '../sql/tables';
-import type { OrmRelation } from '../sql/tables';
+import { dialectOf } from '../dialects/dialect-of';
+import { databaseKindOf } from '../mapping/database-kind';
+import {
+  joinsOneSubclass,
+  linkOf,
+  type OrmColumn,
+  type OrmRelation,
+  tableFamilyOf,
+} from '../mapping/orm-metadata';
 import type { RowShape } from './row-shape';
 
 /**
@@ -14,8 +19,9 @@ export function reasonForEntities(
   metadata: EntityMetadata,
   dataSource: DataSource,
 ): string | undefined {
-  if (dialectOf(dataSource) === 'other') return 'columns are only picked on PostgreSQL, MySQL and SQLite';
+  if (!dialectOf(dataSource).isTested) return 'columns are only picked on PostgreSQL, MySQL and SQLite';
   if (metadata.primaryColumns.length === 0) return 'it has no primary key';
+  if (metadata.tableType === 'view') return 'it is a view, whose equal rows TypeORM makes one entity of';
   if (metadata.primaryColumns.some(({ isVirtual }) => isVirtual)) return 'its primary key is no property';
   if (hasEagerRing(metadata, [])) return 'its eager relations lead round in a ring';
   const family = tableFamilyOf(metadata);
@@ -40,9 +46,23 @@ export function reasonForEntities(
   return undefined;
 }
 
-/** An entity, and under single-table inheritance its subclasses. */
-export function tableFamilyOf(metadata: EntityMetadata): EntityMetadata[] {
-  return metadata.discriminatorColumn ? [metadata, ...metadata.childEntityMetadatas] : [metadata];
+/** Under `withDeleted`, TypeORM also puts soft-deleted rows into eager relations and `@RelationId` lists. */
+export function reachesDeletedRows(shape: RowShape, metadata: EntityMetadata, eager: boolean): boolean {
+  const isNeeded = (path: string): boolean => shape.classes().some(({ needed }) => needed.has(path));
+  const mayBeDeleted = ({ inverseEntityMetadata: target }: OrmRelation): boolean =>
+    target.deleteDateColumn !== undefined ||
+    target.relationIds.length > 0 ||
+    target.eagerRelations.some(mayBeDeleted);
+  return (
+    (eager &&
+      metadata.eagerRelations.some(
+        (relation) => isNeeded(relation.propertyPath) && mayBeDeleted(relation),
+      )) ||
+    metadata.relationIds.some(
+      ({ propertyName, relation }) =>
+        isNeeded(propertyName) && !relation.isWithJoinColumn && mayBeDeleted(relation),
+    )
+  );
 }
 
 function hasEagerRing({ eagerRelations }: EntityMetadata, followed: readonly OrmRelation[]): boolean {
@@ -84,28 +104,16 @@ function reasonInClass(
   return relationId && `the @RelationId ${relationId.propertyName} has a query or a key of its own`;
 }
 
-/** When TypeORM joins an inverse side to a subclass, it leaves out the rows of that subclass's own subclasses. */
-function joinsOneSubclass({
-  isOneToMany,
-  isOneToOneNotOwner,
-  inverseEntityMetadata: target,
-}: OrmRelation): boolean {
-  return (
-    (isOneToMany || isOneToOneNotOwner) &&
-    target.tableType === 'entity-child' &&
-    target.childEntityMetadatas.length > 0
-  );
-}
-
 interface Subscriber {
   readonly afterLoad?: unknown;
   readonly listenTo?: () => unknown;
 }
 
 /** TypeORM selects spatial columns, and SQLite's `jsonb`, through functions that differ between its versions. */
-function isSelectedByFunction({ type }: ColumnMetadata, dataSource: DataSource): boolean {
+function isSelectedByFunction({ type }: OrmColumn, dataSource: DataSource): boolean {
   return (
-    dataSource.driver.spatialTypes.includes(type) || (type === 'jsonb' && dialectOf(dataSource) === 'sqlite')
+    dataSource.driver.spatialTypes.includes(type) ||
+    (type === 'jsonb' && databaseKindOf(dataSource) === 'sqlite')
   );
 }
 
@@ -119,7 +127,7 @@ function isPlainRelationId({
   const referenced = relation.isOneToMany
     ? primaryColumns
     : linkOf(relation).toTarget.map((each) => each.referencedColumn);
-  const isPlain = (column: ColumnMetadata | undefined): boolean =>
+  const isPlain = (column: OrmColumn | undefined): boolean =>
     column !== undefined && !column.referencedColumn && !column.embeddedMetadata && !column.transformer;
   const isKey = referenced.length === primaryColumns.length && referenced.every((each) => each?.isPrimary);
   return referenced.every(isPlain) && (relation.isWithJoinColumn || (isKey && referenced.length === 1));

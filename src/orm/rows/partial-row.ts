@@ -1,7 +1,8 @@
 import { defineKey, type Dictionary, isObject, valueAt } from '../../contract/objects';
 import { SerializerError } from '../../errors/serializer-error';
 import { nameOf, type Target } from '../mapping/target';
-import { copyVerdict } from './verdicts';
+import { exactKeyOf, keepExactKey } from './stored-keys';
+import { copyMark } from './visible-marks';
 
 // A partial row stands in for an entity. It has the entity's methods and the columns that the call needs, and
 // making it runs no constructor.
@@ -69,7 +70,8 @@ export function cloneOfRow(row: Dictionary): Dictionary {
     Object.getOwnPropertyDescriptors(row),
   ) as Dictionary;
   if (fetchedForReads.has(row)) fetchedForReads.add(clone);
-  copyVerdict(row, clone);
+  copyMark(row, clone);
+  keepExactKey(clone, exactKeyOf(row));
   return clone;
 }
 

@@ -8,6 +8,8 @@ export interface RowShape {
   readonly extraColumns: readonly string[];
   /** For `'columns'`: the entity, and under single-table inheritance each of its subclasses. */
   readonly classes: () => readonly ClassShape[];
+  /** The counts and flags that every row will ask for. */
+  readonly aggregates: () => readonly AggregateShape[];
 }
 
 export interface ClassShape {
@@ -24,12 +26,20 @@ export interface RelationShape {
   /** Set if it is worth joining. Its row is then kept under this symbol until the walk asks for it. */
   readonly slot: symbol | undefined;
   readonly withDeleted: boolean;
-  /** Its class has `@Visible`. That condition differs from call to call, so it gets a query of its own. */
-  readonly isRestricted: boolean;
 }
 
-export const IDS: RowShape = { kind: 'ids', extraColumns: [], classes: () => [] };
-export const WHOLE: RowShape = { kind: 'whole', extraColumns: [], classes: () => [] };
+/** A count or a flag that may be fetched together with its owner. */
+export interface AggregateShape {
+  /** The class that has it, and the property path of its relation. */
+  readonly target: Target;
+  readonly path: string;
+  /** Stands for the member. The call turns it into a `Subset`. */
+  readonly plan: object;
+  readonly groups: readonly string[];
+}
+
+export const IDS: RowShape = { kind: 'ids', extraColumns: [], classes: () => [], aggregates: () => [] };
+export const WHOLE: RowShape = { kind: 'whole', extraColumns: [], classes: () => [], aggregates: () => [] };
 
 /** The symbol under which a partial row keeps the row of a to-one relation that its query joined. */
 export function slotOf(relation: string, withDeleted: boolean): symbol {

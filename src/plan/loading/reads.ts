@@ -4,6 +4,7 @@ import type { Path } from '../../exclusion/path-set';
 import { columnsNamed, namesOtherProperty } from '../../metadata/columns';
 import { type ClassModel, isStored, labelOf, type MemberModel } from '../../metadata/model';
 import type { RelationMapping } from '../../orm/mapping/mapping';
+import type { AggregateShape } from '../../orm/rows/row-shape';
 import type { Guard, MemberPlan, ObjectPlan, SubsetPlan } from '../plan';
 import { nameOfStrategy } from '../visibility/strategies';
 import { mayTakeContext } from './takes-context';
@@ -16,6 +17,8 @@ export interface Reads {
   /** Those that a callback declares. Only these are fetched even if they are `select: false`. */
   readonly declared: Set<string>;
   readonly relations: ShownRelation[];
+  /** The counts and flags that every row shows, and that the database can make. */
+  readonly aggregates: AggregateShape[];
   /** The relation paths that callbacks reach through `@Needs`. */
   readonly needs: Path[];
   /** The plans of other objects that are written inside it, such as those of a JSON column's `@Type`. */
@@ -51,6 +54,7 @@ export function readsOf(plan: ObjectPlan): Reads {
       paths: new Set(),
       declared: new Set(),
       relations: [],
+      aggregates: [],
       needs: [],
       inner: [],
       causes: [],
@@ -133,6 +137,7 @@ class ReadsCollector {
     }
     const subset = plan.subset ?? plan.visibleRows;
     if (subset) this.addSubset(subset);
+    if (plan.subset) this.addAggregate(plan, plan.subset);
     if (source.kind === 'constant' || kind === 'virtual') return;
 
     this.reads.paths.add(this.prefix + name);
@@ -151,6 +156,19 @@ class ReadsCollector {
       plan: rows(),
       owner: this.entity,
       subset: rule,
+    });
+  }
+
+  private addAggregate(plan: MemberPlan, { source: { rule }, judgedBy }: SubsetPlan): void {
+    if (rule.gives === 'rows' || judgedBy() !== 'database' || plan.guards.length > 0 || !this.plan.loads)
+      return;
+    const { entity, prefix } = this;
+    const { groups } = this.plan.scope.groups;
+    this.reads.aggregates.push({
+      target: entity.mapping?.entity ?? entity.target,
+      path: prefix + rule.relation,
+      plan,
+      groups,
     });
   }
 

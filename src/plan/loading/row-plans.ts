@@ -140,6 +140,7 @@ export class RowPlans {
       plans: this,
       extraColumns: [...new Set(extraColumns)],
       classes: once(() => (reasons.length > 0 ? [] : this.classesOf(stops))),
+      aggregates: once(() => stops.flatMap(({ plan }) => readsOf(plan).aggregates)),
     };
   }
 
@@ -157,8 +158,6 @@ export class RowPlans {
   /** The relations that may come with the rows: eager ones that a callback needs, and then those that are shown. */
   private relationShapesAt(stop: Stop): RelationShape[] {
     const needed = readsOf(stop.plan).needs.flatMap((path) => stepsOf(path, stop.plan).slice(0, 1));
-    const { models } = stop.plan.scope.planner.world;
-    const isRestricted = (target: Target | undefined): boolean => models.hasVisibleRules(target as Target);
     const shown = relationsAt(stop)
       .filter(({ subset }) => !subset)
       .map((relation): RelationShape => {
@@ -172,7 +171,6 @@ export class RowPlans {
           path: relation.path,
           rows,
           withDeleted,
-          isRestricted: isRestricted(relation.plan.member.type),
           slot: isJoined ? slot : undefined,
         };
       });
@@ -182,7 +180,6 @@ export class RowPlans {
         rows: this.ofRelation(step),
         slot: undefined,
         withDeleted: false,
-        isRestricted: isRestricted(step.target),
       })),
       ...shown,
     ];

@@ -1,0 +1,69 @@
+import type { Dictionary } from '../contract/objects';
+import { dialectOf } from '../orm/dialects/dialect-of';
+import { nameOf, type Target } from '../orm/mapping/target';
+import { chunksOf, matched, matchKeys } from '../orm/query/keys';
+import { rowQuery } from '../orm/query/row-query';
+import { type Database, locate, queryFailed } from '../orm/query/send';
+import { mainTableOf, source } from '../orm/query/source';
+import { fieldOf, select } from '../orm/query/sql';
+import { areStorable } from '../orm/query/storable-keys';
+import type { Viewer } from '../orm/query/viewer';
+import { fetchRows } from '../orm/rows/fetch-rows';
+import { WHOLE } from '../orm/rows/row-shape';
+import { type StoredKey, storedKeyOf, textOfKey } from '../orm/rows/stored-keys';
+import { withBaseForEntities } from './relation-query';
+
+/**
+ * Finds the entity that each of these objects stands for, on the primary, among the rows that `@Visible` lets through.
+ * @param by The columns that the objects hold, where those are not the primary key.
+ */
+export async function findByKeys(
+  entity: Target,
+  by: readonly string[] | undefined,
+  objects: readonly object[],
+  database: Database & { readonly signal?: AbortSignal | undefined },
+  viewer: Viewer,
+): Promise<(Dictionary | undefined)[]> {
+  const purpose = `Checking references to ${nameOf(entity)}`;
+  try {
+    const { manager, metadata } = locate(entity, database, purpose);
+    const connection = { manager, signal: database.signal, onPrimary: true };
+    const fetching = { connection, viewer, prefetch: false, subsetOf: () => undefined, followUps: new Map() };
+    const table = mainTableOf(metadata);
+    const columns = by
+      ? metadata.columns.filter(({ propertyPath }) => by.includes(propertyPath))
+      : metadata.primaryColumns;
+    const unselected = columns.filter(({ isSelect }) => !isSelect).map(({ propertyPath }) => propertyPath);
+    const compared = columns.map((column) => fieldOf(table, column));
+
+    const keys = objects.map((object) => storedKeyOf(object, columns));
+    const distinct = new Map(keys.flatMap((key) => (key ? [[textOfKey(key, columns), key] as const] : [])));
+    const found = new Map<string | undefined, Dictionary | undefined>();
+    const find = async (chunk: readonly (readonly [text: string, key: StoredKey])[]): Promise<void> => {
+      if (chunk.length === 0) return;
+      const match = matchKeys(columns, compared, keysIn(chunk));
+      const query = withBaseForEntities(
+        rowQuery(table, matched(select(source(table, viewer)), match)),
+        false,
+        unselected,
+      );
+      const { rows, raw, names } = await fetchRows(query, WHOLE, fetching);
+      raw.forEach((each, index) => found.set(chunk[match.positionOf(each, names) ?? -1]?.[0], rows[index]));
+    };
+    const { characterSets } = dialectOf(metadata);
+    for (const chunk of chunksOf([...distinct], columns)) {
+      await find(chunk).catch(async (error: unknown) => {
+        if (!characterSets?.isMismatch(error)) throw error;
+        const storable = await areStorable(keysIn(chunk), compared, characterSets, connection);
+        await find(chunk.filter((_, index) => storable[index]));
+      });
+    }
+    return keys.map((key) => key && found.get(textOfKey(key, columns)));
+  } catch (error) {
+    throw queryFailed(error, purpose);
+  }
+}
+
+function keysIn(entries: readonly (readonly [string, StoredKey])[]): StoredKey[] {
+  return entries.map(([, key]) => key);
+}

@@ -1,0 +1,75 @@
+import type { OrmColumn } from '../mapping/orm-metadata';
+import type { Field, Page, Sign, Sql } from '../query/nodes';
+
+/** All that differs between the SQL of two databases. */
+export interface Dialect {
+  /**
+   * Whether the library's own queries are tested on it. Elsewhere TypeORM builds whole entities and writes the
+   * queries of `find`, and no query has more than one relation in it.
+   */
+  readonly isTested: boolean;
+  /** How many values the keys in one query may have. */
+  readonly mostParameters: number;
+  /** Whether it has `NULLS FIRST` and `NULLS LAST`. */
+  readonly ordersNulls: boolean;
+  /** Whether `null` comes first in an ascending order. Absent where that is not known. */
+  readonly nullIsLowest: boolean | undefined;
+  /** Whether an index serves `(a, b) > (1, 2)`. */
+  readonly comparesRows: boolean;
+  /** Whether an index serves an order only if the primary key goes the same way as the term before it. */
+  readonly tiesFollowOrder: boolean;
+  /** Whether it makes an index for each foreign key. */
+  readonly indexesForeignKeys: boolean;
+  /** Whether a lock may cover the tables of a `LEFT JOIN`. */
+  readonly locksOuterJoins: boolean;
+  /** How it best gives the first rows of each owner: by a `LATERAL` join, a query per owner, or `ROW_NUMBER()`. */
+  readonly firstPerOwner: 'lateral' | 'union' | 'window';
+  /** The interval of a millisecond, where timestamps are finer than that. */
+  readonly millisecond: Sql | undefined;
+
+  page(page: Page, isOrdered: boolean): string;
+  /** The condition that a column has one of these values. There is at least one. */
+  oneOf(column: Sql, values: readonly unknown[]): Sql;
+  likeInAnyCase(text: Sql, pattern: Sql): Sql;
+  /** The condition of TypeORM's `Any`. */
+  anyOf(column: Sql, array: Sql): Sql;
+  /** A value that is compared with a column in a `where`, as the driver wants it. */
+  forColumn(value: unknown, column: OrmColumn): unknown;
+  /** A stored value of a column, so that the database compares the two exactly. */
+  typed(value: Sql, column: OrmColumn): Sql;
+  /** A column in a form that survives the trip to JavaScript and back, as a `Date` or a number may not. */
+  exactly(column: Field): Sql;
+  /** How pages are cut by a column, or `undefined` if its values cannot be compared as they are sorted. */
+  cursorOf(column: Field): CursorPart | undefined;
+  /** Whether the database gives a key of this type back as it got it, so that a row tells which key it matched. */
+  echoes(type: string, values: readonly unknown[]): boolean;
+  /** Present where each column has a character set of its own. */
+  readonly characterSets?: CharacterSets;
+  /** A query that gives these rows. It is absent where keys are compared as text instead. */
+  readonly valuesOf?: (table: GivenRows) => Sql;
+}
+
+export interface CharacterSets {
+  /** Whether a query failed because it compared a column with text that the column cannot hold. */
+  isMismatch(error: unknown): boolean;
+  /** The name of a column's character set, as an aggregate. */
+  of(column: Field): Sql;
+  /** What is left of some text once it has been in that character set. */
+  through(text: Sql, characterSet: string): Sql;
+}
+
+export interface GivenRows {
+  readonly names: readonly string[];
+  readonly rows: readonly (readonly Sql[])[];
+  /** For each name, a value that has the type and the collation that its column is to have. */
+  readonly models: readonly Sql[];
+  /** A subquery that selects these of the `models` under their names, and gives no row. */
+  readonly noRows: (models: readonly Sql[]) => Sql;
+}
+
+export interface CursorPart {
+  /** What is selected, and kept in the cursor. */
+  readonly value: Sql;
+  /** Compares the column with such a value, where the plain comparison would be wrong. */
+  readonly compare?: (sign: Sign, value: unknown) => Sql;
+}

@@ -1,0 +1,81 @@
+import { isObject } from '../../contract/objects';
+import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
+import type { Field, Sql } from '../query/nodes';
+import { and, compare, list, name, parameter, sql } from '../query/sql';
+import type { CursorPart, Dialect } from './dialect';
+import { areSafeIntegers, PLAIN } from './plain';
+
+/** A `Date` drops a timestamp's microseconds. */
+function exactly(column: Field): Sql {
+  return /date|time/.test(typeOf(column.column as OrmColumn)) ? sql`CAST(${column} AS char)` : column;
+}
+
+/** MySQL and MariaDB. */
+export const MYSQL: Dialect = {
+  ...PLAIN,
+  isTested: true,
+  mostParameters: Infinity,
+  nullIsLowest: true,
+  tiesFollowOrder: true,
+  indexesForeignKeys: true,
+  firstPerOwner: 'union',
+  millisecond: sql`INTERVAL 1000 MICROSECOND`,
+
+  // It would compare a number with its text as a float, and so take neighbouring bigints for equal.
+  typed: (value, column) => {
+    if (typeOf(column) === 'bigint') return sql`CAST(${value} AS DECIMAL(20))`;
+    return typeOf(column) === 'decimal' ? sql`CAST(${value} AS DECIMAL(65, 30))` : value;
+  },
+  exactly,
+  cursorOf: (field) => {
+    const column = field.column as OrmColumn;
+    if (typeOf(column) === 'timestamp') return byInstant(field);
+    // It sorts an enum by position but compares it as text, rounds a float on its way out,
+    // and sorts long text by its beginning alone.
+    const isInexact =
+      /^(enum|set|float|bit|json)$|text|blob/.test(typeOf(column)) || Number(column.length) > 255;
+    return isInexact ? undefined : { value: exactly(field) };
+  },
+  echoes: areSafeIntegers,
+  characterSets: {
+    // "Illegal mix of collations" for two, three and more operands, and "Conversion impossible".
+    isMismatch: (error) => isObject(error) && [1267, 1270, 1271, 3988].includes(Number(error.errno)),
+    of: (column) => sql`CHARSET(MAX(${column}))`,
+    through: (text, characterSet) => sql`CONVERT(${text} USING ${name(characterSet)})`,
+  },
+  // A first query that gives no row gives each column its type and its collation.
+  valuesOf: ({ rows, models, noRows }) =>
+    list([noRows(models), ...rows.map((row) => sql`SELECT ${list(row)}`)], ' UNION ALL '),
+};
+
+const DAY = 86_400;
+const LAST_INSTANT = 2 ** 31 - 1;
+
+/**
+ * Pages a `timestamp` by its seconds since 1970. MySQL sorts it by that instant, but shows and compares it as the
+ * session's local time, in which 02:30 comes twice on the night that summer time ends.
+ */
+function byInstant(column: Field): CursorPart {
+  // MariaDB gives NULL for the zero date, which sorts first.
+  const instant = sql`COALESCE(UNIX_TIMESTAMP(${column}), 0)`;
+  return {
+    value: sql`CAST(${instant} AS char)`,
+    compare: (sign, value) => {
+      const seconds = sql`CAST(${parameter(value)} AS decimal(20, 6))`;
+      // Near either end of the type's range, a day further on is no time at all.
+      const hasRoom = Number(value) > DAY && Number(value) < LAST_INSTANT - DAY;
+      return and(...(hasRoom ? boundsOf(column, sign, seconds) : []), compare(instant, sign, seconds));
+    },
+  };
+}
+
+/**
+ * Conditions on the bare column, so that an index can serve them. They hold for all later, or all earlier, instants.
+ * Where the clocks go back within a day, they widen by as much as the clocks do.
+ */
+function boundsOf(column: Field, sign: string, seconds: Sql): Sql[] {
+  const local = sql`FROM_UNIXTIME(${seconds})`;
+  const from = sql`${column} >= LEAST(${local}, FROM_UNIXTIME(${seconds} + ${DAY}) - INTERVAL 1 DAY)`;
+  const upTo = sql`${column} <= GREATEST(${local}, FROM_UNIXTIME(${seconds} - ${DAY}) + INTERVAL 1 DAY)`;
+  return sign === '=' ? [from, upTo] : [sign.startsWith('>') ? from : upTo];
+}

@@ -1,0 +1,51 @@
+import { isPlainKey, type OrmColumn } from '../mapping/orm-metadata';
+import type { Field, Sql } from '../query/nodes';
+import { list, name, parameter, sql } from '../query/sql';
+import type { Dialect } from './dialect';
+import { areSafeIntegers, PLAIN } from './plain';
+
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+/** A `Date` drops a timestamp's microseconds, and a number a bigint's last digits. Text keeps both. */
+const asText = (column: Field): Sql => sql`CAST(${column} AS text)`;
+
+export const POSTGRES: Dialect = {
+  ...PLAIN,
+  isTested: true,
+  mostParameters: Infinity,
+  ordersNulls: true,
+  nullIsLowest: false,
+  comparesRows: true,
+  locksOuterJoins: false,
+  firstPerOwner: 'lateral',
+  millisecond: sql`INTERVAL '1 millisecond'`,
+
+  page: (page, isOrdered) => (page.take === undefined ? `OFFSET ${page.skip}` : PLAIN.page(page, isOrdered)),
+  // As one array, the values make the same query however many they are.
+  oneOf: (column, values) =>
+    values.every((value) => typeof value !== 'object')
+      ? sql`${column} = ANY(${parameter(values)})`
+      : PLAIN.oneOf(column, values),
+  likeInAnyCase: (text, pattern) => sql`${text} ILIKE ${pattern}`,
+  exactly: (column) => (isPlainKey(column.column as OrmColumn) ? column : asText(column)),
+  cursorOf: (column) => ({ value: asText(column) }),
+  echoes: (type, values) =>
+    areSafeIntegers(type, values) ||
+    (type === 'uuid' && values.every((value) => typeof value === 'string' && UUID.test(value))),
+  // A first row that matches nothing gives each column its type and its collation.
+  valuesOf: ({ names, rows, models, noRows }) => {
+    const all = [models.map((model) => (model.kind === 'field' ? noRows([model]) : model)), ...rows];
+    const values = list(all.map((row) => sql`(${list(row)})`));
+    return sql`SELECT * FROM (VALUES ${values}) AS ${name('given')} (${list(names.map(name))})`;
+  },
+};
+
+/** It gets the plainest SQL, and PostgreSQL's only where a result would otherwise be wrong or refused. */
+export const COCKROACH: Dialect = {
+  ...PLAIN,
+  mostParameters: Infinity,
+  locksOuterJoins: false,
+  likeInAnyCase: (text, pattern) => POSTGRES.likeInAnyCase(text, pattern),
+  anyOf: (column, array) => sql`CAST(${column} AS STRING) = ANY(CAST(${array} AS STRING[]))`,
+  cursorOf: (column) => POSTGRES.cursorOf(column),
+};

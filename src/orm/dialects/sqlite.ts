@@ -1,0 +1,32 @@
+import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
+import type { Field, Sql } from '../query/nodes';
+import { list, name, parameter, sql } from '../query/sql';
+import type { Dialect } from './dialect';
+import { areSafeIntegers, PLAIN } from './plain';
+
+/** The drivers round an integer beyond 2^53. */
+function exactly(column: Field): Sql {
+  return /big|int8/.test(typeOf(column.column as OrmColumn)) ? sql`CAST(${column} AS text)` : column;
+}
+
+export const SQLITE: Dialect = {
+  ...PLAIN,
+  isTested: true,
+  mostParameters: Infinity,
+  ordersNulls: true,
+  nullIsLowest: true,
+  comparesRows: true,
+
+  // TypeORM converts dates and booleans only one by one, and writes numbers out, so that they pass no limit.
+  oneOf: (column, values) =>
+    values.length <= 1000 && values.every((value) => typeof value === 'string' || typeof value === 'number')
+      ? PLAIN.oneOf(column, values)
+      : sql`${column} IN (${list(values.map(parameter))})`,
+  exactly,
+  cursorOf: (column) => ({ value: exactly(column) }),
+  echoes: areSafeIntegers,
+  valuesOf: ({ names, rows }) => {
+    const columns = names.map((each, index) => sql`column${index + 1} AS ${name(each)}`);
+    return sql`SELECT ${list(columns)} FROM (VALUES ${list(rows.map((row) => sql`(${list(row)})`))})`;
+  },
+};

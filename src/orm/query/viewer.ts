@@ -1,0 +1,46 @@
+import type { EntityMetadata } from 'typeorm';
+import { tableFamilyOf } from '../mapping/orm-metadata';
+import type { Target } from '../mapping/target';
+import { conditionOf } from './conditions';
+import type { Sql, Table } from './nodes';
+import { type Access, isOfClass } from './source';
+import { ALWAYS, and, not, or } from './sql';
+import { type GivenWhere, whereOf } from './where';
+
+/** The `@Visible` rules of all entities, as one call sees them. */
+export interface RowRules {
+  /** Whether an entity or one of its subclasses has a rule. */
+  readonly restricts: (entity: Target) => boolean;
+  /** The rules of an entity and its ancestors. An inherited rule gives the same object as it does for the ancestor. */
+  readonly of: (entity: Target) => readonly GivenWhere[];
+}
+
+/** Whoever a call is made for. It gives each table the condition for the rows that they may see. */
+export class Viewer implements Access {
+  constructor(private readonly rules: RowRules) {}
+
+  restricts({ target }: EntityMetadata): boolean {
+    return this.rules.restricts(target as Target);
+  }
+
+  ruleFor(table: Table): Sql {
+    if (!this.restricts(table.metadata)) return ALWAYS;
+    return and(
+      ...this.rulesInTableOf(table.metadata).map(([given, metadata]) => {
+        const condition = conditionOf(whereOf(given, metadata), table);
+        return metadata === table.metadata ? condition : or([not(isOfClass(table, metadata)), condition]);
+      }),
+    );
+  }
+
+  /** Under single-table inheritance, a rule belongs to each class that has it and whose ancestors do not. */
+  private rulesInTableOf(entity: EntityMetadata): [GivenWhere, EntityMetadata][] {
+    const rules: [GivenWhere, EntityMetadata][] = [];
+    const family = tableFamilyOf(entity).sort((a, b) => a.inheritanceTree.length - b.inheritanceTree.length);
+    for (const metadata of family)
+      for (const given of this.rules.of(metadata.target as Target))
+        if (!rules.some(([other, owner]) => other === given && tableFamilyOf(owner).includes(metadata)))
+          rules.push([given, metadata]);
+    return rules;
+  }
+}

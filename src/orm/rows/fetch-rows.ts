@@ -1,0 +1,189 @@
+import { remember } from '../../contract/memo';
+import type { Dictionary } from '../../contract/objects';
+import { SerializerError } from '../../errors/serializer-error';
+import { dialectOf } from '../dialects/dialect-of';
+import { textOfId } from '../mapping/id-text';
+import { dataSourceOf, relationAt, tableFamilyOf } from '../mapping/orm-metadata';
+import { looksUpEachOwner } from '../query/indexes';
+import { Names } from '../query/names';
+import type { Select, Table } from '../query/nodes';
+import { amongPage, pageFirst } from '../query/paging';
+import type { RowQuery } from '../query/row-query';
+import { type Connection, send } from '../query/send';
+import { anyRowOf, newTable } from '../query/source';
+import { equal, fieldOf, keyOf, matchesNothing, nested, select } from '../query/sql';
+import type { Subset } from '../query/subsets';
+import type { Viewer } from '../query/viewer';
+import { getEntities } from '../typeorm/entities';
+import { reachesDeletedRows } from './needs-entities';
+import { type Note, RowNotes } from './row-notes';
+import type { FollowUp } from './row-parts';
+import type { AggregateShape, RowShape } from './row-shape';
+import { type Selection, selectionOf } from './selection';
+
+/** What the queries of one call share. */
+export interface Fetching {
+  readonly connection: Connection;
+  readonly viewer: Viewer;
+  /** Whether a query also fetches what the walk will ask for next: to-one relations, counts and flags. */
+  readonly prefetch: boolean;
+  /** Gives `undefined` where it is not known before the walk which rows a count is made of. */
+  readonly subsetOf: (aggregate: AggregateShape) => Subset | undefined;
+  /** The rows that wait for each follow-up. */
+  readonly followUps: Map<FollowUp, Dictionary[]>;
+}
+
+export interface Fetched {
+  /** Where the query has columns of its own, each raw row has its row here, at the same position. */
+  readonly rows: readonly Dictionary[];
+  readonly raw: readonly Dictionary[];
+  /** The names that those columns have in the raw rows. */
+  readonly names: readonly string[];
+}
+
+/** The selection for a query, or `undefined` if TypeORM must build its entities. */
+export function selectionFor(query: RowQuery, shape: RowShape, prefetch: boolean): Selection | undefined {
+  const { table, picksColumns, eager, joins } = query;
+  if (query.withDeleted && reachesDeletedRows(shape, table.metadata, eager)) return undefined;
+  return picksColumns ? selectionOf(shape, table.metadata, { eager, joins, prefetch }) : undefined;
+}
+
+/** Sends a query for what a shape needs of its rows: as partial rows where that will do, and else as entities. */
+export function fetchRows(query: RowQuery, shape: RowShape, fetching: Fetching): Promise<Fetched> {
+  if (matchesNothing(query.select)) return Promise.resolve({ rows: [], raw: [], names: [] });
+  const selection = selectionFor(query, shape, fetching.prefetch);
+  return selection ? fetchPartialRows(query, selection, fetching) : fetchEntities(query, shape, fetching);
+}
+
+async function fetchPartialRows(query: RowQuery, selection: Selection, fetching: Fetching): Promise<Fetched> {
+  const notes = new RowNotes(fetching.viewer, selection.names.fork());
+  const names = query.select.columns.map(({ name, value }) => notes.add(name, value));
+  const ofTable = new Map<Table, Note[]>();
+  const ofRows = selection.rows.map(({ table, shape, joined, followUps }): Note[] => [
+    ...remember(ofTable, table, () => {
+      const isShared = query.isShared || joined.some(({ isManyToOne }) => isManyToOne);
+      return [
+        ...notes.verdict(table, query.select),
+        ...(shape.kind === 'ids' ? [] : notes.exactKey(table)),
+        ...aggregateNotes({ ...query, table, isShared }, shape, notes, fetching),
+      ];
+    }),
+    ...followUps.map(
+      (each) => (row: object) => remember(fetching.followUps, each, () => []).push(row as Dictionary),
+    ),
+  ]);
+
+  const isCut = query.nests && query.select.page && (selection.joins.length > 0 || notes.hasAggregates);
+  const roots = isCut ? pageFirst(query.select) : query.select;
+  const columns = [...selection.columns, ...notes.columns];
+  const all = await send(
+    fetching.connection,
+    limited({ ...roots, columns, joins: [...roots.joins, ...selection.joins] }, query),
+  );
+  const raw = query.repeats ? firstOfEach(all, selection.keyNames) : all;
+  const onRow = (position: number, row: Dictionary, from: Dictionary): void => {
+    for (const note of ofRows[position] as Note[]) note(row, from);
+  };
+  return { raw, names, rows: raw.map((each) => selection.read(each, onRow)) };
+}
+
+async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetching): Promise<Fetched> {
+  const { metadata } = query.table;
+  const own = withOwnTable(query);
+  const { table } = own;
+  // TypeORM selects each column under the alias of its table and its own name.
+  const taken = metadata.columns.map(
+    ({ databaseName }) => `${String(own.select.base?.alias)}_${databaseName}`,
+  );
+  const notes = new RowNotes(
+    fetching.viewer,
+    new Names(dataSourceOf(metadata).driver.maxAliasLength).reserve(taken),
+  );
+  const names = own.select.columns.map(({ name, value }) => notes.add(name, value));
+  const ofRows = [
+    ...notes.verdict(table, own.select, query.table),
+    ...(query.isFixed ? [] : [...notes.exactKey(table), ...aggregateNotes(own, shape, notes, fetching)]),
+  ];
+  // TypeORM builds one entity per key, in the order of their first rows. For a view, all of its columns are that key.
+  const isPaired = notes.columns.length > 0;
+  const key =
+    metadata.tableType === 'view'
+      ? metadata.columns.filter(({ isSelect }) => isSelect)
+      : metadata.primaryColumns;
+  const keyNames = isPaired
+    ? key.map((column) => notes.add(`${table.name}_key`, fieldOf(table, column)))
+    : [];
+
+  const cut = own.select.page && own.nests && notes.hasAggregates ? amongPage(own.select, table) : own.select;
+  const { entities, raw } = await send(
+    fetching.connection,
+    limited({ ...cut, columns: notes.columns }, query),
+    (builder) => getEntities(builder, query.addsColumns ? shape.extraColumns : []),
+  );
+  const rows = isPaired ? entityOfEach(raw, entities, keyNames) : entities;
+  rows.forEach((row, index) => ofRows.forEach((note) => note(row, raw[index] as Dictionary)));
+  return { rows, raw, names };
+}
+
+/** A builder makes entities only of the table that it selects from. Where that lies in a nested query, it is read again. */
+function withOwnTable(query: RowQuery): RowQuery {
+  const { base, columns, order, from } = query.select;
+  if (from.kind === 'source' && from.table === query.table) return query;
+  const { metadata, name } = query.table;
+  if (metadata.primaryColumns.length === 0)
+    throw new SerializerError(
+      'UNSUPPORTED_QUERY',
+      `${name} has no primary key, so its first rows cannot be taken.`,
+    );
+  const table = newTable(metadata, name);
+  const chosen = nested('chosen', { ...query.select, columns: [], order: [], base: undefined });
+  const join = { kind: 'INNER', to: chosen, on: equal(keyOf(query.table), keyOf(table)) } as const;
+  return { ...query, table, select: select(anyRowOf(table), { joins: [join], columns, order, base }) };
+}
+
+/**
+ * A subquery runs for each row of the result, and for each one before a page that is not cut first. So a count is left
+ * to a query of its own where one row may come many times, as an author does for many articles.
+ */
+function aggregateNotes(query: RowQuery, shape: RowShape, notes: RowNotes, fetching: Fetching): Note[] {
+  const { table, joins, repeats, isShared, nests, select } = query;
+  const isCutLate = select.page !== undefined && !nests;
+  if (!fetching.prefetch || !joins || repeats || isCutLate || !dialectOf(table.metadata).isTested) return [];
+  const subsets = new Set<Subset>();
+  return shape.aggregates().flatMap((aggregate) => {
+    const owner = tableFamilyOf(table.metadata).find(({ target }) => target === aggregate.target);
+    const relation = owner && relationAt(owner, aggregate.path);
+    if (!relation || !looksUpEachOwner(relation, select.page?.take)) return [];
+    const subset = fetching.subsetOf(aggregate);
+    if (!subset || subsets.has(subset) || (isShared && subset.gives === 'count')) return [];
+    subsets.add(subset);
+    return notes.aggregate(table, relation, subset);
+  });
+}
+
+function limited(query: Select, { limit = Infinity }: RowQuery): Select {
+  return limit === Infinity ? query : { ...query, page: { skip: 0, take: limit } };
+}
+
+function firstOfEach(raw: readonly Dictionary[], keyNames: readonly string[]): Dictionary[] {
+  const byKey = new Map<string, Dictionary>();
+  for (const row of raw) remember(byKey, textOfId(keyNames.map((name) => row[name])), () => row);
+  return [...byKey.values()];
+}
+
+/** A row repeats where several owners share it, or where a to-many relation is joined. */
+function entityOfEach(
+  raw: readonly Dictionary[],
+  entities: Dictionary[],
+  keyNames: readonly string[],
+): Dictionary[] {
+  if (entities.length === raw.length) return entities;
+  const positions = new Map<string, number>();
+  const rows = raw.map(
+    (row) => entities[remember(positions, textOfId(keyNames.map((name) => row[name])), () => positions.size)],
+  );
+  // Going on would give owners each other's rows.
+  if (positions.size !== entities.length)
+    throw new Error('TypeORM built one entity from rows with different keys.');
+  return rows as Dictionary[];
+}

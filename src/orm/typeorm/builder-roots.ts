@@ -1,0 +1,177 @@
+import type { DataSource, EntityManager } from 'typeorm';
+import { SerializerError } from '../../errors/serializer-error';
+import { databaseKindOf } from '../mapping/database-kind';
+import { dataSourceOf } from '../mapping/orm-metadata';
+import type { Builder, OrderTerm, Page, Table } from '../query/nodes';
+import { columnNamed, directionOfBuilder } from '../query/order';
+import type { RowQuery } from '../query/row-query';
+import { field, fieldOf, foreign, select } from '../query/sql';
+import type { Viewer } from '../query/viewer';
+import { baseOf } from './base';
+import { copyOf, entityOf, hasOwnSelection, listsOf, loadsByQueries, sourceOf, wordsOf } from './builder';
+
+/** Reads a builder as the query for the roots of a call. Its order and its page become the library's to write. */
+export function rootsOfBuilder(
+  builder: Builder,
+  viewer: Viewer,
+  manager: EntityManager | undefined,
+): RowQuery {
+  const map = builder.expressionMap;
+  const roots = sourceOf(builder, viewer);
+  const { table } = roots;
+  if (map.lockMode === 'optimistic')
+    throw new SerializerError(
+      'UNSUPPORTED_QUERY',
+      "Only TypeORM's findOne and getOne check an optimistic lock. Use one of them, and serialize its result.",
+    );
+
+  const lists = listsOf(builder);
+  const order = Object.entries(map.allOrderBys).map(([key, way]) => ({
+    ...termOf(key, builder, table, lists),
+    ...directionOfBuilder(way),
+  }));
+  const dependsOnSelection = whyNotPageable(builder) !== undefined || namesSelection(builder);
+  const isFixed =
+    dependsOnSelection || Boolean(map.cacheId) || map.selectDistinct || isPagedByTypeOrm(builder, lists);
+  const keepsPaging = isFixed || countsJoinedRows(builder);
+  const joins =
+    !map.lockMode && !isCached(builder) && map.aliases.filter(({ type }) => type === 'from').length === 1;
+  // A lock outside a transaction is an error that only TypeORM's own way of running reports.
+  const isLockInOrder = !map.lockMode || manager?.queryRunner?.isTransactionActive === true;
+  return {
+    table,
+    select: select(roots, {
+      order,
+      page: map.take === 0 ? { skip: 0, take: 0 } : keepsPaging ? undefined : pageOf(builder),
+      base: baseOf(builder, keepsPaging),
+    }),
+    repeats: lists.length > 0,
+    breaksTies: map.joinAttributes.length > 0 && Boolean(map.take ?? map.skip),
+    eager: false,
+    withDeleted: map.withDeleted,
+    isShared: false,
+    picksColumns: !isFixed && isLockInOrder && !hasOwnSelection(builder) && !mapsMore(builder),
+    joins,
+    nests:
+      joins &&
+      !keepsPaging &&
+      !map.maxExecutionTime &&
+      !map.useTransaction &&
+      order.every(({ by }) => by.name !== EXPRESSION),
+    isFixed,
+    hasCacheId: Boolean(map.cacheId),
+    addsColumns: !hasOwnSelection(builder),
+  };
+}
+
+/** The same for a query that the library cuts into pages itself, with the rows that the builder's own paging leaves. */
+export function rootsOfUnpaged(
+  builder: Builder,
+  viewer: Viewer,
+  manager: EntityManager | undefined,
+): [RowQuery, Page] {
+  const unpaged = copyOf(builder)
+    .cache(false)
+    .skip(undefined)
+    .take(undefined)
+    .offset(undefined)
+    .limit(undefined);
+  const roots = rootsOfBuilder(unpaged, viewer, manager);
+  const pageable = { ...roots, select: { ...roots.select, base: baseOf(unpaged) } };
+  return [pageable, pageOf(builder) ?? { skip: 0, take: undefined }];
+}
+
+/** Why a builder cannot be cut into pages without losing or repeating a row. */
+export function whyNotPageable(builder: Builder): string | undefined {
+  const { mainAlias, groupBys, havings, selectDistinctOn } = builder.expressionMap;
+  if (!mainAlias?.hasMetadata || mainAlias.subQuery) return 'It does not select from an entity.';
+  if (mainAlias.metadata.primaryColumns.length === 0) return 'Its entity has no primary key.';
+  return groupBys.length + havings.length + selectDistinctOn.length > 0 ? 'It groups rows.' : undefined;
+}
+
+export function countsJoinedRows(builder: Builder): boolean {
+  const { limit, offset } = builder.expressionMap;
+  return (limit ?? offset) !== undefined && listsOf(builder).length > 0;
+}
+
+function pageOf({ expressionMap: { skip, take, offset, limit } }: Builder): Page | undefined {
+  const page = { skip: offset ?? skip ?? 0, take: limit ?? take ?? undefined };
+  return page.skip > 0 || page.take !== undefined ? page : undefined;
+}
+
+const EXPRESSION = 'expression';
+
+function termOf(
+  key: string,
+  builder: Builder,
+  table: Table,
+  lists: readonly string[],
+): Omit<OrderTerm, 'descending'> {
+  const alias = builder.expressionMap.aliases.find(
+    ({ name, hasMetadata }) => hasMetadata && key.startsWith(`${name}.`),
+  );
+  const column = alias && columnNamed(key.slice(alias.name.length + 1), alias);
+  if (column && alias.name === builder.alias)
+    return { by: fieldOf(table, column), given: column.isVirtualProperty ? undefined : key };
+  const name = column ? `${alias.name}_${column.databaseName}` : EXPRESSION;
+  const isOfList = column ? lists.includes(alias.name) : lists.some((each) => key.includes(each));
+  return {
+    by: field(
+      table,
+      name,
+      foreign(() => `(${key})`),
+    ),
+    given: key,
+    isOfList,
+  };
+}
+
+/** Both kinds of paging at once, or paging beside a named selection, which may differ between the rows of an entity. */
+function isPagedByTypeOrm({ expressionMap }: Builder, lists: readonly string[]): boolean {
+  const { take, skip, limit, offset, selects, joinAttributes } = expressionMap;
+  if ((take ?? skip) === undefined) return false;
+  const hasNamed = selects.some(({ aliasName }) => aliasName !== undefined);
+  return ((limit ?? offset) !== undefined && joinAttributes.length > 0) || (hasNamed && lists.length > 0);
+}
+
+/** Whether an order, or on SQLite a condition, names the alias of a selected column, such as `post_title`. */
+function namesSelection(builder: Builder): boolean {
+  const { aliases, allOrderBys, selects } = builder.expressionMap;
+  const isAlias = (key: string): boolean =>
+    !key.includes('.') &&
+    !selects.some(({ aliasName }) => aliasName === key) &&
+    aliases.some(({ name }) => key.includes(`${name}_`));
+  if (Object.keys(allOrderBys).some(isAlias)) return true;
+  if (databaseKindOf(dataSourceOf(builder)) !== 'sqlite') return false;
+  const words = new Set(wordsOf(builder));
+  return entityOf(builder).columns.some(({ databaseName }) =>
+    words.has(`${builder.alias}_${databaseName}`.toLowerCase()),
+  );
+}
+
+/** Whether TypeORM puts more on the entities than the columns of their table. */
+function mapsMore(builder: Builder): boolean {
+  const { relationIdAttributes, joinAttributes, options } = builder.expressionMap;
+  // Only TypeORM 0.3 has `loadRelationCountAndMap`.
+  const { relationCountAttributes = [] } = builder.expressionMap as { relationCountAttributes?: unknown[] };
+  return (
+    loadsByQueries(builder) ||
+    options.includes('create-pojo') ||
+    relationIdAttributes.length + relationCountAttributes.length > 0 ||
+    joinAttributes.some(({ mapToProperty }) => mapToProperty)
+  );
+}
+
+function isCached(builder: Builder): boolean {
+  const { cache } = builder.expressionMap;
+  const dataSource = dataSourceOf(builder);
+  return (
+    dataSource.queryResultCache !== undefined &&
+    cache !== false &&
+    (cache === true || cachesAlways(dataSource))
+  );
+}
+
+export function cachesAlways({ options: { cache } }: DataSource): boolean {
+  return typeof cache === 'object' && cache.alwaysEnabled === true;
+}
