@@ -74,7 +74,7 @@ export type { InputIssue, IssueCode } from './errors/input-error';
 export type { ErrorCode } from './errors/serializer-error';
 export type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 export type { Deserialized } from './input/deserialize';
-export type { StreamSource } from './loading/stream';
+export type { StreamSource } from './calls/methods/readable';
 export type { FindOptions } from './orm/typeorm/find-options';
 export type { Explanation, Explanations } from './schema/explain';
 export type { WholeEntities } from './schema/explain-whole-entities';

@@ -1,65 +1,62 @@
 import type { Readable } from 'node:stream';
-import type { DataSource, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import type { ResolvedCall } from './calls/calls';
-import { checkAhead } from './calls/check-ahead';
-import { anEntityType, checkOptions, type Method } from './calls/check-options';
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import { checkOptions } from './calls/options/check-options';
 import {
+  bodySchemaOf,
   explanationOf,
   inDialect,
   inputExplanationOf,
   inputSchemaOf,
   isForInput,
-  optionsOfRoute,
   outputSchemaOf,
-} from './calls/describe';
-import { find, optionsForOne } from './calls/find';
-import { inputCallOf, loaderForInput } from './calls/input-call';
-import { optionsOutsideResult, walkOutsideResult } from './calls/outside-result';
-import { targetOfType } from './calls/read-options';
-import { addHandler, addListener, addRelationHandler, addTransformer, addView } from './calls/registrations';
-import { walkLoading } from './calls/run-async';
+} from './calls/methods/describe';
+import { find, optionsForOne } from './calls/methods/find';
+import { inputCallOf, loaderForInput } from './calls/methods/input-call';
+import {
+  addHandler,
+  addListener,
+  addRelationHandler,
+  addTransformer,
+  addView,
+} from './calls/methods/registrations';
+import { walkLoading } from './calls/methods/run-async';
 import { Setup } from './calls/setup';
-import { standardSchemaOf } from './calls/standard-schema';
-import { stripHidden } from './calls/strip-hidden';
+import { standardSchemaOf } from './calls/methods/standard-schema';
 import type {
   AnyView,
   AsyncOptions,
   Compute,
   FormatOptions,
   How,
-  Paths,
   SerializeOptions,
   StreamOptions,
   Transformer,
 } from './contract/context';
-import type { DescribeOptions, DeserializeOptions, InputSchemaOptions } from './contract/input';
-import { type JsonSchema, listOf, type OpenApiSchema, type SchemaParts } from './contract/json-schema';
-import { type Dictionary, isPlainObject } from './contract/objects';
+import type { DescribeOptions, DeserializeOptions } from './contract/input';
+import { type JsonSchema, listOf, type OpenApiSchema } from './contract/json-schema';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
 import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
-import { deserialize, deserializeAsync, type Deserialized, type InputCall } from './input/deserialize';
-import type { StreamSource } from './loading/stream';
+import { deserialize, deserializeAsync, type Deserialized } from './input/deserialize';
+import type { StreamSource } from './calls/methods/readable';
 import { groupsReachedFrom } from './metadata/groups';
-import type { ClassModel } from './metadata/model';
 import { walk } from './navigator/walk';
 import { modelOfQuery } from './navigator/write-query';
 import type { FindOptions } from './orm/typeorm/find-options';
-import { isBuilder, schemaOf } from './orm/typeorm/builder';
+import { isBuilder } from './orm/typeorm/builder';
 import { restricted } from './orm/typeorm/restrict';
-import { shapeOf } from './plan/views/shape';
-import { RowRulesOfCall } from './runtime/row-rules';
+import { RowRulesOfCall } from './runtime/relations/row-rules';
 import { Run } from './runtime/run';
 import type { Explanations } from './schema/explain';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
-import { withManagerOfQuery, streamCall } from './calls/stream-call';
-import { stringify, stringifyAsync } from './calls/write-text';
+import { withManagerOfQuery, streamCall } from './calls/methods/stream-call';
+import { stringify, stringifyAsync } from './calls/methods/write-text';
 
 /**
  * Turns entities into API responses. Make one and share it: it caches what it works out about each class.
@@ -71,7 +68,6 @@ import { stringify, stringifyAsync } from './calls/write-text';
 export class Serializer {
   private readonly setup: Setup;
   private readonly formats = new Formats();
-  private readonly viewTypes = new Map<string, EntityType[]>();
 
   constructor(settings: SerializerSettings = {}) {
     this.setup = new Setup(settings);
@@ -95,7 +91,7 @@ export class Serializer {
    */
   serialize(value: unknown, how?: How): Json;
   serialize(value: unknown, how?: unknown): unknown {
-    return walk(new Run(this.resolve(how, 'serialize')), value);
+    return walk(new Run(this.setup.resolve(how, 'serialize')), value);
   }
 
   /**
@@ -106,7 +102,7 @@ export class Serializer {
    * ```
    */
   stringify(value: unknown, how?: How<SerializeOptions & FormatOptions>): string {
-    return stringify(value, this.resolve(how, 'stringify'), how, this.formats);
+    return stringify(value, this.setup.resolve(how, 'stringify'), how, this.formats);
   }
 
   /**
@@ -130,7 +126,7 @@ export class Serializer {
    */
   serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
-    return await walkLoading(new Run(this.resolveAsync(value, how, 'serializeAsync')), value);
+    return await walkLoading(new Run(this.setup.resolveAsync(value, how, 'serializeAsync')), value);
   }
 
   /**
@@ -141,7 +137,12 @@ export class Serializer {
    * ```
    */
   async stringifyAsync(value: unknown, how?: How<AsyncOptions & FormatOptions>): Promise<string> {
-    return await stringifyAsync(value, this.resolveAsync(value, how, 'stringifyAsync'), how, this.formats);
+    return await stringifyAsync(
+      value,
+      this.setup.resolveAsync(value, how, 'stringifyAsync'),
+      how,
+      this.formats,
+    );
   }
 
   /**
@@ -153,7 +154,7 @@ export class Serializer {
    * ```
    */
   stream<T>(source: StreamSource<T>, how?: How<StreamOptions>): Readable {
-    const call = this.resolveAsync(source, withManagerOfQuery(source, how), 'stream');
+    const call = this.setup.resolveAsync(source, withManagerOfQuery(source, how), 'stream');
     return streamCall(source, call, how, this.formats);
   }
 
@@ -181,7 +182,8 @@ export class Serializer {
    */
   find<T>(type: FindTarget<T>, options?: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json[]>;
   async find(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
-    return (await find(...this.resolveFor(type as EntityType, how, 'serializeAsync'), options, false)).items;
+    return (await find(...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'), options, false))
+      .items;
   }
 
   /**
@@ -210,7 +212,7 @@ export class Serializer {
     return (
       (
         await find(
-          ...this.resolveFor(type as EntityType, how, 'serializeAsync'),
+          ...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'),
           optionsForOne(options),
           false,
         )
@@ -246,7 +248,7 @@ export class Serializer {
   ): Promise<[Json[], number]>;
   async findAndCount(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     const { items, total } = await find(
-      ...this.resolveFor(type as EntityType, how, 'serializeAsync'),
+      ...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'),
       options,
       true,
     );
@@ -267,7 +269,7 @@ export class Serializer {
     options: Pick<SerializeOptions, 'data' | 'groups' | 'version'>,
   ): SelectQueryBuilder<T> {
     if (!isBuilder(query)) throw invalidOption('restrict needs a SelectQueryBuilder.');
-    const call = this.resolveAsync(query, options, 'restrict');
+    const call = this.setup.resolveAsync(query, options, 'restrict');
     modelOfQuery(query, call.planner.world.models);
     return restricted(query, new RowRulesOfCall(call).viewer) as SelectQueryBuilder<T>;
   }
@@ -287,7 +289,7 @@ export class Serializer {
     input: Input,
     options: DeserializeOptions<T> & { many?: Many } = {},
   ): Deserialized<T, Input, NoInfer<Many>> {
-    return deserialize(input, this.resolveInput(type, options)) as Deserialized<T, Input, Many>;
+    return deserialize(input, inputCallOf(this.setup, type, options)) as Deserialized<T, Input, Many>;
   }
 
   /**
@@ -303,7 +305,7 @@ export class Serializer {
     input: Input,
     options: DeserializeOptions<T> & { many?: Many } = {},
   ): Promise<Deserialized<T, Input, NoInfer<Many>>> {
-    const call = this.resolveInput(type, options);
+    const call = inputCallOf(this.setup, type, options);
     return (await deserializeAsync(input, call, loaderForInput(call))) as Deserialized<T, Input, Many>;
   }
 
@@ -323,9 +325,9 @@ export class Serializer {
     return standardSchemaOf(
       (value) => this.deserializeAsync(type, value, { ...options, many }) as Promise<never>,
       {
-        input: () => inputSchemaOf(this.resolveInput(type, options)),
+        input: () => inputSchemaOf(inputCallOf(this.setup, type, options)),
         output: () => {
-          const { root, definitions } = outputSchemaOf(...this.resolveFor(type, { groups, version }));
+          const { root, definitions } = outputSchemaOf(...this.setup.resolveFor(type, { groups, version }));
           return { root: many ? listOf(root) : root, definitions };
         },
       },
@@ -351,8 +353,8 @@ export class Serializer {
   schema(type: EntityType, how?: How<DescribeOptions & { dialect?: '2020-12' }>): JsonSchema;
   schema(type: EntityType, how?: unknown): JsonSchema | OpenApiSchema {
     if (isForInput(how))
-      return inDialect(this.bodySchema(type, how), how.dialect ?? this.setup.settings.dialect);
-    const [model, call] = this.resolveFor(type, how);
+      return inDialect(bodySchemaOf(this.setup, type, how), how.dialect ?? this.setup.settings.dialect);
+    const [model, call] = this.setup.resolveFor(type, how);
     return inDialect(outputSchemaOf(model, call), call.options.dialect);
   }
 
@@ -366,8 +368,8 @@ export class Serializer {
    */
   explain(type: EntityType, how?: How<DescribeOptions>): Explanations {
     if (isForInput(how))
-      return inputExplanationOf(this.resolveInput(type, how, 'describeInput'), how.partial);
-    return explanationOf(...this.resolveFor(type, how));
+      return inputExplanationOf(inputCallOf(this.setup, type, how, 'describeInput'), how.partial);
+    return explanationOf(...this.setup.resolveFor(type, how));
   }
 
   /**
@@ -378,7 +380,7 @@ export class Serializer {
    * ```
    */
   groupsOf(type?: EntityType): string[] {
-    const model = type === undefined ? undefined : this.modelOf(type);
+    const model = type === undefined ? undefined : this.setup.modelOf(type);
     const { models } = this.setup.calls.world;
     return groupsReachedFrom(model ? [model.target] : models.catalog.entities(), models);
   }
@@ -465,8 +467,6 @@ export class Serializer {
    */
   registerView(name: string, view: AnyView): this {
     addView(this.setup, name, view);
-    const types = shapeOf(view)?.cases.flatMap(({ target }) => target ?? []) ?? [];
-    this.viewTypes.set(name, [...(this.viewTypes.get(name) ?? []), ...types]);
     return this;
   }
 
@@ -519,97 +519,9 @@ export class Serializer {
     addListener(this.setup, event, type, listener);
     return this;
   }
+}
 
-  /**
-   * Checks `fields` and `omit` before there is a value, so that a route can refuse a bad request before its handler
-   * runs. It throws only where a later `serializeAsync` is sure to.
-   * @internal
-   */
-  checkAhead(how: unknown): void {
-    checkAhead(how, {
-      resolve: (options) => this.resolve(options, 'serializeAsync'),
-      viewTypes: this.viewTypes,
-    });
-  }
-
-  /**
-   * Writes something other than the result that `how` describes, such as an error's body. The options that say who
-   * is reading, such as `groups`, still apply. Those that shape the result, such as `view`, do not.
-   * @internal
-   */
-  async serializeOutsideResult(value: unknown, how: unknown): Promise<Json | undefined> {
-    return await walkOutsideResult(value, this.resolve(optionsOutsideResult(how), 'serializeAsync'));
-  }
-
-  /**
-   * Deletes from a DTO what the rules of `source`, the entity that it was filled from, hide.
-   * @returns False if those rules drop the whole object.
-   * @internal
-   */
-  strip(dto: object, source: object, how: unknown): boolean {
-    return stripHidden(dto, source, this.resolve(how, 'serializeAsync'));
-  }
-
-  /** @internal The schema of a route's response. Unlike that of `schema`, it has only the relations that the route gives. */
-  responseSchema(type: EntityType, how: unknown, joined: Paths | undefined): SchemaParts {
-    const [options, route] = optionsOfRoute(how, joined, this.setup.settings);
-    return outputSchemaOf(...this.resolveFor(type, options), route);
-  }
-
-  /** @internal */
-  bodySchema(type: EntityType, options: Omit<InputSchemaOptions, 'direction'>): SchemaParts {
-    return inputSchemaOf(this.resolveInput(type, options, 'describeInput'), options.partial);
-  }
-
-  /** @internal */
-  get dataSource(): DataSource | undefined {
-    return this.setup.settings.dataSource;
-  }
-
-  /** @internal The name of the entity that a plain object looks like, if it may also be a copy of a result. */
-  entityOfCopiedResult(object: Dictionary): string | undefined {
-    return this.setup.calls.world.copyDetector.entityOfCopiedResult(object)?.name;
-  }
-
-  /** @internal Whether an object's class is mapped or decorated. */
-  hasRulesFor(object: object): boolean {
-    return this.setup.calls.world.resolver.ownModel(object).hasRules;
-  }
-
-  /**
-   * Both `type` and `how` may name an `EntitySchema` that is new to this serializer, which rebuilds all models. So
-   * the model is looked up last.
-   */
-  private resolveFor(
-    type: EntityType,
-    how: unknown,
-    method: Method = 'describe',
-  ): [ClassModel, ResolvedCall] {
-    this.setup.learn(type);
-    const call = this.resolve(how, method);
-    return [this.modelOf(type), call];
-  }
-
-  private resolveInput(type: EntityType, options: DeserializeOptions, method?: Method): InputCall {
-    return inputCallOf(this.modelOf(type), options, this.setup, method);
-  }
-
-  private modelOf(type: EntityType): ClassModel {
-    if (!anEntityType.accepts(type))
-      throw invalidOption(`The first argument must be ${anEntityType.expected}.`);
-    this.setup.learn(type);
-    const { models } = this.setup.calls.world;
-    return models.of(targetOfType(type, models.catalog));
-  }
-
-  /** A query builder knows the `EntitySchema` of its rows, even if the settings do not. */
-  private resolveAsync(value: unknown, how: unknown, method: Method): ResolvedCall {
-    if (isBuilder(value)) this.setup.learn(schemaOf(value));
-    return this.resolve(how, method);
-  }
-
-  private resolve(how: unknown, method: Method): ResolvedCall {
-    if (isPlainObject(how) && how.type !== undefined) this.setup.learn(how.type);
-    return this.setup.calls.resolve(how, method);
-  }
+/** @internal For the integrations, which need more of a serializer than its public methods. */
+export function setupOf(serializer: Serializer): Setup {
+  return serializer['setup'];
 }

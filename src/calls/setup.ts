@@ -1,24 +1,29 @@
 import type { EntitySchema } from 'typeorm';
 import { isPlainObject } from '../contract/objects';
 import type { Limits, SerializerSettings } from '../contract/settings';
+import type { EntityType } from '../contract/types';
 import { index } from '../decorators/storage';
+import { invalidOption } from '../errors/serializer-error';
 import type { ByClass } from '../handlers/by-class';
 import { Registry } from '../handlers/registry';
 import { ClassTransformerRules } from '../metadata/class-transformer/read-decorators';
 import { checkGroups } from '../metadata/groups';
+import type { ClassModel } from '../metadata/model';
 import { Models } from '../metadata/models';
 import { namingOf } from '../metadata/naming';
 import { Catalog, mappingRevision } from '../orm/mapping/catalog';
 import { isEntitySchema } from '../orm/mapping/target';
+import { isBuilder, schemaOf } from '../orm/typeorm/builder';
 import { CopyDetector } from '../plan/copies/copy-detector';
 import { MAPPED_TYPES } from '../plan/copies/mapped-types';
 import { TypeResolver } from '../plan/copies/type-resolver';
 import type { World } from '../plan/plan-options';
 import { StrictMode } from '../plan/strict/strict-mode';
 import type { Shape } from '../plan/views/shape';
-import { Calls } from './calls';
-import { checkSettings } from './check-options';
-import { engineFor } from './choose-engine';
+import { Calls, type ResolvedCall } from './options/calls';
+import { anEntityType, checkSettings, type Method } from './options/check-options';
+import { engineFor } from './options/choose-engine';
+import { targetOfType } from './options/read-options';
 
 /** Adds a handler, a view or the like to a `World` that is being built. Only then can entity names be resolved. */
 export type Registration = (world: World & { readonly views: Map<string, ByClass<Shape>> }) => void;
@@ -29,6 +34,8 @@ export type Registration = (world: World & { readonly views: Map<string, ByClass
  */
 export class Setup {
   readonly settings: SerializerSettings;
+  /** The classes that each view name was registered for. */
+  readonly viewTypes = new Map<string, EntityType[]>();
   private readonly limits: Limits;
   /** Kept across rebuilds, since it remembers which warnings were given and which objects are results. */
   private readonly strictMode: StrictMode;
@@ -65,6 +72,35 @@ export class Setup {
     if (!isEntitySchema(type) || this.schemas.has(type)) return;
     this.schemas.add(type);
     this.built = undefined;
+  }
+
+  /**
+   * Both `type` and `how` may name an `EntitySchema` that is new to this serializer, which rebuilds all models. So
+   * the model is looked up last.
+   */
+  resolveFor(type: EntityType, how: unknown, method: Method = 'describe'): [ClassModel, ResolvedCall] {
+    this.learn(type);
+    const call = this.resolve(how, method);
+    return [this.modelOf(type), call];
+  }
+
+  modelOf(type: EntityType): ClassModel {
+    if (!anEntityType.accepts(type))
+      throw invalidOption(`The first argument must be ${anEntityType.expected}.`);
+    this.learn(type);
+    const { models } = this.calls.world;
+    return models.of(targetOfType(type, models.catalog));
+  }
+
+  /** A query builder knows the `EntitySchema` of its rows, even if the settings do not. */
+  resolveAsync(value: unknown, how: unknown, method: Method): ResolvedCall {
+    if (isBuilder(value)) this.learn(schemaOf(value));
+    return this.resolve(how, method);
+  }
+
+  resolve(how: unknown, method: Method): ResolvedCall {
+    if (isPlainObject(how) && how.type !== undefined) this.learn(how.type);
+    return this.calls.resolve(how, method);
   }
 
   private build(): Calls {

@@ -10,7 +10,7 @@ import type { ValueKind } from '../orm/mapping/mapping';
 import type { Guard, MemberPlan, ObjectPlan, RelationPlan, RequiredColumns } from '../plan/plan';
 import { callbackError } from '../runtime/callback-errors';
 import { answerOf, askGuard } from '../runtime/guards';
-import { mayLoad } from '../runtime/load-requests';
+import { mayLoad } from '../runtime/relations/load-requests';
 import { requireForGuard, requireReads } from '../runtime/require-columns';
 import type { Code, Unit } from './code';
 import { joined, js } from './code';

@@ -2,7 +2,7 @@ import { remember } from '../contract/memo';
 import { isThenable } from '../contract/objects';
 import { abandon } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
-import type { Loader, LoadRequest } from '../runtime/loaded-relations';
+import type { Loader, LoadRequest } from '../runtime/relations/loaded-relations';
 import type { InputField } from './input-plan';
 
 /** Given in place of a result that is still being awaited or loaded. */

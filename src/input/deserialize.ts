@@ -6,7 +6,7 @@ import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import type { Viewer } from '../orm/query/viewer';
 import { rootFrame } from '../runtime/frame';
-import type { Loader } from '../runtime/loaded-relations';
+import type { Loader } from '../runtime/relations/loaded-relations';
 import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';

@@ -8,7 +8,7 @@ import type { MemberPlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
 import { passesMemberGuards } from '../runtime/guards';
 import type { ObjectFrame } from '../runtime/run';
-import { noteKeys } from '../runtime/seen-keys';
+import { noteKeys } from '../runtime/memory/seen-keys';
 import { whenWritten } from '../runtime/waiting';
 import type { Output, Written } from '../visitors/written';
 import { runPostHooks } from './hooks';

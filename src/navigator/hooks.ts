@@ -3,7 +3,7 @@ import { SKIP } from '../contract/types';
 import { skipFromHook } from '../plan/mistakes';
 import { runCallback } from '../runtime/callback-errors';
 import type { ObjectFrame } from '../runtime/run';
-import { noteKeys } from '../runtime/seen-keys';
+import { noteKeys } from '../runtime/memory/seen-keys';
 import { whenResolved } from '../runtime/waiting';
 import { writePrimitive } from '../values/scalars';
 import type { Output, Written } from '../visitors/written';

@@ -8,7 +8,7 @@ import type { Fallback } from '../plan/views/shape';
 import { pathTo, runCallback } from '../runtime/callback-errors';
 import { isKept, keptItems } from '../runtime/guards';
 import type { Frame } from '../runtime/run';
-import { noteTransformInput } from '../runtime/transform-inputs';
+import { noteTransformInput } from '../runtime/memory/transform-inputs';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 

@@ -1,10 +1,10 @@
 import type { Json } from '../contract/types';
 import { callbackFailed } from '../errors/failures';
 import { rootFrame } from '../runtime/frame';
-import type { Loader } from '../runtime/loaded-relations';
+import type { Loader } from '../runtime/relations/loaded-relations';
 import type { Call, Frame } from '../runtime/run';
 import { Run } from '../runtime/run';
-import { noKeysSeen } from '../runtime/seen-keys';
+import { noKeysSeen } from '../runtime/memory/seen-keys';
 import { whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 import { markResult } from './finished-output';

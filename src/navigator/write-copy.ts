@@ -9,7 +9,7 @@ import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
 import { countObject } from '../runtime/limits';
-import { nearestObjectFrame } from '../runtime/relation-owner';
+import { nearestObjectFrame } from '../runtime/relations/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
 import { writeKeyed } from './write-keyed';

@@ -8,7 +8,7 @@ import { passesClassGuards } from '../runtime/guards';
 import { countObject } from '../runtime/limits';
 import { requireColumns } from '../runtime/require-columns';
 import type { Frame, ObjectFrame } from '../runtime/run';
-import { noteTransformInput } from '../runtime/transform-inputs';
+import { noteTransformInput } from '../runtime/memory/transform-inputs';
 import { onFreshStack } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 import { finishObject, writeOwnProperties } from './finish-object';

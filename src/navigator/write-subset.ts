@@ -6,10 +6,15 @@ import { fetchedAggregateOf } from '../orm/rows/row-notes';
 import { verdictOn } from '../orm/rows/visible-marks';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
-import { mayLoad, requestForSubset, requestForVisibleIds, subsetLoadOf } from '../runtime/load-requests';
-import { relationOwnerOf } from '../runtime/relation-owner';
+import {
+  mayLoad,
+  requestForSubset,
+  requestForVisibleIds,
+  subsetLoadOf,
+} from '../runtime/relations/load-requests';
+import { relationOwnerOf } from '../runtime/relations/relation-owner';
 import type { ObjectFrame } from '../runtime/run';
-import { idsAmong, judgedSubset, subsetValueOf } from '../runtime/subsets';
+import { idsAmong, judgedSubset, subsetValueOf } from '../runtime/relations/subsets';
 import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
 import { transformAndWrite, writeAbsent } from './transform-and-write';

@@ -9,7 +9,7 @@ import { runCallback } from '../runtime/callback-errors';
 import { objectFrame } from '../runtime/frame';
 import { passesClassGuards } from '../runtime/guards';
 import { checkNesting, countObject } from '../runtime/limits';
-import { peekRelation, relationOwnerOf } from '../runtime/relation-owner';
+import { peekRelation, relationOwnerOf } from '../runtime/relations/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';

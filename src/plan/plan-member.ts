@@ -30,7 +30,7 @@ import { isShownAsStored, masksOf } from './visibility/masks';
 import { fieldsVeto, formVeto } from './visibility/narrowing';
 import { planForm, planRelation } from './visibility/relations';
 import type { Request } from './visibility/rules';
-import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/verdicts';
+import { memberGuards, memberStrategyVeto, memberVeto, showIfGuards } from './visibility/vetoes-and-guards';
 
 const ID: EntityForm = { kind: 'id', automatic: false };
 

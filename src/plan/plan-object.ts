@@ -15,7 +15,7 @@ import { candidateOfStep, candidatesOfCase, checkBelow } from './views/plan-shap
 import { USUAL } from './views/shape';
 import type { ShapeCase } from './views/shape';
 import { caseOf, viewCovers } from './views/shape-lookup';
-import { classGuards, classVeto, showIfGuards } from './visibility/verdicts';
+import { classGuards, classVeto, showIfGuards } from './visibility/vetoes-and-guards';
 
 export function planObject(model: ClassModel, given: Scope, index: number): ObjectPlan {
   if (!viewCovers(model, given)) {

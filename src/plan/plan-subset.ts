@@ -11,7 +11,7 @@ import { tableModelsOf } from '../metadata/models';
 import type { MemberPlan, ObjectPlan, Scope, SubsetPlan } from './plan';
 import { viewCovers } from './views/shape-lookup';
 import { relationWithHiddenIds } from './visibility/masks';
-import { dropsInCode } from './visibility/verdicts';
+import { dropsInCode } from './visibility/vetoes-and-guards';
 
 /** The member that stands for the rows which a count, a flag or a list of ids is made of. They are only judged. */
 export function rowsMemberOf(member: MemberModel, source: SubsetSource): MemberModel {

@@ -4,8 +4,8 @@ import type { Untyped, Version } from '../contract/types';
 import { keyPositionBelow } from '../plan/key-position';
 import type { KeyPosition } from '../plan/key-position';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
-import { readRelated } from './related';
-import { nearestObjectFrame } from './relation-owner';
+import { readRelated } from './relations/related';
+import { nearestObjectFrame } from './relations/relation-owner';
 import type { Frame, ObjectFrame, Run } from './run';
 
 /** A frame never changes, so an async callback may keep it. What is costly to know is worked out on demand. */

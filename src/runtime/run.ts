@@ -9,12 +9,12 @@ import type { OutputVisitor } from '../visitors/output-visitor';
 import type { PlainDataVisitor } from '../visitors/plain-data-visitor';
 import type { Output, Written } from '../visitors/written';
 import type { Backlog } from './backlog';
-import { ColumnData } from './column-data';
-import { ListTestCache } from './list-test-cache';
-import { LoadedRelations, type Loader } from './loaded-relations';
-import { PlainRowClasses } from './plain-row-classes';
-import type { SeenKeys } from './seen-keys';
-import type { TransformInputs } from './transform-inputs';
+import { ColumnData } from './memory/column-data';
+import { ListTestCache } from './memory/list-test-cache';
+import { LoadedRelations, type Loader } from './relations/loaded-relations';
+import { PlainRowClasses } from './memory/plain-row-classes';
+import type { SeenKeys } from './memory/seen-keys';
+import type { TransformInputs } from './memory/transform-inputs';
 
 /** One call, with its options resolved. It never changes, so calls with the same options can share it. */
 export interface Call {

@@ -2,7 +2,12 @@ import { identityOf, once, remember } from '../contract/memo';
 import type { RelationMapping } from '../orm/mapping/mapping';
 import type { MemberPlan, ObjectPlan } from '../plan/plan';
 import { plansOf } from '../plan/plans-of';
-import { isGiven, isSameRelation, type RelationStep, stepOf } from '../plan/visibility/relations';
+import {
+  isWrittenWithoutJoin,
+  isSameRelation,
+  type RelationStep,
+  stepOf,
+} from '../plan/visibility/relations';
 import type { RouteOptions } from './route-relations';
 
 /** Objects of one plan. For a route, their relations depend on the relation that led to them. */
@@ -33,7 +38,9 @@ export class Stops {
   /** The members that are written at a stop. A route writes only the relations that it loads. */
   membersAt({ plan, via }: Stop): readonly MemberPlan[] {
     const { route } = this;
-    return plan.members.filter((member) => !route || isGiven(member, plan, via ? [via] : [], route.loads));
+    return plan.members.filter(
+      (member) => !route || isWrittenWithoutJoin(member, plan, via ? [via] : [], route.loads),
+    );
   }
 
   viaBelow(member: MemberPlan, { plan, via }: Stop): RelationStep | undefined {

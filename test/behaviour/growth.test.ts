@@ -1,8 +1,10 @@
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Expose, from, Serializer, Transform, view, VirtualProperty } from 'typeorm-serializer';
-import { Calls } from '../../src/calls/calls';
+import { checkAhead } from '../../src/calls/methods/check-ahead';
+import { Calls } from '../../src/calls/options/calls';
 import { PathFollower } from '../../src/plan/paths/path-follower';
 import { LazyPlanner } from '../../src/plan/planner';
+import { setupOf } from '../../src/serializer';
 import { make, range, thrownBy } from '../support';
 import { useDatabase } from '../support/database';
 
@@ -206,7 +208,7 @@ describe("a client's lists, on a model whose entities all lead to each other", (
   it('plan no more for a sort, for CSV, or for the check ahead of a handler', async () => {
     const own = new Serializer({ dataSource, sortable: 'c1', maxDepth: 2, type: Root });
     const serve = async (omit) => {
-      own.checkAhead({ omit });
+      checkAhead(setupOf(own), { omit });
       own.stringify([row()], { omit, format: 'csv' });
       return Object.keys((await own.find(Root, {}, { omit, sort: '-c1' }))[0]);
     };

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Brackets, Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { Exclude, Groups, Serializer, VirtualProperty } from 'typeorm-serializer';
-import { mediaTypeOf } from '../../src/loading/stream';
+import { mediaTypeOf } from '../../src/calls/methods/readable';
 import { make, range, rejectionOf, thrownBy } from '../support';
 import { DATETIME, describeOn, driver, useDatabase } from '../support/database';
 

@@ -17,6 +17,8 @@ import { Column, DataSource, Entity, ManyToOne, PrimaryColumn } from 'typeorm';
 import { Exclude, Expose, Serializer, Writable } from 'typeorm-serializer';
 import { SerializerModule } from 'typeorm-serializer/nestjs';
 import { addSchemas, ApiDeserialized, ApiSerialized } from 'typeorm-serializer/swagger';
+import { responseSchemaOf } from '../../src/calls/methods/describe';
+import { setupOf } from '../../src/serializer';
 import { thrownBy } from '../support';
 import { useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
@@ -300,6 +302,11 @@ it('refuses a function of the request, and an unknown option', () => {
 
 it('names the subclass of a mapped type after itself, and not after what it omits', () => {
   class PublicTicket extends OmitType(Ticket, ['tenant']) {}
-  const { definitions } = served.app.get(Serializer).responseSchema(PublicTicket, { load: false }, undefined);
+  const { definitions } = responseSchemaOf(
+    setupOf(served.app.get(Serializer)),
+    PublicTicket,
+    { load: false },
+    undefined,
+  );
   expect([...definitions.values()].map(({ title }) => title)).toStrictEqual(['PublicTicket']);
 });

@@ -4,8 +4,8 @@ import { calls, graphs, worlds } from './arbitraries';
 import { World } from './world';
 
 // Field lists are compiled at once here, so that the compiler meets them too. Tests import this file first for that.
-jest.mock('../../src/calls/choose-engine', () => {
-  const { engineFor } = jest.requireActual('../../src/calls/choose-engine');
+jest.mock('../../src/calls/options/choose-engine', () => {
+  const { engineFor } = jest.requireActual('../../src/calls/options/choose-engine');
   return { engineFor: (planner, compile) => engineFor(planner, compile, 0) };
 });
 

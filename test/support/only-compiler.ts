@@ -1,8 +1,8 @@
 // Runs a test file with every plan compiled at once, and fails a test whose JSON the navigator wrote.
 import { navigator } from '../../src/navigator/navigator';
 
-jest.mock('../../src/calls/choose-engine', () => {
-  const { engineFor } = jest.requireActual('../../src/calls/choose-engine');
+jest.mock('../../src/calls/options/choose-engine', () => {
+  const { engineFor } = jest.requireActual('../../src/calls/options/choose-engine');
   return { engineFor: (planner, compile) => engineFor(planner, compile, 0) };
 });
 

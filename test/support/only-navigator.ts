@@ -1,5 +1,5 @@
 // Runs a test file with `compile: false` in every serializer.
-jest.mock('../../src/calls/choose-engine', () => {
-  const { engineFor } = jest.requireActual('../../src/calls/choose-engine');
+jest.mock('../../src/calls/options/choose-engine', () => {
+  const { engineFor } = jest.requireActual('../../src/calls/options/choose-engine');
   return { engineFor: (planner) => engineFor(planner, false) };
 });

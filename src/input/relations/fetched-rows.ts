@@ -2,8 +2,8 @@ import { type Dictionary, isList, isObject } from '../../contract/objects';
 import type { ClassModel, MemberModel } from '../../metadata/model';
 import { internalKeysOf } from '../../orm/mapping/lazy-relation';
 import type { World } from '../../plan/plan-options';
-import { idInColumns } from '../../runtime/raw-ids';
-import { entityAsOwner, peekRelation } from '../../runtime/relation-owner';
+import { idInColumns } from '../../runtime/relations/raw-ids';
+import { entityAsOwner, peekRelation } from '../../runtime/relations/relation-owner';
 import type { InputPass } from '../input-pass';
 
 // The rows that input fetches come with their eager relations, which lack soft-deleted rows. Where `save` cascades to

@@ -1,8 +1,8 @@
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
-import { idInColumns } from '../../runtime/raw-ids';
-import { relationOwnerOf } from '../../runtime/relation-owner';
+import { idInColumns } from '../../runtime/relations/raw-ids';
+import { relationOwnerOf } from '../../runtime/relations/relation-owner';
 import { asyncRequired } from '../answers';
 import type { Draft } from '../input-pass';
 import type { InputField } from '../input-plan';

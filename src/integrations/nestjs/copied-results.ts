@@ -2,7 +2,7 @@ import type { ExecutionContext } from '@nestjs/common';
 import { isList, isObject, isPlainObject, ownValueOf } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { warn } from '../../errors/failures';
-import type { Serializer } from '../../serializer';
+import { type Serializer, setupOf } from '../../serializer';
 
 const warnedHandlers = new WeakSet<object>();
 
@@ -18,7 +18,8 @@ export function warnOfCopiedResults(
 ): void {
   const handler = context.getHandler();
   if (warnedHandlers.has(handler)) return;
-  const entity = findTrimmedCopy(given, written, (object) => serializer.entityOfCopiedResult(object));
+  const { copyDetector } = setupOf(serializer).calls.world;
+  const entity = findTrimmedCopy(given, written, (object) => copyDetector.entityOfCopiedResult(object)?.name);
   if (entity === undefined) return;
   warnedHandlers.add(handler);
   warn(

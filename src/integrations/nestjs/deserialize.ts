@@ -14,7 +14,7 @@ import type { DeserializeOptions } from '../../contract/input';
 import type { Dictionary } from '../../contract/objects';
 import type { EntityType, Untyped } from '../../contract/types';
 import { invalidOption } from '../../errors/serializer-error';
-import { Serializer } from '../../serializer';
+import { Serializer, setupOf } from '../../serializer';
 import { asClientError } from './exceptions';
 import { isGraphql } from './graphql';
 
@@ -72,7 +72,11 @@ export function Deserialize<T extends object, Request = Untyped>(
         throw invalidOption('A resolver has no body. Give its arguments to deserializeAsync.');
       const resolved =
         typeof options === 'function'
-          ? await options(context.getArgByIndex<Request>(0), context, serializer.dataSource as DataSource)
+          ? await options(
+              context.getArgByIndex<Request>(0),
+              context,
+              setupOf(serializer).settings.dataSource as DataSource,
+            )
           : options;
       const { into, ...given } = resolved;
       // A PATCH never creates. A PUT or a POST may, and says so with `into: undefined`.

@@ -1,7 +1,8 @@
 import type { ClassSerializerContextOptions, ClassSerializerInterceptorOptions } from '@nestjs/common';
 import { classToPlain, plainToInstance } from 'class-transformer';
-import { CLASS_TRANSFORMER_OPTIONS } from '../../calls/read-options';
-import type { Options } from '../../calls/read-options';
+import { stripHidden } from '../../calls/methods/strip-hidden';
+import { CLASS_TRANSFORMER_OPTIONS } from '../../calls/options/read-options';
+import type { Options } from '../../calls/options/read-options';
 import { identityOf } from '../../contract/memo';
 import { isList, isObject } from '../../contract/objects';
 import { SKIP } from '../../contract/types';
@@ -11,7 +12,7 @@ import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
 import { isBuilder } from '../../orm/typeorm/builder';
 import { withoutHiddenKeys } from '../../plan/class-transformer/hiding';
-import type { Serializer } from '../../serializer';
+import { type Serializer, setupOf } from '../../serializer';
 
 /** Where Nest's `@SerializeOptions` keeps its argument. */
 export const SERIALIZE_OPTIONS = 'class_serializer:options';
@@ -105,5 +106,6 @@ function asType(source: unknown, options: ClassSerializerContextOptions, seriali
       'The type of @SerializeOptions cannot be applied to a query builder. Use @Serialize({ type }).',
     );
   const instance = plainToInstance(type, source, options) as object;
-  return serializer.strip(instance, source, optionsOf({ groups, version })) ? instance : SKIP;
+  const call = setupOf(serializer).resolve(optionsOf({ groups, version }), 'serializeAsync');
+  return stripHidden(instance, source, call) ? instance : SKIP;
 }

@@ -1,8 +1,9 @@
 import type { ClassSerializerContextOptions, ExecutionContext } from '@nestjs/common';
-import { optionsOf } from '../../calls/read-options';
+import { writeOutsideResult } from '../../calls/methods/outside-result';
+import { optionsOf } from '../../calls/options/read-options';
 import type { AsyncOptions, How } from '../../contract/context';
 import { isList, isObject, isPlainObject, isScalarObject } from '../../contract/objects';
-import type { Serializer } from '../../serializer';
+import { type Serializer, setupOf } from '../../serializer';
 import { warnOfCopiedResults } from './copied-results';
 import { answerTo } from './exceptions';
 import { isGraphql, subscriptionFieldOf, withDates } from './graphql';
@@ -64,13 +65,13 @@ export class Responder {
   private async write(value: unknown, how: How<AsyncOptions>): Promise<unknown> {
     // Another interceptor, between the inner one and this, may have added entities to the written result.
     if (this.followsAnother)
-      return isPlainData(value) ? value : this.serializer.serializeOutsideResult(value, how);
+      return isPlainData(value) ? value : writeOutsideResult(setupOf(this.serializer), value, how);
 
     const key = this.payloadKeyOf(value, how);
     if (key === undefined) return this.serializer.serializeAsync(value, how);
     const { [key]: payload, ...rest } = value as Record<string, unknown>;
     return {
-      ...((await this.serializer.serializeOutsideResult(rest, how)) as object),
+      ...((await writeOutsideResult(setupOf(this.serializer), rest, how)) as object),
       ...(payload !== undefined && { [key]: await this.serializer.serializeAsync(payload, how) }),
     };
   }
@@ -82,7 +83,12 @@ export class Responder {
   private payloadKeyOf(value: unknown, how: How<AsyncOptions>): string | undefined {
     const { type, view } = optionsOf(how);
     if ((type ?? view) === undefined || isPlainObject(type)) return undefined;
-    if (!isObject(value) || isList(value) || this.serializer.hasRulesFor(value)) return undefined;
+    if (
+      !isObject(value) ||
+      isList(value) ||
+      setupOf(this.serializer).calls.world.resolver.ownModel(value).hasRules
+    )
+      return undefined;
     if (sendsEvents(this.context)) return 'data';
     if (this.context.getType() === 'ws') return 'event' in value && 'data' in value ? 'data' : undefined;
     const field = subscriptionFieldOf(this.context);
@@ -92,7 +98,7 @@ export class Responder {
   private async writeErrorBody(body: object): Promise<unknown> {
     // A function given to `@Serialize` may fail here, if it reads something that the failed handler never set.
     const how = await howOf(this.context).catch(() => ({}));
-    if (how !== undefined) return this.serializer.serializeOutsideResult(body, how);
+    if (how !== undefined) return writeOutsideResult(setupOf(this.serializer), body, how);
 
     const options = { ...this.nestOptions(), type: undefined };
     const { strategy, excludePrefixes, ...others } = options;

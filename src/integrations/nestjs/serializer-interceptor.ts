@@ -7,8 +7,10 @@ import type {
 } from '@nestjs/common';
 import { catchError, concatMap, defer } from 'rxjs';
 import type { Observable } from 'rxjs';
+import { checkAhead } from '../../calls/methods/check-ahead';
+import type { Setup } from '../../calls/setup';
 import { invalidOption } from '../../errors/serializer-error';
-import { Serializer } from '../../serializer';
+import { Serializer, setupOf } from '../../serializer';
 import { Responder } from './responder';
 import { howOf, listedInterceptors, progressOf } from './route';
 
@@ -59,7 +61,9 @@ export class SerializerInterceptor implements NestInterceptor {
     // A function given to `@Serialize` may fail this early, if it reads something that the handler puts on the
     // request.
     const how = await howOf(context).catch(() => undefined);
-    if (how !== undefined) (this.serializer as Partial<Serializer>).checkAhead?.(how);
+    // A test may give the interceptor a stand-in for the serializer.
+    const setup = setupOf(this.serializer) as Setup | undefined;
+    if (how !== undefined && setup) checkAhead(setup, how);
   }
 }
 

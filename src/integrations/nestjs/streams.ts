@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { Logger, StreamableFile } from '@nestjs/common';
 import type { ExecutionContext } from '@nestjs/common';
 import { isObject } from '../../contract/objects';
-import { isOwnStream, mediaTypeOf } from '../../loading/stream';
+import { isOwnStream, mediaTypeOf } from '../../calls/methods/readable';
 import { invalidOption } from '../../errors/serializer-error';
 
 export function isFileOrStream(value: unknown): boolean {

@@ -1,12 +1,13 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { STATUS_CODES } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
-import { optionsOf } from '../../calls/read-options';
+import { bodySchemaOf, responseSchemaOf } from '../../calls/methods/describe';
+import { optionsOf } from '../../calls/options/read-options';
 import { type JsonSchema, listOf } from '../../contract/json-schema';
 import type { Dictionary } from '../../contract/objects';
 import { DefinitionError } from '../../errors/serializer-error';
 import { referencesIn } from '../../schema/dialects';
-import { Serializer } from '../../serializer';
+import { Serializer, setupOf } from '../../serializer';
 import { Components, type Use } from './components';
 import {
   type ApiDeserializedOptions,
@@ -83,13 +84,17 @@ function marksIn({ paths }: OpenAPIObject, serializer: Serializer): Mark[] {
 function useOf(description: Described, method: string, serializer: Serializer): Use {
   if (description.kind === 'body') {
     const { name, partial = method === 'patch', ...options } = description.options;
-    const parts = serializer.bodySchema(description.type, { ...options, partial });
+    const parts = bodySchemaOf(setupOf(serializer), description.type, { ...options, partial });
     return { name, parts, suffix: inPascalCase(options.groups) + (partial ? 'Update' : 'Input') };
   }
   const { type, how, options } = description;
   const { groups, view } = optionsOf(how);
   const suffix = inPascalCase(groups) + (typeof view === 'string' ? inPascalCase(view) : view ? 'View' : '');
-  return { name: options.name, parts: serializer.responseSchema(type, how, options.joined), suffix };
+  return {
+    name: options.name,
+    parts: responseSchemaOf(setupOf(serializer), type, how, options.joined),
+    suffix,
+  };
 }
 
 function inPascalCase(names: string | readonly string[] = []): string {

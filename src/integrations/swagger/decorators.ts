@@ -1,5 +1,5 @@
 import { ApiExtension } from '@nestjs/swagger';
-import { anEntityType } from '../../calls/check-options';
+import { anEntityType } from '../../calls/options/check-options';
 import type { AsyncOptions, How, Paths } from '../../contract/context';
 import type { DeserializeOptions } from '../../contract/input';
 import { isPlainObject } from '../../contract/objects';

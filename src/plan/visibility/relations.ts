@@ -145,7 +145,7 @@ export function stepOf(
  * @param followed The relations that led to its object.
  * @param loads False under `load: false`.
  */
-export function isGiven(
+export function isWrittenWithoutJoin(
   member: MemberPlan,
   owner: ObjectPlan,
   followed: readonly RelationStep[],

@@ -4,7 +4,7 @@ import type { Path } from '../../exclusion/path-set';
 import { isEmbeddedList } from '../../orm/mapping/mapping';
 import type { ObjectPlan, MemberPlan, ValuePlan } from '../../plan/plan';
 import { plansOf } from '../../plan/plans-of';
-import { type RelationStep, stepOf, isGiven } from '../../plan/visibility/relations';
+import { type RelationStep, stepOf, isWrittenWithoutJoin } from '../../plan/visibility/relations';
 
 /** The columns for the keys of one object. */
 export type Columns = Map<string, Column>;
@@ -75,7 +75,8 @@ class ColumnBuilder {
 
   private addMember(member: MemberPlan, owner: ObjectPlan, place: Place, key: string): void {
     const step = stepOf(member, owner);
-    if (!isGiven(member, owner, place.followed, true) && !this.namedAt(place.path).includes(key)) return;
+    if (!isWrittenWithoutJoin(member, owner, place.followed, true) && !this.namedAt(place.path).includes(key))
+      return;
     const followed = step ? [...place.followed, step] : place.followed;
     const plans = plansOfOneObject(member, owner);
     const [first] = plans;
@@ -104,7 +105,7 @@ class ColumnBuilder {
     const inlining = [...place.inlining, owner];
     const plans = likelyPlansOf(member.valuePlan, plansOf(member));
     const isKnown = plans.length > 0 && plans.every((plan) => knowsKeys(plan) && !inlining.includes(plan));
-    if (!isKnown || !isGiven(member, owner, place.followed, true)) return false;
+    if (!isKnown || !isWrittenWithoutJoin(member, owner, place.followed, true)) return false;
     const followed = step ? [...place.followed, step] : place.followed;
     const prefix = place.prefix + String(member.inlinePrefix);
     for (const plan of plans) this.add(plan, { ...place, prefix, followed, inlining });

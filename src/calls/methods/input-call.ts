@@ -1,0 +1,48 @@
+import type { DeserializeOptions } from '../../contract/input';
+import type { EntityType } from '../../contract/types';
+import type { InputCall } from '../../input/deserialize';
+import { RelationLoader } from '../../loading/relation-loader';
+import type { Loader } from '../../runtime/relations/loaded-relations';
+import { RowRulesOfCall } from '../../runtime/relations/row-rules';
+import type { Method } from '../options/check-options';
+import type { Setup } from '../setup';
+
+/** Lays the options of `deserialize` over the settings. The `format` of the settings is for output only. */
+export function inputCallOf(
+  setup: Setup,
+  type: EntityType,
+  options: DeserializeOptions,
+  method: Method = 'deserialize',
+): InputCall {
+  const model = setup.modelOf(type);
+  const { calls, settings } = setup;
+  const call = calls.resolveInput(options, method);
+  const { into, many, format, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
+  const { manager = settings.manager, signal = settings.signal } = options;
+  const { dataSource } = settings;
+  return {
+    call,
+    model,
+    into,
+    many,
+    format,
+    unknownKeys,
+    manager,
+    signal,
+    dataSource,
+    validator: validate || undefined,
+  };
+}
+
+export function loaderForInput({ call, dataSource, manager, signal }: InputCall): Loader {
+  const maxRows = call.limits.loadedRows;
+  return new RelationLoader({
+    dataSource,
+    manager,
+    signal,
+    rules: new RowRulesOfCall(call),
+    maxRows,
+    prefetch: false,
+    isForInput: true,
+  });
+}

@@ -1,0 +1,37 @@
+import type { Json } from '../../contract/types';
+import { nothingToSort } from '../../exclusion/parse-sort';
+import { RelationLoader } from '../../loading/relation-loader';
+import { walkAsync } from '../../navigator/walk';
+import { Run } from '../../runtime/run';
+import { RowRulesOfCall } from '../../runtime/relations/row-rules';
+import type { ResolvedCall } from '../options/calls';
+
+export function loaderOf(call: ResolvedCall, rules = new RowRulesOfCall(call)): RelationLoader {
+  const { options, limits } = call;
+  const { dataSource, manager, signal, load } = options;
+  return new RelationLoader({
+    dataSource,
+    manager,
+    signal,
+    rules,
+    maxRows: limits.loadedRows,
+    prefetch: load !== false,
+  });
+}
+
+/** Walks a value, and loads and awaits what it lacks. */
+export function walkLoading(
+  run: Run,
+  value: unknown,
+  loader = loaderOf(run.call as ResolvedCall),
+): Promise<Json> {
+  const { load, signal } = (run.call as ResolvedCall).options;
+  signal?.throwIfAborted();
+  const walked = walkAsync(run, value, loader, load !== false);
+  const result = run.call.sort
+    ? walked.then((json) => (run.isSorted ? json : Promise.reject(nothingToSort())))
+    : walked;
+  if (!signal) return result;
+  // The caller knows its own reason for cancelling, and gets that rather than an error of ours around it.
+  return result.finally(() => signal.throwIfAborted());
+}
