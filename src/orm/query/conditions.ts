@@ -59,7 +59,10 @@ class Translation {
       case 'test':
         return passes(fieldOf(table, where.column), where.test, dialectOf(table.metadata));
       case 'count': {
-        const rows = follow(table, where.relation, this.targetOf(table, where.relation), false);
+        // TypeORM counts the links of a many-to-many, also those to soft-deleted rows.
+        const { relation } = where;
+        const target = source(targetOf(table, relation), WITH_HIDDEN_ROWS, relation.isManyToMany);
+        const rows = follow(table, relation, target, false);
         return passes(
           field(table, 'count', scalar(rows, sql`COUNT(*)`)),
           where.test,

@@ -59,7 +59,13 @@ export function testOf(
   const { type, child, value } = given;
   const inner = (each: unknown): Test => testOf(each, column, label, rawParameters);
   if (type === 'not' && child) return { kind: 'not', tests: [inner(child)] };
-  if (type === 'and' || type === 'or') return { kind: type, tests: (value as unknown[]).map(inner) };
+  if (type === 'and' || type === 'or') {
+    const tests = (value as unknown[]).map(inner);
+    // An `And()` of nothing would silently match every row.
+    if (tests.length === 0)
+      throw invalidOption(`${quote(label)} has an And() or an Or() with nothing in it.`);
+    return { kind: type, tests };
+  }
   if (type === 'raw')
     return {
       kind: 'raw',

@@ -59,9 +59,11 @@ export function orderingOf(
       const [{ metadata }, path, here] = [at, prefix + name, `${above}.${name}`];
       if (way === undefined) return [];
       const column = metadata.findColumnWithPropertyPathStrict(path);
-      if (column) return [{ by: fieldOf(at, column), ...directionOf(way, here) }];
-
       const relation = metadata.findRelationWithPropertyPath(path);
+      // A relation may have the same path as its foreign key, as it does in an embedded.
+      const namesInner = relation && isPlainObject(way) && !('direction' in way || 'nulls' in way);
+      if (column && !namesInner) return [{ by: fieldOf(at, column), ...directionOf(way, here) }];
+
       if (!relation && !metadata.findEmbeddedWithPropertyPath(path)) {
         const advice = suggest(
           path,

@@ -5,7 +5,7 @@ import type { Dialect } from '../dialects/dialect';
 import { dialectOf } from '../dialects/dialect-of';
 import { Names } from './names';
 import type * as Node from './nodes';
-import { ALWAYS, and, field, fromsOf, hasForeignSql, nested, oneIf, select, sql } from './sql';
+import { ALWAYS, and, field, fromsOf, hasForeignSql, nested, oneIf, select, sql, wantedAliasOf } from './sql';
 
 /** The fields that a nested query selects because the query around it uses them. */
 interface Exports {
@@ -49,8 +49,10 @@ export class Renderer implements Node.Writer {
   select(query: Node.Select, exports?: Exports, isSubquery = false): string {
     if (query.base) {
       const builder = this.builder(query, false, exports);
+      // A builder takes over the parameters of its common table expressions only while it writes its text.
+      const text = builder.getQuery();
       Object.assign(this.parameters, builder.getParameters());
-      return builder.getQuery();
+      return text;
     }
     const { columns, joins, where, groupBy, order, page, distinct, from } = this.clauses(
       query,
@@ -100,7 +102,7 @@ export class Renderer implements Node.Writer {
   }
 
   aliasOf(table: Node.Aliased): string {
-    return remember(this.aliases, table, () => this.names.take(table.name));
+    return remember(this.aliases, table, () => this.names.take(wantedAliasOf(table)));
   }
 
   /** The text without brackets around the whole of it. */

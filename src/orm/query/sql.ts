@@ -92,8 +92,20 @@ export function oneIf(condition: Sql): Sql {
   return sql`CASE WHEN ${condition} THEN 1 ELSE 0 END`;
 }
 
-export function foreign(write: (writer: Writer) => string): Sql {
+const namedByUsers = new WeakSet<Aliased>();
+
+/** @param table The table whose alias the user's SQL is given. */
+export function foreign(write: (writer: Writer) => string, table?: Table): Sql {
+  if (table && table.name !== table.metadata.name) namedByUsers.add(table);
   return { kind: 'foreign', write };
+}
+
+/**
+ * A user's subquery may well read `FROM comments`, which would take the place of the table `comments` around it. So a
+ * related table that a user's SQL names gets an alias that no user would choose.
+ */
+export function wantedAliasOf(table: Aliased): string {
+  return namedByUsers.has(table) ? `serializer_${table.name}` : table.name;
 }
 
 /** Whether a user's SQL stands in an expression itself, and not only in a subquery of it. */
@@ -107,7 +119,10 @@ export function fieldOf(table: Table, column: OrmColumn): Field {
   const query = column.isVirtualProperty ? column.query : undefined;
   const value =
     query &&
-    foreign((writer) => `(${query(dataSourceOf(table.metadata).driver.escape(writer.aliasOf(table)))})`);
+    foreign(
+      (writer) => `(${query(dataSourceOf(table.metadata).driver.escape(writer.aliasOf(table)))})`,
+      table,
+    );
   return { kind: 'field', of: table, name: column.databaseName, value, column };
 }
 

@@ -85,9 +85,11 @@ class WhereReader {
   private readEntry(value: unknown, metadata: EntityMetadata, label: string, path: string): Where {
     this.checkValue(value, label);
     const column = metadata.findColumnWithPropertyPathStrict(path);
-    if (column) return { kind: 'test', column, test: testOf(value, column, label, this.rawParameters) };
-    if (metadata.findEmbeddedWithPropertyPath(path)) return this.read(value, metadata, label, `${path}.`);
     const relation = metadata.findRelationWithPropertyPath(path);
+    // A relation may have the same path as its foreign key, as it does in an embedded.
+    if (column && !(relation && (isPlainObject(value) || isList(value))))
+      return { kind: 'test', column, test: testOf(value, column, label, this.rawParameters) };
+    if (metadata.findEmbeddedWithPropertyPath(path)) return this.read(value, metadata, label, `${path}.`);
     if (!relation) {
       const names = [...metadata.columns, ...metadata.relations].map(({ propertyPath }) => propertyPath);
       throw this.refused(`${metadata.name} has no property ${quote(path)}.${suggest(path, names)}`);

@@ -53,14 +53,17 @@ function orderOf(order: Clauses['order'], builder: Builder, mustBeSelected: bool
     Boolean(take ?? skip) &&
     !selects(builder, given) &&
     joinAttributes.some(({ alias }) => given.startsWith(`${alias.name}.`) && !selects(builder, alias.name));
-  return Object.fromEntries(
-    order.map(({ text, given, descending, nulls }, index) => {
-      let key = given ?? text;
-      // Under an alias of its own, a joined column fills no relation.
-      if (mustBeSelected && (given === undefined || isUnselected(given)))
-        builder.addSelect(`(${text})`, (key = `sort${index}`));
-      const way = descending ? 'DESC' : 'ASC';
-      return [key, nulls ? { order: way, nulls: nulls === 'first' ? 'NULLS FIRST' : 'NULLS LAST' } : way];
-    }),
-  );
+  const terms: OrderByCondition = {};
+  order.forEach(({ text, given, descending, nulls }, index) => {
+    let key = given ?? text;
+    // Under an alias of its own, a joined column fills no relation.
+    if (mustBeSelected && (given === undefined || isUnselected(given)))
+      builder.addSelect(`(${text})`, (key = `sort${index}`));
+    // An object lists a position such as `2` before its other keys, unless a space follows it.
+    if (index > 0 && /^\d+$/.test(key)) key += ' ';
+    const way = descending ? 'DESC' : 'ASC';
+    // Of two terms for one value, the first decides.
+    terms[key] ??= nulls ? { order: way, nulls: nulls === 'first' ? 'NULLS FIRST' : 'NULLS LAST' } : way;
+  });
+  return terms;
 }

@@ -134,14 +134,14 @@ function isPagedByTypeOrm({ expressionMap }: Builder, lists: readonly string[]):
   return ((limit ?? offset) !== undefined && joinAttributes.length > 0) || (hasNamed && lists.length > 0);
 }
 
-/** Whether an order, or on SQLite a condition, names the alias of a selected column, such as `post_title`. */
+/** Whether an order, or on SQLite a condition, names a selected column by its alias or position, such as `post_title`. */
 function namesSelection(builder: Builder): boolean {
   const { aliases, allOrderBys, selects } = builder.expressionMap;
   const isAlias = (key: string): boolean =>
     !key.includes('.') &&
     !selects.some(({ aliasName }) => aliasName === key) &&
     aliases.some(({ name }) => key.includes(`${name}_`));
-  if (Object.keys(allOrderBys).some(isAlias)) return true;
+  if (Object.keys(allOrderBys).some((key) => isAlias(key) || /^\d+$/.test(key))) return true;
   if (databaseKindOf(dataSourceOf(builder)) !== 'sqlite') return false;
   const words = new Set(wordsOf(builder));
   return entityOf(builder).columns.some(({ databaseName }) =>

@@ -12,9 +12,10 @@ interface Replacing {
 
 /** The SQL of a `Raw()` operator, which gets its column as TypeORM would name it, such as `post.createdAt`. */
 export function rawSql(operator: FindOperator<unknown>, field: Field, declared: Dictionary): Sql {
-  const { metadata } = field.of as Table;
+  const table = field.of as Table;
+  const { metadata } = table;
   return foreign((writer) => {
-    const alias = writer.aliasOf(field.of);
+    const alias = writer.aliasOf(table);
     const column = field.value ? writer.text(field) : `${alias}.${(field.column as OrmColumn).propertyPath}`;
     const given = `(${operator.getSql?.(column) ?? `${column} = ${String(operator.value)}`})`;
     const builder = dataSourceOf(metadata).createQueryBuilder(metadata.target, alias) as unknown as Replacing;
@@ -27,5 +28,5 @@ export function rawSql(operator: FindOperator<unknown>, field: Field, declared: 
       if (!Object.hasOwn(declared, name)) return whole;
       return writer.text(spread ? parameters(declared[name] as unknown[]) : parameter(declared[name]));
     });
-  });
+  }, table);
 }
