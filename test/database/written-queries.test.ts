@@ -156,6 +156,11 @@ describe('counts and flags', () => {
 
   it.each([
     ['whole entities', () => serializer.find(Post, page, whole), { isWhole: true }],
+    [
+      'whole entities in the order of a relation',
+      () => serializer.find(Post, { order: { author: { banned: 'ASC' }, id: 'ASC' }, take: 2 }, whole),
+      { isWhole: true },
+    ],
     ['a builder', () => serializer.serializeAsync(query(), { groups }), {}],
     ['a builder’s whole entities', () => serializer.serializeAsync(query(), whole), { isWhole: true }],
   ])('are part of the query for %s', async (_, run, more) => {

@@ -95,7 +95,7 @@ export class Renderer implements Node.Writer {
       case 'order':
         return this.terms(node.terms).map(textOfTerm).join(', ');
       case 'subquery':
-        return `(${this.select(node.select, undefined, true)})`;
+        return this.subquery(node.select);
       case 'foreign':
         return node.write(this);
     }
@@ -103,6 +103,14 @@ export class Renderer implements Node.Writer {
 
   aliasOf(table: Node.Aliased): string {
     return remember(this.aliases, table, () => this.names.take(wantedAliasOf(table)));
+  }
+
+  /** It may read the same tables as the query around it, where they must be as out of sight afterwards as before. */
+  private subquery(query: Node.Select): string {
+    const hidden = [...this.hidden];
+    const text = this.select(query, undefined, true);
+    for (const [table, exports] of hidden) this.hidden.set(table, exports);
+    return `(${text})`;
   }
 
   /** The text without brackets around the whole of it. */
