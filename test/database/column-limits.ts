@@ -1,3 +1,5 @@
+import { isMySql } from '../support/database';
+
 // Values at and beyond the edge of what columns hold.
 
 /** Each column type is offered all of these. */
@@ -160,7 +162,7 @@ const MARIADB = [
   column('varchar', { collation: 'utf8mb3_general_ci' }, [['ż']], [['😀', 'ENCODING']]),
   column('tinytext', {}, [['é'.repeat(127)]], [['é'.repeat(128), 'LENGTH']]),
   column('tinyblob', {}, [[base64(255)]], [[base64(256), 'LENGTH']]),
-  column('json', {}, [[nested(31)]], [[nested(32), 'LIMIT']]),
+  column('json', {}, [[nested(isMySql ? 100 : 31)]], [[nested(isMySql ? 101 : 32), 'LIMIT']]),
   column('bit', { precision: 3 }, [[7, 'Bw==']], [[8, 'RANGE']]),
   column('inet6', {}, [['::1']], [['nope', 'FORMAT']]),
   column('point', {}, [['point(1 2)', 'POINT(1 2)']], [['LINESTRING(0 0,1 1)', 'FORMAT']]),

@@ -1,4 +1,4 @@
-import { driver, useDatabase } from '../support/database';
+import { driver, isMySql, useDatabase } from '../support/database';
 
 // A value for every column type that TypeORM offers on the database of this run.
 
@@ -132,7 +132,10 @@ const MARIADB = [
 export const UNTESTED = ['vector', 'halfvec', 'citext', 'hstore', 'cube', 'ltree', 'geography', 'geometry'];
 
 export const offered = useDatabase([]).dataSource.driver;
-export const isOffered = (type) => offered.supportedDataTypes.includes(offered.normalizeType({ type }));
+/** TypeORM lists MariaDB's own types for MySQL too. */
+const MISSING = isMySql ? ['uuid', 'inet4', 'inet6'] : [];
+export const isOffered = (type) =>
+  !MISSING.includes(type) && offered.supportedDataTypes.includes(offered.normalizeType({ type }));
 export const samples = [...EVERYWHERE, ...{ sqljs: SQLITE, postgres: POSTGRES, mariadb: MARIADB }[driver]]
   // An older TypeORM offers fewer types.
   .filter(({ type }) => isOffered(type))

@@ -1,7 +1,7 @@
 import { EntitySchema } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { driver, useDatabase } from '../support/database';
-import { offered, samples, UNTESTED } from './column-samples';
+import { isOffered, offered, samples, UNTESTED } from './column-samples';
 
 // Every column type is read twice: into TypeORM's entities, and by `find`, which builds none.
 
@@ -42,7 +42,7 @@ beforeAll(async () => {
 
 it('has a sample of every type that the driver offers', () => {
   const tested = [...samples.map(({ type }) => type), ...UNTESTED];
-  expect(offered.supportedDataTypes.filter((type) => !tested.includes(type))).toEqual([]);
+  expect(offered.supportedDataTypes.filter((type) => isOffered(type) && !tested.includes(type))).toEqual([]);
 });
 
 it.each(samples)('find reads $label, and NULL, as TypeORM does', async ({ name, type }) => {

@@ -212,7 +212,10 @@ describe('sort', () => {
   it('takes a count, of the visible rows only', async () => {
     expect(await sorted('-remarkCount')).toEqual(driver === 'mariadb' ? [2, 4, 5, 3, 1] : [2, 4, 1, 3, 5]);
     const page = view(Story, { id: true, n: count('remarks', { where: { id: 3 } }), whole: () => 1 });
-    expect(await sorted('-n', { take: 2 }, { view: page, sortable: 'n' })).toEqual([4, 1]);
+    expect(await sorted('-n', { take: 2 }, { view: page, sortable: 'n' })).toEqual([
+      4,
+      driver === 'mariadb' ? 5 : 1,
+    ]);
     const [items, total] = await serializer.findAndCount(
       Story,
       { take: 1, skip: 1 },

@@ -24,7 +24,7 @@ import {
 } from 'typeorm';
 import { annotate, AsId, Exclude, Groups, SerializedName, Serializer } from 'typeorm-serializer';
 import { make, range } from '../support';
-import { useDatabase } from '../support/database';
+import { isMySql, useDatabase } from '../support/database';
 
 describe('lazy relations', () => {
   @Entity()
@@ -152,7 +152,8 @@ describe('relations of every kind', () => {
   const { dataSource, manager, insert } = useDatabase([Label, Item], { namingStrategy: new Snake() });
   const serializer = new Serializer({ dataSource });
   const label = { id: 1, code: 'one' };
-  const columns = { id: 5, answer: 42, audit: { note: 'n' } };
+  // MySQL takes the virtual column's number for a bigint, which its driver gives as text.
+  const columns = { id: 5, answer: isMySql ? '42' : 42, audit: { note: 'n' } };
 
   beforeAll(async () => {
     await insert(Label, [label]);

@@ -13,7 +13,7 @@ import {
 } from 'typeorm';
 import { Expose, Serializer, Writable } from 'typeorm-serializer';
 import { make, range } from '../support';
-import { describeOn, driver, onServer, useDatabase } from '../support/database';
+import { describeOn, driver, driverOptions, isMySql, onServer, useDatabase } from '../support/database';
 
 const describeOnServer = driver === 'sqljs' ? describe.skip : describe;
 
@@ -54,7 +54,7 @@ describeOnServer('a role that may read only some columns', () => {
     ])
       await owner.dataSource.query(`GRANT SELECT ${readable} TO ${grantee}`);
     const url = Object.assign(new URL(owner.dataSource.options.url), { username: role, password }).href;
-    dataSource = await new DataSource({ type: driver, url, entities: [Team, Player] }).initialize();
+    dataSource = await new DataSource({ ...driverOptions, url, entities: [Team, Player] }).initialize();
   });
   // By now the database is gone, and with it the privileges that would keep PostgreSQL from dropping the role.
   afterAll(() => onServer(`DROP USER IF EXISTS ${grantee}`));
@@ -80,7 +80,11 @@ describeOnServer('with a replica that lags behind', () => {
   beforeAll(async () => {
     const [master, slave] = [primary, replica].map((each) => ({ url: each.dataSource.options.url }));
     const replication = { master, slaves: [slave] };
-    dataSource = await new DataSource({ type: driver, replication, entities: [Team, Player] }).initialize();
+    dataSource = await new DataSource({
+      ...driverOptions,
+      replication,
+      entities: [Team, Player],
+    }).initialize();
     serializer = new Serializer({ dataSource });
     await primary.insert(Team, [{ id: 'new' }]);
     await primary.insert(Player, [{ id: 1, team: { id: 'new' } }]);
@@ -131,7 +135,9 @@ describeOn('mariadb')('a stream that is ordered by an indexed time, newest first
     expect(pages).toHaveLength(3);
     for (const [sql, parameters] of pages) {
       expect(sql).toContain('ORDER BY `v`.`at` DESC, `v`.`id` DESC');
-      expect(await dataSource.query(`EXPLAIN ${sql}`, parameters)).toEqual([
+      expect(
+        await dataSource.query(`EXPLAIN ${isMySql ? 'FORMAT=TRADITIONAL ' : ''}${sql}`, parameters),
+      ).toEqual([
         expect.objectContaining({
           key: expect.stringMatching(/^IDX/),
           Extra: expect.not.stringContaining('filesort'),

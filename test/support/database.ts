@@ -3,8 +3,17 @@ import { AbstractLogger, DataSource } from 'typeorm';
 
 const url = process.env.TEST_DATABASE_URL;
 
-/** The driver that the database tests run on. */
+/** The driver that the database tests run on. What they expect of MariaDB, they expect of MySQL too. */
 export const driver = url ? (url.startsWith('postgres') ? 'postgres' : 'mariadb') : 'sqljs';
+
+/**
+ * Set TEST_MYSQL=on where the server is MySQL itself, and NODE_EXTRA_CA_CERTS to the `ca.pem` in its data folder.
+ * A login with a password needs TLS there.
+ */
+export const isMySql = driver === 'mariadb' && process.env.TEST_MYSQL === 'on';
+
+/** The options that every `DataSource` for this database needs. */
+export const driverOptions = isMySql ? { type: 'mysql', ssl: {} } : { type: driver };
 
 /** Column types that the drivers name differently. */
 export const BYTES = driver === 'postgres' ? 'bytea' : 'blob';
@@ -26,8 +35,8 @@ export function useDatabase(entities, options = {}, statements = []) {
   const logger = new QueryLog();
   const name = `typeorm_serializer_${randomBytes(6).toString('hex')}`;
   const connection = url
-    ? { type: driver, url: Object.assign(new URL(url), { pathname: `/${name}` }).href }
-    : { type: driver };
+    ? { ...driverOptions, url: Object.assign(new URL(url), { pathname: `/${name}` }).href }
+    : driverOptions;
   const dataSource = new DataSource({ ...connection, entities, logger, ...options });
 
   beforeAll(async () => {
@@ -71,7 +80,7 @@ export const describeOn = (name) => (driver === name ? describe : describe.skip)
 
 export async function onServer(statement) {
   if (!url) return;
-  const admin = await new DataSource({ type: driver, url }).initialize();
+  const admin = await new DataSource({ ...driverOptions, url }).initialize();
   try {
     await admin.query(statement);
   } finally {
