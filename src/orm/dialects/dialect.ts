@@ -24,6 +24,8 @@ export interface Dialect {
   readonly locksOuterJoins: boolean;
   /** How it best gives the first rows of each owner: by a `LATERAL` join, a query per owner, or `ROW_NUMBER()`. */
   readonly firstPerOwner: 'lateral' | 'union' | 'window';
+  /** How many rows a page may skip before it pays to cut it in a nested query, ahead of its joins. */
+  readonly nestsFromSkip: number;
   /** The interval of a millisecond, where timestamps are finer than that. */
   readonly millisecond: Sql | undefined;
 

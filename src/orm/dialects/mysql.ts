@@ -19,6 +19,8 @@ export const MYSQL: Dialect = {
   tiesFollowOrder: true,
   indexesForeignKeys: true,
   firstPerOwner: 'union',
+  // It joins row by row and stops at a full page, while a nested page with a `text` column is a table on disk.
+  nestsFromSkip: 200,
   millisecond: sql`INTERVAL 1000 MICROSECOND`,
 
   // It would compare a number with its text as a float, and so take neighbouring bigints for equal.
@@ -38,8 +40,8 @@ export const MYSQL: Dialect = {
   },
   echoes: areSafeIntegers,
   characterSets: {
-    // "Illegal mix of collations" for two, three and more operands, and "Conversion impossible".
-    isMismatch: (error) => isObject(error) && [1267, 1270, 1271, 3988].includes(Number(error.errno)),
+    // "Illegal mix of collations" for two, three and more operands, "Cannot convert" and "Conversion impossible".
+    isMismatch: (error) => isObject(error) && [1267, 1270, 1271, 3854, 3988].includes(Number(error.errno)),
     of: (column) => sql`CHARSET(MAX(${column}))`,
     through: (text, characterSet) => sql`CONVERT(${text} USING ${name(characterSet)})`,
   },

@@ -14,6 +14,7 @@ export const PLAIN: Dialect = {
   indexesForeignKeys: false,
   locksOuterJoins: true,
   firstPerOwner: 'window',
+  nestsFromSkip: 0,
   millisecond: undefined,
 
   page: ({ skip, take = Number.MAX_SAFE_INTEGER }) => `LIMIT ${take}${skip > 0 ? ` OFFSET ${skip}` : ''}`,

@@ -24,6 +24,7 @@ export class Renderer implements Node.Writer {
   private readonly names: Names;
   private readonly aliases = new Map<Node.Aliased, string>();
   private readonly bound = new Map<Node.Parameter, string>();
+  private readonly quoted = new Map<string, string>();
   /** The tables that are out of sight here, since they lie inside a nested query. */
   private readonly hidden = new Map<Node.Aliased, Exports>();
   /** The nested queries that only keep the columns of one table out of sight. */
@@ -156,19 +157,26 @@ export class Renderer implements Node.Writer {
         .reverse(),
     };
     const { table, alias } = this.table(from, ownExports);
-    return { ...written, page, distinct, from: `${table} ${this.quote(alias)}` };
+    return Object.assign(written, { page, distinct, from: `${table} ${this.quote(alias)}` });
   }
 
   private terms(order: readonly Node.OrderTerm[]): Node.Clauses['order'] {
-    return order
-      .flatMap((term) => (term.nulls && !this.dialect.ordersNulls ? this.withoutNulls(term) : [term]))
-      .map(({ by, ...term }) => ({ ...term, text: this.text(by) }));
+    const isPlain = this.dialect.ordersNulls || order.every(({ nulls }) => !nulls);
+    return (isPlain ? order : order.flatMap((term) => this.withoutNulls(term))).map(
+      ({ by, descending, nulls, given, isOfList }) => ({
+        text: this.text(by),
+        descending,
+        nulls,
+        given,
+        isOfList,
+      }),
+    );
   }
 
   /** Where there is no `NULLS FIRST`, a term before the value says where they go, unless they go there anyway. */
   private withoutNulls({ nulls, ...term }: Node.OrderTerm): Node.OrderTerm[] {
     const { nullIsLowest } = this.dialect;
-    if (nullIsLowest !== undefined && (nullIsLowest !== term.descending) === (nulls === 'first'))
+    if (!nulls || (nullIsLowest !== undefined && (nullIsLowest !== term.descending) === (nulls === 'first')))
       return [term];
     const isNull = field(nested(''), '', oneIf(sql`${term.by} IS NULL`));
     return [{ by: isNull, descending: nulls === 'first' }, term];
@@ -235,7 +243,7 @@ export class Renderer implements Node.Writer {
   }
 
   private quote(name: string): string {
-    return this.dataSource.driver.escape(name);
+    return remember(this.quoted, name, () => this.dataSource.driver.escape(name));
   }
 }
 
@@ -244,7 +252,7 @@ function conditionOf(from: Node.From): Node.Sql {
 }
 
 function tablesIn({ selects }: Node.Nested): Node.Aliased[] {
-  return selects.flatMap(fromsOf).map((each) => (each.kind === 'source' ? each.table : each));
+  return fromsOf(...selects).map((each) => (each.kind === 'source' ? each.table : each));
 }
 
 function textOfTerm({ text, descending, nulls }: Node.Clauses['order'][number]): string {

@@ -175,9 +175,14 @@ export function matchesNothing({ from, where, page }: Select): boolean {
   return where === NEVER || page?.take === 0 || (from.kind === 'source' && from.rule === NEVER);
 }
 
-/** What a query reads from, at any depth of nesting. */
-export function fromsOf({ from, joins }: Select): From[] {
-  return [from, ...joins.map(({ to }) => to)].flatMap((each) =>
-    each.kind === 'nested' ? [each, ...each.selects.flatMap(fromsOf)] : [each],
-  );
+/** What some queries read from, at any depth of nesting. */
+export function fromsOf(...queries: readonly Select[]): From[] {
+  const froms: From[] = [];
+  for (const { from, joins } of queries) {
+    for (const each of [from, ...joins.map(({ to }) => to)]) {
+      froms.push(each);
+      if (each.kind === 'nested') froms.push(...fromsOf(...each.selects));
+    }
+  }
+  return froms;
 }

@@ -73,7 +73,12 @@ async function fetchPartialRows(query: RowQuery, selection: Selection, fetching:
     ),
   ]);
 
-  const isCut = query.nests && query.select.page && (selection.joins.length > 0 || notes.hasAggregates);
+  const { page } = query.select;
+  const { nestsFromSkip } = dialectOf(query.table.metadata);
+  const isCut =
+    query.nests &&
+    page &&
+    (notes.hasAggregates || (selection.joins.length > 0 && page.skip >= nestsFromSkip));
   const roots = isCut ? pageFirst(query.select) : query.select;
   const columns = [...selection.columns, ...notes.columns];
   const all = await send(
