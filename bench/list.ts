@@ -4,7 +4,7 @@ import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryColumn } from 'type
 import type { DataSource, Relation } from 'typeorm';
 import { Count, Exclude, Related, Serializer } from 'typeorm-serializer';
 import { compare, printTable, ratio } from './measure';
-import { withDatabase } from './postgres';
+import { withDatabase } from './databases';
 
 // A page of 50 posts, each with the number of its replies and the latest three of them.
 

@@ -4,7 +4,7 @@ import { runChild } from './child';
 import { generate, ROWS } from './data';
 import { Album, Song } from './entities';
 import { compare, medians, printTable, ratio } from './measure';
-import { withPostgres } from './postgres';
+import { withPostgres } from './databases';
 
 export async function benchLoading(sqlite: DataSource): Promise<void> {
   const rows: Record<string, string>[] = [];

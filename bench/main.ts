@@ -8,6 +8,7 @@ import { benchList } from './list';
 import { benchLoading } from './loading';
 import { benchOutput, benchStrictMode } from './output';
 import { benchRequest } from './request';
+import { benchRows } from './rows';
 import { benchScale } from './scale';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
@@ -25,6 +26,7 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   },
   growth: () => console.log(`\n${runChild('growth.ts', 1024)}`),
   loading: benchLoading,
+  rows: benchRows,
   instructions: () => console.log(`\n${runCounted('instructions.ts')}`),
 };
 

@@ -2,7 +2,7 @@ import { Pool } from 'pg';
 import type { DataSource } from 'typeorm';
 import { insert, nameOf, random } from './data';
 import { compare, printTable, ratio } from './measure';
-import { withDatabase } from './postgres';
+import { withDatabase } from './databases';
 import { REQUEST_ENTITIES, requestContenders } from './request-contenders';
 
 const ALBUMS = 2000;

@@ -4,7 +4,7 @@ import { Pool } from 'pg';
 import { Serializer } from 'typeorm-serializer';
 import { Song } from './entities';
 import { median, ratio } from './measure';
-import { connect } from './postgres';
+import { connect } from './databases';
 
 const PAGE = `
   SELECT song.id, name, composer, milliseconds, bytes, price, explicit, "albumId", title

@@ -3,25 +3,28 @@ import { DataSource } from 'typeorm';
 import type { Class } from 'typeorm-serializer';
 import { ENTITIES } from './entities';
 
-const SERVER = process.env.BENCH_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
+export const POSTGRES = process.env.BENCH_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
+export const MARIADB = process.env.BENCH_MARIADB_URL ?? 'mysql://root@127.0.0.1:3306/mysql';
 
 type Work = (dataSource: DataSource, url: string) => Promise<void>;
 
 export function connect(url: string, entities: Class[] = ENTITIES): Promise<DataSource> {
-  return new DataSource({ type: 'postgres', url, entities }).initialize();
+  const type = url.startsWith('postgres') ? 'postgres' : 'mariadb';
+  return new DataSource({ type, url, entities }).initialize();
 }
 
 /** Runs `work` on a new database with empty tables for these entities, and drops it afterwards. */
-export async function withDatabase(entities: Class[], work: Work): Promise<void> {
+export async function withDatabase(entities: Class[], work: Work, serverUrl = POSTGRES): Promise<void> {
   const name = `typeorm_serializer_bench_${randomBytes(6).toString('hex')}`;
-  const url = Object.assign(new URL(SERVER), { pathname: `/${name}` }).href;
-  const server = await connect(SERVER, []);
+  const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;
+  const server = await connect(serverUrl, []);
   await server.query(`CREATE DATABASE ${name}`);
   try {
     const dataSource = await connect(url, entities);
-    await dataSource.synchronize();
-    await work(dataSource, url);
-    await dataSource.destroy();
+    await dataSource
+      .synchronize()
+      .then(() => work(dataSource, url))
+      .finally(() => dataSource.destroy());
   } finally {
     // Without FORCE it waits for connections that are still closing, which would otherwise get an error.
     await server
@@ -31,7 +34,7 @@ export async function withDatabase(entities: Class[], work: Work): Promise<void>
   }
 }
 
-/** The same, with 100,000 albums of ten songs each. */
+/** The same on PostgreSQL, with 100,000 albums of ten songs each. */
 export function withPostgres(work: Work): Promise<void> {
   return withDatabase(ENTITIES, async (dataSource, url) => {
     await dataSource.query(`
