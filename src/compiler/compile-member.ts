@@ -80,6 +80,7 @@ export function compileGuards(
 ): Code {
   const tests = guards.map((guard) => {
     const about = js`${unit.ref(guard)}, ${frame}, ${unit.ref(member)}`;
+    if (guard.kind === 'visible' && guard.isOwn) return js`(mark ?? ${unit.ref(askGuard)}(${about}))`;
     const test =
       guard.kind === 'condition'
         ? js`${unit.ref(answerOf)}(${unit.ref(guard.test)}(object, ${frame}), frame, ${unit.ref(member)}) === ${guard.showsIf}`

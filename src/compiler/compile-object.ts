@@ -1,6 +1,8 @@
 import { once } from '../contract/memo';
+import { awaitsVerdict, writeInstanceLater } from '../navigator/defer-verdict';
 import { writeCycle } from '../navigator/write-cycle';
 import { writeObject } from '../navigator/write-object';
+import { verdictOn } from '../orm/rows/visible-marks';
 import type { ObjectPlan } from '../plan/plan';
 import { isAncestor, SCANNED_NESTING } from '../runtime/ancestors';
 import { callbackError } from '../runtime/callback-errors';
@@ -82,12 +84,23 @@ function compileStep(around: Surroundings): Code {
 
 function compileClassGuards(around: Surroundings): Code {
   const { unit, plan, frame } = around;
-  if (plan.guards.length === 0) return js``;
-  return js`try {
+  const wait = compileWaitForVerdict(around);
+  if (plan.guards.length === 0) return wait;
+  return js`${wait} try {
     if (!(${compileGuards(plan.guards, undefined, around)})) ${give(js`undefined`)}
   } catch (error) {
     throw ${unit.ref(callbackError)}(error, ${frame}, undefined);
   }`;
+}
+
+/** Leaves what the object's own query said of its `@Visible` in `mark`. Any other object may have to wait for a verdict. */
+function compileWaitForVerdict({ unit, plan, frame }: Surroundings): Code {
+  const rules = plan.guards.filter((guard) => guard.kind === 'visible');
+  if (rules.length === 0 && !plan.looksAhead) return js``;
+  const mark = rules.length > 0 ? js`${unit.ref(verdictOn)}(object, run.viewer)` : js`undefined`;
+  const later = js`${unit.ref(writeInstanceLater)}(${unit.ref(plan)}, object, valuePlan, parent, nesting)`;
+  return js`const mark = ${mark};
+    if (run.awaits && (mark === undefined || ${rules.some(({ isOwn }) => !isOwn)}) && ${unit.ref(awaitsVerdict)}(${frame})) ${give(later)}`;
 }
 
 /** Leaves each member's written value in a variable of its own. */

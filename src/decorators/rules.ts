@@ -39,7 +39,7 @@ export interface ExcludeRule extends ConditionRule {
 /** Which rows of a class a caller may see, said once for SQL and once for objects. */
 export interface VisibleRule {
   readonly where: Where;
-  readonly if: Condition;
+  readonly if?: Condition;
   readonly reads?: readonly string[];
 }
 

@@ -60,14 +60,11 @@ export function Exclude<T = Untyped>(
 
 /**
  * Says which rows of an entity a caller may see. `where` joins every query that the library sends for the class, so
- * pages are full and counts are right. `if` says the same of the rows that you loaded yourself.
+ * pages are full and counts are right, and the async methods ask the database about rows that you loaded yourself. An
+ * `if` that says the same judges those rows without a query, as the synchronous methods need.
  * @example
  * ```ts
- * @Visible({
- *   where: ({ data }) => ({ teamId: data.teamId }),
- *   if: (note: Note, { data }) => note.teamId === data.teamId,
- *   reads: ['teamId'],
- * })
+ * @Visible({ where: ({ data }) => ({ teamId: data.teamId }) })
  * class Note {
  *   @Column() teamId!: number;
  * }
@@ -75,15 +72,15 @@ export function Exclude<T = Untyped>(
  */
 export function Visible<T = Untyped>(rule: {
   where: Where<NoInfer<T>>;
-  if: Condition<T>;
+  if?: Condition<T>;
   reads?: readonly string[];
 }): ClassDecorator {
   if (typeof rule === 'function') throw missingParentheses('Visible');
   const problems = problemsOfOptions(rule, { where: aWhere, if: aFunction, reads: names });
-  if (problems.length === 0 && !(Object.hasOwn(rule, 'where') && Object.hasOwn(rule, 'if')))
-    problems.push(
-      'It needs both forms of the rule: "where" for queries, and "if" for the rows that you load yourself.',
-    );
+  if (problems.length === 0 && !Object.hasOwn(rule, 'where'))
+    problems.push('It needs a "where", which says in queries which rows a caller may see.');
+  else if (problems.length === 0 && rule.reads && !rule.if)
+    problems.push('"reads" names the columns that "if" reads, and there is no "if".');
   return decorator({
     name: 'Visible',
     on: 'class',

@@ -61,7 +61,8 @@ export class Answers {
     await Promise.all(waiting);
     const loaded = await this.loader?.load(loads.map(({ request }) => request));
     loads.forEach(({ keep }, index) => keep(loaded?.[index]?.value));
-    return waiting.length + loads.length > 0;
+    const hasAsked = await this.loader?.verdicts.ask();
+    return waiting.length + loads.length > 0 || hasAsked === true;
   }
 
   private answersTo(question: Question, field: InputField): Map<unknown, unknown> {

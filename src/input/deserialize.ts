@@ -4,9 +4,9 @@ import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import { callbackFailed, isStackOverflow } from '../errors/failures';
 import { invalidOption } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
-import type { Viewer } from '../orm/query/viewer';
 import { rootFrame } from '../runtime/frame';
 import type { Loader } from '../runtime/relations/loaded-relations';
+import type { Verdicts } from '../runtime/relations/verdicts';
 import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
@@ -68,7 +68,7 @@ export async function deserializeAsync(input: unknown, call: InputCall, loader: 
     let result: unknown;
     do {
       pass = new InputPass(reading, answers);
-      result = read(data, call, pass, loader.viewer);
+      result = read(data, call, pass, loader.verdicts);
     } while (await answers.awaitPending());
     await findReferences(pass, call, loader.viewer);
     if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
@@ -109,12 +109,12 @@ function read(
   data: unknown,
   { call, model, into, many }: InputCall,
   pass: InputPass,
-  viewer?: Viewer,
+  verdicts?: Verdicts,
 ): unknown {
   if (many && !isList(data)) return pass.report(undefined, wrongType('a list', data));
   const { root } = call.planner;
   const run = new Run(call);
-  run.viewer = viewer;
+  run.verdicts = verdicts;
   const parent = rootFrame(run);
   const slot = { model, scope: root.scope, valuePlan: root, parent };
   if (into || many === false || !isList(data))

@@ -31,12 +31,12 @@ export function isUnchanged(
 /** The member's current output, or `undefined` if writing it fails. */
 function outputOf(
   member: MemberPlan,
-  { run: { call, viewer }, parent, object, valuePlan, plan }: ObjectFrame,
+  { run: { call, verdicts }, parent, object, valuePlan, plan }: ObjectFrame,
   awaits: boolean,
 ): Written | Promise<Written> {
   const run = new Run(call);
   run.awaits = awaits;
-  run.viewer = viewer;
+  run.verdicts = verdicts;
   try {
     const written = writeMember(member, new LinkedFrame(run, parent, object, object, valuePlan, plan, 0));
     if (!run.backlog) return written;

@@ -28,7 +28,7 @@ export async function judgeJoinedRows(
   if (entities.length === 0 || isPartialRow(entities[0] as Dictionary)) return;
   if (!dataSourceOf(entity).entityMetadatas.some((each) => viewer.restricts(each))) return;
   for (const [metadata, holders] of holdersBelow(entities, entity, viewer)) {
-    await judgeRows(holders.flatMap(rowsOf), metadata, viewer, connection);
+    await judgeRows(holders.flatMap(rowsOf), metadata, viewer, connection, true);
     for (const holder of holders) {
       const held = heldBy(holder);
       if (!Array.isArray(held)) continue;

@@ -12,6 +12,7 @@ import { ordered, type RowQuery } from '../orm/query/row-query';
 import { type Connection, type Database, locate, queryFailed } from '../orm/query/send';
 import type { Viewer } from '../orm/query/viewer';
 import { type Fetching, selectionFor } from '../orm/rows/fetch-rows';
+import { judgeRows } from '../orm/rows/judge-rows';
 import { type RowShape, WHOLE } from '../orm/rows/row-shape';
 import { primaryKeyOf, type StoredKey, textOfKey } from '../orm/rows/stored-keys';
 import { markIds } from '../orm/rows/visible-marks';
@@ -21,6 +22,7 @@ import { relationKeyOf } from '../plan/loading/relation-graph';
 import { covers, planForAll } from '../plan/loading/row-plans';
 import type { Loaded, Loader, LoadRequest } from '../runtime/relations/loaded-relations';
 import type { RowRulesOfCall } from '../runtime/relations/row-rules';
+import { Verdicts } from '../runtime/relations/verdicts';
 import { type FetchedRoots, fetchRoots } from './fetch-roots';
 import { judgeJoinedRows } from './judge-joined';
 import { linkKeyReaderOf, type RelationLoad, RelationQuery } from './relation-query';
@@ -59,6 +61,7 @@ const NOT_LOADED: Loaded = { value: undefined, shape: WHOLE, isRepeat: false };
 export class RelationLoader implements Loader {
   readonly rules: RowRulesOfCall;
   readonly viewer: Viewer;
+  readonly verdicts: Verdicts;
   private rowsLeft: number;
   /** By relation and by the text of the owner's key, so that no row is fetched twice for one relation. */
   private fetched: Map<string, Map<string, Loaded>> | undefined;
@@ -66,6 +69,9 @@ export class RelationLoader implements Loader {
   constructor(private readonly options: LoadingOptions) {
     this.rules = options.rules;
     this.viewer = options.rules.viewer;
+    this.verdicts = new Verdicts(options.rules, (rows, entity, database) =>
+      this.judge(rows, entity, database),
+    );
     this.rowsLeft = options.maxRows;
   }
 
@@ -116,6 +122,20 @@ export class RelationLoader implements Loader {
   countRows(count: number, { model, relation, path }: LoadRequest): void {
     if ((this.rowsLeft -= count) < 0)
       throw tooManyRows(`${model.name}.${relation}`, this.options.maxRows, path);
+  }
+
+  private async judge(
+    rows: readonly object[],
+    entity: Target,
+    database: Database | undefined,
+  ): Promise<void> {
+    const { manager, metadata } = locate(
+      entity,
+      database ?? this.options,
+      `The @Visible of ${nameOf(entity)}`,
+    );
+    // A replica may not have a row that was saved a moment ago.
+    await judgeRows(rows, metadata, this.viewer, { ...this.connectionTo(manager), onPrimary: true }, false);
   }
 
   private async loadBatch({ key, entity, requests }: Batch): Promise<Loaded[]> {

@@ -50,6 +50,11 @@ export class Models {
     });
   }
 
+  /** Whether any class has `@Visible`. */
+  readonly declaresVisible = once((): boolean =>
+    [...index.classes].flatMap(declarationsOf).some(({ rules }) => rules.visible !== undefined),
+  );
+
   /** Whether an entity or one of its subclasses has `@Visible`. */
   hasVisibleRules(target: Target): boolean {
     return remember(this.restricted, target, () =>

@@ -9,6 +9,7 @@ import { checkNesting, itemsOf } from '../runtime/limits';
 import type { Frame } from '../runtime/run';
 import { whenResolved } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdict, awaitsVerdicts } from './defer-verdict';
 import { writeFallback } from './transform-and-write';
 import { writeMember } from './write-member';
 
@@ -42,6 +43,8 @@ export function followPath(
       parent,
       nesting,
     );
+    if (awaitsVerdict(frame))
+      return afterVerdicts(frame, followPath, value, path, valuePlan, parent, nesting);
     if (!passesClassGuards(frame)) return undefined;
     const [decision] = frame.plan.decisions;
     if (decision) return decision.plan && writeMember(decision.plan, frame);
@@ -57,6 +60,8 @@ export function followPath(
     return run.engine.writeItems(data, ofItems, parent, nesting + 1);
   }
 
+  if (isList(data) && awaitsVerdicts(data, valuePlan, parent))
+    return afterVerdicts(parent, followPath, data, path, valuePlan, parent, nesting);
   const visible = isList(data) ? itemsForStep(data, path.steps[0] ?? '', valuePlan, parent) : data;
   const frame = new LinkedFrame(run, parent, visible, undefined, valuePlan, undefined, nesting);
   return writeMember(valuePlan.dataStep(isIterable(value)), frame);

@@ -2,15 +2,16 @@ import { isList, isObject, isThenable } from '../contract/objects';
 import { SKIP } from '../contract/types';
 import { abandonInside } from '../errors/failures';
 import { SerializerError } from '../errors/serializer-error';
-import { isHiddenRow } from '../orm/rows/visible-marks';
+import { isHiddenRow, verdictOn } from '../orm/rows/visible-marks';
 import type { Finish, MemberPlan, TransformStep, ValuePlan } from '../plan/plan';
 import type { Fallback } from '../plan/views/shape';
 import { pathTo, runCallback } from '../runtime/callback-errors';
-import { isKept, keptItems } from '../runtime/guards';
+import { isKept, keptItems, onlyVisible } from '../runtime/guards';
 import type { Frame } from '../runtime/run';
 import { noteTransformInput } from '../runtime/memory/transform-inputs';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdicts } from './defer-verdict';
 
 const FINISH: Readonly<Record<Finish, (value: Written) => Written>> = {
   values: valuesOf,
@@ -27,7 +28,9 @@ export function transformAndWrite(plan: MemberPlan, value: unknown, frame: Frame
 
   const next = plan.transforms[step];
   if (next && (value !== undefined || next.takesUndefined)) {
-    if (step === 0 && plan.member.type !== undefined) noteTransformInput(frame.run, value, plan.valuePlan);
+    if (step === 0 && plan.member.type !== undefined) return transformRows(plan, value, frame);
+    if (next.perRow && awaitsVerdicts(value, plan.valuePlan, frame))
+      return afterVerdicts(frame, transformAndWrite, plan, value, frame, step);
     return transformAndWrite(plan, transform(next, value, plan, frame), frame, step + 1);
   }
   if (value === undefined) return writeAbsent(plan, frame);
@@ -37,6 +40,22 @@ export function transformAndWrite(plan: MemberPlan, value: unknown, frame: Frame
     if (!plan.member.column && !plan.relation) abandonInside(value);
     throw error;
   }
+}
+
+/** Runs the first transform of a member that may hold rows. It gets only those that are visible. */
+function transformRows(plan: MemberPlan, held: unknown, frame: Frame): Written {
+  const { valuePlan, transforms } = plan;
+  const { run } = frame;
+  const mayBeHidden = (row: unknown): boolean => isObject(row) && verdictOn(row, run.viewer) !== true;
+  const needsJudging =
+    run.call.planner.world.models.declaresVisible() &&
+    (isList(held) ? held.some(mayBeHidden) : mayBeHidden(held));
+  if (needsJudging && awaitsVerdicts(held, valuePlan, frame))
+    return afterVerdicts(frame, transformRows, plan, held, frame);
+  const rows = needsJudging ? onlyVisible(held, valuePlan, frame) : held;
+  if (rows === SKIP) return undefined;
+  noteTransformInput(run, rows, valuePlan);
+  return transformAndWrite(plan, transform(transforms[0] as TransformStep, rows, plan, frame), frame, 1);
 }
 
 function awaitAndWrite(plan: MemberPlan, value: PromiseLike<unknown>, frame: Frame, step: number): Written {

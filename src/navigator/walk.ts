@@ -31,7 +31,7 @@ export async function walkAsync(
 ): Promise<Json> {
   run.awaits = true;
   run.loader = loader;
-  run.viewer = loader?.viewer;
+  run.verdicts ??= loader?.verdicts;
   run.loads = loads;
   try {
     const started = start(run, value);

@@ -12,6 +12,7 @@ import { countObject } from '../runtime/limits';
 import { nearestObjectFrame } from '../runtime/relations/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdict } from './defer-verdict';
 import { writeKeyed } from './write-keyed';
 
 // Strict mode's guard against plain copies of entities, such as `{ ...user, token }`.
@@ -47,6 +48,8 @@ export function writeCopy(
       nesting + 1,
     ),
   );
+  if (frames.filter(awaitsVerdict).length > 0)
+    return afterVerdicts(parent, writeCopy, copy, models, valuePlan, parent, nesting);
   if (!frames.every(passesClassGuards)) return undefined;
   const judge = memberJudge(copy, frames);
 

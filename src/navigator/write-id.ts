@@ -12,6 +12,7 @@ import { checkNesting, countObject } from '../runtime/limits';
 import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdict } from './defer-verdict';
 
 /** Writes an object as an id (`5`) or a reference (`{ id: 5 }`), unless the rules of its class drop it. */
 export function writeAsId(
@@ -32,6 +33,8 @@ export function writeAsId(
     parent,
     nesting + 1,
   );
+  if (awaitsVerdict(frame))
+    return afterVerdicts(frame, writeAsId, form, source, model, valuePlan, parent, nesting);
   return passesClassGuards(frame) ? writeKeptAsId(form, idPlan, frame) : undefined;
 }
 

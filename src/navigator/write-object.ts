@@ -11,6 +11,7 @@ import type { Frame, ObjectFrame } from '../runtime/run';
 import { noteTransformInput } from '../runtime/memory/transform-inputs';
 import { onFreshStack } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdict } from './defer-verdict';
 import { finishObject, writeOwnProperties } from './finish-object';
 import { runPreHooks } from './hooks';
 import { loadRelationsForToJson } from './load-for-to-json';
@@ -31,6 +32,8 @@ export function writeObject(
   nesting: number,
 ): Written {
   const frame = objectFrame(plan, object, source, valuePlan, parent, nesting + 1);
+  if (awaitsVerdict(frame))
+    return afterVerdicts(frame, writeObject, plan, object, source, valuePlan, parent, nesting);
   if (!passesClassGuards(frame)) return undefined;
   return plan.handler ? writeByHandler(plan.handler, frame, parent) : writeAsUsual(frame, parent);
 }

@@ -13,6 +13,7 @@ import { peekRelation, relationOwnerOf } from '../runtime/relations/relation-own
 import type { Frame, ObjectFrame } from '../runtime/run';
 import { whenResolved, whenWritten } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
+import { afterVerdicts, awaitsVerdict } from './defer-verdict';
 import { finishObject, writeProperties } from './finish-object';
 import { mapOutput } from './finished-output';
 import { refuseLateLoad } from './load-for-to-json';
@@ -134,6 +135,8 @@ function writeDataOfRow(
         : whole;
     return whenWritten(run, run.engine.writeValue(row, valuePlan, parent, nesting), keepGiven);
   }
+  if (awaitsVerdict(frame))
+    return afterVerdicts(frame, writeDataOfRow, data, row, valuePlan, parent, nesting);
   if (!passesClassGuards(frame)) return undefined;
   if (isAncestor(row, parent)) return writeCycle(frame);
   countObject(frame.nesting, valuePlan, parent);

@@ -3,6 +3,7 @@ import { DefinitionError } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { membersWithTag } from './class-transformer/discriminator';
 import { copyKeyPlanner } from './copies/plain-copies';
+import { rowsGotBy } from './loading/reads';
 import { duplicateKey } from './mistakes';
 import type { Decision, Layout, MemberPlan, ObjectPlan, Scope } from './plan';
 import { hooksOf } from './plan-hooks';
@@ -38,22 +39,26 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
     layout === 'members'
       ? model.open && model.policy !== 'all' && writesFullObject && !viewCase
       : layout !== 'step';
-  const { registry } = scope.planner.world;
+  const { registry, models } = scope.planner.world;
   const hooks = writesFullObject ? hooksOf(model, scope) : { preHooks: [], postHooks: [] };
   const inlined = new Map(
     members.flatMap((each) => (each.inlinePrefix === undefined ? [] : [[each.key, each]])),
   );
   const sortsKeys = model.alphabetical && (showsOwnProperties || inlined.size > 0);
   const needsFinish = inlined.size > 0 || sortsKeys || hooks.postHooks.length > 0;
+  const handler =
+    writesFullObject && !(viewCase && !viewCase.viaNamedView)
+      ? registry.handlerAt(model.class?.prototype)
+      : undefined;
+  const hasCallbacks = handler !== undefined || hooks.preHooks.length + hooks.postHooks.length > 0;
   return Object.freeze({
     ...{ index, model, scope, layout, decisions, members, inlined },
     ...classRulesOf(model, scope, viewCase?.case),
     loads: layout === 'members' || layout === 'step',
     planOwnProperty: showsOwnProperties ? ownPropertyPlanner(model, scope, layout) : undefined,
-    handler:
-      writesFullObject && !(viewCase && !viewCase.viaNamedView)
-        ? registry.handlerAt(model.class?.prototype)
-        : undefined,
+    handler,
+    looksAhead:
+      models.declaresVisible() && (hasCallbacks || members.some((each) => rowsGotBy(each) !== 'none')),
     ...hooks,
     hookReads: writesFullObject
       ? declaredColumns([...model.hookReads.values()].flat(), model, scope)

@@ -1,5 +1,6 @@
 import type { Compute, Condition, Context, ExclusionStrategy, Transformer } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
+import type { Where } from '../decorators/subset-rule';
 import type { DepthExclusionStrategy } from '../exclusion/depth-exclusion-strategy';
 import type { FieldsExclusionStrategy } from '../exclusion/fields-exclusion-strategy';
 import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-strategy';
@@ -24,6 +25,8 @@ export interface ObjectPlan {
   readonly guards: readonly Guard[];
   /** Whether there is a veto or a guard. */
   readonly mayDrop: boolean;
+  /** A callback could give rows under `@Visible` to `context.serialize`, so those that the object holds are judged first. */
+  readonly looksAhead: boolean;
   readonly layout: Layout;
   /** Whether missing relations may be loaded. What `toJSON` or a transformer gave is taken as it is. */
   readonly loads: boolean;
@@ -77,6 +80,19 @@ export interface RequiredColumn {
   readonly mayBeUndefined: boolean;
 }
 
+/** One `@Visible`. The query of a row that the library fetched has answered it. `test` or the database judges any other. */
+export interface VisibleGuard {
+  readonly kind: 'visible';
+  /** The class that the row is judged as. */
+  readonly model: ClassModel;
+  /** False for the rule of another class that the object may be, or came from. The object's query has not applied that. */
+  readonly isOwn: boolean;
+  readonly where: Where;
+  readonly test: Condition | undefined;
+  readonly reads: readonly string[] | undefined;
+  readonly columns: RequiredColumns | undefined;
+}
+
 /** A rule that is checked for each object, such as `@Exclude({ if })`. A rule that needs no object is a veto. */
 export type Guard =
   /** A `select: false` column was not fetched just because a callback reads it. */
@@ -88,8 +104,7 @@ export type Guard =
       readonly reads: readonly string[] | undefined;
       readonly columns: RequiredColumns | undefined;
     }
-  /** `@Visible`. For a row that the library fetched, the database has answered. `test` judges any other. */
-  | { readonly kind: 'visible'; readonly test: Condition; readonly columns: RequiredColumns | undefined }
+  | VisibleGuard
   /** Passes if a transformer made this value itself, rather than copying an entity's undeclared own property. */
   | { readonly kind: 'madeByTransform'; readonly key: string }
   /** Passes unless the `toJSON` of the entity that a transformer was given leaves out or changes this key. */

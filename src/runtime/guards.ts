@@ -1,15 +1,16 @@
 import type { ExclusionStrategy } from '../contract/context';
-import { type Dictionary, isObject } from '../contract/objects';
+import { type Dictionary, isList, isObject } from '../contract/objects';
+import { SKIP } from '../contract/types';
 import type { MemberModel } from '../metadata/model';
 import { originalOf, standInFor } from '../metadata/stand-in';
 import { wasFetchedForReads } from '../orm/rows/partial-row';
-import { verdictOn } from '../orm/rows/visible-marks';
-import type { Guard, MemberPlan, ObjectPlan, ValuePlan } from '../plan/plan';
+import type { Guard, MemberPlan, ObjectPlan, ValuePlan, VisibleGuard } from '../plan/plan';
 import { ask, truthOf } from '../plan/visibility/strategies';
 import { nameOfCallback, runCallback } from './callback-errors';
 import { objectFrame } from './frame';
 import { requireColumns, requireForGuard } from './require-columns';
 import type { Frame, ObjectFrame } from './run';
+import { judgementOf, lacksVerdict } from './visible-rule';
 
 /** Whether the object is shown at all. A class-level `@Exclude({ if })` or a strategy may drop it. */
 export function passesClassGuards(frame: ObjectFrame): boolean {
@@ -39,7 +40,7 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
       return answerOf(answer, frame, member) === guard.showsIf;
     }
     case 'visible':
-      return verdictOn(originalOf(object), run.viewer) ?? passesVisibleRule(guard, frame);
+      return passesVisibleRule(guard, frame as ObjectFrame);
     case 'notOnlyForReads':
       return !wasFetchedForReads(originalOf(object));
     case 'madeByTransform':
@@ -56,8 +57,11 @@ export function askGuard(guard: Guard, frame: Frame, member: MemberModel | undef
   }
 }
 
-/** Judges a row that the user loaded. The rule gets the call's groups, as its `where` does, so that the two agree. */
-function passesVisibleRule({ test, columns }: Extract<Guard, { kind: 'visible' }>, frame: Frame): boolean {
+/** The rule's `if` gets the call's groups, as its `where` does, so that the two agree. */
+function passesVisibleRule(guard: VisibleGuard, frame: ObjectFrame): boolean {
+  const { test, columns } = guard;
+  const judgement = judgementOf(guard, frame);
+  if (judgement !== 'if' || !test) return judgement === true;
   if (columns) requireColumns(columns, frame, undefined, 'The @Visible of');
   const { groups } = frame.run.call.planner.root.scope.groups;
   const context =
@@ -81,11 +85,33 @@ export function answerOf(answer: unknown, frame: Frame, member: MemberModel | un
 
 /** False only for an object that the rules of its class drop, such as a draft under `@Exclude({ if })`. */
 export function isKept(value: unknown, valuePlan: ValuePlan, parent: Frame): boolean {
-  const plan = classGuardPlanOf(value, valuePlan, parent);
-  if (!plan?.mayDrop) return true;
-  return passesClassGuards(
-    objectFrame(plan, standInFor(value as Dictionary, plan.model), value, valuePlan, parent, parent.nesting),
-  );
+  const frame = guardFrameOf(value, valuePlan, parent);
+  return !frame || passesClassGuards(frame);
+}
+
+/** One row or a list, without what `@Visible` hides. A single row that is hidden becomes `SKIP`. */
+export function onlyVisible(rows: unknown, valuePlan: ValuePlan, parent: Frame): unknown {
+  const isVisible = (row: unknown): boolean => {
+    const frame = guardFrameOf(row, valuePlan, parent);
+    return (
+      !frame ||
+      frame.plan.guards.every((guard) => guard.kind !== 'visible' || passesVisibleRule(guard, frame))
+    );
+  };
+  if (!isList(rows)) return isVisible(rows) ? rows : SKIP;
+  const visible = rows.filter(isVisible);
+  return visible.length === rows.length ? rows : visible;
+}
+
+/** Whether the database has yet to judge this row, or some of this list. The next `Verdicts.ask` includes them all. */
+export function rowsLackVerdicts(rows: unknown, valuePlan: ValuePlan, parent: Frame): boolean {
+  if (!parent.run.verdicts) return false;
+  let lacks = false;
+  for (const row of isList(rows) ? rows : [rows]) {
+    const frame = guardFrameOf(row, valuePlan, parent);
+    if (frame && lacksVerdict(frame)) lacks = true;
+  }
+  return lacks;
 }
 
 /**
@@ -104,6 +130,20 @@ export function keptItems(
   const kept: unknown[] = [];
   for (const item of items) if (isKept(item, valuePlan, parent) && kept.push(item) >= enough) break;
   return kept;
+}
+
+/** A frame for asking the class guards of a value, if it has any. */
+function guardFrameOf(value: unknown, valuePlan: ValuePlan, parent: Frame): ObjectFrame | undefined {
+  const plan = classGuardPlanOf(value, valuePlan, parent);
+  if (!plan?.mayDrop) return undefined;
+  return objectFrame(
+    plan,
+    standInFor(value as Dictionary, plan.model),
+    value,
+    valuePlan,
+    parent,
+    parent.nesting,
+  );
 }
 
 /** A plan with the class guards of the value. The id plan has them too, and is cheaper to make than the full one. */

@@ -15,6 +15,8 @@ import { LoadedRelations, type Loader } from './relations/loaded-relations';
 import { PlainRowClasses } from './memory/plain-row-classes';
 import type { SeenKeys } from './memory/seen-keys';
 import type { TransformInputs } from './memory/transform-inputs';
+import { RowRulesOfCall } from './relations/row-rules';
+import type { Verdicts } from './relations/verdicts';
 
 /** One call, with its options resolved. It never changes, so calls with the same options can share it. */
 export interface Call {
@@ -91,8 +93,8 @@ export class Run {
   awaits = false;
   /** Absent in a synchronous call. */
   loader: Loader | undefined = undefined;
-  /** Stands for the caller whose queries have applied `@Visible`. Absent in a synchronous call. */
-  viewer: Viewer | undefined = undefined;
+  /** What the database has said under `@Visible` of the rows that the user loaded. Absent in a synchronous call. */
+  verdicts: Verdicts | undefined = undefined;
   /** Whether a query has been put in the order of `sort`. */
   isSorted = false;
   /** Whether missing relations are loaded. Under `load: false` the loader only runs query builders. */
@@ -108,6 +110,7 @@ export class Run {
   written: WeakMap<object, 'root' | 'part'> | undefined = undefined;
   /** Absent until an entity is given to a transform or a handler. */
   transformInputs: TransformInputs | undefined = undefined;
+  private ownRowRules: RowRulesOfCall | undefined = undefined;
   private shared: SharedParts | undefined = undefined;
 
   /** @param outer The run whose callback called `context.serialize`. */
@@ -121,7 +124,16 @@ export class Run {
     this.objectsLeft = outer?.objectsLeft ?? call.limits.objects;
     if (outer) this.shared = outer.parts;
     // What the database said of a row holds only for the data that it was asked with.
-    if (outer && outer.call.data === call.data) this.viewer = outer.viewer;
+    if (outer && outer.call.data === call.data) this.verdicts = outer.verdicts;
+  }
+
+  /** Stands for the caller whose queries have applied `@Visible`. Absent in a synchronous call. */
+  get viewer(): Viewer | undefined {
+    return this.verdicts?.rules.viewer;
+  }
+
+  get rowRules(): RowRulesOfCall {
+    return this.verdicts?.rules ?? (this.ownRowRules ??= new RowRulesOfCall(this.call));
   }
 
   get plainRowClasses(): PlainRowClasses {

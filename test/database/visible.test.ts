@@ -315,8 +315,12 @@ describe('a request body', () => {
   });
 });
 
-it('needs both forms of the rule', () => {
-  @Visible({ where: {} })
+it.each([
+  [{ if: () => true }, /needs a "where"/],
+  [{ where: {}, reads: [] }, /there is no "if"/],
+  [{ where: {} }, /needs an "if" here, since the class is no entity/],
+])('refuses the rule %j, which cannot work', (rule, message) => {
+  @Visible(rule)
   class Half {}
-  expect(() => serializer.serialize(new Half())).toThrow(/needs both forms/);
+  expect(() => serializer.serialize(new Half())).toThrow(message);
 });

@@ -45,6 +45,14 @@ class Note {
 }
 
 @Entity()
+@ours.Visible({ where: ({ data }) => ({ team: data.team }) })
+class Draft {
+  @PrimaryColumn('int') id;
+  @Column('int') team;
+  @Column('text') wording;
+}
+
+@Entity()
 class Folder {
   @PrimaryColumn('int') id;
   @Column('text') title;
@@ -60,15 +68,16 @@ class Folder {
   @ManyToOne(() => Person) @ours.Expose() author;
   @ManyToOne(() => Bank) bank;
   @ManyToOne(() => Note) @ours.Expose() pinned;
+  @ManyToOne(() => Draft) @ours.Expose() draft;
   @OneToMany(() => Note, (note) => note.folder) @ours.Expose() notes;
   @RelationId((folder) => folder.notes) noteIds;
 }
 
 const SECRET_COLUMNS = ['hash', 'ourMask', 'theirMask', 'accessor', 'token', 'memo'];
-const RELATIONS = ['owner', 'payer', 'reviewer', 'author', 'bank', 'pinned', 'notes'];
+const RELATIONS = ['owner', 'payer', 'reviewer', 'author', 'bank', 'pinned', 'draft', 'notes'];
 const OPTIONAL = [...SECRET_COLUMNS, ...RELATIONS, 'noteIds'];
 
-const { dataSource, manager, insert } = useDatabase([Person, Bank, Note, Folder]);
+const { dataSource, manager, insert } = useDatabase([Person, Bank, Note, Draft, Folder]);
 
 /** Folder 1 has an anonymous author, and folder 2 a named one. Each has a note of team 1, and one of another team. */
 beforeAll(async () => {
@@ -78,6 +87,7 @@ beforeAll(async () => {
     { id: 3, name: SECRET_TEXT, anon: false },
   ]);
   await insert(Bank, [{ id: 1, name: SECRET_TEXT }]);
+  await insert(Draft, [{ id: SECRET_ID, team: 2, wording: SECRET_TEXT }]);
   const secrets = Object.fromEntries(SECRET_COLUMNS.map((name) => [name, SECRET_TEXT]));
   const related = { owner: { id: 3 }, payer: { id: 3 }, reviewer: { id: 3 }, bank: { id: 1 } };
   for (const id of [1, 2]) {
@@ -87,7 +97,7 @@ beforeAll(async () => {
       { id, team: 1, text: 'n', signature: id === 1 ? SECRET_TEXT : 's', folder: { id } },
       { id: hiddenId, team: 2, text: SECRET_TEXT, signature: SECRET_TEXT, folder: { id } },
     ]);
-    await manager.update(Folder, id, { pinned: { id: hiddenId } });
+    await manager.update(Folder, id, { pinned: { id: hiddenId }, draft: { id: SECRET_ID } });
   }
 });
 
@@ -178,7 +188,10 @@ holds(
       dtoOf(dto, carrier === 'filled' ? [...left, 'hash'] : left),
     );
     const serializer = serializerOf(compile);
-    for (const output of [serializer.serialize(value, how), await serializer.serializeAsync(value, how)]) {
+    const outputs = [await serializer.serializeAsync(value, how)];
+    // Only the database can judge a draft.
+    if (!loaded.includes('draft')) outputs.push(serializer.serialize(value, how));
+    for (const output of outputs) {
       expectNoSecret(output);
       expect(output.inner ?? output).toMatchObject({ id: 1, title: 't' });
     }

@@ -13,7 +13,8 @@ import { AsId, Exclude, ReadOnly, Type, Visible, Writable } from 'typeorm-serial
 
 // One model in which the features of input meet. Whatever is named `secret` or `approved` is closed.
 
-@Visible({ where: { hidden: 0 }, if: (row) => row.hidden === 0, reads: ['hidden'] })
+const unlessHidden = { where: { hidden: 0 }, if: (row) => row.hidden === 0, reads: ['hidden'] };
+
 class Row {
   @Column('int', { default: 0 }) @ReadOnly() hidden;
   @Column('text', { default: 'initial' }) @Exclude() secret;
@@ -36,11 +37,13 @@ class Address {
 }
 
 @Entity()
+@Visible(unlessHidden)
 export class Label extends Row {
   @PrimaryGeneratedColumn() id;
 }
 
 @Entity()
+@Visible(unlessHidden)
 export class Task extends Row {
   @PrimaryGeneratedColumn() id;
   @Column('text', { default: '' }) @Writable() title;
@@ -52,6 +55,7 @@ export class Task extends Row {
 
 @Entity()
 @Writable()
+@Visible({ where: unlessHidden.where })
 export class Lane extends Row {
   @PrimaryColumn('int') boardId;
   @PrimaryColumn('int') id;

@@ -67,7 +67,7 @@ class Topic extends Row {
   @Related('memos', { order: { score: 'ASC' }, take: 1 }) firstMemo;
 }
 @Entity()
-@Visible(unlessHidden)
+@Visible({ where: unlessHidden.where })
 class Answer extends Row {
   @ManyToOne(() => Topic, (topic) => topic.answers) @Exclude() topic;
 }
@@ -100,7 +100,15 @@ const hiddenData = fc.record({ tables, values: fc.array(small, { minLength: 5, m
 const names = (...choices) =>
   fc.oneof(fc.constant(undefined), fc.shuffledSubarray(choices, { minLength: 1, maxLength: 2 }));
 const calls = fc.record({
-  method: fc.constantFrom('findAndCount', 'findOne', 'builder', 'joined', 'stream', 'entities'),
+  method: fc.constantFrom(
+    'findAndCount',
+    'findOne',
+    'builder',
+    'joined',
+    'stream',
+    'entities',
+    'joinedEntities',
+  ),
   serializer: fc.nat(1),
   view: fc.constantFrom(undefined, undefined, summary),
   take: fc.integer({ min: 1, max: 4 }),
@@ -172,6 +180,14 @@ async function answerOf({ method, serializer: index, take, skip, sort, ...option
         unsorted,
       ),
     stream: () => text(serializer.stream(query, { ...how, batchSize: 2 })),
+    joinedEntities: async () =>
+      serializer.serializeAsync(
+        await manager.find(Topic, {
+          relations: { answers: true, labels: true },
+          order: { id: 'ASC', answers: { id: 'ASC' }, labels: { id: 'ASC' } },
+        }),
+        unsorted,
+      ),
     entities: async () =>
       serializer.serializeAsync(await manager.find(Topic, { order: { id: 'ASC' } }), unsorted),
   };

@@ -4,6 +4,7 @@ import { Run } from '../../runtime/run';
 import type { Options } from '../options/read-options';
 import { optionsOf, OUTSIDE_RESULT } from '../options/read-options';
 import type { Setup } from '../setup';
+import { loaderOf } from './run-async';
 
 // A route's options describe its result. Anything else that it sends, such as the body of an exception, is
 // written "aside": for the same reader, but with no shape and no loading.
@@ -32,6 +33,8 @@ export async function writeOutsideResult(
   how: unknown,
 ): Promise<Json | undefined> {
   const call = setup.resolve(optionsOutsideResult(how), 'serializeAsync');
-  const written = await walkAsync(new Run({ ...call, checkPaths: undefined }), { value }, undefined, false);
+  const run = new Run({ ...call, checkPaths: undefined });
+  run.verdicts = loaderOf(call).verdicts;
+  const written = await walkAsync(run, { value }, undefined, false);
   return (written as { value?: Json }).value;
 }

@@ -18,8 +18,11 @@ import type { Mask, Scope, ValuePlan } from '../../plan/plan';
 import { masksLost, masksOf } from '../../plan/visibility/masks';
 import { objectFrame, rootFrame } from '../../runtime/frame';
 import { passesClassGuards } from '../../runtime/guards';
+import { holdsUnjudgedRows } from '../../runtime/look-ahead';
 import { Run } from '../../runtime/run';
-import type { Call, Frame, ObjectFrame } from '../../runtime/run';
+import type { Frame, ObjectFrame } from '../../runtime/run';
+import type { ResolvedCall } from '../options/calls';
+import { loaderOf } from './run-async';
 
 /** Where a value of the entity lies. */
 interface Place {
@@ -31,13 +34,22 @@ interface Place {
   readonly sharedType?: ClassModel;
 }
 
+/** The run for `stripHidden`. That cannot wait, so the database judges the rows in the value first, where it has to. */
+export async function runForStripping(value: object, call: ResolvedCall): Promise<Run> {
+  const run = new Run(call);
+  if (!call.planner.world.models.declaresVisible()) return run;
+  run.verdicts = loaderOf(call).verdicts;
+  if (holdsUnjudgedRows(value, undefined, rootFrame(run))) await run.verdicts.ask();
+  return run;
+}
+
 /**
  * `plainToInstance(UserDto, user)` copies values without applying the entity's rules. This walks the DTO and the
  * entity side by side, and deletes from the DTO what those rules hide or mask, at every depth.
  * @returns False if the rules drop the whole object.
  */
-export function stripHidden(dto: object, source: object, call: Call): boolean {
-  const { root, world } = call.planner;
+export function stripHidden(dto: object, source: object, run: Run): boolean {
+  const { root, world } = run.call.planner;
   const seen = new Set<object>();
 
   /** False if `made` has to go as a whole. */
@@ -112,7 +124,7 @@ export function stripHidden(dto: object, source: object, call: Call): boolean {
     return true;
   };
 
-  return strip(dto, source, { valuePlan: root, parent: rootFrame(new Run(call)), isNarrowed: false });
+  return strip(dto, source, { valuePlan: root, parent: rootFrame(run), isNarrowed: false });
 }
 
 /** The source as each class whose rules it follows at this place. */

@@ -2,7 +2,7 @@ import { isObject, isPlainObject, isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { idPlansOf } from '../../plan/visibility/ids';
-import { isKept } from '../../runtime/guards';
+import { isKept, rowsLackVerdicts } from '../../runtime/guards';
 import { requestForWhole } from '../../runtime/relations/load-requests';
 import { isRawId } from '../../runtime/relations/raw-ids';
 import { peekRelation, relationOwnerOf } from '../../runtime/relations/relation-owner';
@@ -21,12 +21,14 @@ import { idInForeignKey, isSameId, updatesRows } from './nested-rows';
  */
 export function currentRows(draft: Draft, field: InputField, value: unknown, pass: InputPass): unknown {
   const { answers } = pass;
-  const held = loadedValueOf(draft, field);
+  const loaded = loadedValueOf(draft, field);
   const { member } = field;
   const { mapped } = member;
-  if (!mapped || (held !== undefined && !isRawId(held, member, draft.frame.run))) return held;
+  if (!mapped || (loaded !== undefined && !isRawId(loaded, member, draft.frame.run))) return loaded;
 
   if (mapped.many && mayHideRows(field)) return rowsThatMayBeHidden(draft, field, pass);
+  // A rule cannot judge a bare id, so the relation counts as not loaded.
+  const held = mayHideRows(field) ? undefined : loaded;
   if (takesOnlyCurrentRows(member)) return answers.isAsync ? storedRows(draft, field, pass) : held;
   const mayUpdate = held === undefined && updatesRows(field) && [value].flat().some(isPlainObject);
   return mayUpdate ? rowsToUpdate(draft, field, pass) : held;
@@ -34,7 +36,7 @@ export function currentRows(draft: Draft, field: InputField, value: unknown, pas
 
 /**
  * Whether a to-one relation holds a row that the client cannot see, and so cannot have meant to remove with `null`.
- * It is also true, for this pass, while that row is being loaded.
+ * It is also true, for this pass, while that row is being loaded or judged.
  */
 export function holdsHiddenRow(draft: Draft, field: InputField, pass: InputPass): boolean {
   const { member } = field;
@@ -43,7 +45,8 @@ export function holdsHiddenRow(draft: Draft, field: InputField, pass: InputPass)
   if (row === undefined && idInForeignKey(field, draft) === null) return false;
   if (row === undefined || isRawId(row, member, draft.frame.run))
     row = rowsThatMayBeHidden(draft, field, pass);
-  return row === NOT_YET || (isObject(row) && !isVisible(row, field, draft.frame));
+  if (row === NOT_YET || awaitsVerdicts(row, field, draft)) return true;
+  return isObject(row) && !isVisible(row, field, draft.frame);
 }
 
 /** Whether a foreign key column belongs to a relation that holds a row which the client cannot see. */
@@ -101,6 +104,11 @@ function storedRows({ frame }: Draft, field: InputField, { answers, fetched }: I
 export function loadedValueOf({ frame }: Draft, { member }: InputField): unknown {
   const held = peekRelation(relationOwnerOf(frame), member);
   return isThenable(held) ? undefined : held;
+}
+
+/** Whether the database has yet to say which of these rows are visible. The next pass then knows. */
+export function awaitsVerdicts(rows: unknown, field: InputField, { frame }: Draft): boolean {
+  return rowsLackVerdicts(rows, field.valuePlan(), frame);
 }
 
 /** Whether the rules of a row's class let this call see it. */

@@ -9,7 +9,14 @@ import { within } from '../input-pass';
 import { takesNull, type InputField } from '../input-plan';
 import { Fault, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
-import { currentRows, holdsHiddenRow, isVisible, loadedValueOf, rowsWithDeleted } from './current-rows';
+import {
+  awaitsVerdicts,
+  currentRows,
+  holdsHiddenRow,
+  isVisible,
+  loadedValueOf,
+  rowsWithDeleted,
+} from './current-rows';
 import { isSoftDeletable } from './fetched-rows';
 import { askFromId } from './from-id';
 import type { PrimaryKey } from './ids';
@@ -43,7 +50,7 @@ export interface RelationTask {
 
 export function readRelation(task: RelationTask, value: unknown, at: InputPath): void {
   const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.pass);
-  if (held !== NOT_YET)
+  if (held !== NOT_YET && !awaitsVerdicts(held, task.field, task.draft))
     new RelationInput(task.draft, task.field, task.pass, task.readRow, held).read(value, at);
 }
 

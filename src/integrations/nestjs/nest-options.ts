@@ -1,6 +1,6 @@
 import type { ClassSerializerContextOptions, ClassSerializerInterceptorOptions } from '@nestjs/common';
 import { classToPlain, plainToInstance } from 'class-transformer';
-import { stripHidden } from '../../calls/methods/strip-hidden';
+import { runForStripping, stripHidden } from '../../calls/methods/strip-hidden';
 import { CLASS_TRANSFORMER_OPTIONS } from '../../calls/options/read-options';
 import type { Options } from '../../calls/options/read-options';
 import { identityOf } from '../../contract/memo';
@@ -12,6 +12,7 @@ import { invalidOption } from '../../errors/serializer-error';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
 import { isBuilder } from '../../orm/typeorm/builder';
 import { withoutHiddenKeys } from '../../plan/class-transformer/hiding';
+import type { Run } from '../../runtime/run';
 import { type Serializer, setupOf } from '../../serializer';
 
 /** Where Nest's `@SerializeOptions` keeps its argument. */
@@ -19,17 +20,25 @@ export const SERIALIZE_OPTIONS = 'class_serializer:options';
 
 /**
  * Writes the response of a route without `@Serialize` as Nest's `ClassSerializerInterceptor` would. It shows no
- * more fields than that, and sends no query.
+ * more fields than that, and loads nothing.
  */
-export function writeAsNestDid(
+export async function writeAsNestDid(
   response: unknown,
   options: ClassSerializerContextOptions,
   serializer: Serializer,
 ): Promise<unknown> {
   checkSupport(options);
   const ours = optionsOf(options);
+  const { type, groups, version } = options;
+  const run =
+    type && isObject(response)
+      ? await runForStripping(
+          response,
+          setupOf(serializer).resolve(optionsOf({ groups, version }), 'serializeAsync'),
+        )
+      : undefined;
   const convert = (item: unknown): unknown =>
-    withoutHiddenKeys(asType(item, options, serializer), ours[CLASS_TRANSFORMER_OPTIONS]);
+    withoutHiddenKeys(run ? asType(item, options, run) : item, ours[CLASS_TRANSFORMER_OPTIONS]);
   return serializer.serializeAsync(isList(response) ? response.map(convert) : convert(response), {
     ...ours,
     ...(options.enableCircularCheck && { onCycle: 'omit' }),
@@ -98,14 +107,13 @@ function keyOf(value: unknown): unknown {
  * Applies the `type` of `@SerializeOptions`. Like Nest, it first converts the value to that class, whose decorators
  * may hide or change members. It then removes what the value's original class hides.
  */
-function asType(source: unknown, options: ClassSerializerContextOptions, serializer: Serializer): unknown {
-  const { type, groups, version } = options;
+function asType(source: unknown, options: ClassSerializerContextOptions, run: Run): unknown {
+  const { type } = options;
   if (!type || !isObject(source) || source instanceof type) return source;
   if (isBuilder(source))
     throw invalidOption(
       'The type of @SerializeOptions cannot be applied to a query builder. Use @Serialize({ type }).',
     );
   const instance = plainToInstance(type, source, options) as object;
-  const call = setupOf(serializer).resolve(optionsOf({ groups, version }), 'serializeAsync');
-  return stripHidden(instance, source, call) ? instance : SKIP;
+  return stripHidden(instance, source, run) ? instance : SKIP;
 }

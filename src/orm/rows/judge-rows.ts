@@ -10,23 +10,25 @@ import { markRow } from './visible-marks';
 
 /**
  * Asks the database which of these rows of a class match its `@Visible`, and marks each. One that is not stored is
- * hidden, and one that lacks its key gets no mark.
+ * hidden. One that lacks its key is hidden too, unless it is known to be stored: that one gets no mark.
+ * @param areStored A query has just given them, so a rule that every row passes needs no other.
  */
 export async function judgeRows(
   rows: readonly object[],
   metadata: EntityMetadata,
   viewer: Viewer,
   connection: Connection,
+  areStored: boolean,
 ): Promise<void> {
   const visible = source(mainTableOf(metadata), viewer, true);
-  if (visible.rule === ALWAYS) return rows.forEach((row) => markRow(row, viewer, true));
+  if (areStored && visible.rule === ALWAYS) return rows.forEach((row) => markRow(row, viewer, true));
   const columns = metadata.primaryColumns;
-  if (columns.length === 0) return;
 
   const byKey = new Map<string, { key: StoredKey; rows: object[] }>();
   for (const row of rows) {
-    const key = primaryKeyOf(row, metadata);
+    const key = columns.length > 0 ? primaryKeyOf(row, metadata) : undefined;
     if (key) remember(byKey, textOfKey(key, columns), () => ({ key, rows: [] })).rows.push(row);
+    else if (!areStored) markRow(row, viewer, false);
   }
   for (const chunk of chunksOf([...byKey.values()], columns)) {
     const keys = chunk.map(({ key }) => key);

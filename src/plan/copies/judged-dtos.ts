@@ -1,7 +1,7 @@
 import { identityOf, remember } from '../../contract/memo';
 import type { ConditionRule } from '../../decorators/rules';
 import type { ClassModel, MemberModel } from '../../metadata/model';
-import { originalCallbackOf } from './stand-in-callbacks';
+import { identityOfRule } from './stand-in-callbacks';
 
 // Under Nest's `type`, an entity's conditions are asked about the entity itself, and what they hide is deleted from the
 // DTO. They must not be asked again about the DTO, which lacks the hidden columns that they read, such as a tenant.
@@ -55,6 +55,6 @@ function unasked<Rule extends ConditionRule, List extends string>(
   owners: readonly Record<List, readonly ConditionRule[]>[],
   list: List,
 ): Rule[] {
-  const asked = owners.flatMap((owner) => owner[list]).map((rule) => originalCallbackOf(rule.if));
-  return rules.filter((rule) => !rule.if || !asked.includes(originalCallbackOf(rule.if)));
+  const asked = owners.flatMap((owner) => owner[list]).map(identityOfRule);
+  return rules.filter((rule) => identityOfRule(rule) === undefined || !asked.includes(identityOfRule(rule)));
 }

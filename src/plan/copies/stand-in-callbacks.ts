@@ -50,6 +50,11 @@ export function originalCallbackOf(callback: unknown): unknown {
   return typeof callback === 'function' ? (originals.get(callback) ?? callback) : callback;
 }
 
+/** What two classes share if they have the same rule: its `if`, or for a `@Visible` without one its `where`. */
+export function identityOfRule(rule: ConditionRule & { readonly where?: unknown }): unknown {
+  return originalCallbackOf(rule.if) ?? rule.where;
+}
+
 function sourceOn(source: Source, standIn: (object: unknown) => Dictionary): Source {
   switch (source.kind) {
     case 'getter':

@@ -69,7 +69,7 @@ export function lacksReadsReason(callback: string): string {
 }
 
 /** The callbacks of a relation or a count run once its query has come back, and a batch after all queries. */
-function rowsGotBy({
+export function rowsGotBy({
   member,
   needs,
   relation,
@@ -196,6 +196,8 @@ class ReadsCollector {
   }
 
   private addGuard(guard: Guard, member: MemberModel | undefined): void {
+    if (guard.kind === 'visible' && !guard.isOwn && guard.test)
+      return this.addGuard({ ...guard, kind: 'condition', test: guard.test, showsIf: true }, member);
     if (guard.kind !== 'condition' && guard.kind !== 'strategy') return;
     const strategy = guard.kind === 'strategy' && this.plan.scope.planner.strategies[guard.index];
     const name = strategy

@@ -5,10 +5,10 @@ import type { Target } from '../../orm/mapping/target';
 import { ResultMarks } from './result-marks';
 
 /**
- * The two leaks that only strict mode closes: a plain copy such as `{ ...user }`, which has lost its class's rules,
- * and a condition that is asked about an entity whose columns were not all selected.
+ * The leaks that only strict mode closes: a plain copy such as `{ ...user }`, which has lost its class's rules,
+ * and a condition that is asked about an entity whose columns were not all selected, or that lacks a relation.
  */
-export type Leak = 'copy' | 'partial entity';
+export type Leak = 'copy' | 'partial entity' | 'unloaded relation';
 
 /** The setting `strict` of one serializer, and what it has to remember. */
 export class StrictMode {

@@ -1,8 +1,8 @@
-import type { ConditionRule } from '../../decorators/rules';
+import type { ConditionRule, VisibleRule } from '../../decorators/rules';
 import type { ClassModel } from '../../metadata/model';
 import { routeOptionsVeto } from '../class-transformer/hiding';
 import { counterpartsIn, otherClassVeto } from '../copies/other-classes';
-import { originalCallbackOf } from '../copies/stand-in-callbacks';
+import { identityOfRule } from '../copies/stand-in-callbacks';
 import type { Guard, ObjectPlan, Scope } from '../plan';
 import { columnsOfGuard } from '../strict/required-columns';
 import { excludedByGroups, type MemberInScope, ownVeto } from './rules';
@@ -53,23 +53,34 @@ export function classGuards(model: ClassModel, scope: Scope): Guard[] {
 
 /** Whether rows are dropped by a rule that a query cannot apply, which is any but their own class's `@Visible`. */
 export function dropsInCode({ veto, guards }: ObjectPlan): boolean {
-  return veto !== undefined || guards.some(({ kind }) => kind !== 'visible');
+  return veto !== undefined || guards.some((guard) => guard.kind !== 'visible' || !guard.isOwn);
 }
 
-/** A query applies the `@Visible` of its own entity only. That of another class, such as a DTO, is a plain condition. */
+/** A query applies the `@Visible` of its own entity only. That of another class, such as a DTO's source, is asked apart. */
 function visibleGuards(model: ClassModel, scope: Scope): Guard[] {
-  const own = model.visible.map((rule) => originalCallbackOf(rule.if));
-  const others = model.otherClasses
-    .flatMap(({ visible }) => visible)
-    .filter((rule) => !own.includes(originalCallbackOf(rule.if)));
-  return [
-    ...model.visible.map(({ if: test, reads }): Guard => ({
-      kind: 'visible',
-      test,
-      columns: columnsOfGuard(reads, model, scope),
-    })),
-    ...showIfGuards(others, model, scope),
-  ];
+  const guardOf = ({ where, if: test, reads }: VisibleRule, owner: ClassModel, isOwn: boolean): Guard => ({
+    kind: 'visible',
+    model: owner,
+    isOwn,
+    where,
+    test,
+    reads,
+    columns: test && columnsOfGuard(reads, model, scope),
+  });
+  const own = model.visible.map(identityOfRule);
+  const others = model.otherClasses.flatMap((other) => {
+    const isSubclass = other.lineage.includes(model.target);
+    // Entities that share a `where` still have a table each.
+    const isRepeated = (rule: VisibleRule): boolean =>
+      own.includes(identityOfRule(rule)) && (rule.if !== undefined || isSubclass || !other.mapping);
+    // Under single-table inheritance, the table of the class knows which of its subclasses a row is.
+    const ownerOf = (rule: VisibleRule): ClassModel =>
+      !rule.if && isSubclass && model.mapping?.discriminator ? model : other;
+    return other.visible
+      .filter((rule) => !isRepeated(rule))
+      .map((rule) => guardOf(rule, ownerOf(rule), false));
+  });
+  return [...model.visible.map((rule) => guardOf(rule, model, true)), ...others];
 }
 
 export function showIfGuards(rules: readonly ConditionRule[], model: ClassModel, scope: Scope): Guard[] {

@@ -1,6 +1,7 @@
 import { remember } from '../../contract/memo';
 import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import type { KeyPart } from '../../orm/mapping/mapping';
 import type { ValuePlan } from '../../plan/plan';
 
 /** The properties of the rows that one member's transformer or handler was given. They are read only on demand. */
@@ -48,6 +49,13 @@ export class TransformInputs {
   /** Whether one of the given rows has this very value in the property `key`. */
   hasValue(key: string, value: unknown, valuePlan: ValuePlan): boolean {
     return this.given(valuePlan)?.values.get(key)?.has(value) ?? false;
+  }
+
+  /** Whether a result stands for one of the given rows: it has that row's key, or none. */
+  isMadeOfGiven(result: Dictionary, key: readonly KeyPart[], valuePlan: ValuePlan): boolean {
+    const isGiven = ({ path: [name = ''] }: KeyPart): boolean =>
+      result[name] === undefined || this.hasValue(name, result[name], valuePlan);
+    return this.byValuePlan.has(valuePlan) && key.every(isGiven);
   }
 
   /** Whether the `toJSON` of one of the given rows leaves out or changes the property `key`. */

@@ -132,14 +132,19 @@ class Request implements LoadRequest {
   }
 }
 
-/** The outermost object above a frame, and the database of the query that gave it, if one did. */
-function originOf(frame: ObjectFrame): { root: ObjectFrame; database: Database | undefined } {
+/** The outermost object above a frame, whether a query of the call gave it, and that query's database. */
+export function originOf(frame: ObjectFrame): {
+  root: ObjectFrame;
+  isFetched: boolean;
+  database: Database | undefined;
+} {
   let root = frame;
   for (let current: Frame | undefined = frame; current; current = current.parent) {
-    if (current.source instanceof QueryResult) return { root, database: current.source.database };
+    if (current.source instanceof QueryResult)
+      return { root, isFetched: true, database: current.source.database };
     if (current.plan) root = current as ObjectFrame;
   }
-  return { root, database: undefined };
+  return { root, isFetched: false, database: undefined };
 }
 
 function entityFrameOf(frame: ObjectFrame): ObjectFrame {

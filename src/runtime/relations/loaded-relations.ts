@@ -10,6 +10,7 @@ import type { Database } from '../../orm/query/send';
 import type { Viewer } from '../../orm/query/viewer';
 import { covers } from '../../plan/loading/row-plans';
 import type { RowRulesOfCall, SubsetLoad } from './row-rules';
+import type { Verdicts } from './verdicts';
 
 /** One relation of one entity that the walk is waiting for. */
 export interface LoadRequest {
@@ -42,6 +43,7 @@ export interface Loaded {
 export interface Loader {
   readonly rules: RowRulesOfCall;
   readonly viewer: Viewer;
+  readonly verdicts: Verdicts;
   load(requests: readonly LoadRequest[]): Promise<Loaded[]>;
   /** Runs a user's query builder, and leaves it as it is. */
   runBuilder(

@@ -1,11 +1,12 @@
 import type { Context } from '../../contract/context';
 import { identityOf, remember } from '../../contract/memo';
+import { isThenable } from '../../contract/objects';
 import type { Version } from '../../contract/types';
 import type { SubsetRule, Where } from '../../decorators/subset-rule';
-import { callbackFailed } from '../../errors/failures';
+import { abandon, callbackFailed } from '../../errors/failures';
 import { DefinitionError, isSerializerError } from '../../errors/serializer-error';
 import { labelOf } from '../../metadata/model';
-import { nameOf } from '../../orm/mapping/target';
+import { nameOf, type Target } from '../../orm/mapping/target';
 import type { Subset } from '../../orm/query/subsets';
 import { Viewer } from '../../orm/query/viewer';
 import type { GivenWhere } from '../../orm/query/where';
@@ -25,24 +26,33 @@ export class RowRulesOfCall {
   private subsets: Map<unknown, SubsetLoad> | undefined;
   /** The members whose `where` cannot be asked before the walk. */
   private late: Set<object> | undefined;
+  private readonly visible = new Map<Where, GivenWhere>();
+  private peeked: Map<Where, unknown> | undefined;
 
   constructor(private readonly call: { readonly planner: Planner; readonly data: unknown }) {
-    const { world, root } = call.planner;
-    const given = new Map<unknown, GivenWhere>();
+    const { models } = call.planner.world;
     this.viewer = new Viewer({
-      restricts: (entity) => world.models.hasVisibleRules(entity),
-      of: (entity) =>
-        world.models.visibleRulesOf(entity).map(({ where }) =>
-          remember(given, where, () => {
-            const label = `${nameOf(entity)}.@Visible.where`;
-            return {
-              where: this.ask(where, label, { groups: root.scope.groups.groups }),
-              label,
-              origin: 'visible',
-            };
-          }),
-        ),
+      restricts: (entity) => models.hasVisibleRules(entity),
+      of: (entity) => models.visibleRulesOf(entity).map(({ where }) => this.visibleWhere(where, entity)),
     });
+  }
+
+  /**
+   * The conditions of a `@Visible`, to see which relations they name. It is `undefined` if the `where` fails, which
+   * matters only to a query.
+   */
+  peekVisible(where: Where, entity: Target): unknown {
+    const peeked = (this.peeked ??= new Map<Where, unknown>());
+    if (peeked.has(where)) return peeked.get(where);
+    let conditions: unknown;
+    try {
+      conditions = this.visibleWhere(where, entity).where;
+      if (isThenable(conditions)) abandon(conditions);
+    } catch (error) {
+      if (!isSerializerError(error)) throw error;
+    }
+    peeked.set(where, conditions);
+    return conditions;
   }
 
   /** The query that one `@Count`, `@Exists` or `@Related` needs. Owners with the same one share a query. */
@@ -89,6 +99,14 @@ export class RowRulesOfCall {
       (this.late ??= new Set()).add(plan);
       return undefined;
     }
+  }
+
+  private visibleWhere(where: Where, entity: Target): GivenWhere {
+    return remember(this.visible, where, () => {
+      const label = `${nameOf(entity)}.@Visible.where`;
+      const { groups } = this.call.planner.root.scope.groups;
+      return { where: this.ask(where, label, { groups }), label, origin: 'visible' };
+    });
   }
 
   /** Calls a `where` that is a function. */

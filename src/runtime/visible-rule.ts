@@ -1,0 +1,91 @@
+import type { Dictionary } from '../contract/objects';
+import { DefinitionError, SerializerError } from '../errors/serializer-error';
+import { originalOf } from '../metadata/stand-in';
+import { verdictOn } from '../orm/rows/visible-marks';
+import type { VisibleGuard } from '../plan/plan';
+import { pathTo } from './callback-errors';
+import { originOf } from './relations/load-requests';
+import { unloadedRelation } from './relations/unloaded-relation';
+import type { ObjectFrame, Run } from './run';
+
+// Who judges a row under `@Visible`: the query that fetched it, or else the rule's `if`, or else the database.
+
+/** Whether the row passes, or `'if'` where the rule's `if` is to say. It throws for a row that nothing has judged. */
+export function judgementOf(guard: VisibleGuard, frame: ObjectFrame): boolean | 'if' {
+  const known = withoutAsking(guard, frame);
+  if (known !== undefined) return known;
+  const { run, object } = frame;
+  const { model, test } = guard;
+  if (model.mapping?.entity === undefined)
+    throw new DefinitionError(`${model.name}: @Visible needs an "if" here, since the class is no entity.`);
+
+  const verdict = run.verdicts?.on(object, model, originOf(frame).database);
+  if (typeof verdict === 'boolean') return verdict;
+  if (verdict && (!test || verdict.code !== 'NO_DATA_SOURCE')) throw verdict;
+  if (!test) throw asyncRequired(guard, frame);
+  reportUnloaded(guard, frame);
+  return 'if';
+}
+
+/** Whether only the database can judge this object, and has yet to. The next `Verdicts.ask` then includes it. */
+export function lacksVerdict(frame: ObjectFrame): boolean {
+  const { run, object, plan } = frame;
+  if (!run.verdicts || plan.veto !== undefined) return false;
+  let lacks = false;
+  for (const guard of plan.guards) {
+    if (guard.kind !== 'visible' || withoutAsking(guard, frame) !== undefined) continue;
+    if (guard.model.mapping?.entity === undefined) continue;
+    if (run.verdicts.on(object, guard.model, originOf(frame).database) === undefined) lacks = true;
+  }
+  return lacks;
+}
+
+function withoutAsking(guard: VisibleGuard, frame: ObjectFrame): boolean | 'if' | undefined {
+  const { run, object, plan, valuePlan } = frame;
+  const { model, test, isOwn } = guard;
+  const row = originalOf(object);
+  // A mark tells only of the class that the row was fetched as.
+  const mark = isOwn || (model.class && row instanceof model.class) ? verdictOn(row, run.viewer) : undefined;
+  if (mark !== undefined) return mark;
+  if (test && unloadedRelationOf(guard, object, run) === undefined) return 'if';
+  // A transform gets only visible rows, so what it makes of one needs no query.
+  if (plan.layout === 'transformResult' && run.transformInputs?.isMadeOfGiven(object, model.key, valuePlan))
+    return test ? 'if' : true;
+  return undefined;
+}
+
+function unloadedRelationOf(
+  { where, model }: VisibleGuard,
+  object: Dictionary,
+  run: Run,
+): string | undefined {
+  const { mapping } = model;
+  if (mapping?.entity === undefined || mapping.relations.length + mapping.embeddeds.length === 0)
+    return undefined;
+  const conditions = run.rowRules.peekVisible(where, mapping.entity);
+  return unloadedRelation(conditions, object, model, run.call.planner.world.models);
+}
+
+function asyncRequired({ model }: VisibleGuard, frame: ObjectFrame): SerializerError {
+  const advice = frame.run.verdicts
+    ? 'Here it cannot be asked in time. Give the row as a value of the result, or give the rule an "if".'
+    : 'Use an async method, such as serializeAsync or deserializeAsync, or give the rule an "if".';
+  const message = `The @Visible of ${model.name} has no "if", so the database must judge this row. ${advice}`;
+  return new SerializerError('ASYNC_REQUIRED', message, { path: pathTo(frame, undefined) });
+}
+
+/** Fails in strict mode, and otherwise warns. */
+function reportUnloaded(guard: VisibleGuard, frame: ObjectFrame): void {
+  const { run, object } = frame;
+  const { model } = guard;
+  const { strictMode } = run.call.planner.world;
+  if (!strictMode.isWatching || (!strictMode.isOn && strictMode.hasWarned('unloaded relation', model)))
+    return;
+  const problem =
+    `The @Visible of ${model.name} depends on ${model.name}.${String(unloadedRelationOf(guard, object, run))}, ` +
+    'which is not loaded, so its "if" may show what it should hide. ' +
+    'Join it, or use an async method with a dataSource, which asks the database.';
+  if (strictMode.isOn)
+    throw new SerializerError('UNLOADED_RELATION', problem, { path: pathTo(frame, undefined) });
+  strictMode.warn('unloaded relation', model, `${problem} The setting strict: true makes such a call fail.`);
+}
