@@ -87,6 +87,8 @@ export interface VisibleGuard {
   readonly model: ClassModel;
   /** False for the rule of another class that the object may be, or came from. The object's query has not applied that. */
   readonly isOwn: boolean;
+  /** Whether queries know the rule. They do not if it stands on a class that is no entity, such as a DTO. */
+  readonly isInQueries: boolean;
   readonly where: Where;
   readonly test: Condition | undefined;
   readonly reads: readonly string[] | undefined;

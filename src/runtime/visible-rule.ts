@@ -16,7 +16,7 @@ export function judgementOf(guard: VisibleGuard, frame: ObjectFrame): boolean | 
   if (known !== undefined) return known;
   const { run, object } = frame;
   const { model, test } = guard;
-  if (model.mapping?.entity === undefined)
+  if (!guard.isInQueries)
     throw new DefinitionError(`${model.name}: @Visible needs an "if" here, since the class is no entity.`);
 
   const verdict = run.verdicts?.on(object, model, originOf(frame).database);
@@ -33,8 +33,7 @@ export function lacksVerdict(frame: ObjectFrame): boolean {
   if (!run.verdicts || plan.veto !== undefined) return false;
   let lacks = false;
   for (const guard of plan.guards) {
-    if (guard.kind !== 'visible' || withoutAsking(guard, frame) !== undefined) continue;
-    if (guard.model.mapping?.entity === undefined) continue;
+    if (guard.kind !== 'visible' || !guard.isInQueries || withoutAsking(guard, frame) !== undefined) continue;
     if (run.verdicts.on(object, guard.model, originOf(frame).database) === undefined) lacks = true;
   }
   return lacks;
@@ -43,6 +42,7 @@ export function lacksVerdict(frame: ObjectFrame): boolean {
 function withoutAsking(guard: VisibleGuard, frame: ObjectFrame): boolean | 'if' | undefined {
   const { run, object, plan, valuePlan } = frame;
   const { model, test, isOwn } = guard;
+  if (!guard.isInQueries) return test && 'if';
   const row = originalOf(object);
   // A mark tells only of the class that the row was fetched as.
   const mark = isOwn || (model.class && row instanceof model.class) ? verdictOn(row, run.viewer) : undefined;

@@ -252,6 +252,12 @@ describe('a rule without if', () => {
     );
   });
 
+  it('is refused on a subclass that is no entity, since no query knows it', async () => {
+    @Visible({ where: [] })
+    class Secret extends Task {}
+    expect((await rejectionOf(written(make(Secret, task(1))))).message).toMatch(/needs an "if" here/);
+  });
+
   it('never advises leaving a key out of the where', async () => {
     const { message } = await rejectionOf(written(make(Task, task(1)), { data: {} }));
     expect(message).toBe(

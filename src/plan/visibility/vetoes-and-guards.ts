@@ -58,15 +58,15 @@ export function dropsInCode({ veto, guards }: ObjectPlan): boolean {
 
 /** A query applies the `@Visible` of its own entity only. That of another class, such as a DTO's source, is asked apart. */
 function visibleGuards(model: ClassModel, scope: Scope): Guard[] {
-  const guardOf = ({ where, if: test, reads }: VisibleRule, owner: ClassModel, isOwn: boolean): Guard => ({
-    kind: 'visible',
-    model: owner,
-    isOwn,
-    where,
-    test,
-    reads,
-    columns: test && columnsOfGuard(reads, model, scope),
-  });
+  const guardOf = ({ where, if: test, reads }: VisibleRule, owner: ClassModel, judgedAs = owner): Guard => {
+    const entity = owner.mapping?.entity;
+    const isInQueries =
+      entity !== undefined &&
+      scope.planner.world.models.visibleRulesOf(entity).some((each) => each.where === where);
+    const columns = test && columnsOfGuard(reads, model, scope);
+    const isOwn = owner === model && isInQueries;
+    return { kind: 'visible', model: judgedAs, isOwn, isInQueries, where, test, reads, columns };
+  };
   const own = model.visible.map(identityOfRule);
   const others = model.otherClasses.flatMap((other) => {
     const isSubclass = other.lineage.includes(model.target);
@@ -74,13 +74,13 @@ function visibleGuards(model: ClassModel, scope: Scope): Guard[] {
     const isRepeated = (rule: VisibleRule): boolean =>
       own.includes(identityOfRule(rule)) && (rule.if !== undefined || isSubclass || !other.mapping);
     // Under single-table inheritance, the table of the class knows which of its subclasses a row is.
-    const ownerOf = (rule: VisibleRule): ClassModel =>
+    const judgedAs = (rule: VisibleRule): ClassModel =>
       !rule.if && isSubclass && model.mapping?.discriminator ? model : other;
     return other.visible
       .filter((rule) => !isRepeated(rule))
-      .map((rule) => guardOf(rule, ownerOf(rule), false));
+      .map((rule) => guardOf(rule, other, judgedAs(rule)));
   });
-  return [...model.visible.map((rule) => guardOf(rule, model, true)), ...others];
+  return [...model.visible.map((rule) => guardOf(rule, model)), ...others];
 }
 
 export function showIfGuards(rules: readonly ConditionRule[], model: ClassModel, scope: Scope): Guard[] {
