@@ -109,3 +109,51 @@ export const calls = fc.record({
   strategy: atTimes(5, rule({ cached: 1, perObject: 1 })),
   compile: fc.boolean(),
 });
+
+/** Alternatives, each with some tests of columns and perhaps one of a relation. It becomes a `where`. */
+const condition = (depth) =>
+  fc.array(
+    fc.record({
+      tests: fc.array(number, { maxLength: 2 }),
+      at: number,
+      below: depth > 0 ? atTimes(2, condition(depth - 1)) : fc.constant(undefined),
+    }),
+    { minLength: 1, maxLength: 2 },
+  );
+
+const subset = fc.record({ where: atTimes(2, condition(1)), order: number, take: atTimes(2, fc.nat(2)) });
+
+/** What a world's queries must do for `@Visible`, `@Count`, `@Exists` and `@Related`. */
+export const rowRules = fc.record({
+  visible: exactly(3, fc.record({ own: atTimes(2, condition(2)), ofChild: atTimes(3, condition(1)) })),
+  subsets: exactly(5, fc.record({ count: subset, exists: subset, related: subset })),
+  indexed: exactly(5, fc.boolean()),
+  hasConstraints: fc.boolean(),
+  compile: fc.boolean(),
+});
+
+/** Some relations of an entity, and how each is shown. */
+const shown = (depth) =>
+  fc.array(
+    fc.record({
+      at: number,
+      as: weighted({ rows: 2, count: 2, exists: 1, related: 2 }),
+      isWhole: oneIn(5),
+      below: depth > 0 ? shown(depth - 1) : fc.constant([]),
+    }),
+    { minLength: depth, maxLength: 4 },
+  );
+
+export const pages = fc.record({
+  root: fc.nat(2),
+  findsSubclass: oneIn(5),
+  viewer: fc.nat(2),
+  where: atTimes(2, condition(2)),
+  order: number,
+  sort: atTimes(2, fc.record({ at: number, descends: fc.boolean() })),
+  take: atTimes(2, fc.constantFrom(1, 2, 3, 200)),
+  skip: atTimes(4, fc.nat(2)),
+  builderJoins: atTimes(3, number),
+  isWhole: oneIn(4),
+  shown: shown(2),
+});

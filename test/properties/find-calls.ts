@@ -1,13 +1,12 @@
 import { LessThan, MoreThan } from 'typeorm';
 import { from, view } from 'typeorm-serializer';
 import { pick } from './find-arbitraries';
+import { nested } from './find-conditions';
 import { targetOf } from './find-mapping';
 import { isList, relationsOf } from './find-model';
 import { passes, textAt } from './find-rules';
 
 // Gives a generated call the names that its paths have in a model.
-
-const nested = (path, value) => path.split('.').reduceRight((inner, name) => ({ [name]: inner }), value);
 
 export const isShown = ({ name, rule }, { hasGroup }) =>
   rule.kind !== 'exclude' && name !== 'secret' && (rule.kind !== 'group' || hasGroup);

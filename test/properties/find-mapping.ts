@@ -84,7 +84,8 @@ function decoratorsOf(member) {
       relationOptionsOf(member),
     );
     if (!joinColumns) return [relation];
-    return [relation, isList(member) ? orm.JoinTable(joinTableOf(member)) : orm.JoinColumn(joinColumns)];
+    if (isList(member)) return [relation, orm.JoinTable(joinTableOf(member))];
+    return [relation, orm.JoinColumn(joinColumns), ...(member.isIndexed ? [orm.Index()] : [])];
   }
   const Column = options.query ? orm.VirtualColumn : options.deleteDate ? orm.DeleteDateColumn : orm.Column;
   return [Column(columnOptionsOf(member))];

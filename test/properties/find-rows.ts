@@ -1,21 +1,36 @@
+import { DataSource } from 'typeorm';
 import { pick } from './find-arbitraries';
-import { targetOf } from './find-mapping';
+import { mapEntities, targetOf } from './find-mapping';
 import { isList, relationsOf } from './find-model';
 
 // Stores a model's generated rows, and links them.
 
-const subclassOf = (entity, row) =>
+export const subclassOf = (entity, row) =>
   entity.hasSubclasses ? [undefined, 'Child', 'Grandchild', 'Sibling'][row.subclass] : undefined;
 
-function isOf(subclass, entity, row) {
+export function isOf(subclass, entity, row) {
   const own = subclassOf(entity, row);
   return !subclass || subclass === own || (subclass === 'Child' && own === 'Grandchild');
 }
 
-const keyOf = (entity, row) =>
+export const keyOf = (entity, row) =>
   Object.fromEntries(entity.keys.map(({ name, valueOf }) => [name, valueOf(entity.rows.indexOf(row) + 1)]));
 
-export async function storeRows({ entities }, manager) {
+/** Maps a model, gives it its rules and stores its rows, for the time that `work` takes. */
+export async function withRows(model, database, applyRules, work) {
+  const dataSource = new DataSource({ ...database.dataSource.options, entities: mapEntities(model) });
+  applyRules(model);
+  await dataSource.initialize();
+  try {
+    await dataSource.synchronize(true);
+    await storeRows(model, dataSource.manager);
+    await work(dataSource);
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+async function storeRows({ entities }, manager) {
   for (const entity of entities)
     for (const row of entity.rows)
       await manager.insert(targetOf(entity, subclassOf(entity, row)), {
@@ -40,7 +55,7 @@ const sqlOf = (key) =>
     .map((value) => `'${String(value).replace('#', '').replace("'", "''")}'`)
     .join();
 
-function valuesOf(owner, row) {
+export function valuesOf(owner, row) {
   const values = {};
   for (const [at, member] of owner.members.entries()) {
     const { name, kind, entity, subclass, joinColumns, foreignKeys = [] } = member;
@@ -59,7 +74,7 @@ function valuesOf(owner, row) {
 }
 
 /** The keys of the rows that a row points to. */
-function linkedKeys({ relationKind, index, entity, target, targetSubclass }, row) {
+export function linkedKeys({ relationKind, index, entity, target, targetSubclass }, row) {
   const keys = target.rows
     .filter((each) => isOf(targetSubclass, target, each))
     .map((each) => keyOf(target, each));

@@ -1,21 +1,19 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { asyncOutcomeOf } from './holds';
 import { useDatabase } from '../support/database';
 import { calls, worlds } from './find-arbitraries';
 import { callOf } from './find-calls';
-import { mapEntities } from './find-mapping';
 import { isList, modelOf, relationsOf, SECRET } from './find-model';
 import { needlessColumnsOf } from './find-needed-columns';
-import { storeRows } from './find-rows';
+import { withRows } from './find-rows';
 import { applyRules } from './find-rules';
 
 // A case is a model of three entities with rules and rows, and a call. Each way of running the call must give what
 // `serializeAsync` gives for TypeORM's own entities, and must not name a column that it has no use for.
 
-const CASES = Number(process.env.PROPERTY_CASES ?? 300) / 4;
+const CASES = Number(process.env.PROPERTY_CASES ?? 300) / 6;
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 const CALLS_PER_MODEL = 5;
 
@@ -28,16 +26,9 @@ it(
     const someCalls = fc.array(calls, { minLength: CALLS_PER_MODEL, maxLength: CALLS_PER_MODEL });
     const property = fc.asyncProperty(worlds, someCalls, async (world, descriptions) => {
       const model = modelOf(world);
-      const dataSource = new DataSource({ ...database.dataSource.options, entities: mapEntities(model) });
-      applyRules(model);
-      await dataSource.initialize();
-      try {
-        await dataSource.synchronize(true);
-        await storeRows(model, dataSource.manager);
+      await withRows(model, database, applyRules, async (dataSource) => {
         for (const each of descriptions) await check(model, callOf(model, each), dataSource, totals);
-      } finally {
-        await dataSource.destroy();
-      }
+      });
     });
 
     const numRuns = Math.ceil(CASES / CALLS_PER_MODEL);
