@@ -1,5 +1,6 @@
 import {
   And,
+  ChildEntity,
   Column,
   DeleteDateColumn,
   Entity,
@@ -10,6 +11,7 @@ import {
   OneToMany,
   PrimaryColumn,
   Raw,
+  TableInheritance,
 } from 'typeorm';
 import {
   Count,
@@ -64,8 +66,17 @@ class Note {
   @Column('int') @Exclude() score;
   @ManyToOne(() => Post, (post) => post.notes) @Exclude() post;
 }
+@Entity('paper')
+@TableInheritance({ column: { type: 'varchar', name: 'kind' } })
+@rule('paper', { audit: { checker: { banned: 0 } } })
+class Paper {
+  @PrimaryColumn('int') id;
+  @Column(() => Audit) @Exclude() audit;
+}
+@ChildEntity()
+class Deed extends Paper {}
 
-const { dataSource, manager, insert, watch } = useDatabase([Person, Tag, Post, Note]);
+const { dataSource, manager, insert, watch } = useDatabase([Person, Tag, Post, Note, Paper, Deed]);
 const serializer = new Serializer({ dataSource, strict: true });
 const posts = () => dataSource.createQueryBuilder(Post, 'post');
 const idsOf = (rows) => rows.map(({ id }) => id);
@@ -216,6 +227,15 @@ describe('the where of @Visible', () => {
 
   it('goes through a relation in an embedded', async () => {
     expect(await visible({ audit: { checker: { banned: 1 } } })).toEqual([2]);
+  });
+
+  it('goes through a relation in an embedded that a subclass inherits', async () => {
+    await insert(
+      Paper,
+      range(2, (id) => ({ id, audit: { checker: { id } } })),
+    );
+    await manager.query("UPDATE paper SET kind = 'Deed'");
+    expect(await serializer.find(Deed, {})).toEqual([{ id: 1 }]);
   });
 
   it('refuses an And() of nothing', async () => {

@@ -29,8 +29,15 @@ export function tableFamilyOf(metadata: EntityMetadata): EntityMetadata[] {
   return metadata.discriminatorColumn ? [metadata, ...metadata.childEntityMetadatas] : [metadata];
 }
 
+/** TypeORM gives a subclass a copy of each relation in an inherited embedded, but only the original has join columns. */
+export function findRelation(metadata: EntityMetadata, path: string): OrmRelation | undefined {
+  const relation = metadata.findRelationWithPropertyPath(path);
+  const parent = metadata.parentEntityMetadata as EntityMetadata | undefined;
+  return (relation?.embeddedMetadata && parent && findRelation(parent, path)) ?? relation;
+}
+
 export function relationAt(metadata: EntityMetadata, path: string): OrmRelation {
-  return metadata.findRelationWithPropertyPath(path) as OrmRelation;
+  return findRelation(metadata, path) as OrmRelation;
 }
 
 export function isToMany(relation: OrmRelation): boolean {

@@ -1,7 +1,13 @@
 import { isPlainObject } from '../../contract/objects';
 import { DefinitionError } from '../../errors/serializer-error';
 import { quote, suggest } from '../../errors/wording';
-import { joinsOneRow, type OrmColumn, type OrmRelation, relationAt } from '../mapping/orm-metadata';
+import {
+  findRelation,
+  joinsOneRow,
+  type OrmColumn,
+  type OrmRelation,
+  relationAt,
+} from '../mapping/orm-metadata';
 import type { Join, OrderTerm, Table } from './nodes';
 import { type Access, foreignKeyTells, leftJoins, source, targetOf, WITH_HIDDEN_ROWS } from './source';
 import { fieldOf, isSameField, keyOf } from './sql';
@@ -59,7 +65,7 @@ export function orderingOf(
       const [{ metadata }, path, here] = [at, prefix + name, `${above}.${name}`];
       if (way === undefined) return [];
       const column = metadata.findColumnWithPropertyPathStrict(path);
-      const relation = metadata.findRelationWithPropertyPath(path);
+      const relation = findRelation(metadata, path);
       // A relation may have the same path as its foreign key, as it does in an embedded.
       const namesInner = relation && isPlainObject(way) && !('direction' in way || 'nulls' in way);
       if (column && !namesInner) return [{ by: fieldOf(at, column), ...directionOf(way, here) }];

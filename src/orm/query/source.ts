@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
+import { SerializerError } from '../../errors/serializer-error';
 import {
   linkOf,
   type OrmColumn,
@@ -70,6 +71,12 @@ export interface Related {
 /** @param readsTarget False where only the number of rows matters, so that a junction table alone may tell it. */
 export function related(relation: OrmRelation, target: Source, readsTarget = true): Related {
   const { toOwner, toTarget, junction } = linkOf(relation);
+  // Without a link, every row would be related to every owner.
+  if (toOwner.length + toTarget.length === 0)
+    throw new SerializerError(
+      'UNSUPPORTED_QUERY',
+      `TypeORM knows no join column for ${relation.entityMetadata.name}.${relation.propertyPath}.`,
+    );
   const fieldsOf = (table: Table, columns: readonly OrmColumn[]): Field[] =>
     columns.map((column) => fieldOf(table, column));
   const referenced = fieldsOf(target.table, toTarget.map(referencedBy));

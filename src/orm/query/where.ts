@@ -4,7 +4,7 @@ import { type Dictionary, isList, isObject, isPlainObject, isThenable } from '..
 import { abandon } from '../../errors/failures';
 import { invalidOption, type SerializerError } from '../../errors/serializer-error';
 import { kindOf, quote, suggest } from '../../errors/wording';
-import { isToMany, type OrmColumn, type OrmRelation } from '../mapping/orm-metadata';
+import { findRelation, isToMany, type OrmColumn, type OrmRelation } from '../mapping/orm-metadata';
 import { isOperator, SIGNS, type Test, testOf } from './operators';
 
 /** TypeORM's `where` as a user gave it, not yet checked. */
@@ -85,7 +85,7 @@ class WhereReader {
   private readEntry(value: unknown, metadata: EntityMetadata, label: string, path: string): Where {
     this.checkValue(value, label);
     const column = metadata.findColumnWithPropertyPathStrict(path);
-    const relation = metadata.findRelationWithPropertyPath(path);
+    const relation = findRelation(metadata, path);
     // A relation may have the same path as its foreign key, as it does in an embedded.
     if (column && !(relation && (isPlainObject(value) || isList(value))))
       return { kind: 'test', column, test: testOf(value, column, label, this.rawParameters) };
