@@ -7,6 +7,10 @@ import { Count, Exclude, Exists, Related, Visible } from 'typeorm-serializer';
 
 export const PUBLIC = 1;
 
+function userOf(data: unknown): number | undefined {
+  return (data as { userId?: number }).userId;
+}
+
 @Entity('person')
 class Person {
   @PrimaryColumn() id!: number;
@@ -17,8 +21,8 @@ class Person {
 @Index(['createdAt', 'id'])
 @Index(['status', 'id'])
 @Visible<Post>({
-  where: ({ data }) => (data.userId ? [{ status: PUBLIC }, { author: { id: data.userId } }] : {}),
-  if: (post, { data }) => !data.userId || post.status === PUBLIC || post.author.id === data.userId,
+  where: ({ data }) => (userOf(data) ? [{ status: PUBLIC }, { author: { id: userOf(data) } }] : {}),
+  if: (post, { data }) => !userOf(data) || post.status === PUBLIC || post.author.id === userOf(data),
   reads: ['status'],
 })
 export class Post {
