@@ -24,8 +24,11 @@ it(
     const somePages = fc.array(pages, { minLength: PAGES_PER_MODEL, maxLength: PAGES_PER_MODEL });
     const property = fc.asyncProperty(worlds, rowRules, somePages, async (world, rules, descriptions) => {
       const model = modelOf(world);
-      for (const relation of model.entities.flatMap(relationsOf))
+      for (const relation of model.entities.flatMap(relationsOf)) {
         relation.isIndexed = rules.indexed[relation.index] && relation.owner === relation.entity;
+        // TypeORM cannot find a subclass that inherits an embedded with an eager relation.
+        if (relation.owner !== relation.entity && relation.entity.hasSubclasses) relation.eager = false;
+      }
       await withRows(
         model,
         database,
