@@ -249,3 +249,39 @@ it('orders by a relation in an embedded', async () => {
   const order = { audit: { checker: { banned: 'DESC' } }, id: 'ASC' };
   expect(idsOf(await serializer.find(Post, { order }))).toEqual([2, 1, 3]);
 });
+
+describeOn('postgres')('a database that is not tested', () => {
+  @Entity()
+  class Crate {
+    @PrimaryColumn('int') id;
+    @OneToMany(() => Jar, (jar) => jar.crate) @Expose() jars;
+    @Count('jars') size;
+  }
+  @Entity()
+  @Visible({ where: { broken: 0 } })
+  class Jar {
+    @PrimaryColumn('int') id;
+    @Column('int') @Exclude() broken;
+    @ManyToOne(() => Crate, (crate) => crate.jars) crate;
+  }
+  const { dataSource, insert, watch } = useDatabase([Crate, Jar]);
+
+  it('gets a plain query for each relation and count', async () => {
+    await insert(Crate, [{ id: 1 }, { id: 2 }]);
+    await insert(
+      Jar,
+      range(2, (id) => ({ id, broken: id - 1, crate: { id: 1 } })),
+    );
+    // PostgreSQL understands the SQL for CockroachDB, so it stands in for one.
+    dataSource.setOptions({ type: 'cockroachdb' });
+    const { result, queries } = await watch(() =>
+      new Serializer({ dataSource, strict: true }).find(Crate, { order: { id: 'ASC' } }),
+    );
+    expect(result).toEqual([
+      { id: 1, jars: [{ id: 1 }], size: 1 },
+      { id: 2, jars: [], size: 0 },
+    ]);
+    expect(queries).toHaveLength(3);
+    expect(queries.join()).not.toMatch(/VALUES|LATERAL|ANY\(/);
+  });
+});
