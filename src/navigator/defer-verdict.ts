@@ -10,8 +10,8 @@ import { lacksVerdict } from '../runtime/visible-rule';
 import { backlogOf } from '../runtime/waiting';
 import type { Written } from '../visitors/written';
 
-// A row that the user loaded may have to wait until the database has said whether it is visible. Where the walk does
-// not wait, the guard refuses the row.
+// A row that the user loaded may have to wait until the database has said whether it is visible. If a part of the walk
+// fails to wait, the row's guard throws, so nothing unjudged is shown.
 
 /** Questions go before loads, so that the rows that pass have their relations loaded together with the others'. */
 const RANK = -0.25;

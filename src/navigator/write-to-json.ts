@@ -1,8 +1,8 @@
-import { isIterable, isList, isObject, isPlainObject, isScalarObject, valueAt } from '../contract/objects';
+import { isIterable, isList, isObject, isPlainObject, isScalarObject } from '../contract/objects';
 import type { Dictionary } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { standInFor } from '../metadata/stand-in';
-import { textOfId } from '../orm/mapping/id-text';
+import { textOfIdIn } from '../orm/mapping/id-text';
 import type { MemberPlan, ValuePlan } from '../plan/plan';
 import { isAncestor } from '../runtime/ancestors';
 import { runCallback } from '../runtime/callback-errors';
@@ -91,9 +91,9 @@ function writeRowsFromToJson(
   if (!isList(value) || !isList(own)) return writeDataOfRow(value, own, valuePlan, frame, nesting);
   checkNesting(nesting + 1, valuePlan, frame);
   const model = valuePlan.declared as ClassModel;
-  const byId = new Map(own.map((row) => [idTextOf(row, model), row]));
+  const byId = new Map(own.map((row) => [textOfIdIn(row, model.key), row]));
   const rowOf = (item: unknown, index: number): unknown => {
-    const id = idTextOf(item, model);
+    const id = textOfIdIn(item, model.key);
     return id === undefined ? value.length === own.length && own[index] : byId.get(id);
   };
   return value
@@ -114,8 +114,8 @@ function writeDataOfRow(
     isPlainObject(data) && isObject(row) && !isList(row) ? valuePlan.modelOf(row, parent.object) : undefined;
   if (!model || !isObject(data) || !isObject(row))
     return run.engine.writeValue(data, valuePlan, parent, nesting);
-  const rowId = idTextOf(row, model);
-  if ((idTextOf(data, model) ?? rowId) !== rowId)
+  const rowId = textOfIdIn(row, model.key);
+  if ((textOfIdIn(data, model.key) ?? rowId) !== rowId)
     return run.engine.writeValue(data, valuePlan, parent, nesting);
   if (valuePlan.form.kind !== 'object') return run.engine.writeValue(row, valuePlan, parent, nesting);
 
@@ -141,9 +141,4 @@ function writeDataOfRow(
   if (isAncestor(row, parent)) return writeCycle(frame);
   countObject(frame.nesting, valuePlan, parent);
   return writeResult(data, frame);
-}
-
-function idTextOf(object: unknown, { key }: ClassModel): string | undefined {
-  const parts = key.map(({ path }) => valueAt(object, path));
-  return parts.length === 0 || parts.includes(undefined) ? undefined : textOfId(parts, key);
 }

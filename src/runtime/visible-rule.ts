@@ -16,10 +16,14 @@ export function judgementOf(guard: VisibleGuard, frame: ObjectFrame): boolean | 
   if (known !== undefined) return known;
   const { run, object } = frame;
   const { model, test } = guard;
-  if (!guard.isInQueries)
-    throw new DefinitionError(`${model.name}: @Visible needs an "if" here, since the class is no entity.`);
+  if (!test && !canBeLookedUp(guard)) {
+    const reason = guard.isInQueries ? 'has no primary key to find a loaded row by' : 'is no entity';
+    throw new DefinitionError(`${model.name}: @Visible needs an "if" here, since the class ${reason}.`);
+  }
 
-  const verdict = run.verdicts?.on(object, model, originOf(frame).database);
+  const verdict = canBeLookedUp(guard)
+    ? run.verdicts?.on(object, model, originOf(frame).database)
+    : undefined;
   if (typeof verdict === 'boolean') return verdict;
   if (verdict && (!test || verdict.code !== 'NO_DATA_SOURCE')) throw verdict;
   if (!test) throw asyncRequired(guard, frame);
@@ -33,24 +37,31 @@ export function lacksVerdict(frame: ObjectFrame): boolean {
   if (!run.verdicts || plan.veto !== undefined) return false;
   let lacks = false;
   for (const guard of plan.guards) {
-    if (guard.kind !== 'visible' || !guard.isInQueries || withoutAsking(guard, frame) !== undefined) continue;
+    if (guard.kind !== 'visible' || !canBeLookedUp(guard) || withoutAsking(guard, frame) !== undefined)
+      continue;
     if (run.verdicts.on(object, guard.model, originOf(frame).database) === undefined) lacks = true;
   }
   return lacks;
 }
 
+/** Whether a query could tell if one row passes this rule. */
+function canBeLookedUp({ isInQueries, model }: VisibleGuard): boolean {
+  return isInQueries && model.key.length > 0;
+}
+
+/** What is known with no query. It is `undefined` if only the database can tell. */
 function withoutAsking(guard: VisibleGuard, frame: ObjectFrame): boolean | 'if' | undefined {
   const { run, object, plan, valuePlan } = frame;
   const { model, test, isOwn } = guard;
   if (!guard.isInQueries) return test && 'if';
   const row = originalOf(object);
-  // A mark tells only of the class that the row was fetched as.
+  // The query that fetched the row applied the rules of its own class, and not those of a class that it resembles.
   const mark = isOwn || (model.class && row instanceof model.class) ? verdictOn(row, run.viewer) : undefined;
   if (mark !== undefined) return mark;
   if (test && unloadedRelationOf(guard, object, run) === undefined) return 'if';
   // A transform gets only visible rows, so what it makes of one needs no query.
   if (plan.layout === 'transformResult' && run.transformInputs?.isMadeOfGiven(object, model.key, valuePlan))
-    return test ? 'if' : true;
+    return true;
   return undefined;
 }
 

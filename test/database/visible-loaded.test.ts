@@ -1,6 +1,16 @@
 import { text } from 'node:stream/consumers';
 import { PickType } from '@nestjs/swagger';
-import { Column, Entity, JoinTable, ManyToMany, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
+import {
+  Column,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  ViewColumn,
+  ViewEntity,
+} from 'typeorm';
 import {
   AsId,
   Exclude,
@@ -65,11 +75,35 @@ class Home {
   @ManyToOne(() => Guest) @Writable() @Transform((guest) => guest?.name) guest;
 }
 @Entity()
+@Visible({ where: { org: { banned: false } }, if: (pupil) => pupil.org?.banned === false, reads: [] })
+class Pupil {
+  @PrimaryColumn('int') id;
+  @ManyToOne(() => Org) @Exclude() org;
+}
+@Entity()
+@Visible({ where: { free: true } })
+class Seat {
+  @PrimaryColumn('int') line;
+  @PrimaryColumn('int') place;
+  @Column('boolean') @Exclude() free;
+}
+@Entity()
+class Hall {
+  @PrimaryColumn('int') id;
+  @ManyToMany(() => Seat) @JoinTable() @Transform((_, hall) => hall.seats.map((seat) => ({ ...seat }))) seats;
+}
+@ViewEntity({ expression: 'SELECT id FROM org' })
+@Visible({ where: { id: 1 } })
+class OrgView {
+  @ViewColumn() id;
+}
+@Entity()
 class Desk {
   @PrimaryColumn('int') id;
   @ManyToOne(() => Task) @Groups('id') @AsId() first;
   @ManyToOne(() => Task) @Groups('made') @Transform((task) => ({ label: task.title })) second;
   @ManyToOne(() => Task) @Groups('spread') @Transform((task) => ({ ...task })) third;
+  @ManyToOne(() => Pupil) @Groups('pupil') @Transform((pupil) => ({ ...pupil, label: 'p' })) pupil;
   @Expose() @Groups('promised') get promised() {
     return Promise.resolve([this.first]);
   }
@@ -83,7 +117,19 @@ class Board {
   }
 }
 
-const { dataSource, manager, insert, watch } = useDatabase([Org, Task, Kid, Guest, Home, Desk, Board]);
+const { dataSource, manager, insert, watch } = useDatabase([
+  Org,
+  Task,
+  Kid,
+  Guest,
+  Home,
+  Desk,
+  Board,
+  Pupil,
+  Seat,
+  Hall,
+  OrgView,
+]);
 const serializer = new Serializer({ dataSource, strict: true });
 /** Org 1 has the rows with odd ids, and org 2 is banned. */
 const data = { orgId: 1 };
@@ -118,6 +164,7 @@ beforeAll(async () => {
     rows.map((row) => ({ ...row, ...task(row.id) })),
   );
   await insert(Kid, rows);
+  await insert(Pupil, rows);
   for (const id of [1, 2]) await manager.update(Home, id, { pinned: { id } });
 });
 
@@ -258,6 +305,25 @@ describe('a rule without if', () => {
     expect((await rejectionOf(written(make(Secret, task(1))))).message).toMatch(/needs an "if" here/);
   });
 
+  it('is refused for a loaded row of a view that has no primary key', async () => {
+    expect((await rejectionOf(written(await manager.find(OrgView)))).message).toMatch(/has no primary key/);
+    expect(await serializer.find(OrgView, {})).toEqual([{ id: 1 }]);
+  });
+
+  it('does not take a hidden row for one that a transform was given, by the parts of its key', async () => {
+    const seats = [
+      { line: 1, place: 1, free: true },
+      { line: 2, place: 2, free: true },
+      { line: 1, place: 2, free: false },
+    ];
+    await insert(Seat, seats);
+    const hall = make(Hall, { id: 1, seats: seats.map((seat) => make(Seat, seat)) });
+    expect((await written(hall)).result.seats).toEqual([
+      { line: 1, place: 1 },
+      { line: 2, place: 2 },
+    ]);
+  });
+
   it('never advises leaving a key out of the where', async () => {
     const { message } = await rejectionOf(written(make(Task, task(1)), { data: {} }));
     expect(message).toBe(
@@ -276,6 +342,24 @@ describe('an if whose relation is not loaded', () => {
   it('does so too if the related row lacks the column', async () => {
     const kids = [1, 2].map((id) => make(Kid, { id, org: make(Org, { id }) }));
     expect((await written(kids)).result).toEqual([{ id: 1 }]);
+  });
+
+  it('does not drop what a transform made of a visible row', async () => {
+    await insert(
+      Desk,
+      [1, 2].map((id) => ({ id, pupil: { id } })),
+    );
+    const how = { groups: ['pupil', 'Default'], load: 'pupil' };
+    const expected = [{ id: 1, pupil: { id: 1, label: 'p' } }, { id: 2 }];
+    const desks = await manager.find(Desk, { order, relations: { pupil: true } });
+    expect(await serializer.serializeAsync(desks, how)).toEqual(expected);
+    expect(await serializer.find(Desk, { order }, how)).toEqual(expected);
+  });
+
+  it('judges a row without its key only if there is no database', async () => {
+    const value = [make(Kid, {})];
+    expect(await written(value)).toEqual({ result: [], queries: [] });
+    expect(await new Serializer({ strict: false }).serializeAsync(value, { load: false })).toEqual([{}]);
   });
 
   it('fails a synchronous call in strict mode, and otherwise warns once', async () => {

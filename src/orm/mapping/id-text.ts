@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { isList, isObject, isPlainObject } from '../../contract/objects';
-import type { ColumnMapping } from './mapping';
+import { isList, isObject, isPlainObject, valueAt } from '../../contract/objects';
+import type { ColumnMapping, KeyPart } from './mapping';
 
 type Part = { readonly column: ColumnMapping | undefined } | undefined;
 
@@ -13,6 +13,12 @@ type Part = { readonly column: ColumnMapping | undefined } | undefined;
 export function textOfId(values: readonly unknown[], parts: readonly Part[] = []): string {
   const texts = values.map((value, index) => textOf(value, parts[index]?.column));
   return texts.length === 1 ? (texts[0] as string) : JSON.stringify(texts);
+}
+
+/** The same for the primary key that an object holds. It is `undefined` if a part is missing. */
+export function textOfIdIn(object: unknown, key: readonly KeyPart[]): string | undefined {
+  const values = key.map(({ path }) => valueAt(object, path));
+  return values.length === 0 || values.includes(undefined) ? undefined : textOfId(values, key);
 }
 
 function textOf(value: unknown, column?: ColumnMapping): string {

@@ -1,6 +1,7 @@
 import { remember } from '../../contract/memo';
 import { isObject } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
+import { textOfIdIn } from '../../orm/mapping/id-text';
 import type { KeyPart } from '../../orm/mapping/mapping';
 import type { ValuePlan } from '../../plan/plan';
 
@@ -10,9 +11,19 @@ class GivenRows {
   readonly values = new Map<string, Set<unknown>>();
   /** The own properties that a row's `toJSON` leaves out or changes. */
   readonly withheld = new Set<string>();
+  private readonly read: Dictionary[] = [];
+  /** For each class's primary key, the ids of the first `count` rows. */
+  private readonly ids = new Map<readonly KeyPart[], { readonly texts: Set<unknown>; count: number }>();
+
+  hasId(text: string, key: readonly KeyPart[]): boolean {
+    const ids = remember(this.ids, key, () => ({ texts: new Set(), count: 0 }));
+    while (ids.count < this.read.length) ids.texts.add(textOfIdIn(this.read[ids.count++], key));
+    return ids.texts.has(text);
+  }
 
   readNewRows(heedsToJson: boolean): this {
     for (const row of this.unread.splice(0)) {
+      this.read.push(row);
       const json =
         heedsToJson && typeof row.toJSON === 'function'
           ? (Object((row.toJSON as () => unknown)()) as Dictionary)
@@ -51,11 +62,12 @@ export class TransformInputs {
     return this.given(valuePlan)?.values.get(key)?.has(value) ?? false;
   }
 
-  /** Whether a result stands for one of the given rows: it has that row's key, or none. */
+  /** Whether a result stands for one of the given rows: it has that row's id, or no whole id. */
   isMadeOfGiven(result: Dictionary, key: readonly KeyPart[], valuePlan: ValuePlan): boolean {
-    const isGiven = ({ path: [name = ''] }: KeyPart): boolean =>
-      result[name] === undefined || this.hasValue(name, result[name], valuePlan);
-    return this.byValuePlan.has(valuePlan) && key.every(isGiven);
+    const id = textOfIdIn(result, key);
+    return id === undefined
+      ? this.byValuePlan.has(valuePlan)
+      : this.given(valuePlan)?.hasId(id, key) === true;
   }
 
   /** Whether the `toJSON` of one of the given rows leaves out or changes the property `key`. */

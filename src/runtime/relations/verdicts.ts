@@ -17,8 +17,11 @@ type Judge = (rows: readonly object[], entity: Target, database: Database | unde
 interface Questions {
   readonly entity: Target;
   readonly database: Database | undefined;
-  /** An object with only the key stands for each row. It gets the mark, since other calls may share the user's own. */
-  readonly byKey: Map<string, object>;
+  /**
+   * For each id, an object that has only that key. The answer is noted on it, and not on the user's entity, which other
+   * calls may share. All rows that lack their key are under `undefined`.
+   */
+  readonly byKey: Map<string | undefined, object>;
   unasked: object[];
   /** Why they cannot be asked, such as a `where` that throws. That fails the call only if an answer is needed. */
   failure?: SerializerError;
@@ -50,15 +53,16 @@ export class Verdicts {
     database: Database | undefined,
   ): boolean | SerializerError | undefined {
     const values = model.key.map(({ path }) => valueAt(row, path));
-    if (values.length === 0 || values.some((value) => value === undefined || value === null)) return false;
     const questions = this.questionsAbout(model.mapping?.entity as Target, database);
     if (questions.failure) return questions.failure;
 
     const exactKey = exactKeyOf(originalOf(row));
-    const key = remember(questions.byKey, textOfId(exactKey ?? values, model.key), () => {
+    const lacksKey = values.some((value) => value === undefined || value === null);
+    const id = lacksKey ? undefined : textOfId(exactKey ?? values, model.key);
+    const key = remember(questions.byKey, id, () => {
       const made: Dictionary = {};
       model.key.forEach(({ path }, index) => setValueAt(made, path, values[index]));
-      keepExactKey(made, exactKey);
+      if (!lacksKey) keepExactKey(made, exactKey);
       questions.unasked.push(made);
       return made;
     });
