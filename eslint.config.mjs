@@ -56,7 +56,7 @@ const PRIVILEGES = [
   ],
   [
     /^src\/orm\/query\/source\.ts$/,
-    'TSAsExpression[typeAnnotation.typeName.name="Source"]',
+    ':matches(TSAsExpression[typeAnnotation.typeName.name="Source"], SpreadElement ~ Property[key.name="rule"][value.name="ALWAYS"])',
     'Only source.ts opens a table, so that no query can forget its rules.',
   ],
   [

@@ -11,6 +11,7 @@ import { passesClassGuards, passesMemberGuards } from '../runtime/guards';
 import { countObject } from '../runtime/limits';
 import { nearestObjectFrame } from '../runtime/relations/relation-owner';
 import type { Frame, ObjectFrame } from '../runtime/run';
+import { checkVerdictsAgree } from '../runtime/visible-rule';
 import type { Written } from '../visitors/written';
 import { afterVerdicts, awaitsVerdict } from './defer-verdict';
 import { writeKeyed } from './write-keyed';
@@ -50,6 +51,7 @@ export function writeCopy(
   );
   if (frames.filter(awaitsVerdict).length > 0)
     return afterVerdicts(parent, writeCopy, copy, models, valuePlan, parent, nesting);
+  checkVerdictsAgree(frames);
   if (!frames.every(passesClassGuards)) return undefined;
   const judge = memberJudge(copy, frames);
 

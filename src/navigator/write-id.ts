@@ -60,9 +60,11 @@ export function writeKeptAsId(form: EntityForm, idPlan: IdPlan, frame: ObjectFra
     return whenWritten(run, writeReference(frame), (reference) => idIn(reference, idPlan));
   if (rule === 'guarded' && !idPlan.reference.members.every((member) => passesMemberGuards(member, frame)))
     return undefined;
+  // A composite id is stored data, and no copy of an entity that has columns of the same names.
+  const scope = isObject(id) ? valuePlan.scope.with({ inColumn: true }) : valuePlan.scope;
   return run.engine.writeValue(
     id,
-    valuePlan.scope.standaloneValuePlan(valuePlan.member?.name ?? ''),
+    scope.standaloneValuePlan(valuePlan.member?.name ?? ''),
     parent,
     nesting - 1,
   );

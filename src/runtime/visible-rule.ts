@@ -1,5 +1,6 @@
-import type { Dictionary } from '../contract/objects';
+import { type Dictionary, valueAt } from '../contract/objects';
 import { DefinitionError, SerializerError } from '../errors/serializer-error';
+import type { ClassModel } from '../metadata/model';
 import { originalOf } from '../metadata/stand-in';
 import { verdictOn } from '../orm/rows/visible-marks';
 import type { VisibleGuard } from '../plan/plan';
@@ -24,6 +25,7 @@ export function judgementOf(guard: VisibleGuard, frame: ObjectFrame): boolean | 
   const verdict = canBeLookedUp(guard)
     ? run.verdicts?.on(object, model, originOf(frame).database)
     : undefined;
+  if (verdict === false) warnOfMissingKey(model, frame);
   if (typeof verdict === 'boolean') return verdict;
   if (verdict && (!test || verdict.code !== 'NO_DATA_SOURCE')) throw verdict;
   if (!test) throw asyncRequired(guard, frame);
@@ -42,6 +44,34 @@ export function lacksVerdict(frame: ObjectFrame): boolean {
     if (run.verdicts.on(object, guard.model, originOf(frame).database) === undefined) lacks = true;
   }
   return lacks;
+}
+
+/**
+ * Refuses a plain copy that may be of several entities, where its key names a visible row in only some of their tables.
+ * Showing it could leak, and dropping it would lose a row that is visible.
+ */
+export function checkVerdictsAgree(frames: readonly ObjectFrame[]): void {
+  if (frames.length < 2) return;
+  const passes = (frame: ObjectFrame): boolean =>
+    frame.plan.veto !== undefined ||
+    frame.plan.guards.every(
+      (guard) => guard.kind !== 'visible' || guard.test !== undefined || judgementOf(guard, frame),
+    );
+  if (new Set(frames.map(passes)).size === 1) return;
+  const names = frames.map(({ plan }) => plan.model.name).join(' or ');
+  throw new SerializerError(
+    'INVALID_VALUE',
+    `This object may be a copy of ${names}, and their @Visible rules differ on it. Give the entity itself, or name its class in the option type.`,
+    { path: pathTo(frames[0] as ObjectFrame, undefined) },
+  );
+}
+
+function warnOfMissingKey(model: ClassModel, { run, object }: ObjectFrame): void {
+  const { strictMode } = run.call.planner.world;
+  const missing = model.key.find(({ path }) => valueAt(object, path) === undefined);
+  if (!missing || !strictMode.isWatching) return;
+  const problem = `A row lacks ${model.name}.${missing.path.join('.')}, so its @Visible cannot be asked about it, and it is left out.`;
+  strictMode.warn('row without key', model, `${problem} Select its key, or save it first.`);
 }
 
 /** Whether a query could tell if one row passes this rule. */

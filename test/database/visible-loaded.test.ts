@@ -117,7 +117,31 @@ class Board {
   }
 }
 
+@Visible({ where: ({ data }) => ({ tenantId: data.orgId }) })
+class OfTenant {
+  @PrimaryColumn('int') id;
+  @Column('int') @Exclude() tenantId;
+}
+@Entity()
+class Tag extends OfTenant {}
+@Entity()
+class Team extends OfTenant {}
+@Entity()
+class Sheet {
+  @PrimaryColumn('int') tenantId;
+  @PrimaryColumn('int') id;
+}
+@Entity()
+class Link {
+  @PrimaryColumn('int') id;
+  @ManyToOne(() => Sheet) @AsId() sheet;
+}
+
 const { dataSource, manager, insert, watch } = useDatabase([
+  Tag,
+  Team,
+  Sheet,
+  Link,
   Org,
   Task,
   Kid,
@@ -183,10 +207,13 @@ describe('a rule without if', () => {
   });
 
   it('drops a row that is not stored or has no key, whoever asks', async () => {
+    const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
     const rows = [make(Task, task(9)), make(Task, { title: 'new' }), make(Task, task(1))];
     expect((await written(rows)).result).toEqual([task(1)]);
     expect((await written(rows, { data: { seesAll: true } })).result).toEqual([task(1)]);
     expect((await written(rows[0])).result).toBeNull();
+    expect(warn.mock.calls.map(([message]) => message)).toEqual([expect.stringContaining('lacks Task.id')]);
+    warn.mockRestore();
   });
 
   it('keeps apart two callers who share the same entities', async () => {
@@ -419,6 +446,31 @@ describe('input', () => {
       [null, null],
       [2, 2],
     ]);
+  });
+});
+
+describe('entities that look alike', () => {
+  const rows = [1, 2].map((id) => ({ id, tenantId: 1 }));
+  beforeAll(async () => {
+    for (const Class of [Tag, Sheet]) await insert(Class, rows);
+    await insert(Team, rows.slice(0, 1));
+    await insert(Link, [{ id: 1, sheet: rows[1] }]);
+  });
+
+  it('refuse a copy on which their rules differ', async () => {
+    expect((await written({ ...rows[0] })).result).toEqual({ id: 1 });
+    expect((await written({ id: 3, tenantId: 1 })).result).toBeNull();
+    expect(await rejectionOf(written({ ...rows[1] }))).toMatchObject({
+      code: 'INVALID_VALUE',
+      message: expect.stringContaining('Tag or Team'),
+    });
+    expect((await written({ ...rows[1] }, { type: Tag })).result).toEqual({ id: 2 });
+  });
+
+  it('leave a composite id as it is', async () => {
+    const expected = [{ id: 1, sheet: rows[1] }];
+    expect(await serializer.find(Link, {}, { data })).toEqual(expected);
+    expect(serializer.serialize(await manager.find(Link, { relations: { sheet: true } }))).toEqual(expected);
   });
 });
 

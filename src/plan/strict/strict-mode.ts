@@ -7,8 +7,9 @@ import { ResultMarks } from './result-marks';
 /**
  * The leaks that only strict mode closes: a plain copy such as `{ ...user }`, which has lost its class's rules,
  * and a condition that is asked about an entity whose columns were not all selected, or that lacks a relation.
+ * A row that is dropped for lack of its key leaks nothing, but is warned of in the same way.
  */
-export type Leak = 'copy' | 'partial entity' | 'unloaded relation';
+export type Leak = 'copy' | 'partial entity' | 'unloaded relation' | 'row without key';
 
 /** The setting `strict` of one serializer, and what it has to remember. */
 export class StrictMode {
