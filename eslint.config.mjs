@@ -18,6 +18,7 @@ const LAYERS = [
   ['navigator'],
   ['compiler', 'loading', 'views'],
   ['input'],
+  ['lists'],
   ['schema'],
   ['calls'],
   ['integrations'],

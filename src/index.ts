@@ -43,6 +43,8 @@ export type {
   ExclusionStrategy,
   FormatOptions,
   How,
+  Page,
+  PageOptions,
   Paths,
   RootType,
   SerializeOptions,

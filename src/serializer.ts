@@ -10,7 +10,7 @@ import {
   isForInput,
   outputSchemaOf,
 } from './calls/methods/describe';
-import { find, optionsForOne } from './calls/methods/find';
+import { find, findPage, findPageOfBuilder, optionsForOne } from './calls/methods/find';
 import { inputCallOf, loaderForInput } from './calls/methods/input-call';
 import {
   addHandler,
@@ -28,6 +28,8 @@ import type {
   Compute,
   FormatOptions,
   How,
+  Page,
+  PageOptions,
   SerializeOptions,
   StreamOptions,
   Transformer,
@@ -253,6 +255,61 @@ export class Serializer {
       true,
     );
     return [items, total];
+  }
+
+  /**
+   * Gives one page of what a view describes, with its exact type.
+   * @example
+   * ```ts
+   * const { items } = await serializer.findPage(Article, {}, { view: view(Article, { id: true }), page: { size: 5 } });
+   * ```
+   */
+  findPage<T, V extends Typed, const Total extends boolean = false>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
+    how: Viewing<V, PageOptions<Total>>,
+  ): Promise<Page<Output<V>, NoInfer<Total>>>;
+  /**
+   * Gives one page of a list, filtered, searched and sorted as a client asks and as far as the server allows.
+   * @example
+   * ```ts
+   * const query = 'filter[title][contains]=fjord&sort=-id&page[size]=10';
+   * const { items, next } = await serializer.findPage(Article, {}, { query, filterable: ['title'], sortable: ['id'] });
+   * ```
+   */
+  findPage<T, const Total extends boolean = false>(
+    type: FindTarget<T>,
+    options?: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
+    how?: How<PageOptions<Total>>,
+  ): Promise<Page<Json, NoInfer<Total>>>;
+  /**
+   * Gives one page of what a view describes of a query builder's rows, with its exact type.
+   * @example
+   * ```ts
+   * const { items } = await serializer.findPage(dataSource.createQueryBuilder(Article, 'a'), view(Article, { id: true }));
+   * ```
+   */
+  findPage<T extends ObjectLiteral, V extends Typed, const Total extends boolean = false>(
+    query: SelectQueryBuilder<T>,
+    how: Viewing<V, PageOptions<Total>>,
+  ): Promise<Page<Output<V>, NoInfer<Total>>>;
+  /**
+   * Gives one page of a query builder's rows.
+   * @example
+   * ```ts
+   * const { items, total } = await serializer.findPage(dataSource.createQueryBuilder(Article, 'a'), { total: true });
+   * ```
+   */
+  findPage<T extends ObjectLiteral, const Total extends boolean = false>(
+    query: SelectQueryBuilder<T>,
+    how?: How<PageOptions<Total>>,
+  ): Promise<Page<Json, NoInfer<Total>>>;
+  async findPage(source: unknown, second?: unknown, how?: unknown): Promise<unknown> {
+    if (!isBuilder(source))
+      return await findPage(...this.setup.resolveFor(source as EntityType, how, 'findPage'), second ?? {});
+    if (how !== undefined)
+      throw invalidOption('A query builder takes no find options: write findPage(query, how).');
+    return await findPageOfBuilder(source, this.setup.resolveAsync(source, second, 'findPage'));
   }
 
   /**

@@ -131,13 +131,56 @@ export interface AsyncOptions extends SerializeOptions {
    * to take from a client.
    */
   sort?: unknown;
-  /** The columns and counts that `sort` may name, by their property names. Without it, nothing can be sorted by. */
+  /** The property paths that `sort` may name. Without it, nothing can be sorted by. */
   sortable?: Paths;
+  /** Where `null` goes in the keys of `sort`. By default that is where the database puts it. */
+  nulls?: 'first' | 'last';
+  /**
+   * A query string, `URLSearchParams`, or what a framework parsed. Only its `fields`, `omit`, `include`, `sort`,
+   * `filter`, `search` and `page` are read, so it is safe to take from a client.
+   */
+  query?: unknown;
+  /**
+   * Conditions on the rows of `find` or of a query builder, as in `{ status: 'open', hours: { gt: 2 } }`. Checked, so
+   * safe to take from a client.
+   */
+  filter?: unknown;
+  /** The property paths that `filter` may name. Without it, nothing can be filtered by. */
+  filterable?: Paths;
+  /** Words that must each be in one of the `searchable` members of a row. Safe to take from a client. */
+  search?: unknown;
+  /** The property paths of the text that `search` looks in. Without it, a search finds nothing. */
+  searchable?: Paths;
+  /** Where a day, or a time without an offset, is read, as in `'Europe/Oslo'`. */
+  timeZone?: string;
   /** Cancels the call before its next query. It then rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Runs the queries in this manager's transaction. */
   manager?: EntityManager;
 }
+
+/** The options of `findPage`. */
+export interface PageOptions<Total extends boolean = boolean> extends AsyncOptions {
+  /** `{ size, after }`, `{ size, before }` or `{ size, number }`. Checked, so safe to take from a client. */
+  page?: unknown;
+  /** The size of a page, unless the client names one. Default 20. */
+  pageSize?: number;
+  /** The largest size that a client may name. Default 100. */
+  maxPageSize?: number;
+  /** Also counts the rows of all pages. */
+  total?: Total;
+}
+
+/** What `findPage` gives. */
+export type Page<Item, Total extends boolean = boolean> = {
+  items: Item[];
+  /** Whether rows follow this page. */
+  hasMore: boolean;
+  /** The cursor for `page[after]`, or `null` where no later page is known. */
+  next: string | null;
+  /** The cursor for `page[before]`, or `null` where no earlier page is known. */
+  previous: string | null;
+} & ([Total] extends [true] ? { total: number } : [Total] extends [false] ? unknown : { total?: number });
 
 /** The extra options of `stringify` and `stringifyAsync`. */
 export interface FormatOptions {

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import type { AsyncOptions, CsvOptions, FormatOptions } from './context';
+import type { CsvOptions, FormatOptions, PageOptions } from './context';
 import type { Validator } from './input';
 
 /** Bounds on the work of one call. */
@@ -25,7 +25,10 @@ export interface Limits {
 export type Naming = (name: string) => string;
 
 /** How a `Serializer` behaves. Any call option given here is the default for every call. */
-export interface SerializerSettings extends Omit<AsyncOptions, 'include' | 'sort'> {
+export interface SerializerSettings extends Omit<
+  PageOptions,
+  'include' | 'sort' | 'query' | 'filter' | 'search' | 'page' | 'total'
+> {
   /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
   dataSource?: DataSource;
   /**
@@ -56,6 +59,8 @@ export interface SerializerSettings extends Omit<AsyncOptions, 'include' | 'sort
   indent?: FormatOptions['indent'];
   /** The defaults of the CSV format. */
   csv?: CsvOptions;
+  /** Encrypts the cursors of `findPage`, which is needed where they may hold a hidden value. Make it long and random. */
+  cursorSecret?: string;
   /** The default batch size of `stream`. */
   batchSize?: number;
   /** The default of `deserialize` for keys that it does not know. */

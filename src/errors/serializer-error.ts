@@ -1,3 +1,5 @@
+import { quote } from './wording';
+
 /** Why a call failed. Later releases may add codes. */
 export type ErrorCode =
   | 'DEFINITION'
@@ -76,4 +78,13 @@ export function demand(...problems: (readonly string[])[]): void {
  */
 export function demandOfDefinition(name: string, problems: readonly string[]): void {
   if (problems.length > 0) throw new DefinitionError(`${name}: ${problems.join(' ')}`);
+}
+
+/** The one error for a client's name in `include`, `sort` or `filter` that is unknown, hidden or not allowed. */
+export function notAllowed(option: 'include' | 'sort' | 'filter', names: readonly string[]): SerializerError {
+  const path = names.join('.');
+  return new SerializerError('INVALID_FIELDS', `${option} does not take ${quote(path)}.`, {
+    path,
+    statusCode: 400,
+  });
 }

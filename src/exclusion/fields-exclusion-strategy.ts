@@ -171,6 +171,8 @@ function keyOfLists({ fields, omit }: Lists): string {
 
 /** The paths of a strategy that `fieldsStrategyOf` made. */
 export function pathsOfFields(strategy: FieldsExclusionStrategy): Record<'fields' | 'omit', readonly Path[]> {
-  const { fields, omit } = strategy[LISTS][0] ?? {};
-  return { fields: fields instanceof PathSet ? fields.paths : [], omit: omit?.paths ?? [] };
+  return {
+    fields: strategy[LISTS].flatMap(({ fields }) => (fields instanceof PathSet ? fields.paths : [])),
+    omit: strategy[LISTS].flatMap(({ omit }) => omit?.paths ?? []),
+  };
 }

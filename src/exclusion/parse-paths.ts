@@ -4,7 +4,7 @@ import { kindOf, quote } from '../errors/wording';
 import { type Path, PathSet } from './path-set';
 
 const LONGEST_PATH = 64;
-const FROM_CLIENTS = ['fields', 'omit', 'include', 'sort'];
+const FROM_CLIENTS = ['fields', 'omit', 'include', 'sort', 'filter', 'search'];
 
 /** Reads dot paths from a list or from comma-separated text. The value may be anything that a client sent. */
 export function parsePaths(option: string, value: unknown, limit = Infinity): PathSet | undefined {
@@ -38,11 +38,6 @@ export function badPaths(option: string, message: string, path?: string): Serial
   return FROM_CLIENTS.includes(option)
     ? new SerializerError('INVALID_FIELDS', message, { path, statusCode: 400 })
     : new SerializerError('INVALID_OPTION', message, { path });
-}
-
-/** The one error for a name in `include` or `sort` that is unknown, hidden or not allowed. */
-export function notAllowed(option: 'include' | 'sort', path: Path): SerializerError {
-  return badPaths(option, `${option} does not take ${quote(path.join('.'))}.`, path.join('.'));
 }
 
 function parsePath(option: string, text: string): string[] {

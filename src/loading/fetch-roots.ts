@@ -2,38 +2,50 @@ import type { Dictionary } from '../contract/objects';
 import { among, chunksOf } from '../orm/query/keys';
 import { entitiesOnPage } from '../orm/query/paging';
 import type { RowQuery } from '../orm/query/row-query';
-import { send } from '../orm/query/send';
-import { keyOf, matchesNothing, narrowed } from '../orm/query/sql';
+import { type Connection, queryFailed, send } from '../orm/query/send';
+import { keyOf, matchesNothing, narrowed, sql } from '../orm/query/sql';
 import { type Fetching, fetchRows } from '../orm/rows/fetch-rows';
 import { exactKeyFields } from '../orm/rows/row-notes';
 import type { RowShape } from '../orm/rows/row-shape';
+import { getCount } from '../orm/typeorm/entities';
 
 export interface FetchedRoots {
   readonly rows: Dictionary[];
-  /** For each root on the page, the values of the query's own columns, such as those of a cursor. */
-  readonly extras: readonly (readonly unknown[])[];
+  /** How many roots the query found, with those that are not kept. */
+  readonly found: number;
+  /** The values of the query's own columns, such as those of a cursor, for the root at this position. */
+  readonly extrasAt: (position: number) => unknown[];
 }
 
-/** Fetches the roots of a call. Where its joins repeat them, a page takes a query for its keys first. */
+/**
+ * Fetches the roots of a call. Where its joins repeat them, a page takes a query for its keys first.
+ * @param keep How many to give, where the page has one more only to tell whether any follow.
+ */
 export async function fetchRoots(
   query: RowQuery,
   shape: RowShape,
   fetching: Fetching,
+  keep = Infinity,
 ): Promise<FetchedRoots> {
   const { table, select } = query;
-  const extrasOf = (raw: readonly Dictionary[], names: readonly string[]): unknown[][] =>
-    names.length === 0 ? [] : raw.map((each) => names.map((name) => each[name]));
+  const valuesOf = (raw: Dictionary | undefined, names: readonly string[]): unknown[] =>
+    names.map((name) => raw?.[name]);
   if (!query.repeats || !select.page || matchesNothing(select)) {
     const { rows, raw, names } = await fetchRows(query, shape, fetching);
-    return { rows: [...new Set(rows)], extras: extrasOf(raw, names) };
+    return {
+      rows: [...new Set(rows.length > keep ? rows.slice(0, keep) : rows)],
+      found: raw.length,
+      extrasAt: (position) => valuesOf(raw[position], names),
+    };
   }
 
   const key = exactKeyFields(table).map((value, index) => ({ name: `key${index}`, value }));
   const page = await send(fetching.connection, entitiesOnPage(select, table, [...key, ...select.columns]));
-  const keys = extrasOf(
-    page,
-    key.map(({ name }) => name),
-  );
+  const [keyNames, names] = [key, select.columns].map((outputs) => outputs.map(({ name }) => name)) as [
+    string[],
+    string[],
+  ];
+  const keys = page.slice(0, keep).map((raw) => valuesOf(raw, keyNames));
   const rows = new Set<Dictionary>();
   const { primaryColumns } = table.metadata;
   for (const chunk of chunksOf(keys, primaryColumns)) {
@@ -43,11 +55,18 @@ export async function fetchRoots(
     );
     for (const row of (await fetchRows({ ...query, select: some }, shape, fetching)).rows) rows.add(row);
   }
-  return {
-    rows: [...rows],
-    extras: extrasOf(
-      page,
-      select.columns.map(({ name }) => name),
-    ),
-  };
+  return { rows: [...rows], found: page.length, extrasAt: (position) => valuesOf(page[position], names) };
+}
+
+/** How many roots a query has, whatever its page. */
+export async function countRoots({ select, table }: RowQuery, connection: Connection): Promise<number> {
+  const all = { ...select, columns: [], joins: [], order: [], page: undefined };
+  try {
+    if (matchesNothing(all)) return 0;
+    if (all.base) return await send(connection, all, getCount);
+    const [row] = await send(connection, { ...all, columns: [{ name: 'total', value: sql`COUNT(*)` }] });
+    return Number(row?.total);
+  } catch (error) {
+    throw queryFailed(error, `Counting ${table.metadata.name}`);
+  }
 }

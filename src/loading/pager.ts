@@ -1,95 +1,90 @@
-import type { EntityManager } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
-import { SerializerError } from '../errors/serializer-error';
-import { quote } from '../errors/wording';
-import { notAllowed } from '../exclusion/parse-paths';
-import { dialectOf } from '../orm/dialects/dialect-of';
-import type { Builder, OrderTerm, Page } from '../orm/query/nodes';
-import { type OrderKey, withClientKeys } from '../orm/query/order';
-import { after, cursorColumns, type Cut } from '../orm/query/paging';
-import { ordered, type RowQuery } from '../orm/query/row-query';
-import { narrowed } from '../orm/query/sql';
-import type { Viewer } from '../orm/query/viewer';
-import { loadsByQueries } from '../orm/typeorm/builder';
-import { countsJoinedRows, rootsOfUnpaged, whyNotPageable } from '../orm/typeorm/builder-roots';
+import { Keyset, type Position, whyNotCut } from '../orm/query/keyset';
+import type { OrderTerm, Page } from '../orm/query/nodes';
+import { upToKey } from '../orm/query/paging';
+import type { RowQuery } from '../orm/query/row-query';
+import { ALWAYS, narrowed } from '../orm/query/sql';
 import type { FetchedRoots } from './fetch-roots';
 
-/** Pages a builder by its sort keys, so that rows that come or go meanwhile never shift the others. */
-export class Pager {
-  private readonly roots: RowQuery;
-  /** The rows that the builder's own paging leaves. */
-  private readonly range: Page;
+/** Fetches the roots on the page of a query, and keeps so many of them. */
+export type FetchRoots = (query: RowQuery, keep: number) => Promise<FetchedRoots>;
 
-  /** @throws SerializerError if the query cannot be paged without losing or repeating a row. */
-  constructor(
-    builder: Builder,
-    private readonly viewer: Viewer,
-    manager: EntityManager | undefined,
-  ) {
-    const reason = whyNotPageable(builder);
-    if (reason) throw refusal(reason);
-    if (loadsByQueries(builder))
-      throw refusal("It has relationLoadStrategy: 'query'. Name those relations in the load option instead.");
-    if (countsJoinedRows(builder))
-      throw refusal('Its limit or offset counts joined rows, not entities. Use take and skip.');
-    [this.roots, this.range] = rootsOfUnpaged(builder, viewer, manager);
-    this.cutsOf(ordered(this.roots, [], viewer, true));
-  }
-
-  /** @param keys A client's sort keys. One that pages cannot be cut by is refused at once, as the client's mistake. */
-  pages(
-    keys: readonly OrderKey[],
-    size: number,
-    fetch: (page: RowQuery) => Promise<FetchedRoots>,
-  ): AsyncIterable<Dictionary[]> {
-    const { roots, range, viewer } = this;
-    for (const key of keys)
-      if (
-        key.subset ??
-        withClientKeys([], [key], roots.table, viewer).some((term) => typeof this.cutOf(term) === 'string')
-      )
-        throw notAllowed('sort', key.outputPath);
-    const query = ordered(roots, keys, viewer, true);
-    const cuts = this.cutsOf(query);
-    const all = { ...query.select, columns: cursorColumns(cuts) };
-
-    return (async function* () {
-      let cursor: readonly unknown[] | undefined;
-      for (let left = range.take ?? Infinity; left > 0; left -= size) {
-        const page = { skip: cursor ? 0 : range.skip, take: Math.min(size, left) };
-        const rest = cursor ? narrowed(all, after(cuts, cursor, dialectOf(roots.table.metadata))) : all;
-        const { rows, extras } = await fetch({ ...query, select: { ...rest, page } });
-        if (rows.length > 0) yield rows;
-        if (extras.length < page.take) return;
-        cursor = extras.at(-1);
-      }
-    })();
-  }
-
-  private cutsOf({ select }: RowQuery): Cut[] {
-    return select.order.map((term) => {
-      const cut = this.cutOf(term);
-      if (typeof cut === 'string')
-        throw refusal(`It is ordered by ${quote(term.given ?? term.by.name)}, ${cut}.`);
-      return cut;
-    });
-  }
-
-  /** How pages are cut by a term, or why they cannot be. */
-  private cutOf(term: OrderTerm): Cut | string {
-    const { table, select } = this.roots;
-    const { column, value } = term.by;
-    if (!column || value)
-      return `which is not a column of ${table.metadata.name}, written as "${String(select.base?.alias)}.property"`;
-    if (column.isNullable) return 'which may be null';
-    const part = dialectOf(table.metadata).cursorOf(term.by);
-    return part ? { ...term, ...part } : 'whose type cannot be compared exactly';
-  }
+export interface Stretch {
+  readonly rows: Dictionary[];
+  /** How many places they took. That is more than their number where a view has equal rows. */
+  readonly size: number;
+  /** Whether a row follows, if the pager was to look. */
+  readonly hasMore: boolean;
+  /** Absent if there is no row, or the order gives no positions. */
+  readonly first: Position | undefined;
+  readonly last: Position | undefined;
 }
 
-function refusal(reason: string): SerializerError {
-  return new SerializerError(
-    'UNSUPPORTED_QUERY',
-    `The query cannot be streamed. ${reason} Change it, or pass an async iterable of your own. It must give entities, since no rules apply to raw rows.`,
-  );
+/** Why no position can follow an order, with the term that is in the way. */
+export interface Obstacle {
+  readonly term?: OrderTerm;
+  readonly reason: string;
+}
+
+/** Cuts the pages of `findPage` and the batches of a stream. */
+export class Pager {
+  /** Absent if no position can follow the order. `obstacle` then says why. */
+  readonly keyset: Keyset | undefined;
+  readonly obstacle: Obstacle | undefined;
+
+  /** @param query Its order must end in the primary key, if there is one. */
+  constructor(private readonly query: RowQuery) {
+    const { table, select } = query;
+    const terms = upToKey(select.order, table).map((term) => ({
+      term,
+      reason: whyNotCut(term, table) ?? '',
+    }));
+    this.obstacle =
+      table.metadata.primaryColumns.length === 0
+        ? { reason: 'Its entity has no primary key' }
+        : terms.find(({ reason }) => reason !== '');
+    this.keyset = this.obstacle ? undefined : new Keyset(select.order, table);
+  }
+
+  /** The same entities from the last to the first. */
+  reversed(): Pager {
+    const { order } = (this.keyset as Keyset).reversed();
+    return new Pager({ ...this.query, select: { ...this.query.select, order } });
+  }
+
+  /** The rows after a position, or after so many rows. */
+  async stretch(
+    start: Position | number,
+    size: number,
+    fetch: FetchRoots,
+    looksAhead: boolean,
+  ): Promise<Stretch> {
+    const { query, keyset } = this;
+    const all = { ...query.select, columns: keyset?.columns ?? [] };
+    const conditions = typeof start === 'number' ? [ALWAYS] : (keyset as Keyset).after(start);
+    const rows: Dictionary[] = [];
+    let [left, hasMore] = [size, false];
+    let [first, last]: (Position | undefined)[] = [];
+    for (const condition of conditions) {
+      if (hasMore || (left === 0 && !looksAhead)) break;
+      const page = { skip: typeof start === 'number' ? start : 0, take: left + Number(looksAhead) };
+      const fetched = await fetch({ ...query, select: { ...narrowed(all, condition), page } }, left);
+      const kept = Math.min(fetched.found, left);
+      for (const row of fetched.rows) rows.push(row);
+      if (keyset && kept > 0) [first, last] = [first ?? fetched.extrasAt(0), fetched.extrasAt(kept - 1)];
+      [left, hasMore] = [left - kept, fetched.found > left];
+    }
+    return { rows, size: size - left, hasMore, first, last };
+  }
+
+  /** All the rows in a range, batch by batch. */
+  async *batches(range: Page, size: number, fetch: FetchRoots): AsyncGenerator<Dictionary[]> {
+    let start: Position | number = range.skip;
+    for (let left = range.take ?? Infinity; left > 0; left -= size) {
+      const batch: Stretch = await this.stretch(start, Math.min(size, left), fetch, false);
+      if (batch.rows.length > 0) yield batch.rows;
+      if (batch.size < size) return;
+      start = batch.last as Position;
+    }
+  }
 }

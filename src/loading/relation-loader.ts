@@ -7,8 +7,7 @@ import { relationAt } from '../orm/mapping/orm-metadata';
 import { nameOf, type Target } from '../orm/mapping/target';
 import { chunksOf } from '../orm/query/keys';
 import type { Builder } from '../orm/query/nodes';
-import type { OrderKey } from '../orm/query/order';
-import { ordered, type RowQuery } from '../orm/query/row-query';
+import { type Choices, chosen, type RowQuery } from '../orm/query/row-query';
 import { type Connection, type Database, locate, queryFailed } from '../orm/query/send';
 import type { Viewer } from '../orm/query/viewer';
 import { type Fetching, selectionFor } from '../orm/rows/fetch-rows';
@@ -87,26 +86,31 @@ export class RelationLoader implements Loader {
   async runBuilder(
     builder: Builder,
     shape: RowShape,
-    keys: readonly OrderKey[],
+    choices: Choices,
   ): Promise<{ rows: Dictionary[]; database: Database }> {
     const database = databaseOf(builder, managerOf(builder) ?? this.options.manager);
-    const roots = ordered(rootsOfBuilder(builder, this.viewer, database.manager), keys, this.viewer);
+    const roots = chosen(rootsOfBuilder(builder, this.viewer, database.manager), choices, this.viewer);
     const { rows } = await this.fetchRoots(roots, shape, database.manager ?? database.dataSource.manager);
     return { rows, database };
   }
 
   /** Runs the query for the roots of a call, and then those that complete its rows. None of that counts as loading. */
-  async fetchRoots(query: RowQuery, shape: RowShape, manager: EntityManager): Promise<FetchedRoots> {
+  async fetchRoots(
+    query: RowQuery,
+    shape: RowShape,
+    manager: EntityManager,
+    keep?: number,
+  ): Promise<FetchedRoots> {
     const { metadata } = query.table;
     try {
       const fetching = this.fetchingFrom(manager);
-      const roots = await fetchRoots(query, shape, fetching);
+      const roots = await fetchRoots(query, shape, fetching, keep);
       await judgeJoinedRows(roots.rows, metadata, fetching);
       if (fetching.followUps.size > 0)
         await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(fetching, '');
       return roots;
     } catch (error) {
-      throw queryFailed(error, `The query for ${metadata.name}`);
+      throw queryFailed(query.blame?.(error) ?? error, `The query for ${metadata.name}`);
     }
   }
 

@@ -4,13 +4,13 @@ import type { ClassModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
 import type { Target } from '../orm/mapping/target';
 import type { Builder } from '../orm/query/nodes';
+import { NO_CHOICES } from '../orm/query/row-query';
 import { entityOf } from '../orm/typeorm/builder';
 import { rowPlanOfQuery } from '../plan/loading/row-plans';
 import type { ValuePlan } from '../plan/plan';
 import { pathTo } from '../runtime/callback-errors';
 import { cycleMarkerFrame } from '../runtime/frame';
 import { QueryResult } from '../runtime/relations/loaded-relations';
-import { orderOfRoots } from '../runtime/relations/order-of-roots';
 import { nearestObjectFrame } from '../runtime/relations/relation-owner';
 import type { Frame } from '../runtime/run';
 import { backlogOf } from '../runtime/waiting';
@@ -29,11 +29,13 @@ export function writeQuery(query: Builder, valuePlan: ValuePlan, parent: Frame, 
   // With its class known, a wrong `fields` is refused before the query is sent.
   if (!valuePlan.member) run.seenKeys?.roots.add(forRows.planOfInstance(model)?.model ?? model);
 
-  const order = isAtRoot(valuePlan, parent) ? orderOfRoots(run, loader.rules, model, forRows) : [];
+  const listing = isAtRoot(valuePlan, parent) ? run.call.listing : undefined;
+  const choices = listing?.choicesFor(model, forRows, loader.rules) ?? NO_CHOICES;
+  run.isListed ||= listing !== undefined;
   const backlog = backlogOf(run);
   const pending = backlog.pending();
   const write = async (): Promise<void> => {
-    const { rows, database } = await loader.runBuilder(query, rowPlanOfQuery(model, forRows), order);
+    const { rows, database } = await loader.runBuilder(query, rowPlanOfQuery(model, forRows), choices);
     pending.resolve(writeQueryResult(new QueryResult(rows, model, database), valuePlan, parent, nesting));
   };
   // Queries come before the relations of their rows, and are sent one after another.

@@ -2,7 +2,8 @@ import type { Context, ExclusionStrategy, How, SerializeOptions } from '../contr
 import type { Dictionary } from '../contract/objects';
 import type { Limits } from '../contract/settings';
 import type { Json } from '../contract/types';
-import type { Sort } from '../exclusion/parse-sort';
+import type { ClassModel } from '../metadata/model';
+import type { Choices } from '../orm/query/row-query';
 import type { Viewer } from '../orm/query/viewer';
 import type { ObjectPlan, Planner, ValuePlan } from '../plan/plan';
 import type { OutputVisitor } from '../visitors/output-visitor';
@@ -27,12 +28,19 @@ export interface Call {
   readonly data: unknown;
   readonly strategies: readonly ExclusionStrategy[];
   readonly onCycle: NonNullable<SerializeOptions['onCycle']>;
-  /** The order that a client asked for. */
-  readonly sort: Sort | undefined;
+  /** What a client has asked of the roots by `sort`, `filter` and `search`. Absent if that is nothing. */
+  readonly listing: Listing | undefined;
   /** Checks the paths in `fields`, `load` and the like. Absent if the call has none. */
   readonly checkPaths: ((seenKeys: SeenKeys) => void) | undefined;
   /** Implements `context.serialize`. */
   readonly serializeWithin: (frame: Frame, value: unknown, how: How | undefined) => Json;
+}
+
+export interface Listing {
+  /** One of the options that it is made of, for messages. */
+  readonly option: 'sort' | 'filter' | 'search';
+  /** Judges the client's names and values for the rows of one query. */
+  choicesFor(model: ClassModel, forRows: ValuePlan, rules: RowRulesOfCall): Choices;
 }
 
 /** One level of the walk, linked to the level above it. It is also the `context` that callbacks get. */
@@ -95,8 +103,8 @@ export class Run {
   loader: Loader | undefined = undefined;
   /** What the database has said under `@Visible` of the rows that the user loaded. Absent in a synchronous call. */
   verdicts: Verdicts | undefined = undefined;
-  /** Whether a query has been put in the order of `sort`. */
-  isSorted = false;
+  /** Whether the call's `listing` has been applied to a query. */
+  isListed = false;
   /** Whether missing relations are loaded. Under `load: false` the loader only runs query builders. */
   loads = false;
   /** Absent until something has to wait. */

@@ -15,6 +15,16 @@ type Harmless =
   | 'withDeletedAt'
   | 'sort'
   | 'sortable'
+  | 'nulls'
+  | 'filter'
+  | 'filterable'
+  | 'search'
+  | 'searchable'
+  | 'timeZone'
+  | 'page'
+  | 'pageSize'
+  | 'maxPageSize'
+  | 'total'
   | 'include'
   | 'includable';
 

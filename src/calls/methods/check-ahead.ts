@@ -15,7 +15,11 @@ import type { Setup } from '../setup';
  */
 export function checkAhead(setup: Setup, how: unknown): void {
   const options = optionsOf(how);
-  if (!isPlainObject(how) || (options.fields ?? options.omit ?? options.include) === undefined) return;
+  if (
+    !isPlainObject(how) ||
+    (options.fields ?? options.omit ?? options.include ?? options.query) === undefined
+  )
+    return;
   const viewed =
     (typeof options.view === 'string' && !options.type && setup.viewTypes.get(options.view)) || [];
 

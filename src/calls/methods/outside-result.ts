@@ -20,6 +20,11 @@ function optionsOutsideResult(how: unknown): Options {
     includable: undefined,
     sort: undefined,
     sortable: undefined,
+    query: undefined,
+    filter: undefined,
+    filterable: undefined,
+    search: undefined,
+    searchable: undefined,
     withDeletedAt: undefined,
   };
   // An empty map of types also keeps the settings' `type` away.

@@ -1,5 +1,5 @@
 import type { Json } from '../../contract/types';
-import { nothingToSort } from '../../exclusion/parse-sort';
+import { nothingToList } from '../../lists/listing';
 import { RelationLoader } from '../../loading/relation-loader';
 import { walkAsync } from '../../navigator/walk';
 import { Run } from '../../runtime/run';
@@ -28,8 +28,9 @@ export function walkLoading(
   const { load, signal } = (run.call as ResolvedCall).options;
   signal?.throwIfAborted();
   const walked = walkAsync(run, value, loader, load !== false);
-  const result = run.call.sort
-    ? walked.then((json) => (run.isSorted ? json : Promise.reject(nothingToSort())))
+  const { listing } = run.call;
+  const result = listing
+    ? walked.then((json) => (run.isListed ? json : Promise.reject(nothingToList(listing))))
     : walked;
   if (!signal) return result;
   // The caller knows its own reason for cancelling, and gets that rather than an error of ours around it.

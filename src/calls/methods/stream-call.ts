@@ -1,20 +1,20 @@
 import { Readable } from 'node:stream';
 import { isList, isPlainObject } from '../../contract/objects';
 import type { Json } from '../../contract/types';
-import { invalidOption, SerializerError } from '../../errors/serializer-error';
-import { nothingToSort } from '../../exclusion/parse-sort';
-import { Pager } from '../../loading/pager';
+import { invalidOption, notAllowed, SerializerError } from '../../errors/serializer-error';
+import { nothingToList } from '../../lists/listing';
+import { type Obstacle, Pager } from '../../loading/pager';
+import { chosen, NO_CHOICES } from '../../orm/query/row-query';
+import { countsJoinedRows, rootsOfUnpaged, whyNotPageable } from '../../orm/typeorm/builder-roots';
 import { batchesOf, streamOf } from './readable';
 import { modelOfQuery } from '../../navigator/write-query';
 import { dataSourceOf } from '../../orm/mapping/orm-metadata';
 import type { Builder } from '../../orm/query/nodes';
 import { queryFailed } from '../../orm/query/send';
-import { databaseOf, isBuilder, managerOf } from '../../orm/typeorm/builder';
+import { copyOf, databaseOf, isBuilder, loadsByQueries, managerOf } from '../../orm/typeorm/builder';
 import { rowPlanOfQuery } from '../../plan/loading/row-plans';
 import { QueryResult } from '../../runtime/relations/loaded-relations';
-import { orderOfRoots } from '../../runtime/relations/order-of-roots';
 import { RowRulesOfCall } from '../../runtime/relations/row-rules';
-import { Run } from '../../runtime/run';
 import { noKeysSeen } from '../../runtime/memory/seen-keys';
 import type { ResolvedCall } from '../options/calls';
 import { optionsOf } from '../options/read-options';
@@ -42,7 +42,7 @@ export function streamCall(source: unknown, first: ResolvedCall, how: unknown, f
   let call: ResolvedCall = { ...first, options: { ...first.options, ...database, signal: abort.signal } };
   // Once a response has been piped to, it is too late for a 400. So paths are checked now, if the class is known.
   if (!isBuilder(source)) first.checkPaths?.(noKeysSeen());
-  if (!isBuilder(source) && first.sort) throw nothingToSort();
+  if (!isBuilder(source) && first.listing) throw nothingToList(first.listing);
   const rules = new RowRulesOfCall(call);
   const batches = isBuilder(source)
     ? pagesOfQuery(source, batchSize, call, rules)
@@ -54,7 +54,7 @@ export function streamCall(source: unknown, first: ResolvedCall, how: unknown, f
     mediaType,
     write: async (batch) => {
       const pass = encoder?.batch();
-      const run = runOf({ ...call, sort: undefined }, pass);
+      const run = runOf({ ...call, listing: undefined }, pass);
       call = { ...call, checkPaths: undefined, engine: call.nextEngine() };
       const result = await walkLoading(run, batch, loaderOf(call, rules));
       if (!pass) return withoutNull(result as Json[]);
@@ -97,14 +97,19 @@ function pagesOfQuery(
   rules: RowRulesOfCall,
 ): AsyncIterable<QueryResult> {
   const { planner, options } = call;
-  const pager = new Pager(query, rules.viewer, options.manager);
+  const reason = whyNotStreamed(query);
+  if (reason) throw notStreamed(reason);
+  const [roots, range] = rootsOfUnpaged(copyOf(query).cache(false), rules.viewer, options.manager);
   const model = modelOfQuery(query, planner.world.models);
   const forRows = planner.root.forRowsOf(model);
   call.checkPaths?.(noKeysSeen([forRows.planOfInstance(model)?.model ?? model]));
   const shape = rowPlanOfQuery(model, forRows);
   const manager = options.manager ?? dataSourceOf(query).manager;
-  const pages = pager.pages(orderOfRoots(new Run(call), rules, model, forRows), size, (page) =>
-    loaderOf(call, rules).fetchRoots(page, shape, manager),
+  const choices = call.listing?.choicesFor(model, forRows, rules) ?? NO_CHOICES;
+  const pager = new Pager(chosen(roots, choices, rules.viewer, 'always'));
+  if (pager.obstacle) throw notCut(pager.obstacle);
+  const pages = pager.batches(range, size, (page, keep) =>
+    loaderOf(call, rules).fetchRoots(page, shape, manager, keep),
   );
 
   return (async function* () {
@@ -114,4 +119,27 @@ function pagesOfQuery(
       throw queryFailed(error, 'The streamed query');
     }
   })();
+}
+
+function whyNotStreamed(query: Builder): string | undefined {
+  if (loadsByQueries(query))
+    return "It has relationLoadStrategy: 'query'. Name those relations in the load option instead.";
+  if (countsJoinedRows(query))
+    return 'Its limit or offset counts joined rows, not entities. Use take and skip.';
+  return whyNotPageable(query);
+}
+
+/** A sort key that batches cannot be cut by is the client's mistake, and any other term the server's. */
+function notCut({ term, reason }: Obstacle): SerializerError {
+  if (term?.clientName) return notAllowed('sort', term.clientName);
+  return notStreamed(
+    term ? `It is ordered by ${quote(term.given ?? term.by.name)}, ${reason}.` : `${reason}.`,
+  );
+}
+
+function notStreamed(reason: string): SerializerError {
+  return new SerializerError(
+    'UNSUPPORTED_QUERY',
+    `The query cannot be streamed. ${reason} Change it, or pass an async iterable of your own. It must give entities, since no rules apply to raw rows.`,
+  );
 }

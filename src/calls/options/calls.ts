@@ -6,8 +6,8 @@ import type { Json } from '../../contract/types';
 import { isFieldsStrategy } from '../../exclusion/built-in';
 import { fieldsStrategyOf } from '../../exclusion/fields-exclusion-strategy';
 import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
-import { parsePaths } from '../../exclusion/parse-paths';
-import { parseSort } from '../../exclusion/parse-sort';
+import { listingOf } from '../../lists/listing';
+import { readQuery } from '../../lists/read-query';
 import { walkWithin } from '../../navigator/walk';
 import type { Planner } from '../../plan/plan';
 import type { PlanOptions, World } from '../../plan/plan-options';
@@ -23,12 +23,15 @@ import {
   optionsOf,
   planOptionsOf,
   strategiesOf,
+  withListsOfQuery,
 } from './read-options';
 import { copyWithoutData, keyOfSimpleOptions, Shortcuts } from './shortcuts';
 
 /** A call with all of its options, also those that the walk has no use for. */
 export interface ResolvedCall extends Call {
   readonly options: Options;
+  /** The page that a client asks for, not yet checked. Only `findPage` reads it. */
+  readonly page?: unknown;
   /** The engine for the next batch of a stream. It changes once the plans are used enough to be compiled. */
   readonly nextEngine: () => Engine;
 }
@@ -69,6 +72,8 @@ export class Calls {
 
   resolve(how: unknown, method: Method): ResolvedCall {
     if (!isPlainObject(how)) return this.resolveSimple(how);
+    if ((how.query ?? how.filter ?? how.search ?? how.page) !== undefined)
+      return this.resolveList(how, method);
     const call = hasOnlyGroupsAndData(how)
       ? this.resolveSimple(how.groups)
       : this.resolveOptions(how, method);
@@ -93,6 +98,20 @@ export class Calls {
       shortcuts?.set(groups, call);
     }
     return data === undefined ? call : { ...call, data };
+  }
+
+  /** A filter, a search and a page differ from request to request, so no cache of calls gets to see them. */
+  private resolveList(how: Dictionary, method: Method): ResolvedCall {
+    checkOptions(how, method);
+    const { query, filter, search, page, ...others } = how as Options;
+    const sent = query === undefined || query === null ? {} : readQuery(query, this.limits);
+    const call = this.resolve(withListsOfQuery(others, sent), method);
+    const given = { filters: [filter, sent.filter], search: sent.search ?? search };
+    return {
+      ...call,
+      page: sent.page ?? page,
+      listing: listingOf({ ...call.options, ...given }, this.limits.fields),
+    };
   }
 
   private resolveSimple(how: unknown): ResolvedCall {
@@ -138,7 +157,7 @@ export class Calls {
       limits: this.limits,
       data: options.data,
       onCycle: options.onCycle ?? 'reference',
-      sort: parseSort(options.sort, parsePaths('sortable', options.sortable), this.limits.fields),
+      listing: listingOf({ ...options, filters: [] }, this.limits.fields),
       checkPaths: pathCheckerOf(given, planned, this.plans),
       serializeWithin: this.serializeWithin,
     };

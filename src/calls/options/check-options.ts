@@ -18,6 +18,7 @@ import {
   problemsOfOptions,
 } from '../../errors/checks';
 import { invalidOption } from '../../errors/serializer-error';
+import { isTimeZone } from '../../input/values/time-zone';
 import { isEntitySchema } from '../../orm/mapping/target';
 import { shapeOf } from '../../plan/views/shape';
 import type { Options } from './read-options';
@@ -67,11 +68,21 @@ const OUTPUT: Checks = {
   data: anything,
 };
 const signal = check('an AbortSignal', (value) => isObject(value) && aFunction.accepts(value.throwIfAborted));
+const timeZone = check('the name of a time zone, such as "Europe/Oslo"', isTimeZone);
+const PAGING: Checks = { pageSize: aSize, maxPageSize: aSize };
+const PAGE: Checks = { ...PAGING, page: anything, total: aBoolean };
 const LOADING: Checks = {
   load: either(aBoolean, paths),
   withDeletedAt: paths,
   sort: anything,
   sortable: paths,
+  nulls: oneOf('first', 'last'),
+  query: anything,
+  filter: anything,
+  filterable: paths,
+  search: anything,
+  searchable: paths,
+  timeZone,
   manager,
   signal,
 };
@@ -97,6 +108,7 @@ const EVERY: Checks = {
   ...OUTPUT,
   ...LOADING,
   ...TEXT,
+  ...PAGING,
   batchSize: aSize,
   dialect,
 };
@@ -121,7 +133,8 @@ const OPTIONS = {
   serializeAsync: allOptional({ ...OUTPUT, ...LOADING }),
   stringifyAsync: allOptional({ ...OUTPUT, ...LOADING, ...TEXT }),
   stream: allOptional({ ...OUTPUT, ...LOADING, ...TEXT, batchSize: aSize }),
-  describe: allOptional({ ...EVERY, direction }),
+  findPage: allOptional({ ...OUTPUT, ...LOADING, ...PAGE }),
+  describe: allOptional({ ...EVERY, ...PAGE, direction }),
   restrict: allOptional({ groups, version: aVersion, data: anything }),
   deserialize: allOptional(INPUT),
   describeInput: allOptional({ ...INPUT, direction, partial: aBoolean, dialect }),
@@ -145,6 +158,10 @@ const SETTINGS = allOptional({
   ...EVERY,
   include: onlyPerCall,
   sort: onlyPerCall,
+  query: onlyPerCall,
+  filter: onlyPerCall,
+  search: onlyPerCall,
+  cursorSecret: aName,
   validate: aFunction,
   unknownKeys,
   dataSource: check('a DataSource', (value) => isObject(value) && isList(value.entityMetadatas)),
@@ -168,6 +185,8 @@ export function checkOptions(options: unknown, method: Method): void {
     throw invalidOption('Say how to write it with a group, a list of groups, a view or an options object.');
   const misplaced = (checks: Checks): string | undefined =>
     Object.keys(options).find((key) => Object.hasOwn(checks, key) && !Object.hasOwn(OPTIONS[method], key));
+  const forPage = misplaced(PAGE);
+  if (forPage) throw invalidOption(`The option "${forPage}" is only for findPage.`);
   const [forAsync, forText] = [misplaced(LOADING), misplaced(TEXT)];
   if (forAsync)
     throw invalidOption(`The option "${forAsync}" is only for serializeAsync, stringifyAsync and stream.`);

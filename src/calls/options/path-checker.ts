@@ -6,15 +6,18 @@ import type { ClassModel } from '../../metadata/model';
 import { checkInclude } from '../../plan/paths/check-include';
 import { checkOutputPaths, rootPlansOf } from '../../plan/paths/check-output-paths';
 import { checkPropertyPaths } from '../../plan/paths/check-property-paths';
+import { checkUsablePaths } from '../../plan/paths/check-usable-paths';
 import type { ObjectPlan } from '../../plan/plan';
 import type { TypeTree, World } from '../../plan/plan-options';
 import type { Call } from '../../runtime/run';
 import type { PlanCache, Planned } from './plan-cache';
 import type { Options } from './read-options';
 
+const LISTS = ['sortable', 'filterable', 'searchable'] as const;
+
 const PATH_OPTIONS = [
   'includable',
-  'sortable',
+  ...LISTS,
   'include',
   'fields',
   'omit',
@@ -36,6 +39,8 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
     include: options.include?.paths ?? [],
     includable: parsePaths('includable', given.includable)?.paths ?? [],
     sortable: parsePaths('sortable', given.sortable)?.paths ?? [],
+    filterable: parsePaths('filterable', given.filterable)?.paths ?? [],
+    searchable: parsePaths('searchable', given.searchable)?.paths ?? [],
     expand: options.expand?.paths ?? [],
     load: options.load?.paths ?? [],
     withDeletedAt: options.withDeletedAt?.paths ?? [],
@@ -43,10 +48,10 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
   };
   const names = PATH_OPTIONS.filter((name) => given[name] !== undefined && paths[name].length > 0);
   if (names.length === 0) return undefined;
-  // `includable` and `sortable` are no part of the plans' key.
+  // What the server allows is no part of the plans' key.
   const checked = remember(
     planned.checked,
-    `${String(names)} ${String(given.includable)} ${String(given.sortable)}`,
+    JSON.stringify([names, given.includable, ...LISTS.map((name) => given[name])]),
     () => new WeakSet<ClassModel>(),
   );
 
@@ -64,13 +69,15 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
       if (name === 'fields' || name === 'omit') return checkOutputPaths(name, paths[name], plans, seenKeys);
       if (name === 'include') checkInclude(paths.include, plans);
       else {
-        const ofClass = paths[name].filter((path) => name !== 'sortable' || !isCountOfView(path, plans));
+        const list = LISTS.find((each) => each === name);
+        const ofClass = paths[name].filter((path) => !list || !isCountOfView(path, plans));
         checkPropertyPaths(
           name,
           ofClass,
           plans.map(({ model }) => model),
           world.models,
         );
+        if (list && roots.length === 1) checkUsablePaths(list, ofClass, roots[0] as ClassModel, world.models);
       }
       return true;
     });
@@ -79,9 +86,15 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
 }
 
 /** A count that a view makes has no property, and goes by its key. */
-function isCountOfView([name]: Path, plans: readonly ObjectPlan[]): boolean {
+function isCountOfView([name, ...rest]: Path, plans: readonly ObjectPlan[]): boolean {
   return plans.some(({ decisions }) =>
-    decisions.some(({ member: { source } }) => source.kind === 'subset' && source.label === name),
+    decisions.some(({ member: { source, name: own }, plan }) =>
+      rest.length === 0
+        ? source.kind === 'subset' && source.label === name
+        : own === name &&
+          plan?.valuePlan.form.kind === 'object' &&
+          isCountOfView(rest, plan.valuePlan.plans()),
+    ),
   );
 }
 

@@ -1,4 +1,4 @@
-import type { AsyncOptions, ExclusionStrategy, RootType } from '../../contract/context';
+import type { ExclusionStrategy, PageOptions, RootType } from '../../contract/context';
 import { identityOf } from '../../contract/memo';
 import { isList, isPlainObject } from '../../contract/objects';
 import type { Limits, SerializerSettings } from '../../contract/settings';
@@ -10,6 +10,7 @@ import { type FieldsExclusionStrategy, fieldsStrategyOf } from '../../exclusion/
 import { parsePaths } from '../../exclusion/parse-paths';
 import type { Path } from '../../exclusion/path-set';
 import { VersionExclusionStrategy } from '../../exclusion/version-exclusion-strategy';
+import type { QueryParts } from '../../lists/read-query';
 import type { Catalog } from '../../orm/mapping/catalog';
 import { nameOf, type Target } from '../../orm/mapping/target';
 import type { ClassTransformerOptions } from '../../plan/class-transformer/options';
@@ -25,9 +26,13 @@ export const CLASS_TRANSFORMER_OPTIONS: unique symbol = Symbol.for(
 /** Marks the options for a value that is sent beside a route's result. */
 export const OUTSIDE_RESULT: unique symbol = Symbol('aside');
 
+/** The key of a second `fields`, where a call has one of its own and one in its `query`. */
+const MORE_FIELDS: unique symbol = Symbol('more fields');
+
 /** A call's options laid over the settings. */
 export type Options = SerializerSettings &
-  Pick<AsyncOptions, 'include' | 'sort'> & {
+  Pick<PageOptions, 'include' | 'sort' | 'query' | 'filter' | 'search' | 'page' | 'total'> & {
+    [MORE_FIELDS]?: unknown;
     [CLASS_TRANSFORMER_OPTIONS]?: ClassTransformerOptions | undefined;
     [OUTSIDE_RESULT]?: true;
   };
@@ -50,7 +55,9 @@ export function planOptionsOf(
     outsideResult: options[OUTSIDE_RESULT] === true,
     ungrouped: options[CLASS_TRANSFORMER_OPTIONS] ? 'always' : (options.ungrouped ?? 'default'),
     groupsAt: groupsAtOf(options),
-    fields: fieldsStrategyOf(options, limits.fields),
+    fields: fieldsStrategyOf(options, limits.fields).and(
+      fieldsStrategyOf({ fields: options[MORE_FIELDS] }, limits.fields),
+    ),
     serverFields,
     relations: options.relations ?? 'objects',
     expand: parsePaths('expand', options.expand),
@@ -68,6 +75,17 @@ export function planOptionsOf(
     viewName: viewNameOf(options, groups.length > 0, world),
     classTransformer: options[CLASS_TRANSFORMER_OPTIONS],
   };
+}
+
+/** Lays what a query string has over a call's own options. `fields` and `omit` narrow those, and the others replace them. */
+export function withListsOfQuery(options: Options, { fields, omit, include, sort }: QueryParts): Options {
+  const merged = { ...options };
+  const isGiven = (value: unknown): boolean => value !== undefined && value !== null && value !== '';
+  if (isGiven(fields)) merged[isGiven(options.fields) ? MORE_FIELDS : 'fields'] = fields;
+  if (isGiven(omit)) merged.omit = isGiven(options.omit) ? [options.omit, omit].flat() : omit;
+  if (isGiven(include)) merged.include = include;
+  if (isGiven(sort)) merged.sort = sort;
+  return merged;
 }
 
 /** The strategies that have to be asked. The built-in ones for depth and fields are in `PlanOptions` instead. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { Fault, wrongType } from './fault';
+import { instantIn, startOfDayIn } from './time-zone';
 
 export const DAY = 86_400_000;
 
@@ -18,6 +19,7 @@ const NO_ZONE = new Fault(
   'FORMAT',
   'Is ambiguous: it has no time zone. End it with Z or an offset such as +01:00.',
 );
+const SKIPPED = new Fault('FORMAT', 'Is a time that the clocks skip in this time zone.');
 const NO_SUCH_DAY = new Fault('FORMAT', 'Is not a day of the calendar.');
 // Drivers read a year such as 0099 back as 1999.
 const TOO_EARLY = new Fault('RANGE', 'Must not be before the year 100.');
@@ -29,13 +31,28 @@ export interface Time {
   readonly offset: number | undefined;
 }
 
-/** An instant. A date alone is its midnight in UTC, as in JavaScript. */
-export function readDateTime(value: unknown): Date | Fault {
+/**
+ * An instant. A date alone is the start of that day.
+ * @param timeZone Where a date alone, or a time without an offset, is read. Without it, a date is one in UTC.
+ */
+export function readDateTime(value: unknown, timeZone?: string): Date | Fault {
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? NO_SUCH_DAY : new Date(value);
   const parsed = parseDate(value);
   if (parsed instanceof Fault) return parsed;
-  const { midnight, time = { sinceMidnight: 0, offset: 0 } } = parsed;
-  return time.offset === undefined ? NO_ZONE : new Date(midnight + time.sinceMidnight - time.offset);
+  const { midnight, time } = parsed;
+  if (!time) return new Date(timeZone ? startOfDayIn(timeZone, midnight) : midnight);
+  const shown = midnight + time.sinceMidnight;
+  if (time.offset !== undefined) return new Date(shown - time.offset);
+  const instant = timeZone ? instantIn(timeZone, shown) : undefined;
+  return instant === undefined ? (timeZone ? SKIPPED : NO_ZONE) : new Date(instant);
+}
+
+/** For a date without a time, the start of the day after it. */
+export function endOfDay(value: unknown, timeZone = 'UTC'): Date | undefined {
+  const parsed = parseDate(value);
+  return parsed instanceof Fault || parsed.time
+    ? undefined
+    : new Date(startOfDayIn(timeZone, parsed.midnight + DAY));
 }
 
 /** A day, as the `YYYY-MM-DD` text that TypeORM keeps for it. */

@@ -39,9 +39,13 @@ export interface Dialect {
   forColumn(value: unknown, column: OrmColumn): unknown;
   /** A stored value of a column, so that the database compares the two exactly. */
   typed(value: Sql, column: OrmColumn): Sql;
+  /** A stored time that a column is compared with by `<` or `>=`. */
+  timeBound(stored: unknown): unknown;
+  /** Whether a query failed because a value that it was given is none of its type. */
+  rejectsValue(error: unknown): boolean;
   /** A column in a form that survives the trip to JavaScript and back, as a `Date` or a number may not. */
   exactly(column: Field): Sql;
-  /** How pages are cut by a column, or `undefined` if its values cannot be compared as they are sorted. */
+  /** How pages are cut by a column or a count, or `undefined` if its values cannot be compared as they are sorted. */
   cursorOf(column: Field): CursorPart | undefined;
   /** Whether the database gives a key of this type back as it got it, so that a row tells which key it matched. */
   echoes(type: string, values: readonly unknown[]): boolean;

@@ -29,14 +29,16 @@ export const MYSQL: Dialect = {
     return typeOf(column) === 'decimal' ? sql`CAST(${value} AS DECIMAL(65, 30))` : value;
   },
   exactly,
+  rejectsValue: (error) => isObject(error) && [1292, 1525].includes(Number(error.errno)),
   cursorOf: (field) => {
-    const column = field.column as OrmColumn;
-    if (typeOf(column) === 'timestamp') return byInstant(field);
-    // It sorts an enum by position but compares it as text, rounds a float on its way out,
-    // and sorts long text by its beginning alone.
-    const isInexact =
-      /^(enum|set|float|bit|json)$|text|blob/.test(typeOf(column)) || Number(column.length) > 255;
-    return isInexact ? undefined : { value: exactly(field) };
+    const type = field.column ? typeOf(field.column) : 'bigint';
+    if (type === 'timestamp') return byInstant(field);
+    // It sorts an enum by position but compares it as text, and rounds a float on its way out.
+    if (/^(enum|set|bit|float)$/.test(type))
+      return byNumber(type === 'float' ? sql`${field} + 0e0` : sql`${field} + 0`);
+    // It sorts long text by its beginning alone.
+    const isLong = /^json$|text|blob/.test(type) || Number(field.column?.length) > 255;
+    return isLong ? undefined : { value: field.column ? exactly(field) : field };
   },
   echoes: areSafeIntegers,
   characterSets: {
@@ -50,6 +52,10 @@ export const MYSQL: Dialect = {
     list([noRows(models), ...rows.map((row) => sql`SELECT ${list(row)}`)], ' UNION ALL '),
 };
 
+function byNumber(value: Sql): CursorPart {
+  return { value, compare: (sign, given) => compare(value, sign, parameter(Number(given))) };
+}
+
 const DAY = 86_400;
 const LAST_INSTANT = 2 ** 31 - 1;
 
@@ -59,7 +65,7 @@ const LAST_INSTANT = 2 ** 31 - 1;
  */
 function byInstant(column: Field): CursorPart {
   // MariaDB gives NULL for the zero date, which sorts first.
-  const instant = sql`COALESCE(UNIX_TIMESTAMP(${column}), 0)`;
+  const instant = sql`CASE WHEN ${column} IS NOT NULL THEN COALESCE(UNIX_TIMESTAMP(${column}), 0) END`;
   return {
     value: sql`CAST(${instant} AS char)`,
     compare: (sign, value) => {

@@ -23,9 +23,11 @@ export const PLAIN: Dialect = {
   anyOf: (column, array) => sql`${column} = ANY(${array})`,
   forColumn: (value) => value,
   typed: (value) => value,
+  timeBound: (stored) => stored,
+  rejectsValue: () => false,
   exactly: (column) => column,
-  cursorOf: (column) =>
-    /date|time|real|float/.test(typeOf(column.column as OrmColumn)) ? undefined : { value: column },
+  cursorOf: (field) =>
+    field.column && /date|time|real|float/.test(typeOf(field.column)) ? undefined : { value: field },
   echoes: () => false,
 };
 

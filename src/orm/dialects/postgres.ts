@@ -1,3 +1,4 @@
+import { isObject } from '../../contract/objects';
 import { isPlainKey, type OrmColumn } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { list, name, parameter, sql } from '../query/sql';
@@ -28,6 +29,8 @@ export const POSTGRES: Dialect = {
       : PLAIN.oneOf(column, values),
   likeInAnyCase: (text, pattern) => sql`${text} ILIKE ${pattern}`,
   exactly: (column) => (isPlainKey(column.column as OrmColumn) ? column : asText(column)),
+  // Class 22 is that of "data exceptions".
+  rejectsValue: (error) => isObject(error) && /^22/.test(String(error.code)),
   cursorOf: (column) => ({ value: asText(column) }),
   echoes: (type, values) =>
     areSafeIntegers(type, values) ||

@@ -1,4 +1,4 @@
-import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
+import { typeOf } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { list, name, parameter, sql } from '../query/sql';
 import type { Dialect } from './dialect';
@@ -6,7 +6,7 @@ import { areSafeIntegers, PLAIN } from './plain';
 
 /** The drivers round an integer beyond 2^53. */
 function exactly(column: Field): Sql {
-  return /big|int8/.test(typeOf(column.column as OrmColumn)) ? sql`CAST(${column} AS text)` : column;
+  return column.column && /big|int8/.test(typeOf(column.column)) ? sql`CAST(${column} AS text)` : column;
 }
 
 export const SQLITE: Dialect = {
@@ -22,6 +22,11 @@ export const SQLITE: Dialect = {
     values.length <= 1000 && values.every((value) => typeof value === 'string' || typeof value === 'number')
       ? PLAIN.oneOf(column, values)
       : sql`${column} IN (${list(values.map(parameter))})`,
+  // Only a column turns the text of a number into that number by itself. A sum does not.
+  typed: (value, column) =>
+    /big|int8|dec|numeric/.test(typeOf(column)) ? sql`CAST(${value} AS NUMERIC)` : value,
+  // Times are text. TypeORM writes `10:00:00.000` and SQLite `10:00:00`, and only the shorter is a bound for both.
+  timeBound: (stored) => (typeof stored === 'string' ? stored.replace(/\.000$/, '') : stored),
   exactly,
   cursorOf: (column) => ({ value: exactly(column) }),
   echoes: areSafeIntegers,

@@ -41,6 +41,28 @@ export function conditionOf(where: Where, table: Table, withDeleted = false): Sq
   return new Translation(withDeleted).of(where, table);
 }
 
+/**
+ * The condition that a relation has a row for which another condition holds.
+ * @param mayBeNegated It is then never unknown.
+ */
+export function hasRow(
+  owner: Table,
+  relation: OrmRelation,
+  target: Source,
+  condition: Sql,
+  mayBeNegated = false,
+): Sql {
+  if (mayBeNegated || looksUpEachOwner(relation) || !dialectOf(owner.metadata).isTested)
+    return exists(narrowed(follow(owner, relation, target, condition !== ALWAYS), condition));
+  // SQLite would run `EXISTS` for each owner, but runs this once.
+  const { rows, pointers, ownerColumns } = related(relation, target);
+  return isAmong(
+    ownerColumns.map((column) => fieldOf(owner, column)),
+    narrowed(rows, condition),
+    pointers,
+  );
+}
+
 class Translation {
   /** @param joins If given, relations are joined, and their joins are added to this list. */
   constructor(
@@ -85,16 +107,7 @@ class Translation {
       return this.of(where, target.table);
     }
     if (mayMatchNoRow(where)) return this.asLeftJoin({ kind: 'related', relation, where }, owner);
-    const condition = this.of(where, target.table);
-    if (looksUpEachOwner(relation) || !dialectOf(owner.metadata).isTested)
-      return and(onForeignKey, exists(narrowed(follow(owner, relation, target), condition)));
-    // SQLite would run `EXISTS` for each owner, but runs this once.
-    const { rows, pointers, ownerColumns } = related(relation, target);
-    return isAmong(
-      ownerColumns.map((column) => fieldOf(owner, column)),
-      narrowed(rows, condition),
-      pointers,
-    );
+    return and(onForeignKey, hasRow(owner, relation, target, this.of(where, target.table)));
   }
 
   /** TypeORM joins with `LEFT JOIN`, so `{ comments: { id: IsNull() } }` finds the posts that have no comment. */

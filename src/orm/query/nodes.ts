@@ -36,6 +36,10 @@ export interface OrderTerm {
   readonly nulls?: 'first' | 'last' | undefined;
   /** The key that the term has in the `orderBy` of a user's query builder. */
   readonly given?: string | undefined;
+  /** The property names that lead from the roots to a column. Absent for any other value. */
+  readonly path?: readonly string[] | undefined;
+  /** The name by which a client chose it. Such a term is made only of what that client may see. */
+  readonly clientName?: readonly string[];
   /** It is a column of a to-many join, and so differs between the rows of one entity. */
   readonly isOfList?: boolean;
 }

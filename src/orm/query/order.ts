@@ -1,5 +1,6 @@
+import { identityOf, remember } from '../../contract/memo';
 import { isPlainObject } from '../../contract/objects';
-import { DefinitionError } from '../../errors/serializer-error';
+import { DefinitionError, notAllowed } from '../../errors/serializer-error';
 import { quote, suggest } from '../../errors/wording';
 import {
   findRelation,
@@ -8,10 +9,10 @@ import {
   type OrmRelation,
   relationAt,
 } from '../mapping/orm-metadata';
-import type { Join, OrderTerm, Table } from './nodes';
+import type { Field, Join, OrderTerm, Sql, Table } from './nodes';
+import { type Route, valueAtEnd } from './routes';
 import { type Access, foreignKeyTells, leftJoins, source, targetOf, WITH_HIDDEN_ROWS } from './source';
-import { fieldOf, isSameField, keyOf } from './sql';
-import { aggregateOf, type Subset } from './subsets';
+import { field, fieldOf, isSameField, keyOf, sql } from './sql';
 
 /** The terms of an order, and the to-one relations that they need. */
 export interface Ordering {
@@ -19,13 +20,9 @@ export interface Ordering {
   readonly joins: readonly Join[];
 }
 
-/** One key of the order that a client asked for: a column, or the count of a relation, by its property path. */
-export interface OrderKey {
-  readonly path: string;
-  /** The name that the client gave, for messages. */
-  readonly outputPath: readonly string[];
-  readonly descending: boolean;
-  readonly subset?: Subset;
+/** One key of the order that a client asked for. */
+export interface OrderKey extends Pick<OrderTerm, 'descending' | 'nulls'> {
+  readonly route: Route;
 }
 
 const DESCENDS = new Map<unknown, boolean>([
@@ -60,15 +57,16 @@ export function orderingOf(
   };
 
   /** @param prefix The path of the embedded that the order is for, with a closing dot. */
-  const termsOf = (order: object, at: Table, above: string, prefix: string): OrderTerm[] =>
+  const termsOf = (order: object, at: Table, names: readonly string[], prefix: string): OrderTerm[] =>
     Object.entries(order).flatMap(([name, way]: [string, unknown]) => {
-      const [{ metadata }, path, here] = [at, prefix + name, `${above}.${name}`];
+      const [{ metadata }, path, below] = [at, prefix + name, [...names, name]];
+      const here = [label, ...below].join('.');
       if (way === undefined) return [];
       const column = metadata.findColumnWithPropertyPathStrict(path);
       const relation = findRelation(metadata, path);
       // A relation may have the same path as its foreign key, as it does in an embedded.
       const namesInner = relation && isPlainObject(way) && !('direction' in way || 'nulls' in way);
-      if (column && !namesInner) return [{ by: fieldOf(at, column), ...directionOf(way, here) }];
+      if (column && !namesInner) return [{ by: fieldOf(at, column), path: below, ...directionOf(way, here) }];
 
       if (!relation && !metadata.findEmbeddedWithPropertyPath(path)) {
         const advice = suggest(
@@ -78,13 +76,13 @@ export function orderingOf(
         throw new DefinitionError(`${quote(here)}: ${metadata.name} has no column ${quote(path)}.${advice}`);
       }
       if (!isPlainObject(way)) throw new DefinitionError(`${quote(here)} is no column. Name one inside it.`);
-      if (!relation) return termsOf(way, at, here, `${path}.`);
+      if (!relation) return termsOf(way, at, below, `${path}.`);
       if (!joinsOneRow(relation))
         throw new DefinitionError(`${quote(here)} may hold several rows, so it gives no order.`);
-      return termsOf(way, join(at, relation), here, '');
+      return termsOf(way, join(at, relation), below, '');
     });
 
-  const order = given ? termsOf(given, table, label, '') : [];
+  const order = given ? termsOf(given, table, [], '') : [];
   return { order: order.length > 0 ? order : defaultOrderOf(table), joins };
 }
 
@@ -109,7 +107,7 @@ function defaultOrderOf(table: Table): OrderTerm[] {
       throw new DefinitionError(
         `${quote(`${name}.orderBy.${path}`)} is no column, so the rows need an order of their own.`,
       );
-    return { by: fieldOf(table, column), ...directionOfBuilder(way) };
+    return { by: fieldOf(table, column), path: pathOf(column), ...directionOfBuilder(way) };
   });
 }
 
@@ -131,20 +129,57 @@ export function directionOfBuilder(way: string | { order: string; nulls?: string
   } as Omit<OrderTerm, 'by'>;
 }
 
-/** Puts a client's keys before the server's order. Where the server has said where a column's nulls go, that holds. */
+export function pathOf({ propertyPath }: OrmColumn): string[] {
+  return propertyPath.split('.');
+}
+
+/**
+ * Puts a client's keys before the server's order. A row that is hidden on the way to a value is not joined, so that
+ * value is `null`. Where only the server has said where a column's nulls go, that holds.
+ */
 export function withClientKeys(
-  order: readonly OrderTerm[],
+  server: Ordering,
   keys: readonly OrderKey[],
   table: Table,
   access: Access,
-): OrderTerm[] {
-  const terms = keys.flatMap(({ path, subset, descending }) => {
-    const by = subset
-      ? aggregateOf(table, relationAt(table.metadata, path), subset, access)
-      : fieldOf(table, table.metadata.findColumnWithPropertyPathStrict(path) as OrmColumn);
-    return by ? [{ by, descending, nulls: order.find((term) => isSameField(term.by, by))?.nulls }] : [];
+): Ordering {
+  const joins = [...server.joins];
+  const joined = new Map<string, Table>();
+  const terms = keys.map(({ route, descending, nulls }): OrderTerm => {
+    const end = route.hops.reduce((owner, { path, withDeleted }) => {
+      const relation = relationAt(owner.metadata, path);
+      return remember(joined, `${identityOf(owner)} ${path}`, () => {
+        if (!joinsOneRow(relation)) throw notAllowed('sort', route.outputPath);
+        const target = source(targetOf(owner, relation), access, withDeleted);
+        joins.push(...leftJoins(owner, relation, target));
+        return target.table;
+      });
+    }, table);
+    const value = valueAtEnd(route, end, access);
+    const by =
+      route.subset && end !== table
+        ? field(
+            table,
+            value.name,
+            sql`CASE WHEN ${keyOf(end)[0] as Field} IS NOT NULL THEN ${value.value as Sql} END`,
+            value.column,
+          )
+        : value;
+    const ofServer = server.order.find((term) => isSameField(term.by, by))?.nulls;
+    // Saying where the nulls of a column without any go would only keep its index from serving.
+    return {
+      by,
+      descending,
+      clientName: route.outputPath,
+      nulls: mayBeNull(by, table) ? (nulls ?? ofServer) : undefined,
+    };
   });
-  return distinct([...terms, ...order]);
+  return { order: distinct([...terms, ...server.order]), joins };
+}
+
+/** False only for a column of the roots themselves that cannot be null. */
+export function mayBeNull({ of, value, column }: Field, table: Table): boolean {
+  return of !== table || value !== undefined || column?.isNullable !== false;
 }
 
 /**
@@ -153,7 +188,10 @@ export function withClientKeys(
  */
 export function withTies(order: readonly OrderTerm[], table: Table, follows = false): OrderTerm[] {
   const descending = follows && order.at(-1)?.descending === true;
-  return distinct([...order, ...keyOf(table).map((by) => ({ by, descending }))]);
+  return distinct([
+    ...order,
+    ...keyOf(table).map((by) => ({ by, descending, path: pathOf(by.column as OrmColumn) })),
+  ]);
 }
 
 function distinct(terms: readonly OrderTerm[]): OrderTerm[] {

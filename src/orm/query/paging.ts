@@ -1,23 +1,5 @@
-import type { CursorPart, Dialect } from '../dialects/dialect';
-import type { OrmColumn } from '../mapping/orm-metadata';
-import type { Field, OrderTerm, Output, Select, Sign, Sql, Table } from './nodes';
-import {
-  and,
-  compare,
-  field,
-  isAmong,
-  isSameField,
-  keyOf,
-  list,
-  narrowed,
-  NEVER,
-  nested,
-  or,
-  parameter,
-  row,
-  select,
-  sql,
-} from './sql';
+import type { OrderTerm, Output, Select, Sql, Table } from './nodes';
+import { field, isAmong, isSameField, keyOf, list, narrowed, nested, select, sql } from './sql';
 
 /** Cuts the page in a query of its own, so that what is joined or counted afterwards is done for its rows alone. */
 export function pageFirst(query: Select): Select {
@@ -61,7 +43,7 @@ export function entitiesOnPage(query: Select, table: Table, columns: readonly Ou
 }
 
 /** Once an order has had the whole primary key, its other terms only sort the rows of one entity. */
-function upToKey(order: readonly OrderTerm[], table: Table): readonly OrderTerm[] {
+export function upToKey(order: readonly OrderTerm[], table: Table): readonly OrderTerm[] {
   const positions = keyOf(table).map((key) => order.findIndex(({ by }) => isSameField(by, key)));
   return positions.includes(-1) ? order : order.slice(0, Math.max(...positions) + 1);
 }
@@ -72,35 +54,4 @@ export function rowNumber(groups: readonly Sql[], order: readonly OrderTerm[]): 
   return groups.length === 0
     ? sql`ROW_NUMBER() OVER (ORDER BY ${terms})`
     : sql`ROW_NUMBER() OVER (PARTITION BY ${list(groups)} ORDER BY ${terms})`;
-}
-
-/** A term of an order, and how pages are cut by it. */
-export interface Cut extends OrderTerm, CursorPart {}
-
-/** What to select for the cursor of each row. */
-export function cursorColumns(cuts: readonly Cut[]): Output[] {
-  return cuts.map(({ by, value }, index) => ({
-    name: `cursor${index}`,
-    value: value === by ? by : field(by.of, `cursor${index}`, value),
-  }));
-}
-
-/** The condition for the rows that sort after a cursor, in a form that an index on the order can serve. */
-export function after(cuts: readonly Cut[], cursor: readonly unknown[], dialect: Dialect): Sql {
-  const [first] = cuts;
-  if (!first) return NEVER;
-  const differs = cuts.findIndex(({ descending }) => descending !== first.descending);
-  const length = !dialect.comparesRows ? 1 : differs < 0 ? cuts.length : differs;
-  const fields: Field[] = cuts.slice(0, length).map(({ by }) => by);
-  const values = fields.map(({ column }, index) =>
-    dialect.typed(parameter(cursor[index]), column as OrmColumn),
-  );
-  const is = (sign: Sign): Sql => first.compare?.(sign, cursor[0]) ?? compare(row(fields), sign, row(values));
-
-  const beyond = is(first.descending ? '<' : '>');
-  const rest = after(cuts.slice(length), cursor.slice(length), dialect);
-  if (rest === NEVER) return beyond;
-  return dialect.comparesRows
-    ? and(is(first.descending ? '<=' : '>='), or([beyond, rest]))
-    : or([beyond, and(is('='), rest)]);
 }

@@ -116,9 +116,16 @@ export class Renderer implements Node.Writer {
 
   /** The text without brackets around the whole of it. */
   private bare(node: Node.Sql): string {
-    return node.kind === 'chain'
-      ? node.parts.map((part) => this.text(part)).join(node.joint)
-      : this.text(node);
+    if (node.kind !== 'chain') return this.text(node);
+    const { joint, parts } = node;
+    // SQLite counts each link of a chain of conditions as a level, and takes 1,000.
+    const halves = (): Node.Sql[] =>
+      [parts.slice(0, parts.length >> 1), parts.slice(parts.length >> 1)].map((half) => ({
+        ...node,
+        parts: half,
+      }));
+    const links = parts.length > 100 && (joint === ' AND ' || joint === ' OR ') ? halves() : parts;
+    return links.map((part) => this.text(part)).join(joint);
   }
 
   /** What a nested query must select is known once all that uses it is written, so tables are written last. */

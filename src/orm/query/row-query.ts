@@ -1,8 +1,11 @@
+import { InputError } from '../../errors/input-error';
 import { SerializerError } from '../../errors/serializer-error';
 import { dialectOf } from '../dialects/dialect-of';
+import { conditionOfFilter, type Filter } from './filters';
 import type { Select, Table } from './nodes';
 import { type OrderKey, withClientKeys, withTies } from './order';
 import type { Access } from './source';
+import { narrowed } from './sql';
 
 /** A query for some rows of a table before anything is selected of them, and what may be done with it. */
 export interface RowQuery {
@@ -31,6 +34,8 @@ export interface RowQuery {
   /** Whether no column may be added to it, as where it groups rows or has a cache id. TypeORM then pages it. */
   readonly isFixed: boolean;
   readonly hasCacheId?: boolean;
+  /** Gives the client's error, if the query failed over a value that a client sent. */
+  readonly blame?: (error: unknown) => SerializerError | undefined;
 }
 
 /** A query that the library wrote itself, and so may do anything with. */
@@ -51,23 +56,50 @@ export function rowQuery(table: Table, select: Select, others: Partial<RowQuery>
   };
 }
 
+/** What a client has asked of the roots of a query. */
+export interface Choices {
+  readonly order: readonly OrderKey[];
+  readonly filter: Filter | undefined;
+}
+
+export const NO_CHOICES: Choices = { order: [], filter: undefined };
+
 /**
- * Gives the roots of a call their final order: a client's keys, then the server's order, then the primary key.
- * @param isTotal Whether no two rows may be equal in it, as for cutting it into pages by a cursor.
+ * When the primary key ends an order, and which way it goes. Where it `'follows'` the term before it, one index serves
+ * the whole order.
  */
-export function ordered(
+export type Ties = 'whereNeeded' | 'always' | 'follows';
+
+/** Narrows the roots of a call by a client's filter, and orders them by its keys, the server's order and the key. */
+export function chosen(
   roots: RowQuery,
-  keys: readonly OrderKey[],
+  { order: keys, filter }: Choices,
   access: Access,
-  isTotal = false,
+  ties: Ties = 'whereNeeded',
 ): RowQuery {
-  const { table, select, breaksTies } = roots;
-  if (keys.length > 0 && roots.hasCacheId) throw cacheIdWouldMix('The order comes from sort');
-  const mustBreakTies = isTotal || keys.length > 0;
-  if (!mustBreakTies && !breaksTies) return roots;
-  const follows = mustBreakTies && dialectOf(table.metadata).tiesFollowOrder;
-  const order = withTies(withClientKeys(select.order, keys, table, access), table, follows);
-  return { ...roots, select: { ...select, order } };
+  const { table, breaksTies, hasCacheId } = roots;
+  if (hasCacheId && (keys.length > 0 || filter || ties === 'follows'))
+    throw cacheIdWouldMix('A client chooses its rows');
+  const filtered = filter ? withFilter(roots, filter, access) : roots;
+  const { select } = filtered;
+  const isTotal = ties !== 'whereNeeded' || keys.length > 0;
+  if (!isTotal && !breaksTies) return filtered;
+  const { order, joins } = withClientKeys(select, keys, table, access);
+  const follows = ties === 'follows' || (isTotal && dialectOf(table.metadata).tiesFollowOrder);
+  return { ...filtered, select: { ...select, joins, order: withTies(order, table, follows) } };
+}
+
+export function withFilter(roots: RowQuery, filter: Filter, access: Access): RowQuery {
+  const { characterSets } = dialectOf(roots.table.metadata);
+  const message = 'Holds a character that cannot be stored here.';
+  return {
+    ...roots,
+    select: narrowed(roots.select, conditionOfFilter(filter, roots.table, access)),
+    blame: (error) =>
+      characterSets?.isMismatch(error)
+        ? new InputError([{ path: 'filter', code: 'ENCODING', message }])
+        : undefined,
+  };
 }
 
 /** TypeORM answers every query that has one cache id with the same rows, whatever its text. */

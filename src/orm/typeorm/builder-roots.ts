@@ -3,7 +3,7 @@ import { SerializerError } from '../../errors/serializer-error';
 import { databaseKindOf } from '../mapping/database-kind';
 import { dataSourceOf } from '../mapping/orm-metadata';
 import type { Builder, OrderTerm, Page, Table } from '../query/nodes';
-import { columnNamed, directionOfBuilder } from '../query/order';
+import { columnNamed, directionOfBuilder, pathOf } from '../query/order';
 import type { RowQuery } from '../query/row-query';
 import { field, fieldOf, foreign, select } from '../query/sql';
 import type { Viewer } from '../query/viewer';
@@ -30,7 +30,10 @@ export function rootsOfBuilder(
     ...termOf(key, builder, table, lists),
     ...directionOfBuilder(way),
   }));
-  const dependsOnSelection = whyNotPageable(builder) !== undefined || namesSelection(builder);
+  const dependsOnSelection =
+    whyNotPageable(builder) !== undefined ||
+    table.metadata.primaryColumns.length === 0 ||
+    namesSelection(builder);
   const isFixed =
     dependsOnSelection || Boolean(map.cacheId) || map.selectDistinct || isPagedByTypeOrm(builder, lists);
   const keepsPaging = isFixed || countsJoinedRows(builder);
@@ -70,12 +73,7 @@ export function rootsOfUnpaged(
   viewer: Viewer,
   manager: EntityManager | undefined,
 ): [RowQuery, Page] {
-  const unpaged = copyOf(builder)
-    .cache(false)
-    .skip(undefined)
-    .take(undefined)
-    .offset(undefined)
-    .limit(undefined);
+  const unpaged = copyOf(builder).skip(undefined).take(undefined).offset(undefined).limit(undefined);
   const roots = rootsOfBuilder(unpaged, viewer, manager);
   const pageable = { ...roots, select: { ...roots.select, base: baseOf(unpaged) } };
   return [pageable, pageOf(builder) ?? { skip: 0, take: undefined }];
@@ -85,7 +83,6 @@ export function rootsOfUnpaged(
 export function whyNotPageable(builder: Builder): string | undefined {
   const { mainAlias, groupBys, havings, selectDistinctOn } = builder.expressionMap;
   if (!mainAlias?.hasMetadata || mainAlias.subQuery) return 'It does not select from an entity.';
-  if (mainAlias.metadata.primaryColumns.length === 0) return 'Its entity has no primary key.';
   return groupBys.length + havings.length + selectDistinctOn.length > 0 ? 'It groups rows.' : undefined;
 }
 
@@ -94,7 +91,7 @@ export function countsJoinedRows(builder: Builder): boolean {
   return (limit ?? offset) !== undefined && listsOf(builder).length > 0;
 }
 
-function pageOf({ expressionMap: { skip, take, offset, limit } }: Builder): Page | undefined {
+export function pageOf({ expressionMap: { skip, take, offset, limit } }: Builder): Page | undefined {
   const page = { skip: offset ?? skip ?? 0, take: limit ?? take ?? undefined };
   return page.skip > 0 || page.take !== undefined ? page : undefined;
 }
@@ -112,18 +109,38 @@ function termOf(
   );
   const column = alias && columnNamed(key.slice(alias.name.length + 1), alias);
   if (column && alias.name === builder.alias)
-    return { by: fieldOf(table, column), given: column.isVirtualProperty ? undefined : key };
+    return {
+      by: fieldOf(table, column),
+      path: pathOf(column),
+      given: column.isVirtualProperty ? undefined : key,
+    };
+  const text = builder.expressionMap.selects.find(({ aliasName }) => aliasName === key)?.selection ?? key;
   const name = column ? `${alias.name}_${column.databaseName}` : EXPRESSION;
-  const isOfList = column ? lists.includes(alias.name) : lists.some((each) => key.includes(each));
+  const above = column && relationsTo(alias.name, builder);
   return {
     by: field(
       table,
       name,
-      foreign(() => `(${key})`),
+      foreign(() => `(${text})`),
+      column?.isVirtualProperty ? undefined : column,
     ),
     given: key,
-    isOfList,
+    path: above && [...above, ...pathOf(column)],
+    isOfList: column ? lists.includes(alias.name) : lists.some((each) => text.includes(each)),
   };
+}
+
+/** The property names that lead to a joined table, unless a join on the way has a condition of the user's own. */
+function relationsTo(alias: string, builder: Builder): string[] | undefined {
+  if (alias === builder.alias) return [];
+  const join = builder.expressionMap.joinAttributes.find((each) => each.alias.name === alias);
+  const { relation, condition, parentAlias } = join ?? {};
+  const deleted = relation?.inverseEntityMetadata.deleteDateColumn;
+  // TypeORM itself adds the condition for soft-deleted rows.
+  if (!relation || (condition || undefined) !== (deleted && `${alias}.${deleted.propertyName} IS NULL`))
+    return undefined;
+  const above = relationsTo(String(parentAlias), builder);
+  return above && [...above, ...relation.propertyPath.split('.')];
 }
 
 /** Both kinds of paging at once, or paging beside a named selection, which may differ between the rows of an entity. */

@@ -1,4 +1,4 @@
-import { notAllowed } from '../../exclusion/parse-paths';
+import { notAllowed } from '../../errors/serializer-error';
 import type { Path } from '../../exclusion/path-set';
 import type { ObjectPlan } from '../plan';
 import { reachOf } from '../visibility/narrowing';

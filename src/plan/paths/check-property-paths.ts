@@ -22,7 +22,7 @@ export function checkPropertyPaths(
         const advice = suggest(
           name,
           members.flatMap((member) =>
-            member.type !== undefined || option === 'sortable' ? [member.name] : [],
+            member.type !== undefined || /^(sort|filter|search)able$/.test(option) ? [member.name] : [],
           ),
         );
         throw badPaths(

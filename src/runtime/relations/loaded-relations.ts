@@ -5,7 +5,7 @@ import { originalOf } from '../../metadata/stand-in';
 import type { Target } from '../../orm/mapping/target';
 import type { RowShape } from '../../orm/rows/row-shape';
 import type { Builder } from '../../orm/query/nodes';
-import type { OrderKey } from '../../orm/query/order';
+import type { Choices } from '../../orm/query/row-query';
 import type { Database } from '../../orm/query/send';
 import type { Viewer } from '../../orm/query/viewer';
 import { covers } from '../../plan/loading/row-plans';
@@ -49,7 +49,7 @@ export interface Loader {
   runBuilder(
     builder: Builder,
     shape: RowShape,
-    order: readonly OrderKey[],
+    choices: Choices,
   ): Promise<{ rows: Dictionary[]; database: Database }>;
   /** Counts rows against `limits.loadedRows`, although they needed no query. */
   countRows(count: number, request: LoadRequest): void;
