@@ -5,10 +5,10 @@ import type { StoredKey } from '../rows/stored-keys';
 import { looksUpEachOwner } from './indexes';
 import { among, hasMicroseconds, type KeyMatch, matched, matchKeys, outputsOf } from './keys';
 import type { Field, Join, OrderTerm, Select, Source, Table } from './nodes';
-import { orderingOf, withTies } from './order';
+import { mayBeNull, orderingOf, withTies } from './order';
 import { rowNumber } from './paging';
 import { anyRowOf, newTable, related } from './source';
-import { and, equal, field, fieldOf, keyOf, narrowed, nested, ALWAYS, select, sql } from './sql';
+import { and, equal, field, fieldOf, isAmong, keyOf, narrowed, nested, ALWAYS, select, sql } from './sql';
 import { conditionOfSubset, type Subset } from './subsets';
 
 /** A query for the rows of some owners. Its columns tell whose each row is. */
@@ -40,6 +40,7 @@ export class RelatedRows {
   /** What each part of an owner's key is compared with in those. */
   private readonly compared: readonly Field[];
   private readonly owner: Source;
+  private readonly target: Table;
   /** The rows of one row of `owner`. */
   private readonly ofOwner: Select;
 
@@ -60,6 +61,7 @@ export class RelatedRows {
       joins: [...rows.joins, ...joins],
       where,
     };
+    this.target = target.table;
     this.owner = anyRowOf(newTable(metadata, 'owner'));
     const ownerFields = ownerColumns.map((column) => fieldOf(this.owner.table, column));
     const link = equal(pointers, ownerFields);
@@ -113,16 +115,32 @@ export class RelatedRows {
   /** The same where there is no `LATERAL`: one small query for each owner, all in one statement. */
   private firstByUnion(keys: readonly StoredKey[], take: number): OfOwners {
     const selects = keys.map((key, position) => ({
-      ...this.rows,
+      ...this.withinFirstValues({
+        ...this.rows,
+        where: and(among(this.key, this.compared, [key]), this.rows.where),
+        page: { skip: 0, take },
+      }),
       columns: [{ name: 'owner_position', value: sql`${position}` }],
-      where: and(among(this.key, this.compared, [key]), this.rows.where),
-      page: { skip: 0, take },
     }));
     const first = { ...nested('first'), selects };
     return {
       select: select(first, { columns: outputsOf([field(first, 'owner_position')]), order: this.rows.order }),
       positionOf: (raw, names) => Number(raw[names[0] as string]),
     };
+  }
+
+  /**
+   * MySQL cannot read an index for "newest first, then by ascending key", and would sort all of an owner's rows. It can
+   * read the newest times, and then only the rows that have one of them.
+   */
+  private withinFirstValues(query: Select): Select {
+    const [first, ...others] = query.order;
+    if (!first || others.every(({ descending }) => descending === first.descending)) return query;
+    const { by } = first;
+    const exact = dialectOf(this.owner.table.metadata).cursorOf(by);
+    if (!exact || exact.compare || mayBeNull(by, this.target)) return query;
+    const values = select(nested('first_values', { ...query, order: [first] }));
+    return narrowed(query, isAmong([by], values, [by]));
   }
 
   /** It numbers all rows of the owners, and keeps the first. */
