@@ -3,7 +3,7 @@ import { text } from 'node:stream/consumers';
 import { type AsyncOptions, Serializer, SerializerError } from 'typeorm-serializer';
 import { COLUMNS, connectedModel, RELATIONS, type Row } from './connected-model';
 import { random, range } from './data';
-import { median, medians, printTable, ratio } from './measure';
+import { heapMegabytes, median, medians, printTable, ratio } from './measure';
 
 // Run by `npm run bench -- limits` under a 512 MB heap. It fails on a wrong outcome or a growing heap, never on a time.
 
@@ -58,11 +58,6 @@ function wildcardsOf(seed: number, kind: 'plain' | 'mixed'): string[] {
       COLUMNS[(seed + path) % 9],
     ].join('.'),
   );
-}
-
-function heapMegabytes(): number {
-  gc?.();
-  return process.memoryUsage().heapUsed / 2 ** 20;
 }
 
 async function serveLists(methods: readonly Method[], from: number, to: number): Promise<number> {

@@ -22,6 +22,7 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   limits: () => {
     console.log(`\n${runChild('limits.ts', 1024)}`);
     console.log(`\n${runChild('limits-lists.ts', 512)}`);
+    console.log(`\n${runChild('limits-filters.ts', 512)}`);
     console.log(`\n${runChild('limits-bodies.ts', 512)}`);
   },
   growth: () => console.log(`\n${runChild('growth.ts', 1024)}`),

@@ -101,3 +101,9 @@ export async function profile(work: () => unknown): Promise<Profile> {
       Math.max(atEnd, ...statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize)) - before,
   };
 }
+
+/** What the heap keeps. Node must run with `--expose-gc`. */
+export function heapMegabytes(): number {
+  gc?.();
+  return process.memoryUsage().heapUsed / 2 ** 20;
+}

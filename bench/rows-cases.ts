@@ -13,8 +13,8 @@ export interface Case {
   readonly hand: (send: Send) => Promise<unknown>;
   /** The queries before the last only lead up to it, as the earlier pages of a stream do. */
   readonly countsLastQuery?: boolean;
-  /** A limit that docs/performance.md explains. Its count is printed, and fails no run. */
-  readonly missesOnMariaDb?: boolean;
+  /** The ratio at which a case fails that misses the target there, for a reason that docs/performance.md gives. */
+  readonly mostOnMariaDb?: number;
 }
 
 const PAGE = { order: { id: 'ASC' }, take: 20 } as const;
@@ -80,7 +80,7 @@ export const CASES: Record<string, Case> = {
   'The same by a descending order that does not end with the key': {
     library: pageWith('id,newest.id'),
     hand: (send) => latestByHand(send, 'newest'),
-    missesOnMariaDb: true,
+    mostOnMariaDb: 10,
   },
   '`@Count` of a many-to-many': {
     library: pageWith('id,readerCount'),
@@ -173,6 +173,6 @@ export const CASES: Record<string, Case> = {
         `SELECT id FROM post WHERE (SELECT 1 FROM comment WHERE "postId" = post.id AND approved LIMIT 1) = 1
          ORDER BY id LIMIT 20`,
       ),
-    missesOnMariaDb: true,
+    mostOnMariaDb: 20_000,
   },
 };

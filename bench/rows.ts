@@ -1,28 +1,30 @@
 import assert from 'node:assert/strict';
-import { AbstractLogger, type DataSource, type QueryRunner } from 'typeorm';
-import { Serializer } from 'typeorm-serializer';
+import type { DataSource } from 'typeorm';
+import { type Page, type PageOptions, Serializer } from 'typeorm-serializer';
 import { MARIADB, POSTGRES, withDatabase } from './databases';
 import { printTable, ratio } from './measure';
 import { type Case, CASES, type Send } from './rows-cases';
-import { ENTITIES, fill } from './rows-tables';
+import { rowsRead, watch } from './rows-read';
+import { ENTITIES, fill, Post } from './rows-tables';
 
 const MOST_TIMES_HAND = 3;
-
-type Query = readonly [sql: string, parameters?: unknown[]];
+const MOST_TIMES_FIRST_PAGE = 2;
 
 /** Counts the rows that each database reads for the library's queries, and for hand-written ones. */
 export async function benchRows(): Promise<void> {
   const failures = await Promise.all([failuresOn('PostgreSQL', POSTGRES), failuresOn('MariaDB', MARIADB)]);
-  assert.deepEqual(failures.flat(), [], `These read over ${MOST_TIMES_HAND}x the rows of hand-written SQL`);
+  assert.deepEqual(failures.flat(), [], 'These read too many rows');
 }
 
 /** Prints the table of one database, and gives the cases that read too many rows. */
 async function failuresOn(database: string, url: string): Promise<string[]> {
   const counts: { name: string; library: number; hand: number }[] = [];
+  let pages: Awaited<ReturnType<typeof countPages>> = [];
   const countAll = async (dataSource: DataSource): Promise<void> => {
     await fill(dataSource);
     for (const [name, each] of Object.entries(CASES))
       counts.push({ name, ...(await count(name, each, dataSource)) });
+    pages = await countPages(dataSource);
   };
   await withDatabase(ENTITIES, countAll, url);
   printTable(
@@ -34,10 +36,21 @@ async function failuresOn(database: string, url: string): Promise<string[]> {
       Ratio: ratio(library, hand),
     })),
   );
-  return counts
-    .filter(({ library, hand }) => library > hand * MOST_TIMES_HAND)
-    .filter(({ name }) => !(url === MARIADB && CASES[name]?.missesOnMariaDb))
-    .map(({ name }) => `${database}: ${name}`);
+  printTable(
+    `rows read for page 10,000 by cursor on ${database}`,
+    pages.map(({ name, first, far }) => ({
+      Query: name,
+      'Page 10,000': String(far),
+      'Page 1': String(first),
+      Ratio: ratio(far, first),
+    })),
+  );
+  const mostFor = (name: string): number =>
+    (url === MARIADB ? CASES[name]?.mostOnMariaDb : undefined) ?? MOST_TIMES_HAND;
+  return [
+    ...counts.filter(({ name, library, hand }) => library > hand * mostFor(name)),
+    ...pages.filter(({ first, far }) => far > first * MOST_TIMES_FIRST_PAGE),
+  ].map(({ name }) => `${database}: ${name}`);
 }
 
 async function count(
@@ -53,81 +66,32 @@ async function count(
   const hand = await watch(dataSource, () => each.hand(send));
   assert.deepEqual(library.result, hand.result, `${name} gives another result by hand`);
 
-  const runner = dataSource.createQueryRunner();
-  const rowsOf = async (queries: Query[]): Promise<number> => {
-    let rows = 0;
-    for (const query of queries) rows += await (isPostgres ? rowsOnPostgres : rowsOnMariaDb)(runner, query);
-    assert.ok(rows > 0, `No rows were counted for ${name}`);
-    return rows;
+  return {
+    library: await rowsRead(dataSource, library.queries.slice(each.countsLastQuery ? -1 : 0)),
+    hand: await rowsRead(dataSource, hand.queries),
   };
-  try {
-    return {
-      library: await rowsOf(library.queries.slice(each.countsLastQuery ? -1 : 0)),
-      hand: await rowsOf(hand.queries),
+}
+
+/** The rows that are read for page 1 of 20 rows, and for page 10,000 by the cursor of a page beside it. */
+async function countPages(dataSource: DataSource): Promise<{ name: string; first: number; far: number }[]> {
+  const serializer = new Serializer({ dataSource, strict: true });
+  const how = { fields: 'id', sortable: 'createdAt,status', filterable: 'status', data: {} };
+  const counts = [];
+  for (const query of ['sort=-createdAt', 'sort=status', 'filter[status]=0']) {
+    const fetch = (page: PageOptions['page']): Promise<Page<unknown>> =>
+      serializer.findPage(Post, {}, { ...how, query, page });
+    const first = await rowsRead(dataSource, (await watch(dataSource, () => fetch({}))).queries);
+    const { items } = await fetch({ number: 10_000 });
+    const cursors = {
+      after: (await fetch({ number: 9_999 })).next,
+      before: (await fetch({ number: 10_001 })).previous,
     };
-  } finally {
-    await runner.release();
+    for (const [side, cursor] of Object.entries(cursors)) {
+      const { queries } = await watch(dataSource, async () =>
+        assert.deepEqual((await fetch({ [side]: cursor })).items, items),
+      );
+      counts.push({ name: `\`${query}\`, by \`${side}\``, first, far: await rowsRead(dataSource, queries) });
+    }
   }
-}
-
-class QueryLog extends AbstractLogger {
-  readonly queries: Query[] = [];
-  override logQuery(sql: string, parameters?: unknown[]): void {
-    this.queries.push([sql, parameters]);
-  }
-  protected writeLog(): void {}
-}
-
-/** The result of `work`, and the queries that it sent. */
-async function watch(
-  dataSource: DataSource,
-  work: () => Promise<unknown>,
-): Promise<{ result: unknown; queries: Query[] }> {
-  const log = new QueryLog();
-  dataSource.setOptions({ logger: log });
-  return { result: await work(), queries: [...log.queries] };
-}
-
-interface PlanNode {
-  readonly 'Relation Name'?: string;
-  readonly 'Actual Rows': number;
-  readonly 'Actual Loops': number;
-  readonly 'Rows Removed by Filter'?: number;
-  readonly 'Rows Removed by Index Recheck'?: number;
-  readonly Plans?: readonly PlanNode[];
-}
-
-async function rowsOnPostgres(runner: QueryRunner, [sql, parameters]: Query): Promise<number> {
-  const [{ 'QUERY PLAN': plans }] = (await runner.query(
-    `EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) ${sql}`,
-    parameters,
-  )) as [{ 'QUERY PLAN': [{ Plan: PlanNode }] }];
-  return rowsScanned(plans[0].Plan);
-}
-
-/** The rows that each scan of a table gave or passed over. A plan has them as averages per loop. */
-function rowsScanned(node: PlanNode): number {
-  const passedOver = (node['Rows Removed by Filter'] ?? 0) + (node['Rows Removed by Index Recheck'] ?? 0);
-  const own = node['Relation Name'] ? (node['Actual Rows'] + passedOver) * node['Actual Loops'] : 0;
-  return (node.Plans ?? []).reduce((sum, below) => sum + rowsScanned(below), own);
-}
-
-async function rowsOnMariaDb(runner: QueryRunner, [sql, parameters]: Query): Promise<number> {
-  const before = await readsSoFar(runner);
-  await runner.query(sql, parameters);
-  return (await readsSoFar(runner)) - before;
-}
-
-/** The session's reads, also of temporary tables, and the index entries that a condition passed over. */
-async function readsSoFar(runner: QueryRunner): Promise<number> {
-  const counters = (await runner.query("SHOW SESSION STATUS LIKE 'Handler%'")) as {
-    Variable_name: string;
-    Value: string;
-  }[];
-  const sumOf = (prefix: string): number =>
-    counters.reduce(
-      (sum, { Variable_name, Value }) => sum + (Variable_name.startsWith(prefix) ? Number(Value) : 0),
-      0,
-    );
-  return sumOf('Handler_read') + sumOf('Handler_icp_attempts') - sumOf('Handler_icp_match');
+  return counts;
 }
