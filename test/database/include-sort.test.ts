@@ -248,8 +248,6 @@ describe('sort', () => {
     'extra',
     'rating',
     'nothing',
-    'hasRemarks',
-    'by',
     'by.name',
     'place',
     '*',
@@ -279,11 +277,11 @@ describe('sort', () => {
     );
   });
 
-  it('orders a stream by what its pages can be cut by', async () => {
+  it('orders a stream as it orders find', async () => {
     const stream = (sort) => serializer.stream(query(), { sort, sortable, batchSize: 2 });
     expect(ids(JSON.parse(await text(stream('-stars'))))).toEqual(byStars);
-    expect(thrownBy(() => stream('stars,year'))).toMatchObject(refusal('sort', 'year'));
-    expect(thrownBy(() => stream('remarkCount'))).toMatchObject(refusal('sort', 'remarkCount'));
+    for (const sort of ['stars,year', 'remarkCount', '-hasRemarks', 'by'])
+      expect(ids(JSON.parse(await text(stream(sort))))).toEqual(await sorted(sort));
   });
 
   it('is refused where it would do nothing', async () => {

@@ -182,7 +182,6 @@ describe('from a query', () => {
   });
 
   it.each([
-    ['may be null', () => query().orderBy('b.note')],
     ['not a column of Basket', () => query().leftJoin('b.eggs', 'e').orderBy('e.id')],
     ['not a column of Basket', () => query().orderBy(driver === 'mariadb' ? 'RAND()' : 'RANDOM()')],
     ['Use take and skip', () => query().leftJoinAndSelect('b.eggs', 'e').limit(5)],
