@@ -54,6 +54,7 @@ export type {
 export type { StandardResult, StandardSchema } from './contract/standard-schema';
 export type {
   DescribeOptions,
+  QuerySchemaOptions,
   DeserializeOptions,
   InputSchemaOptions,
   ValidationIssue,

@@ -8,6 +8,8 @@ import {
   inputExplanationOf,
   inputSchemaOf,
   isForInput,
+  isForQuery,
+  listQuerySchemaOf,
   outputSchemaOf,
 } from './calls/methods/describe';
 import { find, findPage, findPageOfBuilder, optionsForOne } from './calls/methods/find';
@@ -34,7 +36,7 @@ import type {
   StreamOptions,
   Transformer,
 } from './contract/context';
-import type { DescribeOptions, DeserializeOptions } from './contract/input';
+import type { DescribeOptions, DeserializeOptions, QuerySchemaOptions } from './contract/input';
 import { type JsonSchema, listOf, type OpenApiSchema } from './contract/json-schema';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
@@ -392,25 +394,36 @@ export class Serializer {
   }
 
   /**
-   * The OpenAPI 3.0 schema of what `how` writes for one object of a class, or of what a body may hold.
+   * The OpenAPI 3.0 schema of what `how` writes for one object of a class, or of what a body or a query may hold.
    * @example
    * ```ts
    * const schema = serializer.schema(Article, { groups: 'detail', dialect: 'openapi-3.0' });
    * ```
    */
-  schema(type: EntityType, how: DescribeOptions & { dialect: 'openapi-3.0' }): OpenApiSchema;
+  schema(
+    type: EntityType,
+    how: (DescribeOptions | QuerySchemaOptions) & { dialect: 'openapi-3.0' },
+  ): OpenApiSchema;
   /**
    * The JSON Schema 2020-12 of what `how` writes for one object of a class. It names nothing hidden.
    * @example
    * ```ts
    * const schema = serializer.schema(Article, 'detail');
    * const body = serializer.schema(Article, { direction: 'input', groups: 'detail' });
+   * const query = serializer.schema(Article, { direction: 'query', filterable: ['title'], sortable: ['id'] });
    * ```
    */
-  schema(type: EntityType, how?: How<DescribeOptions & { dialect?: '2020-12' }>): JsonSchema;
+  schema(
+    type: EntityType,
+    how?: How<(DescribeOptions | QuerySchemaOptions) & { dialect?: '2020-12' }>,
+  ): JsonSchema;
   schema(type: EntityType, how?: unknown): JsonSchema | OpenApiSchema {
     if (isForInput(how))
       return inDialect(bodySchemaOf(this.setup, type, how), how.dialect ?? this.setup.settings.dialect);
+    if (isForQuery(how)) {
+      const root = listQuerySchemaOf(this.setup, type, { ...how, direction: undefined });
+      return inDialect({ root, definitions: new Map() }, how.dialect ?? this.setup.settings.dialect);
+    }
     const [model, call] = this.setup.resolveFor(type, how);
     return inDialect(outputSchemaOf(model, call), call.options.dialect);
   }

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import type { AsyncOptions, Context } from './context';
+import type { PageOptions, Context } from './context';
 import type { Untyped, Version } from './types';
 
 /** What a validator finds wrong with an entity. */
@@ -48,5 +48,11 @@ export interface InputSchemaOptions extends DeserializeOptions {
   partial?: boolean;
 }
 
+/** The options of `schema` for the query string of a list. */
+export interface QuerySchemaOptions extends PageOptions {
+  /** Describes each parameter that `findPage` takes in `query` with these options, under its name in a URL. */
+  direction: 'query';
+}
+
 /** The options of `schema` and `explain`. */
-export type DescribeOptions = (AsyncOptions & { direction?: 'output' }) | InputSchemaOptions;
+export type DescribeOptions = (PageOptions & { direction?: 'output' }) | InputSchemaOptions;

@@ -10,6 +10,10 @@ export interface JsonSchema {
   $defs?: Record<string, JsonSchema>;
   /** The name of the class. */
   title?: string;
+  /** What a query parameter is for. */
+  description?: string;
+  /** What a query parameter is if it is not sent. */
+  default?: Json;
   /** A JSON type, or a list of one and `'null'`. */
   type?: string | string[];
   /** The shown members, by output key. */
@@ -46,6 +50,8 @@ export interface JsonSchema {
 export interface OpenApiSchema extends Pick<
   JsonSchema,
   | 'title'
+  | 'description'
+  | 'default'
   | 'required'
   | 'allOf'
   | 'additionalProperties'

@@ -1,9 +1,10 @@
 import type { Paths } from '../../contract/context';
-import type { InputSchemaOptions } from '../../contract/input';
+import type { InputSchemaOptions, QuerySchemaOptions } from '../../contract/input';
 import type { JsonSchema, OpenApiSchema, SchemaParts } from '../../contract/json-schema';
 import { once } from '../../contract/memo';
 import { isPlainObject } from '../../contract/objects';
 import type { EntityType } from '../../contract/types';
+import { isSerializerError } from '../../errors/serializer-error';
 import type { InputCall } from '../../input/deserialize';
 import { inputPlanOf } from '../../input/input-plan';
 import type { ClassModel } from '../../metadata/model';
@@ -17,6 +18,7 @@ import { explainPlan } from '../../schema/explain';
 import { explainInput } from '../../schema/explain-input';
 import { explainWholeEntities } from '../../schema/explain-whole-entities';
 import { InputSchemaBuilder } from '../../schema/input-schema-builder';
+import { querySchemaOf } from '../../schema/query-schema';
 import type { RouteOptions } from '../../schema/route-relations';
 import { SchemaBuilder } from '../../schema/schema-builder';
 import type { ResolvedCall } from '../options/calls';
@@ -26,6 +28,10 @@ import { inputCallOf } from './input-call';
 
 export function isForInput(how: unknown): how is InputSchemaOptions & { dialect?: Options['dialect'] } {
   return isPlainObject(how) && how.direction === 'input';
+}
+
+export function isForQuery(how: unknown): how is QuerySchemaOptions & { dialect?: Options['dialect'] } {
+  return isPlainObject(how) && how.direction === 'query';
 }
 
 export function inDialect(parts: SchemaParts, dialect: Options['dialect']): JsonSchema | OpenApiSchema {
@@ -100,6 +106,21 @@ export function responseSchemaOf(
 ): SchemaParts {
   const [options, route] = optionsOfRoute(how, joined, setup.settings);
   return outputSchemaOf(...setup.resolveFor(type, options), route);
+}
+
+/** The schema of the query parameters that `findPage` takes with `how`. */
+export function listQuerySchemaOf(setup: Setup, type: EntityType, how: unknown): JsonSchema {
+  const [model, call] = setup.resolveFor(type, how);
+  rootScopeOf(model, call);
+  return querySchemaOf(model, call.planner.root.forRowsOf(model), call.options, (include) => {
+    try {
+      rootScopeOf(...setup.resolveFor(type, { ...optionsOf(how), query: undefined, include }));
+      return true;
+    } catch (error) {
+      if (isSerializerError(error) && error.statusCode === 400) return false;
+      throw error;
+    }
+  });
 }
 
 export function bodySchemaOf(

@@ -1,7 +1,7 @@
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { STATUS_CODES } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
-import { bodySchemaOf, responseSchemaOf } from '../../calls/methods/describe';
+import { bodySchemaOf, listQuerySchemaOf, responseSchemaOf } from '../../calls/methods/describe';
 import { optionsOf } from '../../calls/options/read-options';
 import { type JsonSchema, listOf } from '../../contract/json-schema';
 import type { Dictionary } from '../../contract/objects';
@@ -15,6 +15,7 @@ import {
   type Described,
   described,
 } from './decorators';
+import { pageOf, parametersOf, REFUSAL } from './pages';
 import { schemasWithout } from './replaced-components';
 
 /** The schemas of a response or a body, by media type. */
@@ -23,7 +24,7 @@ type Content = Dictionary<{ schema?: object }>;
 interface Operation {
   responses?: Dictionary<{ description?: string; content?: Content }>;
   requestBody?: { required?: boolean; content?: Content };
-  parameters?: object[];
+  parameters?: { name?: string; in?: string }[];
 }
 
 /** The place in the document that was cleared for one mark's schema. */
@@ -39,6 +40,8 @@ interface Mark extends Use {
   readonly operation: Operation & Dictionary;
   readonly extension: string;
   readonly description: Described;
+  /** The parameters of a route that gives a page. */
+  readonly query?: JsonSchema;
 }
 
 /**
@@ -55,7 +58,7 @@ export function addSchemas<Document extends OpenAPIObject>(
   serializer: Serializer,
 ): Document {
   const marks = marksIn(document, serializer);
-  const places = marks.map(placeOf);
+  const places = marks.flatMap(placesOf);
   // Nest's CLI plugin describes a route by its declared class, with every member, and under the class's name.
   const schemas = schemasWithout(
     places.map(({ replaced }) => replaced),
@@ -81,7 +84,7 @@ function marksIn({ paths }: OpenAPIObject, serializer: Serializer): Mark[] {
   );
 }
 
-function useOf(description: Described, method: string, serializer: Serializer): Use {
+function useOf(description: Described, method: string, serializer: Serializer): Use & Pick<Mark, 'query'> {
   if (description.kind === 'body') {
     const { name, partial = method === 'patch', ...options } = description.options;
     const parts = bodySchemaOf(setupOf(serializer), description.type, { ...options, partial });
@@ -94,6 +97,7 @@ function useOf(description: Described, method: string, serializer: Serializer): 
     name: options.name,
     parts: responseSchemaOf(setupOf(serializer), type, how, options.joined),
     suffix,
+    ...(options.page && { query: listQuerySchemaOf(setupOf(serializer), type, how) }),
   };
 }
 
@@ -102,20 +106,28 @@ function inPascalCase(names: string | readonly string[] = []): string {
   return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
 }
 
-function placeOf(mark: Mark): Place {
-  const { description, method } = mark;
-  if (description.kind === 'response') return placeOfResponse(mark, description.options);
-  return method === 'get' ? placeOfQuery(mark) : placeOfBody(mark, description.options);
+function placesOf(mark: Mark): Place[] {
+  const { description, method, query } = mark;
+  if (description.kind === 'body')
+    return [method === 'get' ? placeOfQuery(mark) : placeOfBody(mark, description.options)];
+  return [placeOfResponse(mark, description.options), ...(query ? [placeOfPaging(mark, query)] : [])];
+}
+
+/** What the route gives, without its envelope. */
+function resultOf({ description, parts: { root } }: Mark): JsonSchema {
+  if (description.kind !== 'response') return root;
+  const { list, page } = description.options;
+  return page ? pageOf(root, optionsOf(description.how).total === true) : list ? listOf(root) : root;
 }
 
 /** What a mark's `envelope` adds, which may refer to the document's own components. */
-function envelopeOf({ description, parts }: Mark): object | undefined {
-  if (description.kind !== 'response') return undefined;
-  const { envelope, list } = description.options;
-  return envelope?.(list ? listOf(parts.root) : parts.root);
+function envelopeOf(mark: Mark): object | undefined {
+  return mark.description.kind === 'response'
+    ? mark.description.options.envelope?.(resultOf(mark))
+    : undefined;
 }
 
-function placeOfResponse(mark: Mark, { list, envelope, status }: ApiSerializedOptions): Place {
+function placeOfResponse(mark: Mark, { envelope, status }: ApiSerializedOptions): Place {
   const responses = (mark.operation.responses ??= {});
   const usual =
     Object.keys(responses).find((code) => code.startsWith('2')) ?? (mark.method === 'post' ? 201 : 200);
@@ -127,9 +139,28 @@ function placeOfResponse(mark: Mark, { list, envelope, status }: ApiSerializedOp
     content,
   };
   return placeIn(content, MEDIA_TYPES.json, (components) => {
-    const value = components.write(mark, list ? listOf(mark.parts.root) : mark.parts.root);
+    const value = components.write(mark, resultOf(mark));
     return envelope ? envelope(value) : value;
   });
+}
+
+/** Adds the parameters and the 400 of a page. What the route describes by itself stays. */
+function placeOfPaging(mark: Mark, query: JsonSchema): Place {
+  const { operation } = mark;
+  const fill = (components: Components): void => {
+    const write = (schema: JsonSchema): object => components.write(mark, schema);
+    const own = operation.parameters ?? [];
+    const added = parametersOf(query, write).filter(
+      ({ name }) => !own.some((each) => each.in === 'query' && each.name === name),
+    );
+    operation.parameters = [...own, ...added];
+    const refusal = {
+      description: STATUS_CODES[400],
+      content: { [MEDIA_TYPES.json]: { schema: write(REFUSAL) } },
+    };
+    operation.responses = { ...operation.responses, 400: { ...refusal, ...operation.responses?.[400] } };
+  };
+  return { replaced: undefined, fill };
 }
 
 const MEDIA_TYPES = {

@@ -1,6 +1,6 @@
 import { ApiExtension } from '@nestjs/swagger';
 import { anEntityType } from '../../calls/options/check-options';
-import type { AsyncOptions, How, Paths } from '../../contract/context';
+import type { How, PageOptions, Paths } from '../../contract/context';
 import type { DeserializeOptions } from '../../contract/input';
 import { isPlainObject } from '../../contract/objects';
 import type { EntityType } from '../../contract/types';
@@ -22,7 +22,9 @@ import { demandOfDefinition } from '../../errors/serializer-error';
 export interface ApiSerializedOptions {
   /** The route gives a list. */
   list?: boolean;
-  /** Wraps the schema of the object or the list, as in `(items) => ({ type: 'object', properties: { items } })`. */
+  /** The route gives what `findPage` does. Its query parameters and its 400 are described too. */
+  page?: boolean;
+  /** Wraps the schema of the object, the list or the page, as in `(items) => ({ type: 'object', properties: { items } })`. */
   envelope?: (schema: object) => object;
   /** The property paths of the relations that the route loads by itself. */
   joined?: Paths;
@@ -67,11 +69,12 @@ export const described = new Map<string, Described>();
  */
 export function ApiSerialized(
   type: EntityType,
-  how?: How<AsyncOptions>,
+  how?: How<PageOptions>,
   options: ApiSerializedOptions = {},
 ): MethodDecorator {
   const checks = {
     list: aBoolean,
+    page: aBoolean,
     envelope: aFunction,
     joined: either(aText, names),
     status: aSize,
@@ -86,6 +89,9 @@ export function ApiSerialized(
       ? ['It describes JSON, so "how" cannot have a "format".']
       : []),
     ...problemsOfOptions(options, checks),
+    ...(isPlainObject(options) && options.list && options.page
+      ? ['A route gives a "list" or a "page", not both.']
+      : []),
   ]);
   return marking({ kind: 'response', type, how, options });
 }
