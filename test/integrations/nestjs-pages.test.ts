@@ -1,6 +1,7 @@
 import SwaggerParser from '@apidevtools/swagger-parser';
-import { Controller, Get, Inject, Query } from '@nestjs/common';
+import { BadRequestException, Controller, Get, Inject, Query, Res } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import simpleRestProvider from 'ra-data-simple-rest';
 import { Column, Entity, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import { AsId, Count, Exclude, Expose, Groups, SerializedName, Serializer } from 'typeorm-serializer';
 import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
@@ -8,6 +9,9 @@ import { addSchemas, ApiSerialized } from 'typeorm-serializer/swagger';
 import { useDatabase } from '../support/database';
 import { validatorOf } from '../support/schema';
 import { globalInterceptor, useApp } from './nest-app';
+
+// The provider needs ra-core, and with it React, only for its default `httpClient`. So package.json overrides that peer.
+jest.mock('ra-core', () => ({}), { virtual: true });
 
 @Entity()
 @Groups('list')
@@ -41,12 +45,32 @@ const listing = {
   total: true,
 };
 
+// The recipe of docs/frameworks.md.
+function fromReactAdmin({ sort = '["id"]', range = '[0,99]', filter = '{}' }) {
+  try {
+    const [[name, way], [from, to], { q, ...rest }] = [sort, range, filter].map((text) => JSON.parse(text));
+    const page = { size: to - from + 1, number: from / (to - from + 1) + 1 };
+    return { sort: way === 'DESC' ? `-${name}` : name, filter: rest, search: q, page };
+  } catch {
+    throw new BadRequestException('sort, range and filter must be JSON, as react-admin sends it.');
+  }
+}
+
 @Controller()
 class Chores {
   constructor(@Inject(Serializer) private readonly serializer) {}
 
   @Get('plain') @ApiSerialized(Chore, listing, { page: true }) plain(@Query() query) {
     return this.serializer.findPage(Chore, {}, { ...listing, query });
+  }
+  @Get('chores') async admin(@Query() query, @Res({ passthrough: true }) response) {
+    const { items, total } = await this.serializer.findPage(
+      Chore,
+      {},
+      { ...listing, ...fromReactAdmin(query) },
+    );
+    response.header('Content-Range', `chores */${total}`);
+    return items;
   }
   @Get('grouped') @Serialize('list') grouped(@Query() query) {
     return this.plain(query);
@@ -177,5 +201,42 @@ describe('a route that gives a page', () => {
         status: 200,
         body: await serializer.findPage(Chore, {}, { ...listing, query }),
       });
+  });
+});
+
+describe("react-admin's data provider", () => {
+  const provider = () =>
+    simpleRestProvider(app.url, async (url, options) => {
+      const response = await fetch(url, options);
+      if (!response.ok) throw new Error(`Status ${response.status}`);
+      return { headers: response.headers, json: await response.json() };
+    });
+  const chore = (id, title, state = 'open') => ({ id, title, state, dueAt: null, owner: 1 });
+  const getList = (page, filter) =>
+    provider().getList('chores', {
+      filter,
+      sort: { field: 'title', order: 'DESC' },
+      pagination: { page, perPage: 2 },
+    });
+
+  it('gets a filtered and sorted range, with the total', async () => {
+    const filter = { state: 'open', owner: { fullName: 'Ann' } };
+    expect([await getList(1, filter), await getList(2, filter), await getList(1, { q: 'mop' })]).toEqual([
+      { data: [chore(1, 'Dust'), chore(2, 'Cook')], total: 3 },
+      { data: [chore(4, 'Bake')], total: 3 },
+      { data: [chore(3, 'Mop', 'done')], total: 1 },
+    ]);
+  });
+
+  it('gets many by their ids', async () => {
+    expect(await provider().getMany('chores', { ids: [4, 1, 2] })).toEqual({
+      data: [chore(1, 'Dust'), chore(2, 'Cook'), chore(4, 'Bake')],
+    });
+  });
+
+  it('is refused a hidden name, and what it would never send', async () => {
+    await expect(getList(1, { secretNote: 'x' })).rejects.toThrow('Status 400');
+    for (const query of ['filter={', 'sort=5', 'range=[1,2]', 'range=["a"]'])
+      expect([query, (await app.request(`/chores?${query}`)).status]).toEqual([query, 400]);
   });
 });
