@@ -46,7 +46,7 @@ export async function cutPage(
   const position = cursors?.read(cursor.text);
   // A cursor without values stands before the first row.
   const isStart = position?.length === 0 && cursor.side === 'after';
-  if (!position || !(isStart || position.length === pager.keyset?.terms.length)) throw badCursor(cursor.side);
+  if (!position || !(isStart || pager.keyset?.takes(position))) throw badCursor(cursor.side);
   // Anyone can make a cursor that is not encrypted, with any value in it.
   const fetchByCursor: FetchRoots = (query, keep) => {
     const dialect = dialectOf(query.table.metadata);

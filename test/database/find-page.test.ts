@@ -20,7 +20,8 @@ import {
   Visible,
 } from 'typeorm-serializer';
 import { range, rejectionOf } from '../support';
-import { useDatabase } from '../support/database';
+import { Cursors } from '../../src/lists/cursors';
+import { driver, useDatabase } from '../support/database';
 
 @Entity()
 @Visible({ where: { hidden: false } })
@@ -68,7 +69,20 @@ class Note {
   @PrimaryColumn('int') id;
 }
 
-const { dataSource, manager, insert, watch } = useDatabase([Person, Label, Comment, Task, Note]);
+@Entity()
+class Reading {
+  @PrimaryColumn('int') id;
+  @Column(driver === 'mariadb' ? 'float' : 'real') level;
+  @Column('varchar', { collation: { postgres: 'any_case', sqljs: 'NOCASE' }[driver] }) place;
+}
+
+const ANY_CASE =
+  "CREATE COLLATION any_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false)";
+const { dataSource, manager, insert, watch } = useDatabase(
+  [Person, Label, Comment, Task, Note, Reading],
+  {},
+  driver === 'postgres' ? [ANY_CASE] : [],
+);
 const serializer = new Serializer({ dataSource });
 const how = {
   data: { orgId: 1 },
@@ -141,6 +155,10 @@ beforeAll(async () => {
     Note,
     range(9, (id) => ({ id })),
   );
+  await insert(Reading, [
+    { id: 1, level: 0.1, place: 'Cellar' },
+    { id: 2, level: 0.3, place: 'Roof' },
+  ]);
 });
 
 describe('filter', () => {
@@ -183,6 +201,17 @@ describe('filter', () => {
     expect([idsOf(result), result.total]).toEqual([expected.slice(0, 2), expected.length]);
     const found = await serializer.find(Task, { order: { id: 'ASC' } }, { ...how, query });
     expect(idsOf({ items: found })).toEqual(expected);
+  });
+
+  test.each([
+    ['filter[level]=0.1', [1]],
+    ['filter[level]=0.1&filter[level]=0.3', [1, 2]],
+    ['filter[level][gt]=0.1', [2]],
+    ['filter[place][contains]=ELL', [1]],
+  ])('%s, on a short float or a collation that ignores case', async (query, expected) => {
+    expect(idsOf(await serializer.findPage(Reading, {}, { filterable: 'level,place', query }))).toEqual(
+      expected,
+    );
   });
 
   test('a day is that of timeZone', async () => {
@@ -287,6 +316,27 @@ describe('pages', () => {
     const { next } = await page('sort=points&page[size]=1');
     for (const query of [`sort=-points&page[after]=${next}`, `sort=points&page[after]=${next.slice(1)}`])
       expect(await refusal(query)).toMatchObject({ statusCode: 400, issues: [{ path: 'page.after' }] });
+  });
+
+  // SQLite compares any two values.
+  (driver === 'sqljs' ? test.skip : test).each([
+    [[Infinity, '1']],
+    [['0.1', -Infinity]],
+    [['many', '1']],
+    [[Buffer.from([0, 255]), '1']],
+  ])('a cursor that a client made of %p is refused', async (position) => {
+    const order = JSON.stringify(['Reading', ['level', 'id'].map((name) => [[name], false, null])]);
+    const after = (values) =>
+      serializer.findPage(
+        Reading,
+        { order: { level: 'ASC' } },
+        { page: { after: new Cursors(order, undefined).write(values) } },
+      );
+    expect(idsOf(await after(['0.2', '1']))).toEqual([2]);
+    expect(await rejectionOf(after(position))).toMatchObject({
+      statusCode: 400,
+      issues: [{ path: 'page.after' }],
+    });
   });
 
   test.each(['page[size]=0', 'page[size]=101', 'page[number]=0', 'page[number]=1&page[after]=a', 'page=2'])(

@@ -32,7 +32,8 @@ export interface Dialect {
   page(page: Page, isOrdered: boolean): string;
   /** The condition that a column has one of these values. There is at least one. */
   oneOf(column: Sql, values: readonly unknown[]): Sql;
-  likeInAnyCase(text: Sql, pattern: Sql): Sql;
+  /** @param collation The one that the column of `text` declares, if the match is to work whatever that is. */
+  likeInAnyCase(text: Sql, pattern: Sql, collation?: string): Sql;
   /** The condition of TypeORM's `Any`. */
   anyOf(column: Sql, array: Sql): Sql;
   /** A value that is compared with a column in a `where`, as the driver wants it. */
@@ -74,6 +75,8 @@ export interface GivenRows {
 }
 
 export interface CursorPart {
+  /** Whether a cursor's value may be sent, where some would fail a query in a way that `rejectsValue` cannot tell. */
+  readonly takes?: (value: unknown) => boolean;
   /** What is selected, and kept in the cursor. */
   readonly value: Sql;
   /** Compares the column with such a value, where the plain comparison would be wrong. */

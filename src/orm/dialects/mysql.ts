@@ -26,6 +26,9 @@ export const MYSQL: Dialect = {
   // It would compare a number with its text as a float, and so take neighbouring bigints for equal.
   typed: (value, column) => {
     if (typeOf(column) === 'bigint') return sql`CAST(${value} AS DECIMAL(20))`;
+    // A float that was given as 0.1 holds 0.10000000149, and is compared as that.
+    if (isSingleFloat(column) && value.kind === 'parameter' && typeof value.value === 'number')
+      return parameter(Math.fround(value.value));
     return typeOf(column) === 'decimal' ? sql`CAST(${value} AS DECIMAL(65, 30))` : value;
   },
   exactly,
@@ -38,7 +41,7 @@ export const MYSQL: Dialect = {
       return byNumber(type === 'float' ? sql`${field} + 0e0` : sql`${field} + 0`);
     // It sorts long text by its beginning alone.
     const isLong = /^json$|text|blob/.test(type) || Number(field.column?.length) > 255;
-    return isLong ? undefined : { value: field.column ? exactly(field) : field };
+    return isLong ? undefined : { value: field.column ? exactly(field) : field, takes: isWritable };
   },
   echoes: areSafeIntegers,
   characterSets: {
@@ -52,8 +55,22 @@ export const MYSQL: Dialect = {
     list([noRows(models), ...rows.map((row) => sql`SELECT ${list(row)}`)], ' UNION ALL '),
 };
 
+/** With a precision above 24 and no scale, `float` makes a double. */
+function isSingleFloat(column: OrmColumn): boolean {
+  return typeOf(column) === 'float' && (column.scale !== undefined || (column.precision ?? 0) <= 24);
+}
+
+/** The driver writes `Infinity` and `NaN` into the SQL, where they are the names of columns. */
+function isWritable(value: unknown): boolean {
+  return typeof value !== 'number' || Number.isFinite(value);
+}
+
 function byNumber(value: Sql): CursorPart {
-  return { value, compare: (sign, given) => compare(value, sign, parameter(Number(given))) };
+  return {
+    value,
+    takes: (given) => isWritable(Number(given)),
+    compare: (sign, given) => compare(value, sign, parameter(Number(given))),
+  };
 }
 
 const DAY = 86_400;
@@ -68,6 +85,7 @@ function byInstant(column: Field): CursorPart {
   const instant = sql`CASE WHEN ${column} IS NOT NULL THEN COALESCE(UNIX_TIMESTAMP(${column}), 0) END`;
   return {
     value: sql`CAST(${instant} AS char)`,
+    takes: isWritable,
     compare: (sign, value) => {
       const seconds = sql`CAST(${parameter(value)} AS decimal(20, 6))`;
       // Near either end of the type's range, a day further on is no time at all.

@@ -27,11 +27,13 @@ export const POSTGRES: Dialect = {
     values.every((value) => typeof value !== 'object')
       ? sql`${column} = ANY(${parameter(values)})`
       : PLAIN.oneOf(column, values),
-  likeInAnyCase: (text, pattern) => sql`${text} ILIKE ${pattern}`,
+  // `ILIKE` refuses a collation that takes different texts for equal, as one that ignores case does.
+  likeInAnyCase: (text, pattern, collation) =>
+    collation ? sql`${text} COLLATE "default" ILIKE ${pattern}` : sql`${text} ILIKE ${pattern}`,
   exactly: (column) => (isPlainKey(column.column as OrmColumn) ? column : asText(column)),
   // Class 22 is that of "data exceptions".
   rejectsValue: (error) => isObject(error) && /^22/.test(String(error.code)),
-  cursorOf: (column) => ({ value: asText(column) }),
+  cursorOf: (column) => ({ value: asText(column), takes: (value) => typeof value === 'string' }),
   echoes: (type, values) =>
     areSafeIntegers(type, values) ||
     (type === 'uuid' && values.every((value) => typeof value === 'string' && UUID.test(value))),

@@ -112,7 +112,8 @@ function passes(value: Field, check: Check): Sql {
     case 'has': {
       const { text, at } = check;
       const pattern = `${at === 'start' ? '' : '%'}${text.replace(/[!%_[]/g, '!$&')}${at === 'end' ? '' : '%'}`;
-      return sql`${dialectOf((value.of as Table).metadata).likeInAnyCase(value, parameter(pattern))} ESCAPE '!'`;
+      const dialect = dialectOf((value.of as Table).metadata);
+      return sql`${dialect.likeInAnyCase(value, parameter(pattern), value.column?.collation)} ESCAPE '!'`;
     }
   }
 }

@@ -55,6 +55,14 @@ export class Keyset {
     }));
   }
 
+  /** Whether values from outside have the form of a position in this order. */
+  takes(position: Position): boolean {
+    return (
+      position.length === this.cuts.length &&
+      this.cuts.every(({ takes }, index) => position[index] === null || (takes?.(position[index]) ?? true))
+    );
+  }
+
   /** The same entities from the last to the first. The rows of one entity keep their order. */
   reversed(): Keyset {
     const reverse = (term: OrderTerm): OrderTerm => ({
