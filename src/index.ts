@@ -4,7 +4,7 @@ export { annotate } from './decorators/annotate';
 export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
 export { Parse, ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
-export { Count, Exists, Related } from './decorators/subsets';
+export { Average, Count, Exists, Highest, Lowest, Related, Sum } from './decorators/subsets';
 export { Accessor, AsId, Needs, Reads, Transform, Type, VirtualProperty } from './decorators/values';
 export {
   Exclude,
@@ -20,7 +20,7 @@ export {
 } from './decorators/visibility';
 export { XmlAttribute, XmlElement, XmlList, XmlNamespace, XmlRoot, XmlValue } from './decorators/xml';
 
-export { compute, count, exists, related } from './views/derived';
+export { average, compute, count, exists, highest, lowest, related, sum } from './views/derived';
 export { byClass, from, view } from './views/view';
 
 export { DepthExclusionStrategy } from './exclusion/depth-exclusion-strategy';

@@ -2,10 +2,11 @@ import type { Untyped } from '../contract/types';
 import { decorator, type MemberDecorator } from './decorator';
 import {
   type CountOptions,
+  DECORATOR_OF,
   problemsOfSubset,
   type RelatedOptions,
-  type SubsetRule,
   subsetRuleOf,
+  type SubsetSubject,
 } from './subset-rule';
 
 /**
@@ -22,7 +23,7 @@ export function Count<Row = Untyped>(
   relation: string,
   options: CountOptions<NoInfer<Row>> = {},
 ): MemberDecorator {
-  return subsetDecorator('Count', 'count', relation, options);
+  return subsetDecorator({ gives: 'count', relation }, options);
 }
 
 /**
@@ -39,7 +40,7 @@ export function Exists<Row = Untyped>(
   relation: string,
   options: CountOptions<NoInfer<Row>> = {},
 ): MemberDecorator {
-  return subsetDecorator('Exists', 'exists', relation, options);
+  return subsetDecorator({ gives: 'exists', relation }, options);
 }
 
 /**
@@ -57,16 +58,85 @@ export function Related<Row = Untyped>(
   relation: string,
   options: RelatedOptions<NoInfer<Row>> = {},
 ): MemberDecorator {
-  return subsetDecorator('Related', 'rows', relation, options);
+  return subsetDecorator({ gives: 'rows', relation }, options);
 }
 
-function subsetDecorator(
-  name: string,
-  gives: SubsetRule['gives'],
+/**
+ * Makes a property the sum of a column over a to-many relation. It is written as the column is, and is zero with no rows.
+ * @example
+ * ```ts
+ * class Product {
+ *   @Sum('reviews', 'stars') stars!: number;
+ * }
+ * ```
+ */
+export function Sum<Row = Untyped>(
   relation: string,
-  options: RelatedOptions,
+  column: string,
+  options: CountOptions<NoInfer<Row>> = {},
 ): MemberDecorator {
-  const problems = problemsOfSubset(gives, relation, options);
-  const subset = subsetRuleOf(gives, relation, options);
-  return decorator({ name, on: 'member', given: relation, problems, rules: { subset } });
+  return subsetDecorator({ gives: 'sum', relation, column }, options);
+}
+
+/**
+ * Makes a property the average of a column over a to-many relation. It is a number, or `null` with no rows.
+ * @example
+ * ```ts
+ * class Product {
+ *   @Average('reviews', 'stars') rating!: number | null;
+ * }
+ * ```
+ */
+export function Average<Row = Untyped>(
+  relation: string,
+  column: string,
+  options: CountOptions<NoInfer<Row>> = {},
+): MemberDecorator {
+  return subsetDecorator({ gives: 'average', relation, column }, options);
+}
+
+/**
+ * Makes a property the lowest value of a column in a to-many relation, or `null` with no rows.
+ * @example
+ * ```ts
+ * class Product {
+ *   @Lowest('reviews', 'stars') worst!: number | null;
+ * }
+ * ```
+ */
+export function Lowest<Row = Untyped>(
+  relation: string,
+  column: string,
+  options: CountOptions<NoInfer<Row>> = {},
+): MemberDecorator {
+  return subsetDecorator({ gives: 'lowest', relation, column }, options);
+}
+
+/**
+ * Makes a property the highest value of a column in a to-many relation, or `null` with no rows.
+ * @example
+ * ```ts
+ * class Product {
+ *   @Highest('reviews', 'stars') best!: number | null;
+ * }
+ * ```
+ */
+export function Highest<Row = Untyped>(
+  relation: string,
+  column: string,
+  options: CountOptions<NoInfer<Row>> = {},
+): MemberDecorator {
+  return subsetDecorator({ gives: 'highest', relation, column }, options);
+}
+
+function subsetDecorator(subject: SubsetSubject, options: RelatedOptions): MemberDecorator {
+  const problems = problemsOfSubset(subject, options);
+  const subset = subsetRuleOf(subject, options);
+  return decorator({
+    name: DECORATOR_OF[subject.gives],
+    on: 'member',
+    given: subject.relation,
+    problems,
+    rules: { subset },
+  });
 }

@@ -18,7 +18,13 @@ import { type RowQuery, rowQuery } from '../orm/query/row-query';
 import { send } from '../orm/query/send';
 import { anyRowOf, foreignKeyIsId, mainTableOf, source, WITH_HIDDEN_ROWS } from '../orm/query/source';
 import { fieldOf, matchesNothing, select } from '../orm/query/sql';
-import { aggregateOf, conditionOfSubset, type Subset, valueOfAggregate } from '../orm/query/subsets';
+import {
+  aggregateOf,
+  conditionOfSubset,
+  functionOf,
+  type Subset,
+  valueOfAggregate,
+} from '../orm/query/subsets';
 import { type Fetching, fetchRows, selectionFor } from '../orm/rows/fetch-rows';
 import { isPartialRow } from '../orm/rows/partial-row';
 import { relatedIdReader } from '../orm/rows/row-parts';
@@ -44,7 +50,7 @@ export interface Answer {
   readonly values: readonly unknown[];
 }
 
-/** Loads one relation for many owners: its rows, some of them, their number, or whether there is one. */
+/** Loads one relation for many owners: its rows, some of them, or an aggregate of them. */
 export class RelationQuery {
   /** The columns whose values `run` takes. */
   readonly key: readonly OrmColumn[];
@@ -76,11 +82,11 @@ export class RelationQuery {
     if (matchesNothing(select(target, { where: conditionOfSubset(subset, table), page: { skip: 0, take } })))
       return Promise.resolve({
         count: 0,
-        values: keys.map(() => (subset && gives !== 'rows' ? valueOfAggregate(subset, 0) : [])),
+        values: keys.map(() => (subset && gives !== 'rows' ? valueOfAggregate(subset, relation, null) : [])),
       });
     if (subset?.gives === 'exists' && looksUpEachOwner(relation, keys.length))
       return this.flags(keys, subset);
-    if (subset && gives !== 'rows') return this.counts(keys, target, subset);
+    if (subset && gives !== 'rows') return this.aggregates(keys, target, subset);
     const isInOwner =
       shape.kind === 'ids' && !fetching.viewer.restricts(table.metadata) && foreignKeyIsId(relation, target);
     return isInOwner ? this.foreignKeys(keys) : this.rows(keys, target, limit);
@@ -105,20 +111,21 @@ export class RelationQuery {
     return { count: raw.length, values: buildsEntities ? lists.map((list) => [...new Set(list)]) : lists };
   }
 
-  private async counts(keys: readonly StoredKey[], target: Source, subset: Subset): Promise<Answer> {
+  private async aggregates(keys: readonly StoredKey[], target: Source, subset: Subset): Promise<Answer> {
     const { metadata, relation, load, byLink } = this;
     const { select: query, positionOf } = new RelatedRows(metadata, relation, target, {
       ...load,
       byLink,
-    }).countsOf(keys);
+    }).aggregatesOf(keys, functionOf(subset, target.table));
     const names = query.columns.map(({ name }) => name);
-    const totals = keys.map(() => 0);
+    const totals = keys.map((): unknown => null);
     for (const raw of await send(this.fetching.connection, query)) {
       const position = positionOf(raw, names);
+      const value = raw[names.at(-1) as string];
       if (position !== undefined)
-        totals[position] = Number(totals[position]) + Number(raw[names.at(-1) as string]);
+        totals[position] = subset.measure ? value : Number(totals[position]) + Number(value);
     }
-    return { count: 0, values: totals.map((total) => valueOfAggregate(subset, total)) };
+    return { count: 0, values: totals.map((total) => valueOfAggregate(subset, relation, total)) };
   }
 
   private async flags(keys: readonly StoredKey[], subset: Subset): Promise<Answer> {
@@ -132,7 +139,7 @@ export class RelationQuery {
       const name = add(flag.name, flag);
       return (raw) => raw[name];
     });
-    return { count: 0, values: values.map((each) => valueOfAggregate(subset, each)) };
+    return { count: 0, values: values.map((each) => valueOfAggregate(subset, this.relation, each)) };
   }
 
   private async foreignKeys(keys: readonly StoredKey[]): Promise<Answer> {

@@ -2,6 +2,7 @@ import { type Dictionary, isList } from '../contract/objects';
 import { SerializerError } from '../errors/serializer-error';
 import { labelOf } from '../metadata/model';
 import { originalOf } from '../metadata/stand-in';
+import { nameOf } from '../orm/mapping/target';
 import { fetchedAggregateOf } from '../orm/rows/row-notes';
 import { verdictOn } from '../orm/rows/visible-marks';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
@@ -19,10 +20,11 @@ import type { Written } from '../visitors/written';
 import { loadRelation } from './defer-load';
 import { transformAndWrite, writeAbsent } from './transform-and-write';
 
-/** Writes a count, a flag or some rows of a relation. They always come from the database, whatever the entity holds. */
+/** Writes an aggregate or some rows of a relation. They always come from the database, whatever the entity holds. */
 export function writeSubset(plan: MemberPlan, subset: SubsetPlan, frame: ObjectFrame): Written {
   if (!frame.run.loads || !frame.plan.loads) return writeUnloaded(plan, frame);
   if (subset.judgedBy() === 'allHidden') return transformAndWrite(plan, subsetValueOf([], subset), frame);
+  if (subset.measure && subset.judgedBy() === 'code') throw cannotMeasure(plan, subset, frame);
   if (plan.relation && !mayLoad(plan, frame)) return writeUnloaded(plan, frame);
 
   const fetched = fetchedAggregateOf(originalOf(relationOwnerOf(frame).entity), subsetLoadOf(plan, frame));
@@ -51,6 +53,13 @@ export function writeVisibleIds(plan: MemberPlan, held: unknown, frame: ObjectFr
     const rows = judgedBy === 'code' ? judgedSubset(loaded as Dictionary[], subset, frame) : loaded;
     return write(idsAmong(held, rows as Dictionary[], subset));
   });
+}
+
+function cannotMeasure({ member }: MemberPlan, { source }: SubsetPlan, frame: ObjectFrame): SerializerError {
+  const message =
+    `${member.className}.${source.label} is worked out by the database, but a condition or a strategy may drop rows of ` +
+    `${nameOf(source.mapped.target)} in code. Write that rule as @Visible({ where }).`;
+  return new SerializerError('UNSUPPORTED_QUERY', message, { path: pathTo(frame, member) });
 }
 
 function writeUnloaded(plan: MemberPlan, frame: ObjectFrame): Written {

@@ -1,5 +1,6 @@
 import type { ConditionRule } from '../decorators/rules';
 import { hasClassTransformerType } from '../metadata/class-transformer/member-rules';
+import { measureOf } from '../metadata/measure-of';
 import {
   type ClassModel,
   holdsRelatedRows,
@@ -18,6 +19,7 @@ import { type MemberSteps, planTransforms } from './plan-transforms';
 import { scopeBelow } from './scope-below';
 import { declaredColumns } from './strict/required-columns';
 import { LazyValuePlan } from './value-plan';
+import { measuredColumnVeto } from './views/measured-column';
 import {
   ALL_OF_EMBEDDED,
   type Fallback,
@@ -61,6 +63,7 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   const plan = planMember({ ...candidate, member }, scope);
   const veto =
     formVeto(plan) ??
+    (plan.subset && candidate.madeOf && measuredColumnVeto(plan.subset, String(candidate.location))) ??
     fieldsVeto(plan, scope) ??
     [subject, ...relations].map(memberStrategyVeto).find(Boolean);
   if (veto) return hidden(veto);
@@ -147,7 +150,14 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
   const plan: MemberPlan = {
     ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
     ...{ masks: [], isShownAsStored: false },
-    subset: source.kind === 'subset' ? planSubset(source, () => planOfRows(source)) : undefined,
+    subset:
+      source.kind === 'subset'
+        ? planSubset(
+            source,
+            () => planOfRows(source),
+            measureOf(source, member.className, scope.planner.world.models),
+          )
+        : undefined,
     visibleRows:
       source.kind === 'visibleIds' ? planSubset(source.rows, () => planOfRows(source.rows)) : undefined,
     key: inlines ? `\0${member.name}` : member.serializedName,

@@ -8,6 +8,7 @@ import {
   subsetSource,
 } from '../metadata/model';
 import { tableModelsOf } from '../metadata/models';
+import type { Measure } from '../orm/mapping/measure';
 import type { MemberPlan, ObjectPlan, Scope, SubsetPlan } from './plan';
 import { viewCovers } from './views/shape-lookup';
 import { relationWithHiddenIds } from './visibility/masks';
@@ -28,7 +29,11 @@ export function rowsMemberOf(member: MemberModel, source: SubsetSource): MemberM
   };
 }
 
-export function planSubset(source: SubsetSource, planOfRows: () => MemberPlan): SubsetPlan {
+export function planSubset(
+  source: SubsetSource,
+  planOfRows: () => MemberPlan,
+  measure?: Measure,
+): SubsetPlan {
   const rows = once(planOfRows);
   const guardPlanOf = (model: ClassModel): ObjectPlan => {
     const { form, path, scope } = rows().valuePlan;
@@ -37,16 +42,19 @@ export function planSubset(source: SubsetSource, planOfRows: () => MemberPlan): 
     return isWhole ? scope.planOf(model) : scope.idPlanOf(model).reference;
   };
   const judgedBy = once((): ReturnType<SubsetPlan['judgedBy']> => {
-    const { valuePlan, member } = rows();
-    const { models, resolver } = valuePlan.scope.planner.world;
-    const dto = member.dto === undefined ? undefined : models.of(member.dto);
-    const plans = tableModelsOf(models.of(source.mapped.target), models).map((model) =>
-      guardPlanOf(resolver.dtoModel(model, dto)),
-    );
+    const plans = classesOfRows(rows()).map(guardPlanOf);
     if (plans.every(({ veto }) => veto !== undefined)) return 'allHidden';
     return plans.some(dropsInCode) ? 'code' : 'database';
   });
-  return { source, rows, guardPlanOf, judgedBy };
+  return { source, measure, rows, guardPlanOf, judgedBy };
+}
+
+/** The classes that the rows of a subset may be written as. */
+export function classesOfRows({ valuePlan, member }: MemberPlan): ClassModel[] {
+  const { models, resolver } = valuePlan.scope.planner.world;
+  const dto = member.dto === undefined ? undefined : models.of(member.dto);
+  const { target } = (member.source as SubsetSource).mapped;
+  return tableModelsOf(models.of(target), models).map((model) => resolver.dtoModel(model, dto));
 }
 
 const relationIdRules = new WeakMap<MemberModel, SubsetRule>();
@@ -59,7 +67,9 @@ export function withVisibleIdsOnly(member: MemberModel, model: ClassModel, scope
   const relation = relationWithHiddenIds(member, model, scope);
   if (!relation) return member;
   const declared = model.properties.find(({ name }) => name === member.name) ?? member;
-  const rule = remember(relationIdRules, declared, () => subsetRuleOf('rows', relation.name, {}));
+  const rule = remember(relationIdRules, declared, () =>
+    subsetRuleOf({ gives: 'rows', relation: relation.name }, {}),
+  );
   const stored = member.source as StoredSource;
   const rows = subsetSource(rule, relation, member.name);
   return { ...member, source: { kind: 'visibleIds', stored, rows }, decorated: true };

@@ -7,6 +7,7 @@ import type { GroupsExclusionStrategy } from '../exclusion/groups-exclusion-stra
 import type { Path, PathSet } from '../exclusion/path-set';
 import type { PostSerializeListener, PreSerializeListener } from '../handlers/registry';
 import type { ClassModel, MemberModel, SubsetSource } from '../metadata/model';
+import type { Measure } from '../orm/mapping/measure';
 import type { Target } from '../orm/mapping/target';
 import type { Tag } from './class-transformer/options';
 import type { KeyPosition } from './key-position';
@@ -219,6 +220,8 @@ export interface RelationPlan {
 /** How `@Count`, `@Exists` or `@Related` gets its rows. */
 export interface SubsetPlan {
   readonly source: SubsetSource;
+  /** Set for a sum, an average, a lowest and a highest value. Only the database can make those. */
+  readonly measure: Measure | undefined;
   /** The plan of the rows. For `@Related` it is that of the member itself. */
   readonly rows: () => MemberPlan;
   /** The plan whose guards say whether the caller may see a row of this class. */

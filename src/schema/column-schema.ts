@@ -1,5 +1,4 @@
 import { ANY, type JsonSchema, listOf, NULL, union } from '../contract/json-schema';
-import type { SubsetRule } from '../decorators/subset-rule';
 import type { ExactType } from '../decorators/value-type';
 import type { Registry } from '../handlers/registry';
 import type { ClassModel, MemberModel } from '../metadata/model';
@@ -7,6 +6,7 @@ import { hasNullItems, isArrayAsText } from '../orm/mapping/arrays';
 import { designTypeOf } from '../orm/mapping/design-type';
 import type { ColumnMapping, ValueKind } from '../orm/mapping/mapping';
 import type { Target } from '../orm/mapping/target';
+import type { SubsetPlan } from '../plan/plan';
 
 /**
  * A schema, and the classes of the values that it describes. If one of those has a handler, the value may be
@@ -72,9 +72,12 @@ export function typeSchema(type: Target | undefined, registry: Registry): JsonSc
   return unlessHandled(BY_TYPE.get(type) ?? [ANY], registry);
 }
 
-/** The schema of `@Count` or `@Exists`. */
-export function countSchema({ gives }: SubsetRule, registry: Registry): JsonSchema {
-  return unlessHandled(BY_KIND[gives === 'count' ? 'integer' : 'boolean'], registry);
+/** The schema of a count, a flag, a sum or the like. */
+export function aggregateSchema({ source: { rule }, measure }: SubsetPlan, registry: Registry): JsonSchema {
+  if (!measure) return unlessHandled(BY_KIND[rule.gives === 'count' ? 'integer' : 'boolean'], registry);
+  if (rule.gives !== 'sum' || measure.result.kind !== 'decimal')
+    return columnSchema(measure.result, registry);
+  return unlessHandled(typeof measure.ofNoRows === 'string' ? TEXT : BY_KIND.float, registry);
 }
 
 export function constantSchema(value: unknown, registry: Registry): JsonSchema {

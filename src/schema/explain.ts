@@ -91,9 +91,8 @@ function remarkOn(plan: MemberPlan): string {
 }
 
 function remarkOnSubset({ subset }: MemberPlan): string {
-  return subset?.judgedBy() === 'code'
-    ? '; a condition or a strategy may drop its rows, so they are all loaded. @Visible avoids that'
-    : '';
+  if (subset?.judgedBy() !== 'code') return '';
+  return `; a condition or a strategy may drop its rows, so ${subset.measure ? 'the call fails' : 'they are all loaded'}. @Visible avoids that`;
 }
 
 function remarkOnReads(member: MemberModel, plan: ObjectPlan): string {

@@ -21,7 +21,13 @@ function alwaysHasValue(plan: MemberPlan, { scope, model }: ObjectPlan): boolean
   // A synchronous call leaves out a count, unless that is an error.
   if (plan.subset && !member.mapped) {
     const { options, world } = scope.planner;
-    return options.onUnloaded === 'error' && !world.registry.handlesScalars;
+    const result = plan.subset.measure?.result;
+    const handlerMaySkip =
+      world.registry.handlesScalars ||
+      (result && world.registry.handlers.size > 0 && columnSchema(result, world.registry) === ANY);
+    return (
+      options.onUnloaded === 'error' && !handlerMaySkip && !(result?.nullable && finish.includes('skipNull'))
+    );
   }
   if (!isStored(member)) return false;
   if (member.kind === 'embedded') {

@@ -10,7 +10,13 @@ import type { EntityForm, MemberPlan, ObjectPlan, Scope } from '../plan/plan';
 import { plansOf } from '../plan/plans-of';
 import { idRuleOf } from '../plan/visibility/ids';
 import { AUTOMATIC_ID, REFERENCE, type RelationStep } from '../plan/visibility/relations';
-import { columnSchema, constantSchema, countSchema, exactTypeOfColumn, typeSchema } from './column-schema';
+import {
+  aggregateSchema,
+  columnSchema,
+  constantSchema,
+  exactTypeOfColumn,
+  typeSchema,
+} from './column-schema';
 import { freeName } from './definition-names';
 import { ancestorsByPlan } from './plan-graph';
 import { isAlwaysWritten } from './required';
@@ -160,8 +166,7 @@ export class SchemaBuilder implements SchemaParts {
     const { member, valuePlan } = plan;
     const { column, mapped, source } = member;
     if (source.kind === 'constant') return constantSchema(source.value, this.registry);
-    if (plan.subset && !mapped)
-      return valuePlan.path ? ANY : countSchema(plan.subset.source.rule, this.registry);
+    if (plan.subset && !mapped) return valuePlan.path ? ANY : aggregateSchema(plan.subset, this.registry);
     if (!isStored(member) && !plan.subset && !member.rules.type) return ANY;
     if (column && !valuePlan.declared)
       return valuePlan.scope.mode.kind === 'usual' ? columnSchema(column, this.registry) : ANY;

@@ -4,8 +4,8 @@ import {
   type CountOptions,
   problemsOfSubset,
   type RelatedOptions,
-  type SubsetRule,
   subsetRuleOf,
+  type SubsetSubject,
 } from '../decorators/subset-rule';
 import { problemsOfType, TYPE_OPTIONS, type TypeOptions } from '../decorators/value-type';
 import { aFunction, anything, names, problemsOf, problemsOfOptions } from '../errors/checks';
@@ -29,7 +29,7 @@ export function count<const Relation extends string>(
   relation: Relation,
   options: CountOptions = {},
 ): Derived<'count', Relation> {
-  return subset('count', 'count', relation, options);
+  return subset('count', { gives: 'count', relation }, options);
 }
 
 /**
@@ -43,7 +43,7 @@ export function exists<const Relation extends string>(
   relation: Relation,
   options: CountOptions = {},
 ): Derived<'exists', Relation> {
-  return subset('exists', 'exists', relation, options);
+  return subset('exists', { gives: 'exists', relation }, options);
 }
 
 /**
@@ -57,7 +57,67 @@ export function related<const Relation extends string, const As extends FromOpti
   relation: Relation,
   options: RelatedOptions & { as?: As } = {},
 ): Derived<'related', Relation, NoInfer<As>> {
-  return subset('related', 'rows', relation, options);
+  return subset('related', { gives: 'rows', relation }, options);
+}
+
+/**
+ * The sum of a column over a to-many relation. It is written as the column is, and is zero with no rows.
+ * @example
+ * ```ts
+ * const page = view(User, { idTotal: sum('articles', 'id') });
+ * ```
+ */
+export function sum<const Relation extends string, const Column extends string>(
+  relation: Relation,
+  column: Column,
+  options: CountOptions = {},
+): Derived<'sum', Relation, NoInfer<Column>> {
+  return subset('sum', { gives: 'sum', relation, column }, options);
+}
+
+/**
+ * The average of a column over a to-many relation. It is a number, or `null` with no rows.
+ * @example
+ * ```ts
+ * const page = view(User, { meanId: average('articles', 'id') });
+ * ```
+ */
+export function average<const Relation extends string, const Column extends string>(
+  relation: Relation,
+  column: Column,
+  options: CountOptions = {},
+): Derived<'average', Relation, NoInfer<Column>> {
+  return subset('average', { gives: 'average', relation, column }, options);
+}
+
+/**
+ * The lowest value of a column in a to-many relation, or `null` with no rows.
+ * @example
+ * ```ts
+ * const page = view(User, { firstTitle: lowest('articles', 'title') });
+ * ```
+ */
+export function lowest<const Relation extends string, const Column extends string>(
+  relation: Relation,
+  column: Column,
+  options: CountOptions = {},
+): Derived<'lowest', Relation, NoInfer<Column>> {
+  return subset('lowest', { gives: 'lowest', relation, column }, options);
+}
+
+/**
+ * The highest value of a column in a to-many relation, or `null` with no rows.
+ * @example
+ * ```ts
+ * const page = view(User, { newestId: highest('articles', 'id') });
+ * ```
+ */
+export function highest<const Relation extends string, const Column extends string>(
+  relation: Relation,
+  column: Column,
+  options: CountOptions = {},
+): Derived<'highest', Relation, NoInfer<Column>> {
+  return subset('highest', { gives: 'highest', relation, column }, options);
 }
 
 /** The options of `compute`. */
@@ -94,14 +154,9 @@ export function compute<T = Untyped, Value = unknown>(
   return Object.assign((object: T, context: Context) => callback(object, context), { [DERIVED]: { source } });
 }
 
-function subset(
-  name: string,
-  gives: SubsetRule['gives'],
-  relation: string,
-  options: RelatedOptions & { as?: unknown },
-): never {
-  demandOfDefinition(name, problemsOfSubset(gives, relation, options, gives === 'rows' ? SUBSET_CHECKS : {}));
+function subset(name: string, subject: SubsetSubject, options: RelatedOptions & { as?: unknown }): never {
+  demandOfDefinition(name, problemsOfSubset(subject, options, subject.gives === 'rows' ? SUBSET_CHECKS : {}));
   return Object.freeze({
-    [DERIVED]: { source: subsetRuleOf(gives, relation, options), as: options.as },
+    [DERIVED]: { source: subsetRuleOf(subject, options), as: options.as },
   }) as never;
 }

@@ -57,9 +57,9 @@ export interface From<Path extends string = string, Options = object> {
   readonly [TYPES]: 'from';
 }
 
-/** A member of a view that has a query of its own. Made by `count`, `exists` and `related`. */
+/** A member of a view that has a query of its own. Made by `count`, `exists`, `related`, `sum` and the like. */
 export interface Derived<
-  Kind = 'count' | 'exists' | 'related',
+  Kind = 'count' | 'exists' | 'related' | 'sum' | 'average' | 'lowest' | 'highest',
   Relation extends string = string,
   As = unknown,
 > {
@@ -84,8 +84,8 @@ export type Checked<T, S> =
 
 type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
   ? unknown
-  : Entry extends Derived<unknown, infer Relation, infer As>
-    ? CheckedRows<Follow<T, Relation>, Relation, As>
+  : Entry extends Derived<infer Kind, infer Relation, infer As>
+    ? CheckedRows<Kind, Follow<T, Relation>, Relation, As>
     : Entry extends From<infer Path, infer Options>
       ? Options extends { default: unknown }
         ? unknown
@@ -102,15 +102,24 @@ type CheckedEntry<T, Key, Entry> = Entry extends Callback | false
               ? Mistake<`${Key & string} has no members to shape`>
               : Checked<Item<Step<T, Key>>, Entry>;
 
-type CheckedRows<Rows, Relation extends string, As> = unknown extends Rows
+type CheckedRows<Kind, Rows, Relation extends string, As> = unknown extends Rows
   ? unknown
   : [Extract<Rows, readonly unknown[]>] extends [never]
     ? Mistake<`${Relation} is no to-many relation`>
-    : As extends boolean | string | AnyView
-      ? unknown
-      : As extends Checked<Item<Rows>, As>
+    : Kind extends 'sum' | 'average' | 'lowest' | 'highest'
+      ? [ColumnOf<Rows, As>] extends [never]
+        ? Mistake<`${Relation} has no column ${As & string}`>
+        : unknown
+      : As extends boolean | string | AnyView
         ? unknown
-        : Mistake<Checked<Item<Rows>, As>>;
+        : As extends Checked<Item<Rows>, As>
+          ? unknown
+          : Mistake<Checked<Item<Rows>, As>>;
+
+/** The values of the column that a sum or the like names. */
+type ColumnOf<Rows, Path> = unknown extends Rows
+  ? unknown
+  : Exclude<Follow<Item<Exclude<Rows, Nowhere>>, Path & string>, Nowhere | null | undefined>;
 
 /** What a shape writes for a `T`. A shape that is not known at compile time writes any JSON object. */
 export type Shaped<T, S> =
@@ -140,7 +149,13 @@ type DerivedResult<Kind, Rows, As> = Kind extends 'count'
   ? number
   : Kind extends 'exists'
     ? boolean
-    : Treated<Exclude<Rows, Nowhere | null | undefined>, As>;
+    : Kind extends 'average'
+      ? number | null
+      : Kind extends 'sum'
+        ? JsonOf<ColumnOf<Rows, As>>
+        : Kind extends 'lowest' | 'highest'
+          ? JsonOf<ColumnOf<Rows, As>> | null
+          : Treated<Exclude<Rows, Nowhere | null | undefined>, As>;
 
 type FromResult<Value, Options> = Options extends { default: infer Default }
   ? | Treated<Exclude<Value, Nowhere | undefined>, As<Options>>

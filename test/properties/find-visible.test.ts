@@ -1,6 +1,18 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { annotate, Count, Exists, Related, Serializer, view, Visible } from 'typeorm-serializer';
+import {
+  annotate,
+  Average,
+  Count,
+  Exists,
+  Highest,
+  Lowest,
+  Related,
+  Serializer,
+  Sum,
+  view,
+  Visible,
+} from 'typeorm-serializer';
 import { useDatabase } from '../support/database';
 import { pages, pick, rowRules, worlds } from './find-arbitraries';
 import { columnsOf, conditionOf, isLive, orderOf, ownRelationsOf, relatedRows } from './find-conditions';
@@ -8,12 +20,20 @@ import { targetOf } from './find-mapping';
 import { isList, modelOf, relationsOf } from './find-model';
 import { isOf, keyOf, withRows } from './find-rows';
 
-// A case is a model of `find.test.ts` with row rules, counts, flags and short lists, and a page of it for one of three
+// A case is a model of `find.test.ts` with row rules, aggregates and short lists, and a page of it for one of three
 // viewers. What each way of fetching that page must give is worked out in plain JavaScript from the generated rows.
 
 const CASES = Number(process.env.PROPERTY_CASES ?? 300) / 6;
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 const PAGES_PER_MODEL = 10;
+
+const total = (values) => values.reduce((a, b) => a + b, 0);
+const MEASURES = {
+  sum: [Sum, total],
+  average: [Average, (values) => (values.length > 0 ? total(values) / values.length : null)],
+  lowest: [Lowest, (values) => (values.length > 0 ? Math.min(...values) : null)],
+  highest: [Highest, (values) => (values.length > 0 ? Math.max(...values) : null)],
+};
 
 const database = useDatabase([]);
 
@@ -81,6 +101,12 @@ function applyRowRules({ entities }, { visible, subsets }) {
       const { order } = orderOf(related.order, target, hasForeignKey);
       annotate(targetOf(entity), {
         [`${name}_count`]: [Count(path, { where: whereOf(count) })],
+        ...Object.fromEntries(
+          Object.entries(MEASURES).map(([kind, [Measure]]) => [
+            `${name}_${kind}`,
+            [Measure(path, 'rank', { where: whereOf(count) })],
+          ]),
+        ),
         [`${name}_exists`]: [Exists(path, { where: whereOf(exists) })],
         [`${name}_related`]: [
           Related(path, {
@@ -121,6 +147,7 @@ function outputOf(entity, { shown, isWhole }, viewer) {
   if (isWhole) entries.push(['price', ({ price }) => price, (row) => columnsOf(entity, row).price]);
   for (const { at, as, below, isWhole } of shown) {
     const relation = pick(showableOf(entity), at);
+    if (relation && isList(relation) && as === 'count') entries.push(...measuresOf(relation, viewer));
     if (relation)
       entries.push(
         entryOf(relation, as, outputOf(relation.target, { shown: below, isWhole }, viewer), viewer),
@@ -130,6 +157,17 @@ function outputOf(entity, { shown, isWhole }, viewer) {
     shape: Object.fromEntries(entries),
     write: (row) => Object.fromEntries(entries.map(([name, , valueOf]) => [name, valueOf(row)])),
   };
+}
+
+/** They are made of the same rows as the count. */
+function measuresOf(relation, viewer) {
+  const ranksOf = (row) =>
+    subsetOf(relation, 'count', row, viewer).map((each) => columnsOf(relation.target, each).rank);
+  return Object.entries(MEASURES).map(([kind, [, of]]) => [
+    `${relation.name}_${kind}`,
+    true,
+    (row) => of(ranksOf(row)),
+  ]);
 }
 
 function entryOf(relation, as, { shape, write }, viewer) {
@@ -168,7 +206,7 @@ async function check(entity, page, serializer, dataSource, totals) {
   const sortKey =
     sort &&
     pick(
-      Object.keys(shape).filter((name) => /^rank$|_count$/.test(name)),
+      Object.keys(shape).filter((name) => /^rank$|_count$|_sum$/.test(name)),
       sort.at,
     );
   const sorted = sort ? { ...how, sort: (sort.descends ? '-' : '') + sortKey, sortable: [sortKey] } : how;
@@ -202,7 +240,7 @@ async function check(entity, page, serializer, dataSource, totals) {
     loaded: [visible.toSorted(orderOf(0, entity).compare).map(write), loaded],
     // A stream is cut into pages by plain columns only.
     ...(isPlain &&
-      !sortKey?.endsWith('_count') && {
+      (!sortKey || sortKey === 'rank') && {
         stream: [
           items,
           async () => JSON.parse(await text(serializer.stream(query, { ...sorted, batchSize: 2 }))),

@@ -1,4 +1,18 @@
-import { byClass, compute, count, exists, from, related, Serializer, SKIP, view } from 'typeorm-serializer';
+import {
+  average,
+  byClass,
+  compute,
+  count,
+  exists,
+  from,
+  highest,
+  lowest,
+  related,
+  Serializer,
+  SKIP,
+  sum,
+  view,
+} from 'typeorm-serializer';
 import type { Json, JsonObject, Output } from 'typeorm-serializer';
 import { is } from './same';
 
@@ -237,3 +251,23 @@ view(Article, { tagList: from('tags.*.titel') });
 view(Article, { words: compute((article) => article.nope) });
 // @ts-expect-error A count has no order.
 count('comments', { take: 1 });
+
+declare class Blog {
+  articles: Promise<Article[]>;
+  owner: User;
+}
+is<{ ids: number; views: string; mean: number | null; first: string | null; last: string | null }>()(
+  output(
+    view(Blog, {
+      ids: sum('articles', 'id'),
+      views: sum('articles', 'views', { where: { id: 1 } }),
+      mean: average('articles', 'views'),
+      first: lowest('articles', 'title'),
+      last: highest('articles', 'deletedAt'),
+    }),
+  ),
+);
+// @ts-expect-error A misspelt column.
+view(Blog, { n: sum('articles', 'veiws') });
+// @ts-expect-error A to-one relation.
+view(Blog, { n: highest('owner', 'id') });

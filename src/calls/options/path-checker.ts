@@ -88,9 +88,9 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
 /** A count that a view makes has no property, and goes by its key. */
 function isCountOfView([name, ...rest]: Path, plans: readonly ObjectPlan[]): boolean {
   return plans.some(({ decisions }) =>
-    decisions.some(({ member: { source, name: own }, plan }) =>
+    decisions.some(({ member: { rules, source, name: own }, plan }) =>
       rest.length === 0
-        ? source.kind === 'subset' && source.label === name
+        ? source.kind === 'subset' && source.label === name && !rules.subset
         : own === name &&
           plan?.valuePlan.form.kind === 'object' &&
           isCountOfView(rest, plan.valuePlan.plans()),

@@ -1,5 +1,6 @@
 import { findDescriptor } from '../../contract/objects';
 import { compareVersions } from '../../contract/version';
+import { DECORATOR_OF } from '../../decorators/subset-rule';
 import { quote, suggest } from '../../errors/wording';
 import { problemsOfReads } from '../columns';
 import type { ClassModel, MemberModel } from '../model';
@@ -108,7 +109,7 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
 function problemOfSubset({ rules, kind, name, source }: MemberModel, model: ClassModel): string | false {
   if (!rules.subset) return false;
   const { gives, relation } = rules.subset;
-  const decorator = { count: '@Count', exists: '@Exists', rows: '@Related' }[gives];
+  const decorator = `@${DECORATOR_OF[gives]}`;
   const isCode = findDescriptor((model.class?.prototype ?? null) as object | null, name) ?? rules.getter;
   if (kind !== 'virtual' || isCode)
     return `${decorator} belongs on a property of its own, with no mapping, getter or method.`;

@@ -34,6 +34,10 @@ export interface Dialect {
   oneOf(column: Sql, values: readonly unknown[]): Sql;
   /** @param collation The one that the column of `text` declares, if the match is to work whatever that is. */
   likeInAnyCase(text: Sql, pattern: Sql, collation?: string): Sql;
+  /** The sum of a column. That of floats is a double. */
+  sum(column: Field): Sql;
+  /** The average of a column, as a double: so it is shown, compared and kept in a cursor as one and the same value. */
+  average(column: Field): Sql;
   /** The condition of TypeORM's `Any`. */
   anyOf(column: Sql, array: Sql): Sql;
   /** A value that is compared with a column in a `where`, as the driver wants it. */
@@ -46,7 +50,7 @@ export interface Dialect {
   rejectsValue(error: unknown): boolean;
   /** A column in a form that survives the trip to JavaScript and back, as a `Date` or a number may not. */
   exactly(column: Field): Sql;
-  /** How pages are cut by a column or a count, or `undefined` if its values cannot be compared as they are sorted. */
+  /** How pages are cut by a column or an aggregate, or `undefined` if its values cannot be compared as they are sorted. */
   cursorOf(column: Field): CursorPart | undefined;
   /** Whether the database gives a key of this type back as it got it, so that a row tells which key it matched. */
   echoes(type: string, values: readonly unknown[]): boolean;

@@ -23,9 +23,15 @@ export const MYSQL: Dialect = {
   nestsFromSkip: 200,
   millisecond: sql`INTERVAL 1000 MICROSECOND`,
 
+  // A float with a scale is rounded on its way out, and `AVG` of a decimal or an integer keeps only four more places.
+  sum: (column) =>
+    /float|double|real/.test(typeOf(column.column as OrmColumn))
+      ? sql`(SUM(${column}) + 0e0)`
+      : PLAIN.sum(column),
+  average: (column) => sql`(SUM(${column}) + 0e0) / COUNT(${column})`,
   // It would compare a number with its text as a float, and so take neighbouring bigints for equal.
   typed: (value, column) => {
-    if (typeOf(column) === 'bigint') return sql`CAST(${value} AS DECIMAL(20))`;
+    if (typeOf(column) === 'bigint') return sql`CAST(${value} AS DECIMAL(65))`;
     // A float that was given as 0.1 holds 0.10000000149, and is compared as that.
     if (isSingleFloat(column) && value.kind === 'parameter' && typeof value.value === 'number')
       return parameter(Math.fround(value.value));

@@ -20,6 +20,8 @@ export const PLAIN: Dialect = {
   page: ({ skip, take = Number.MAX_SAFE_INTEGER }) => `LIMIT ${take}${skip > 0 ? ` OFFSET ${skip}` : ''}`,
   oneOf: (column, values) => sql`${column} IN (${parameters(values)})`,
   likeInAnyCase: (text, pattern) => sql`UPPER(${text}) LIKE UPPER(${pattern})`,
+  sum: (column) => sql`SUM(${column})`,
+  average: (column) => sql`AVG(${column} * 1e0)`,
   anyOf: (column, array) => sql`${column} = ANY(${array})`,
   forColumn: (value) => value,
   typed: (value) => value,

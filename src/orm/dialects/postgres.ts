@@ -1,5 +1,5 @@
 import { isObject } from '../../contract/objects';
-import { isPlainKey, type OrmColumn } from '../mapping/orm-metadata';
+import { isPlainKey, type OrmColumn, typeOf } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { list, name, parameter, sql } from '../query/sql';
 import type { Dialect } from './dialect';
@@ -9,6 +9,12 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** A `Date` drops a timestamp's microseconds, and a number a bigint's last digits. Text keeps both. */
 const asText = (column: Field): Sql => sql`CAST(${column} AS text)`;
+
+const isFloat = ({ column }: Field): boolean => /real|double|float/.test(typeOf(column as OrmColumn));
+const asDouble = (value: Sql): Sql => sql`CAST(${value} AS double precision)`;
+/** Floats are added as the decimals that they are shown as, so that the order of the rows makes no difference. */
+const exactSum = (column: Field): Sql =>
+  isFloat(column) ? sql`SUM(CAST(${asText(column)} AS numeric))` : PLAIN.sum(column);
 
 export const POSTGRES: Dialect = {
   ...PLAIN,
@@ -30,6 +36,8 @@ export const POSTGRES: Dialect = {
   // `ILIKE` refuses a collation that takes different texts for equal, as one that ignores case does.
   likeInAnyCase: (text, pattern, collation) =>
     collation ? sql`${text} COLLATE "default" ILIKE ${pattern}` : sql`${text} ILIKE ${pattern}`,
+  sum: (column) => (isFloat(column) ? asDouble(exactSum(column)) : exactSum(column)),
+  average: (column) => sql`${asDouble(exactSum(column))} / COUNT(${column})`,
   exactly: (column) => (isPlainKey(column.column as OrmColumn) ? column : asText(column)),
   // Class 22 is that of "data exceptions".
   rejectsValue: (error) => isObject(error) && /^22/.test(String(error.code)),

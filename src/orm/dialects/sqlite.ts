@@ -1,4 +1,4 @@
-import { typeOf } from '../mapping/orm-metadata';
+import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { list, name, parameter, sql } from '../query/sql';
 import type { Dialect } from './dialect';
@@ -22,6 +22,11 @@ export const SQLITE: Dialect = {
     values.length <= 1000 && values.every((value) => typeof value === 'string' || typeof value === 'number')
       ? PLAIN.oneOf(column, values)
       : sql`${column} IN (${list(values.map(parameter))})`,
+  // Decimals are floats, so 0.1 and 0.2 would not make 0.3.
+  sum: (column) => {
+    const scale = /dec|numeric/.test(typeOf(column.column as OrmColumn)) && column.column?.scale;
+    return scale ? sql`ROUND(SUM(${column}), ${scale})` : PLAIN.sum(column);
+  },
   // Only a column turns the text of a number into that number by itself. A sum does not.
   typed: (value, column) =>
     /big|int8|dec|numeric/.test(typeOf(column)) ? sql`CAST(${value} AS NUMERIC)` : value,

@@ -5,7 +5,21 @@ import { hasRow } from './conditions';
 import type { Field, Sign, Sql, Table } from './nodes';
 import { type Route, valueAtEnd } from './routes';
 import { type Access, follow, foreignKeyIsId, source, targetOf } from './source';
-import { ALWAYS, and, compare, exists, fieldOf, list, narrowed, NEVER, not, or, parameter, sql } from './sql';
+import {
+  ALWAYS,
+  and,
+  compare,
+  exists,
+  fieldOf,
+  list,
+  narrowed,
+  NEVER,
+  not,
+  or,
+  parameter,
+  parameters,
+  sql,
+} from './sql';
 
 /** What a client's `filter` and `search` ask of a root. */
 export type Filter =
@@ -139,7 +153,9 @@ function compared(value: Field, sign: Sign, given: unknown): Sql {
 
 /** A value as the column stores it. */
 function boundFor({ column }: Field, value: unknown): Sql {
-  if (!column) return parameter(typeof value === 'boolean' ? Number(value) : value);
+  // SQLite's driver writes a number into the SQL, which may round an average, unless it is an item of a list.
+  if (!column)
+    return Number.isSafeInteger(Number(value)) ? parameter(Number(value)) : sql`${parameters([value])}`;
   const dialect = dialectOf(column.entityMetadata);
   const stored: unknown = dataSourceOf(column.entityMetadata).driver.preparePersistentValue(value, column);
   return dialect.typed(parameter(value instanceof Date ? dialect.timeBound(stored) : stored), column);

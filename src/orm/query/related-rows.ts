@@ -4,7 +4,7 @@ import { isToMany, linkOf, type OrmColumn, type OrmRelation, referencedBy } from
 import type { StoredKey } from '../rows/stored-keys';
 import { looksUpEachOwner } from './indexes';
 import { among, hasMicroseconds, type KeyMatch, matched, matchKeys, outputsOf } from './keys';
-import type { Field, Join, OrderTerm, Select, Source, Table } from './nodes';
+import type { Field, Join, OrderTerm, Select, Source, Sql, Table } from './nodes';
 import { mayBeNull, orderingOf, withTies } from './order';
 import { rowNumber } from './paging';
 import { anyRowOf, newTable, related } from './source';
@@ -52,7 +52,11 @@ export class RelatedRows {
   ) {
     const where = conditionOfSubset(options.subset, target.table);
     const givesRows = (options.subset?.gives ?? 'rows') === 'rows';
-    const { rows, pointers, ownerColumns } = related(relation, target, givesRows || where !== ALWAYS);
+    const { rows, pointers, ownerColumns } = related(
+      relation,
+      target,
+      givesRows || where !== ALWAYS || options.subset?.measure !== undefined,
+    );
     const { order, joins } =
       givesRows && isToMany(relation) ? this.orderingOf(target.table) : { order: [], joins: [] };
     const all = {
@@ -91,11 +95,14 @@ export class RelatedRows {
     return this.firstByRowNumber(keys, take);
   }
 
-  /** How many rows each owner has, in the last column. */
-  countsOf(keys: readonly StoredKey[]): OfOwners {
+  /** An aggregate function of each owner's rows, in the last column. */
+  aggregatesOf(keys: readonly StoredKey[], value: Sql): OfOwners {
     const { select: all, positionOf } = this.allOf(keys);
-    const columns = [...all.columns, { name: 'row_count', value: sql`COUNT(*)` }];
-    return { select: { ...all, columns, groupBy: all.columns.map(({ value }) => value) }, positionOf };
+    const columns = [
+      ...all.columns,
+      { name: this.options.subset?.measure ? 'row_value' : 'row_count', value },
+    ];
+    return { select: { ...all, columns, groupBy: all.columns.map((each) => each.value) }, positionOf };
   }
 
   private allOf(keys: readonly StoredKey[]): OfOwners {

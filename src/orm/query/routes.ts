@@ -1,8 +1,8 @@
-import { type OrmColumn, relationAt } from '../mapping/orm-metadata';
-import type { Field, Table } from './nodes';
-import type { Access } from './source';
-import { field, fieldOf, sql } from './sql';
-import { aggregateOf, type Subset } from './subsets';
+import { type OrmColumn, type OrmRelation, relationAt } from '../mapping/orm-metadata';
+import type { Field, Sql, Table } from './nodes';
+import { type Access, newTable, source } from './source';
+import { field, fieldOf, NEVER, scalar, select, sql } from './sql';
+import { aggregateOf, functionOf, type Subset, typingColumnOf } from './subsets';
 
 /** The way from the roots of a query to a value that a client may sort or filter by. */
 export interface Route {
@@ -18,8 +18,17 @@ export interface Route {
 /** The value at the end of a route, in the table of its last entity. A flag is 1 or 0. */
 export function valueAtEnd({ path, subset }: Route, table: Table, access: Access): Field {
   if (!subset) return fieldOf(table, table.metadata.findColumnWithPropertyPathStrict(path) as OrmColumn);
-  const aggregate = aggregateOf(table, relationAt(table.metadata, path), subset, access);
+  const relation = relationAt(table.metadata, path);
+  const aggregate = aggregateOf(table, relation, subset, access);
+  const as = (value: Sql): Field => field(table, subset.name, value, typingColumnOf(subset, relation));
+  if (subset.measure?.ofNoRows === null) return aggregate ?? as(nullOfType(subset, relation, access));
   // In `ORDER BY`, a bare number would be the position of a column.
-  if (!aggregate) return field(table, subset.name, sql`COALESCE(0, 0)`);
-  return subset.gives === 'exists' ? field(table, subset.name, sql`COALESCE(${aggregate}, 0)`) : aggregate;
+  if (!aggregate) return as(sql`COALESCE(0, ${subset.measure ? nullOfType(subset, relation, access) : 0})`);
+  return subset.gives === 'count' ? aggregate : as(sql`COALESCE(${aggregate}, 0)`);
+}
+
+/** The aggregate of no rows. Unlike a bare `NULL`, it can be compared with whatever its real values can. */
+function nullOfType(subset: Subset, relation: OrmRelation, access: Access): Sql {
+  const rows = source(newTable(relation.inverseEntityMetadata, relation.propertyName), access, false);
+  return scalar(select(rows, { where: NEVER }), functionOf(subset, rows.table));
 }

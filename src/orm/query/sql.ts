@@ -136,7 +136,12 @@ export function field(of: Aliased, fieldName: string, value?: Sql, column?: OrmC
 }
 
 export function isSameField(a: Field, b: Field): boolean {
-  return a === b || (a.of === b.of && a.name === b.name && a.column !== undefined && b.column !== undefined);
+  return a === b || (a.of === b.of && a.name === b.name && isColumn(a) && isColumn(b));
+}
+
+/** An aggregate may have the type of a column, and any name. */
+function isColumn({ column, value }: Field): boolean {
+  return column !== undefined && (value === undefined || value.kind === 'foreign');
 }
 
 export function select(from: From, clauses: Partial<Select> = {}): Select {

@@ -160,7 +160,7 @@ function aggregateNotes(query: RowQuery, shape: RowShape, notes: RowNotes, fetch
     const relation = owner && relationAt(owner, aggregate.path);
     if (!relation || !looksUpEachOwner(relation, select.page?.take)) return [];
     const subset = fetching.subsetOf(aggregate);
-    if (!subset || subsets.has(subset) || (isShared && subset.gives === 'count')) return [];
+    if (!subset || subsets.has(subset) || (isShared && subset.gives !== 'exists')) return [];
     subsets.add(subset);
     return notes.aggregate(table, relation, subset);
   });

@@ -27,7 +27,7 @@ import { markRow } from './visible-marks';
 /** Keeps something about a row that was made of this raw one. */
 export type Note = (row: object, raw: Dictionary) => void;
 
-/** The counts and flags that came with their owners' query. A subset belongs to one call, and so do its values. */
+/** The aggregates that came with their owners' query. A subset belongs to one call, and so do its values. */
 const aggregates = new WeakMap<Subset, WeakMap<object, unknown>>();
 
 export function fetchedAggregateOf(row: object, subset: Subset): unknown {
@@ -80,7 +80,7 @@ export class RowNotes {
     const name = value && this.add(`${table.name}_${subset.name}`, value.value as Sql);
     const values = remember(aggregates, subset, () => new WeakMap<object, unknown>());
     this.hasAggregates ||= value !== undefined;
-    return [(row, raw) => values.set(row, valueOfAggregate(subset, name && raw[name]))];
+    return [(row, raw) => values.set(row, valueOfAggregate(subset, relation, name && raw[name]))];
   }
 
   add(wanted: string, value: Sql): string {

@@ -149,8 +149,8 @@ class ReadsCollector {
     if (!isFilled) this.unfilled.push(name);
   }
 
-  private addSubset({ source: { rule }, rows, judgedBy }: SubsetPlan): void {
-    if (rule.gives !== 'rows' && judgedBy() !== 'code') return;
+  private addSubset({ source: { rule }, measure, rows, judgedBy }: SubsetPlan): void {
+    if (measure || (rule.gives !== 'rows' && judgedBy() !== 'code')) return;
     this.reads.relations.push({
       path: this.prefix + rule.relation,
       plan: rows(),

@@ -2,6 +2,7 @@ import { invalidOption } from '../../errors/serializer-error';
 import { quote } from '../../errors/wording';
 import type { Path } from '../../exclusion/path-set';
 import { warn } from '../../errors/failures';
+import { measureOf } from '../../metadata/measure-of';
 import type { ClassModel } from '../../metadata/model';
 import type { Models } from '../../metadata/models';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
@@ -62,7 +63,8 @@ function whyUnusable(
   if (option === 'searchable' && !(column && comparisonsOf(column) === 'text'))
     return 'it is no column of plain text';
   if (rest.length > 0) return `${String(name)} is no relation and no embedded`;
-  if (isAggregate) return undefined;
+  if (isAggregate)
+    return measureOf(source, model.name, models)?.result.transformer && 'its column has a value transformer';
   if (mapped && type) {
     const [key, ...others] = models.of(type).key;
     return key && others.length === 0

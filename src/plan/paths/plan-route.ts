@@ -23,6 +23,7 @@ export interface PlannedRoute {
   readonly hops: readonly { readonly path: string; readonly many: boolean; readonly withDeleted: boolean }[];
   /** The property path in the last entity: of the column, or of the relation that a count or the like is made of. */
   readonly path: string;
+  /** For a sum or the like it describes the result. A count and a flag have none. */
   readonly column: ColumnMapping | undefined;
   /** Set for a count, a flag or another aggregate, with the groups of the object that has it. */
   readonly aggregate: { readonly plan: MemberPlan; readonly groups: readonly string[] } | undefined;
@@ -162,7 +163,12 @@ function classesOf({ declared, scope }: ValuePlan): readonly ClassModel[] {
 
 function isValue(plan: MemberPlan, owner: ObjectPlan): boolean {
   const { member, subset, valuePlan } = plan;
-  if (subset) return subset.source.rule.gives !== 'rows' && subset.judgedBy() !== 'code';
+  if (subset) {
+    const { source, measure, judgedBy } = subset;
+    return (
+      source.rule.gives !== 'rows' && judgedBy() !== 'code' && (!measure || isComparable(measure.result))
+    );
+  }
   if (!member.mapped) return isComparable(member.column);
 
   // A relation stands for its id, if that is the key as it is stored.
@@ -216,7 +222,7 @@ function routeAlong(steps: readonly RouteStep[]): PlannedRoute {
     outputPath,
     hops,
     path: key ? key.path.join('.') : prefix + (subset?.source.rule.relation ?? member.name),
-    column: key?.column ?? member.column,
+    column: key?.column ?? subset?.measure?.result ?? member.column,
     aggregate: subset && { plan, groups: owner.scope.groups.groups },
     isRelation: key !== undefined,
   };

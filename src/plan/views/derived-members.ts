@@ -13,7 +13,7 @@ import type { Candidate } from '../plan-member';
 import { hidesStoredValue, masksOf } from '../visibility/masks';
 import type { Computation } from './shape';
 
-// The members that a view makes itself, with `count`, `exists`, `related`, `compute` or a plain function. A view never
+// The members that a view makes itself, with `count`, `exists`, `sum`, `related`, `compute` and the like. A view never
 // widens, so each relation that it names for them must be one that the class shows.
 
 /** Where an entry of a view is being planned. */
@@ -60,6 +60,10 @@ export function subsetMember(
   if (hidesStoredValue(masksOf(relation, model, place.scope)) || !isStored(relation))
     throw fail(
       'has a transform or a getter, which may hide rows. Use @Count, @Exists or @Related on the class.',
+    );
+  if (rule.column !== undefined && relation.rules.asId)
+    throw fail(
+      'has @AsId, so its columns are not shown. Use @Sum, @Average, @Lowest or @Highest on the class.',
     );
 
   const source = subsetSource(rule, relation.mapped, key);

@@ -60,7 +60,7 @@ export class RowRulesOfCall {
     const subsets = (this.subsets ??= new Map<unknown, SubsetLoad>());
     const known = subsets.get(plan);
     if (known) return known;
-    const { source, judgedBy, rows } = (plan.subset ?? plan.visibleRows) as SubsetPlan;
+    const { source, measure, judgedBy, rows } = (plan.subset ?? plan.visibleRows) as SubsetPlan;
     const { rule } = source;
     const { withDeleted } = rows().relation as RelationPlan;
     const inCode = judgedBy() === 'code';
@@ -77,6 +77,7 @@ export class RowRulesOfCall {
       rule,
       withDeleted,
       name: source.label,
+      measure,
       gives: inCode ? 'rows' : rule.gives,
       where: rule.where && { where, label: `${label}.where`, origin: 'subset' },
       order: { order: rule.order, label: `${label}.order` },

@@ -24,7 +24,12 @@ export function judgedSubset(rows: readonly Dictionary[], subset: SubsetPlan, fr
   return subsetValueOf(kept, subset);
 }
 
-export function subsetValueOf(rows: readonly Dictionary[], { source: { rule } }: SubsetPlan): unknown {
+export function subsetValueOf(
+  rows: readonly Dictionary[],
+  { source: { rule }, measure }: SubsetPlan,
+): unknown {
+  // Only the database measures rows, so there are none here.
+  if (measure) return measure.ofNoRows;
   if (rule.gives === 'rows') return rows;
   return rule.gives === 'count' ? rows.length : rows.length > 0;
 }
