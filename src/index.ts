@@ -4,6 +4,7 @@ export { annotate } from './decorators/annotate';
 export { PostDeserialize, PostSerialize, PreSerialize } from './decorators/hooks';
 export { Parse, ReadOnly, Writable } from './decorators/input';
 export { AccessorOrder, Discriminator, Inline, SerializedName } from './decorators/layout';
+export { Selected } from './decorators/selected';
 export { Average, Count, Exists, Highest, Lowest, Related, Sum } from './decorators/subsets';
 export { Accessor, AsId, Needs, Reads, Transform, Type, VirtualProperty } from './decorators/values';
 export {

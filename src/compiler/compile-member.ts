@@ -123,6 +123,7 @@ function compileSource(source: Source, { unit, frame }: Surroundings): Code | un
     case 'constant':
       return unit.ref(source.value);
     case 'batch':
+    case 'selected':
     case 'subset':
     case 'visibleIds':
       return undefined;

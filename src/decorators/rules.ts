@@ -86,6 +86,7 @@ export interface Rules {
   type: () => unknown;
   exactType: ExactType;
   subset: SubsetRule;
+  selected: { readonly alias: string | undefined };
   since: Version;
   until: Version;
   skipWhenEmpty: true;

@@ -146,6 +146,7 @@ export type Source =
   | { readonly kind: 'function'; readonly compute: Compute }
   | { readonly kind: 'batch'; readonly batch: Batch }
   | SubsetSource
+  | SelectedSource
   | VisibleIdsSource
   | { readonly kind: 'constant'; readonly value: unknown };
 
@@ -159,6 +160,14 @@ export interface SubsetSource {
   readonly mapped: RelationMapping;
   /** The member's name in `sortable`: its property, or its key in the view that made it. */
   readonly label: string;
+}
+
+/** The value is what the call's query builder selected under an alias. */
+export interface SelectedSource {
+  readonly kind: 'selected';
+  readonly alias: string;
+  /** What `@Type` converts it to. */
+  readonly type: Target | undefined;
 }
 
 /** The value is what a to-many `@RelationId` holds, less the ids of the rows that the caller may not see. */

@@ -3,6 +3,7 @@ import type { Source } from '../metadata/model';
 import type { MemberPlan, SubsetPlan } from '../plan/plan';
 import { callbackError } from '../runtime/callback-errors';
 import { passesMemberGuards } from '../runtime/guards';
+import { readSelected } from '../runtime/read-selected';
 import { requireNeeds } from '../runtime/relations/related';
 import { peekRelation, relationOwnerOf } from '../runtime/relations/relation-owner';
 import { requireReads } from '../runtime/require-columns';
@@ -75,6 +76,8 @@ function read(source: Exclude<Source, { kind: 'batch' | 'subset' }>, frame: Fram
       return Reflect.apply(object[source.name] as () => unknown, object, source.takesContext ? [frame] : []);
     case 'function':
       return source.compute(object, frame);
+    case 'selected':
+      return readSelected(source, frame as ObjectFrame);
     case 'constant':
       return source.value;
   }

@@ -71,6 +71,7 @@ function reasonToShow(
     guards.some(({ kind }) => kind === 'condition') && 'its condition holds',
     guards.some(({ kind }) => kind === 'strategy') && 'no strategy skips it',
     subset && 'an async call queries it',
+    member.source.kind === 'selected' && 'the query builder selects it',
     relation &&
       !subset &&
       (loads && member.mapped ? WAYS_TO_BE_LOADED[relation.load] : 'the object holds it'),

@@ -181,6 +181,7 @@ export class SchemaBuilder implements SchemaParts {
       return isEmbeddedList(owner.plan.model.mapping, member.name) ? listOf(one) : one;
     const exactType = member.rules.exactType ?? exactTypeOfColumn(member, owner.plan.model);
     if (exactType) return union(exactType.list ? listOf(one) : one, ...(exactType.nullable ? [NULL] : []));
+    if (source.kind === 'selected' && !valuePlan.declared) return one === ANY ? ANY : union(one, NULL);
     if (!mapped) return one === ANY ? ANY : union(one, listOf(one), NULL);
     return mapped.many ? listOf(one) : union(one, ...(mayBeNull(plan) ? [NULL] : []));
   }

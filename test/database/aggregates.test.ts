@@ -18,10 +18,12 @@ import {
   highest,
   Lowest,
   lowest,
+  Selected,
   Serializer,
   Sum,
   sum,
   Transform,
+  Type,
   view,
   Visible,
 } from 'typeorm-serializer';
@@ -46,6 +48,8 @@ class Offer {
   @Column('int') @Transform(() => 0) code = 7;
   @Column('boolean') hidden;
   @DeleteDateColumn() deletedAt;
+  @Selected() @Type(() => Number) score;
+  @Selected('word') label;
   @ManyToOne(() => Shop, (shop) => shop.offers) @Index() shop;
 }
 @Entity()
@@ -60,6 +64,7 @@ class Shop {
   @OneToMany(() => Offer, (offer) => offer.shop) offers;
   @ManyToMany(() => Offer) @JoinTable() picks;
   @ManyToMany(() => Note) @JoinTable() notes;
+  @Selected() @Type(() => Boolean) isBranch;
   @Sum('offers', 'price') turnover;
   @Sum('offers', 'views') views;
   @Sum('offers', 'stars') stars;
@@ -290,5 +295,75 @@ describe('the aggregates of a view', () => {
       code: 'UNSUPPORTED_QUERY',
       message: expect.stringContaining('@Visible'),
     });
+  });
+});
+
+describe('a selected value', () => {
+  const how = { fields: 'id,score,label' };
+  const offers = () => manager.createQueryBuilder(Offer, 'o').where('o.id IN (1, 3, 6)');
+  const scored = () =>
+    offers().addSelect('o.price * :factor', 'score').setParameter('factor', 10).orderBy('score', 'DESC');
+  const best = [
+    { id: 3, score: 4 },
+    { id: 1, score: 1 },
+  ];
+
+  it('is shown under its alias, beside only the columns that are needed', async () => {
+    const { result, queries } = await watch(() =>
+      serializer.serializeAsync(scored().addSelect('UPPER(o.title)', 'word'), how),
+    );
+    expect(result).toEqual([
+      { ...best[0], label: 'C' },
+      { ...best[1], label: 'B' },
+    ]);
+    expect(queries).toEqual([expect.not.stringContaining('views')]);
+  });
+
+  it('is absent where nothing was selected, and never takes the place of a column', async () => {
+    const query = offers().addSelect('o.cost + 40', 'id').orderBy('o.id');
+    expect(await serializer.serializeAsync(query, how)).toStrictEqual([{ id: 1 }, { id: 3 }]);
+  });
+
+  it('comes with pages, and with joins that repeat its row', async () => {
+    const repeated = () => scored().leftJoin('o.shop', 'shop').leftJoin('shop.offers', 'other');
+    for (const query of [scored(), repeated(), repeated().addSelect(['shop', 'other'])]) {
+      expect(await serializer.serializeAsync(query, how)).toEqual(best);
+      const { items } = await serializer.findPage(query, { ...how, page: { size: 1, number: 2 } });
+      expect(items).toEqual([best[1]]);
+    }
+  });
+
+  it('may read a joined table, where a page is cut before its aggregates', async () => {
+    const query = manager
+      .createQueryBuilder(Shop, 's')
+      .leftJoin('s.parent', 'p')
+      .addSelect('p.id IS NOT NULL', 'isBranch');
+    const { items } = await serializer.findPage(query, { fields: 'isBranch,stars', page: { size: 3 } });
+    expect(items).toEqual([
+      { isBranch: true, stars: 4 },
+      { isBranch: true, stars: 60000 },
+      { isBranch: false, stars: 0 },
+    ]);
+  });
+
+  it('comes with grouped rows', async () => {
+    const query = offers()
+      .leftJoin('o.shop', 'shop')
+      .leftJoin('shop.offers', 'other')
+      .addSelect('COUNT(other.id)', 'score')
+      .groupBy('o.id')
+      .orderBy('o.id');
+    expect(await serializer.serializeAsync(query, how)).toEqual([
+      { id: 1, score: 3 },
+      { id: 3, score: 3 },
+    ]);
+  });
+
+  it('can be named by a view, beside a relation', async () => {
+    const query = offers().addSelect('o.stars', 'score').orderBy('o.id').skip(1).take(1);
+    const shape = view(Offer, { score: true, shop: { cheapest: true } });
+    expect(await serializer.serializeAsync(query, shape)).toEqual([
+      { score: 2, shop: { cheapest: exact('0.10') } },
+    ]);
   });
 });

@@ -9,6 +9,11 @@ type MemberCheck = (member: MemberModel, model: ClassModel) => string | false | 
 
 const MEMBER_CHECKS: readonly MemberCheck[] = [
   problemOfSubset,
+  (member, model) => member.rules.selected && problemOfQueried('@Selected', member, model),
+  ({ rules }) =>
+    rules.selected &&
+    rules.subset &&
+    '@Selected and an aggregate both say where its value comes from. Drop one.',
   ({ rules, kind, source }) =>
     rules.virtual &&
     (kind !== 'virtual' || source.kind === 'property') &&
@@ -44,7 +49,9 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
     '@Since is later than @Until, so no version has it.',
   (member) =>
     member.needs.length > 0 &&
-    (member.source.kind === 'property' || member.source.kind === 'subset') &&
+    (member.source.kind === 'property' ||
+      member.source.kind === 'subset' ||
+      member.source.kind === 'selected') &&
     member.transforms.length === 0 &&
     '@Needs belongs on a computed member.',
   ({ rules, kind }) => rules.parse && kind === 'virtual' && !rules.setter && '@Parse needs a setter here.',
@@ -106,14 +113,25 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
   ];
 }
 
-function problemOfSubset({ rules, kind, name, source }: MemberModel, model: ClassModel): string | false {
-  if (!rules.subset) return false;
-  const { gives, relation } = rules.subset;
-  const decorator = `@${DECORATOR_OF[gives]}`;
+/** What is wrong with the place of a member whose value only a query gives. */
+function problemOfQueried(
+  decorator: string,
+  { rules, kind, name }: MemberModel,
+  model: ClassModel,
+): string | undefined {
   const isCode = findDescriptor((model.class?.prototype ?? null) as object | null, name) ?? rules.getter;
   if (kind !== 'virtual' || isCode)
     return `${decorator} belongs on a property of its own, with no mapping, getter or method.`;
-  if (rules.writable) return `${decorator} is only read, so it cannot be @Writable.`;
+  return rules.writable && `${decorator} is only read, so it cannot be @Writable.`;
+}
+
+function problemOfSubset(member: MemberModel, model: ClassModel): string | false {
+  const { rules, source } = member;
+  if (!rules.subset) return false;
+  const { gives, relation } = rules.subset;
+  const decorator = `@${DECORATOR_OF[gives]}`;
+  const problem = problemOfQueried(decorator, member, model);
+  if (problem) return problem;
   if (source.kind === 'subset' && source.mapped.many) return false;
   const lists = (model.mapping?.relations ?? []).filter(({ many }) => many).map((each) => each.name);
   return `${decorator} names ${quote(relation)}, which is no to-many relation.${suggest(relation, lists)}`;

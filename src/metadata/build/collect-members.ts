@@ -63,9 +63,10 @@ function at({ name, owner }: { name: string; owner: Target }): { name: string; o
 }
 
 function asDeclared(parts: MemberParts, { mapping, catalog }: ClassSources): MemberParts {
-  const { virtual, subset } = parts.merged?.rules ?? {};
+  const { virtual, subset, selected } = parts.merged?.rules ?? {};
   if (parts.kind !== 'property') return parts;
   if (subset) return { ...parts, kind: 'virtual', subsetOf: relationAt(subset.relation, mapping, catalog) };
+  if (selected) return { ...parts, kind: 'virtual' };
   if (!virtual) return parts;
   return { ...parts, kind: 'virtual', property: parts.name, name: virtual.name ?? nameOfGetter(parts.name) };
 }

@@ -43,12 +43,12 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
   const { name, kind, column, classTransformer } = parts;
   const { rules, exposed, showIf, excludes, groups, needs, reads, transforms } =
     parts.merged ?? noRules(Object);
-  const source = sourceOf(parts, home.prototype);
+  const source = sourceOf(parts, home);
   const mapped = source.kind === 'subset' && source.rule.gives === 'rows' ? source.mapped : parts.mapped;
   // If a member has no callback but its `if` conditions, its `@Reads` must be meant for those, and is added to
   // them.
   const hasOtherCallback =
-    (source.kind !== 'property' && source.kind !== 'subset') ||
+    (source.kind !== 'property' && source.kind !== 'subset' && source.kind !== 'selected') ||
     transforms.length > 0 ||
     Boolean(classTransformer?.transforms.length);
   const withReads = <Rule extends ConditionRule>(rule: Rule): Rule =>
@@ -81,13 +81,18 @@ export function buildMember(parts: MemberParts, home: MemberHome): MemberModel {
   });
 }
 
-function sourceOf({ name, property = name, ...parts }: MemberParts, prototype: object | null): Source {
+function sourceOf(
+  { name, property = name, ...parts }: MemberParts,
+  { prototype, catalog }: MemberHome,
+): Source {
   const getter = parts.merged?.rules.getter;
   if (typeof getter === 'string') return { kind: 'method', name: getter, takesContext: true };
   if (getter) return { kind: 'function', compute: getter };
   if (parts.source) return parts.source;
   const rule = parts.merged?.rules.subset;
   if (rule && parts.subsetOf) return subsetSource(rule, parts.subsetOf, name);
+  const { selected, type } = parts.merged?.rules ?? {};
+  if (selected) return { kind: 'selected', alias: selected.alias ?? name, type: targetOf(type, catalog) };
 
   const descriptor = parts.mapped?.lazy ? undefined : findDescriptor(prototype, property);
   if (typeof descriptor?.value === 'function') {

@@ -2,7 +2,7 @@ import { InputError } from '../../errors/input-error';
 import { SerializerError } from '../../errors/serializer-error';
 import { dialectOf } from '../dialects/dialect-of';
 import { conditionOfFilter, type Filter } from './filters';
-import type { Select, Table } from './nodes';
+import type { Field, Select, Table } from './nodes';
 import { type OrderKey, withClientKeys, withTies } from './order';
 import type { Access } from './source';
 import { narrowed } from './sql';
@@ -34,6 +34,8 @@ export interface RowQuery {
   /** Whether no column may be added to it, as where it groups rows or has a cache id. TypeORM then pages it. */
   readonly isFixed: boolean;
   readonly hasCacheId?: boolean;
+  /** What a user's builder selects under aliases of its own. Each has its alias as its name. */
+  readonly selected?: readonly Field[];
   /** Gives the client's error, if the query failed over a value that a client sent. */
   readonly blame?: (error: unknown) => SerializerError | undefined;
 }

@@ -3,7 +3,7 @@ import type { Dictionary } from '../../contract/objects';
 import { SerializerError } from '../../errors/serializer-error';
 import { dialectOf } from '../dialects/dialect-of';
 import { textOfId } from '../mapping/id-text';
-import { dataSourceOf, relationAt, tableFamilyOf } from '../mapping/orm-metadata';
+import { dataSourceOf, type OrmColumn, relationAt, tableFamilyOf } from '../mapping/orm-metadata';
 import { looksUpEachOwner } from '../query/indexes';
 import { Names } from '../query/names';
 import type { Select, Table } from '../query/nodes';
@@ -19,6 +19,7 @@ import { reachesDeletedRows } from './needs-entities';
 import { type Note, RowNotes } from './row-notes';
 import type { FollowUp } from './row-parts';
 import type { AggregateShape, RowShape } from './row-shape';
+import { keepSelected } from './selected-values';
 import { type Selection, selectionOf } from './selection';
 
 /** What the queries of one call share. */
@@ -65,6 +66,7 @@ async function fetchPartialRows(query: RowQuery, selection: Selection, fetching:
       return [
         ...notes.verdict(table, query.select),
         ...(shape.kind === 'ids' ? [] : notes.exactKey(table)),
+        ...(table === query.table ? notes.selected(query.selected) : []),
         ...aggregateNotes({ ...query, table, isShared }, shape, notes, fetching),
       ];
     }),
@@ -97,12 +99,13 @@ async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetchin
   const own = withOwnTable(query);
   const { table } = own;
   // TypeORM selects each column under the alias of its table and its own name.
-  const taken = metadata.columns.map(
-    ({ databaseName }) => `${String(own.select.base?.alias)}_${databaseName}`,
-  );
+  const aliasOf = ({ databaseName }: OrmColumn): string =>
+    `${String(own.select.base?.alias)}_${databaseName}`;
+  const selected = (query.selected ?? []).map(({ name }) => [name, name] as const);
+  const { maxAliasLength } = dataSourceOf(metadata).driver;
   const notes = new RowNotes(
     fetching.viewer,
-    new Names(dataSourceOf(metadata).driver.maxAliasLength).reserve(taken),
+    new Names(maxAliasLength).reserve([...metadata.columns.map(aliasOf), ...selected.map(([name]) => name)]),
   );
   const names = own.select.columns.map(({ name, value }) => notes.add(name, value));
   const ofRows = [
@@ -110,14 +113,17 @@ async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetchin
     ...(query.isFixed ? [] : [...notes.exactKey(table), ...aggregateNotes(own, shape, notes, fetching)]),
   ];
   // TypeORM builds one entity per key, in the order of their first rows. For a view, all of its columns are that key.
-  const isPaired = notes.columns.length > 0;
   const key =
     metadata.tableType === 'view'
       ? metadata.columns.filter(({ isSelect }) => isSelect)
       : metadata.primaryColumns;
+  // It shortens an alias that is too long for the database.
+  const isShortened = (column: OrmColumn): boolean =>
+    Boolean(maxAliasLength && aliasOf(column).length > maxAliasLength);
+  const isPaired = notes.columns.length > 0 || (selected.length > 0 && key.some(isShortened));
   const keyNames = isPaired
     ? key.map((column) => notes.add(`${table.name}_key`, fieldOf(table, column)))
-    : [];
+    : key.map(aliasOf);
 
   const cut = own.select.page && own.nests && notes.hasAggregates ? amongPage(own.select, table) : own.select;
   const { entities, raw } = await send(
@@ -127,6 +133,10 @@ async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetchin
   );
   const rows = isPaired ? entityOfEach(raw, entities, keyNames) : entities;
   rows.forEach((row, index) => ofRows.forEach((note) => note(row, raw[index] as Dictionary)));
+  if (selected.length > 0 && (rows.length === raw.length || keyNames.every((name) => name in (raw[0] ?? {}))))
+    entityOfEach(raw, entities, keyNames).forEach((row, index) =>
+      keepSelected(row, raw[index] as Dictionary, selected),
+    );
   return { rows, raw, names };
 }
 

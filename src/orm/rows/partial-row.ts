@@ -1,6 +1,7 @@
 import { defineKey, type Dictionary, isObject, valueAt } from '../../contract/objects';
 import { SerializerError } from '../../errors/serializer-error';
 import { nameOf, type Target } from '../mapping/target';
+import { copySelected } from './selected-values';
 import { exactKeyOf, keepExactKey } from './stored-keys';
 import { copyMark } from './visible-marks';
 
@@ -71,6 +72,7 @@ export function cloneOfRow(row: Dictionary): Dictionary {
   ) as Dictionary;
   if (fetchedForReads.has(row)) fetchedForReads.add(clone);
   copyMark(row, clone);
+  copySelected(row, clone);
   keepExactKey(clone, exactKeyOf(row));
   return clone;
 }

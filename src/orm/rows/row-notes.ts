@@ -19,6 +19,7 @@ import {
 } from '../query/sql';
 import { aggregateOf, type Subset, valueOfAggregate } from '../query/subsets';
 import type { Viewer } from '../query/viewer';
+import { keepSelected } from './selected-values';
 import { keepExactKey } from './stored-keys';
 import { markRow } from './visible-marks';
 
@@ -81,6 +82,12 @@ export class RowNotes {
     const values = remember(aggregates, subset, () => new WeakMap<object, unknown>());
     this.hasAggregates ||= value !== undefined;
     return [(row, raw) => values.set(row, valueOfAggregate(subset, relation, name && raw[name]))];
+  }
+
+  /** What a builder selects under the user's aliases. They get other names here, which no column of the library has. */
+  selected(values: readonly Field[] = []): Note[] {
+    const names = values.map((value) => [value.name, this.add(`selected_${value.name}`, value)] as const);
+    return names.length > 0 ? [(row, raw) => keepSelected(row, raw, names)] : [];
   }
 
   add(wanted: string, value: Sql): string {

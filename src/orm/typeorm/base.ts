@@ -1,6 +1,6 @@
 import type { OrderByCondition } from 'typeorm';
 import type { Base, Builder, Clauses } from '../query/nodes';
-import { copyOf, selects } from './builder';
+import { copyOf, namedSelectionsOf, selects } from './builder';
 
 /**
  * Makes a builder the base of queries. It is never changed: each query adds its clauses to a copy.
@@ -21,7 +21,12 @@ export function baseOf(original: Builder, keepsPaging = false): Base {
       for (const { kind, table, alias, on } of joins)
         builder[kind === 'LEFT' ? 'leftJoin' : 'innerJoin'](table, alias, on);
       if (where !== undefined) bracketConditions(builder).andWhere(where);
-      builder.orderBy(orderOf(order, builder, keepsPaging)).setOption('disable-global-order');
+      // Without the user's selection, its aliases name nothing.
+      const lost = buildsEntities ? [] : namedSelectionsOf(original);
+      const terms = order.map((term) =>
+        lost.some(({ alias }) => alias === term.given) ? { ...term, given: undefined } : term,
+      );
+      builder.orderBy(orderOf(terms, builder, keepsPaging)).setOption('disable-global-order');
       // Only the query for a page's keys is distinct. The query for its rows takes the lock.
       if (distinct) builder.distinct(true).expressionMap.lockMode = undefined;
       if (keepsPaging) return builder;

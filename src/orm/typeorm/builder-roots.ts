@@ -8,7 +8,17 @@ import type { RowQuery } from '../query/row-query';
 import { field, fieldOf, foreign, select } from '../query/sql';
 import type { Viewer } from '../query/viewer';
 import { baseOf } from './base';
-import { copyOf, entityOf, hasOwnSelection, listsOf, loadsByQueries, sourceOf, wordsOf } from './builder';
+import {
+  copyOf,
+  entityOf,
+  hasOwnSelection,
+  listsOf,
+  loadsByQueries,
+  namedSelectionsOf,
+  selects,
+  sourceOf,
+  wordsOf,
+} from './builder';
 
 /** Reads a builder as the query for the roots of a call. Its order and its page become the library's to write. */
 export function rootsOfBuilder(
@@ -41,6 +51,7 @@ export function rootsOfBuilder(
     !map.lockMode && !isCached(builder) && map.aliases.filter(({ type }) => type === 'from').length === 1;
   // A lock outside a transaction is an error that only TypeORM's own way of running reports.
   const isLockInOrder = !map.lockMode || manager?.queryRunner?.isTransactionActive === true;
+  const picksColumns = !isFixed && isLockInOrder && selectsRootsAndValues(builder) && !mapsMore(builder);
   return {
     table,
     select: select(roots, {
@@ -53,7 +64,7 @@ export function rootsOfBuilder(
     eager: false,
     withDeleted: map.withDeleted,
     isShared: false,
-    picksColumns: !isFixed && isLockInOrder && !hasOwnSelection(builder) && !mapsMore(builder),
+    picksColumns,
     joins,
     nests:
       joins &&
@@ -63,7 +74,14 @@ export function rootsOfBuilder(
       order.every(({ by }) => by.name !== EXPRESSION),
     isFixed,
     hasCacheId: Boolean(map.cacheId),
-    addsColumns: !hasOwnSelection(builder),
+    addsColumns: picksColumns || !hasOwnSelection(builder),
+    selected: namedSelectionsOf(builder).map(({ alias, text }) =>
+      field(
+        table,
+        alias,
+        foreign(() => `(${text})`),
+      ),
+    ),
   };
 }
 
@@ -153,10 +171,10 @@ function isPagedByTypeOrm({ expressionMap }: Builder, lists: readonly string[]):
 
 /** Whether an order, or on SQLite a condition, names a selected column by its alias or position, such as `post_title`. */
 function namesSelection(builder: Builder): boolean {
-  const { aliases, allOrderBys, selects } = builder.expressionMap;
+  const { aliases, allOrderBys } = builder.expressionMap;
   const isAlias = (key: string): boolean =>
     !key.includes('.') &&
-    !selects.some(({ aliasName }) => aliasName === key) &&
+    !namedSelectionsOf(builder).some(({ alias }) => alias === key) &&
     aliases.some(({ name }) => key.includes(`${name}_`));
   if (Object.keys(allOrderBys).some((key) => isAlias(key) || /^\d+$/.test(key))) return true;
   if (databaseKindOf(dataSourceOf(builder)) !== 'sqlite') return false;
@@ -164,6 +182,22 @@ function namesSelection(builder: Builder): boolean {
   return entityOf(builder).columns.some(({ databaseName }) =>
     words.has(`${builder.alias}_${databaseName}`.toLowerCase()),
   );
+}
+
+/** Whether a builder selects its roots, and besides them only values that could as well have other aliases. */
+function selectsRootsAndValues(builder: Builder): boolean {
+  const { selects: all, aliases, allOrderBys } = builder.expressionMap;
+  const named = namedSelectionsOf(builder).map(({ alias }) => alias);
+  if (all.length !== named.length + 1 || !selects(builder, builder.alias)) return false;
+  if (named.length === 0) return true;
+  const words = wordsOf(builder);
+  return named.every((alias) => {
+    // TypeORM puts `post_score` into the column `score`.
+    const fillsColumn = aliases.some(({ name }) => alias.startsWith(`${name}_`));
+    // A condition or an expression may name it. A term of the order that is just the alias can be written out.
+    const uses = words.filter((word) => word === alias.toLowerCase()).length;
+    return !fillsColumn && /^\w+$/.test(alias) && uses === Number(Object.hasOwn(allOrderBys, alias));
+  });
 }
 
 /** Whether TypeORM puts more on the entities than the columns of their table. */

@@ -84,6 +84,13 @@ export function hasOwnSelection(builder: Builder): boolean {
   return builder.expressionMap.selects.length !== 1 || !selects(builder, builder.alias);
 }
 
+/** The values that a builder selects under aliases of the user's, as with `addSelect('…', 'distance')`. */
+export function namedSelectionsOf({ expressionMap }: Builder): { alias: string; text: string }[] {
+  return expressionMap.selects.flatMap(({ selection, aliasName }) =>
+    aliasName ? [{ alias: aliasName, text: selection }] : [],
+  );
+}
+
 /** The aliases of the joins and other tables that can give one entity several rows. */
 export function listsOf({ expressionMap: { joinAttributes, aliases, mainAlias } }: Builder): string[] {
   const lists = aliases

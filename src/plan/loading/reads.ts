@@ -119,7 +119,7 @@ class ReadsCollector {
     const { name, kind } = member;
     const source = member.source.kind === 'visibleIds' ? member.source.stored : member.source;
     for (const guard of plan.guards) this.addGuard(guard, member);
-    const isComputed = source.kind !== 'property' && source.kind !== 'constant' && source.kind !== 'subset';
+    const isComputed = !['property', 'constant', 'subset', 'selected'].includes(source.kind);
     const toId = valuePlan.form.kind === 'id' ? valuePlan.form.toId : undefined;
     if (
       isComputed ||
