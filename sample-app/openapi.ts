@@ -1,5 +1,6 @@
 import type { Serializer } from 'typeorm-serializer';
 import { Article } from './entities/article';
+import { articleListing } from './listing';
 import { suggestion } from './views';
 
 /** The blog's OpenAPI document. Its schemas come from the rules that write its responses and read its bodies. */
@@ -24,6 +25,13 @@ export function openApiDocument(serializer: Serializer): object {
     return { description, required: true, content };
   };
   const listed = (expand?: string): object => serializer.schema(Article, { groups: 'list', expand, dialect });
+  const { properties = {} } = serializer.schema(Article, { ...articleListing, direction: 'query', dialect });
+  const listParameters = Object.entries(properties).map(([name, { description, ...schema }]) => ({
+    name,
+    in: 'query',
+    description,
+    schema,
+  }));
   const refused = { description: 'The request is not valid.' };
   const missing = { description: 'There is no such article.' };
 
@@ -34,19 +42,12 @@ export function openApiDocument(serializer: Serializer): object {
       '/articles': {
         get: {
           summary: 'List the articles',
-          parameters: [
-            parameter(
-              'page',
-              'query',
-              'Which 20 articles, from 1 on. X-Total-Count says how many there are.',
-            ),
-            parameter('sort', 'query', 'Of title, createdAt and commentCount, such as -commentCount,title.'),
-            parameter('include', 'query', 'country gives the country in place of its code.'),
-            fields,
-            user,
-          ],
+          parameters: [...listParameters, parameter('page', 'query', 'Short for page[number].'), user],
           responses: {
-            200: json('The articles.', listOf({ anyOf: [listed(), listed('country')] })),
+            200: json(
+              'The articles. X-Total-Count says how many there are, and X-Next-Cursor and X-Previous-Cursor lead on.',
+              listOf({ anyOf: [listed(), listed('country')] }),
+            ),
             400: refused,
           },
         },

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { DataSource } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
 import { classValidator } from 'typeorm-serializer/class-validator';
@@ -10,6 +11,8 @@ export function createSerializer(dataSource: DataSource): Serializer {
     strict: true,
     data: ANONYMOUS,
     validate: classValidator(),
+    // The explorer orders by keys that its groups may hide. A real app gives all its processes one lasting secret.
+    cursorSecret: randomUUID(),
     csv: { bom: true },
   }).registerRelationHandler(Country);
 }

@@ -24,14 +24,24 @@ function memberRow({ key, shown, reason }) {
 
 /** Each table of a query with the columns that it gives, such as `blog_user (id, name)`. */
 function outlineOf(sql) {
-  const counted = /^SELECT .*?COUNT\(\*\).*? FROM "(\w+)"/.exec(sql);
-  if (counted) return `${counted[1]} (count)`;
-  // The latest few come from a subquery that numbers the rows of their table.
-  const plain = sql.replaceAll('"', '').replace(/FROM \(SELECT .*?ROW_NUMBER\(\).*? FROM /, 'FROM ');
-  const selects = plain.matchAll(/(?:^|LEFT JOIN \()SELECT (.*?) FROM (\w+)/g);
-  // The columns of a joined table come again in the outer list, under aliases such as `_1._2`.
-  const namesIn = (list) => [...list.matchAll(/\b([a-z]\w*) AS _\d/gi)].map(([, name]) => name);
-  return [...selects].map(([, list, table]) => `${table} (${namesIn(list).join(', ')})`).join(' + ');
+  const counts = /\(SELECT COUNT\(\*\) FROM (\w+)/g;
+  const plain = sql.replaceAll('"', '');
+  const counted = [...plain.matchAll(counts)].map(([, table]) => `${table} (count)`);
+  const rest = plain.replace(counts, '(');
+  const joined = new Map([...rest.matchAll(/JOIN (\w+) (\w+)/g)].map(([, table, alias]) => [alias, table]));
+  const given = [...rest.split(' FROM ')[0].matchAll(/(\w+)\.(\w+) AS /g)];
+  const outline = (table, isOwn) => {
+    const columns = new Set(given.filter(([, alias]) => isOwn(alias)).map(([, , column]) => column));
+    return columns.size > 0 ? `${table} (${[...columns].sort().join(', ')})` : [];
+  };
+  return [
+    // The main table may stand in a subquery, under another alias.
+    outline(/ FROM (\w+)/.exec(rest)?.[1], (alias) => !joined.has(alias)),
+    ...[...joined].map(([alias, table]) => outline(table, (each) => each === alias)),
+    counted,
+  ]
+    .flat()
+    .join(' + ');
 }
 
 /** Folded, a query shows only its tables and columns. */
@@ -40,7 +50,24 @@ function queryItem(sql) {
   return element('li', {}, element('details', {}, summary, element('code', {}, sql)));
 }
 
-function show({ result, members, queries }) {
+/** A choice that is no longer offered is not kept. */
+function offer(select, values, labelOf) {
+  const chosen = select.value;
+  const option = (value) =>
+    element('option', { value, selected: value === chosen }, value ? labelOf(value) : 'none');
+  select.replaceChildren(...['', ...values].map(option));
+}
+
+function offerPage(id, parameter, cursor) {
+  Object.assign(part(id), { disabled: !cursor, onclick: () => refresh({ [parameter]: cursor }) });
+}
+
+function show({ result, next, previous, members, queries, parameters }) {
+  const conditions = Object.keys(parameters).filter((name) => name.startsWith('filter['));
+  offer(form.condition, conditions, (name) => name.slice('filter['.length, -1).replace('][', ' '));
+  offer(form.sort, parameters.sort?.items.enum ?? [], String);
+  offerPage('previous', 'page[before]', previous);
+  offerPage('next', 'page[after]', next);
   part('json').replaceChildren(...highlighted(result));
   part('members').replaceChildren(...members.map(memberRow));
   part('queries').replaceChildren(...queries.map(queryItem));
@@ -54,10 +81,12 @@ function showError(message) {
 
 let latest;
 
-async function refresh() {
+/** Without a cursor it shows the first page. */
+async function refresh(cursor = {}) {
   latest?.abort();
   const { signal } = (latest = new AbortController());
-  const query = new URLSearchParams(new FormData(form));
+  const query = new URLSearchParams([...new FormData(form), ...Object.entries(cursor)]);
+  if (form.condition.value) query.set(form.condition.value, form.wanted.value);
   try {
     const headers = { 'X-User-Id': query.get('viewer') };
     const response = await fetch(`/explorer/${query.get('resource')}?${query}`, { headers, signal });
@@ -76,12 +105,12 @@ function offerGroups() {
   const box = (group) =>
     element('input', { type: 'checkbox', name: 'groups', value: group, checked: group === 'list' });
   part('groups').replaceChildren(...groups.map((group) => element('label', {}, box(group), group)));
-  form.fields.value = '';
+  for (const name of ['fields', 'condition', 'wanted', 'sort']) form[name].value = '';
 }
 
 form.resource.append(...resources.map(({ name }) => element('option', {}, name)));
 form.resource.addEventListener('input', offerGroups);
-form.addEventListener('input', refresh);
+form.addEventListener('input', () => refresh());
 form.addEventListener('submit', (event) => event.preventDefault());
 offerGroups();
 await refresh();

@@ -1,14 +1,15 @@
 import { pipeline } from 'node:stream/promises';
 import { raw, Router } from 'express';
 import type { Request, Response } from 'express';
-import type { DataSource } from 'typeorm';
-import type { Serializer } from 'typeorm-serializer';
+import { type DataSource, In } from 'typeorm';
+import type { AsyncOptions, Serializer } from 'typeorm-serializer';
 import { Article } from '../entities/article';
 import { HttpError } from '../errors';
+import { articleListing } from '../listing';
 import { dataOf, idOf, type RequestData } from '../request-data';
 import { suggestion } from '../views';
 
-const PAGE_SIZE = 20;
+const order = { id: 'ASC' } as const;
 const EXPORT_TYPES = new Map<unknown, string>([
   ['ndjson', 'application/x-ndjson'],
   ['csv', 'text/csv'],
@@ -27,6 +28,12 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
 
   async function entityOf(request: Request): Promise<Article> {
     return found(await articles.findOneBy(byId(request)));
+  }
+
+  /** `findPage` gives data. XML is written from the entities, whose decorators say how. */
+  function asXml(page: { id: number }[], how: AsyncOptions): Promise<string> {
+    const rows = articles.createQueryBuilder('article').where({ id: In(page.map(({ id }) => id)) });
+    return serializer.stringifyAsync(rows.orderBy('article.id'), { ...how, format: 'xml' });
   }
 
   /** A body is one article, as JSON, as a form or as XML. */
@@ -48,23 +55,24 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
 
   return Router()
     .get('/', async (request, response) => {
-      const format = formatOf(request, response);
-      const query = articles.createQueryBuilder('article').skip(offsetOf(request)).take(PAGE_SIZE);
-      const { fields, include, sort } = request.query;
-      const text = await serializer.stringifyAsync(query.orderBy('article.id'), {
-        groups: 'list',
-        data: await dataOf(request, dataSource),
-        format,
-        fields,
-        include,
-        includable: ['country'],
-        sort,
-        sortable: ['title', 'createdAt', 'commentCount'],
+      const how = { ...articleListing, query: queryOf(request), data: await dataOf(request, dataSource) };
+      const isXml = formatOf(request, response) === 'xml';
+      const { items, total, next, previous } = await serializer.findPage(
+        Article,
+        { order },
+        {
+          ...how,
+          total: true,
+          ...(isXml && { query: { ...how.query, fields: 'id', omit: '' } }),
+        },
+      );
+      response.set({
+        'X-Total-Count': total,
+        ...(next && { 'X-Next-Cursor': next }),
+        ...(previous && { 'X-Previous-Cursor': previous }),
       });
-      response
-        .set('X-Total-Count', String(await articles.count()))
-        .type(format)
-        .send(text);
+      if (isXml) response.type('xml').send(await asXml(items as { id: number }[], how));
+      else response.json(items);
     })
 
     .get('/autocomplete', async (request, response) => {
@@ -111,10 +119,9 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     });
 }
 
-function offsetOf({ query: { page = '1' } }: Request): number {
-  const number = idOf(page);
-  if (!number) throw new HttpError(400, 'page must be a whole number from 1 on.');
-  return (number - 1) * PAGE_SIZE;
+/** `page=2` is short for `page[number]=2`. */
+function queryOf({ query: { page, ...others } }: Request): object {
+  return page === undefined ? others : { ...others, 'page[number]': page };
 }
 
 function byId(request: Request): { id: number } {

@@ -23,15 +23,31 @@ export function explorerRoutes(dataSource: DataSource, serializer: Serializer): 
       const groups = serializer
         .groupsOf(resource)
         .filter((group) => [request.query.groups].flat().includes(group));
-      const how = { groups, fields: request.query.fields, data: await dataOf(request, dataSource) };
+      const how = {
+        groups,
+        filterable: '*',
+        sortable: '*',
+        pageSize: 3,
+        data: await dataOf(request, dataSource),
+      };
 
       const { primaryColumns } = dataSource.getMetadata(resource);
       const order = Object.fromEntries(
         primaryColumns.map(({ propertyName }) => [propertyName, 'ASC'] as const),
       );
 
-      const members = serializer.explain(resource, how);
-      const { result, queries } = await withQueries(() => serializer.find(resource, { order, take: 3 }, how));
-      response.json({ result, queries, members });
+      const members = serializer.explain(resource, { ...how, fields: request.query.fields });
+      const parameters = serializer.schema(resource, { ...how, direction: 'query' }).properties;
+      const { result: page, queries } = await withQueries(() =>
+        serializer.findPage(resource, { order }, { ...how, query: request.query }),
+      );
+      response.json({
+        result: page.items,
+        next: page.next,
+        previous: page.previous,
+        queries,
+        members,
+        parameters,
+      });
     });
 }

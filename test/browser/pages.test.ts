@@ -23,7 +23,7 @@ beforeEach(async () => {
     (route) => (problems.push(`Asked for ${route.request().url()}`), route.abort()),
   );
   await page.goto(app.url);
-  await page.locator('#count', { hasText: '3 queries' }).waitFor();
+  await page.locator('#count', { hasText: '2 queries' }).waitFor();
 });
 afterEach(() => expect(problems.splice(0)).toEqual([]));
 
@@ -54,21 +54,46 @@ it('shows the JSON, the SQL and the reasons for the picked groups', async () => 
     { body: 'Yes, with boots.' },
   ]);
   expect(await shownQueries()).toEqual([
-    'blog_article (id, title) + blog_user (id, countryCode, name, email) + blog_country (code) + blog_country (code)',
-    'blog_comment (id, body)',
+    'blog_article (countryCode, id, title) + blog_user (countryCode, email, id, name)',
+    'blog_comment (body, id)',
   ]);
   if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
 });
 
 it('narrows the SQL as fields are picked', async () => {
   expect(await shownQueries()).toEqual([
-    'blog_article (id, title, createdAt) + blog_user (id, name) + blog_country (code)',
-    'blog_comment (count)',
-    'blog_comment (id, body) + blog_user (id, name)',
+    'blog_article (countryCode, createdAt, id, title) + blog_user (id, name) + blog_comment (count)',
+    'blog_comment (body, id) + blog_user (id, name)',
   ]);
   await page.getByLabel('Fields').fill('title');
   await page.locator('#members', { hasText: 'authorhidden' }).waitFor();
   expect(await shownQueries()).toEqual(['blog_article (id, title)']);
+});
+
+it('filters, sorts and pages', async () => {
+  const shows = (...ids) => {
+    const json = JSON.stringify(
+      ids.map((id) => ({ id })),
+      null,
+      2,
+    );
+    return page.locator('#json', { hasText: json }).waitFor();
+  };
+  const button = (name) => page.getByRole('button', { name });
+  await page.getByLabel('Fields').fill('id');
+  await page.getByLabel('Sort').selectOption('-id');
+  await page.getByLabel('Page size').fill('2');
+  await shows(3, 2);
+  await button('Next').click();
+  await shows(1);
+  expect(await button('Next').isDisabled()).toBe(true);
+  await button('Previous').click();
+  await shows(3, 2);
+
+  expect(await page.getByLabel('Filter').textContent()).not.toMatch(/editorNotes|content/);
+  await page.getByLabel('Filter').selectOption('title contains');
+  await page.getByLabel('Value').fill('fjord');
+  await shows(1);
 });
 
 it('switches the resource and the viewer', async () => {

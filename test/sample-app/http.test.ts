@@ -64,6 +64,24 @@ it('pages and sorts the list, and includes the country', async () => {
   expect([await second.json(), second.headers.get('X-Total-Count')]).toEqual([[], '3']);
 });
 
+it('filters and searches the list, and pages it by cursors', async () => {
+  const get = async (query) => {
+    const response = await fetch(`${app.url}/articles?fields=id&${query}`);
+    const [total, next, previous] = ['Total-Count', 'Next-Cursor', 'Previous-Cursor'].map((name) =>
+      response.headers.get(`X-${name}`),
+    );
+    return { ids: (await response.json()).map(({ id }) => id), total, next, previous };
+  };
+  expect(await get('filter[country]=pt')).toEqual({ ids: [2], total: '1', next: null, previous: null });
+  expect((await get('search=FJORD+walker')).ids).toEqual([1]);
+  const query = 'sort=commentCount&page[size]=2';
+  const first = await get(query);
+  const second = await get(`${query}&page[after]=${first.next}`);
+  const back = await get(`${query}&page[before]=${second.previous}`);
+  expect([first.ids, second.ids, second.next, back.ids]).toEqual([[3, 2], [1], null, [3, 2]]);
+  expect((await get(`${query}&page=2`)).ids).toEqual([1]);
+});
+
 it('shows one article to a stranger', async () => {
   expect((await request('/articles/1')).body).toEqual({
     ...fjord,
@@ -99,6 +117,7 @@ it.each([
   ['/articles?sort=editorNotes', 400],
   ['/articles?include=author.country', 400],
   ['/articles?page=0', 400],
+  ['/articles?filter[editorNotes]=x', 400],
   ['/articles/99', 404],
   ['/articles/abc', 404],
 ])('answers %s with %i', async (path, status) => {
@@ -161,6 +180,14 @@ it('answers XML when asked', async () => {
 it('answers a list as XML too', async () => {
   const response = await fetch(`${app.url}/articles?fields=id`, { headers: { Accept: 'application/xml' } });
   expect((await response.text()).match(/id="\d"/g)).toEqual(['id="1"', 'id="2"', 'id="3"']);
+});
+
+it.each([
+  ['sort=commentCount&page[size]=2&fields=commentCount', ['0', '1']],
+  ['page=2', null],
+])('pages XML as it does JSON: %s', async (query, counts) => {
+  const response = await fetch(`${app.url}/articles?${query}`, { headers: { Accept: 'application/xml' } });
+  expect([response.status, (await response.text()).match(/(?<=<commentCount>)\d/g)]).toEqual([200, counts]);
 });
 
 it('describes its responses in a valid OpenAPI document', async () => {
