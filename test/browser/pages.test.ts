@@ -16,7 +16,7 @@ beforeAll(async () => {
 afterAll(() => browser?.close());
 
 beforeEach(async () => {
-  page = await browser.newPage({ viewport: { width: 1200, height: 760 } });
+  page = await browser.newPage({ viewport: { width: 1200, height: 860 } });
   page.on('pageerror', (error) => problems.push(error.message));
   await page.route(
     (url) => url.origin !== app.url,
