@@ -10,7 +10,18 @@ import {
   PrimaryColumn,
   TableInheritance,
 } from 'typeorm';
-import { Count, Exclude, Exists, Groups, SerializedName, Visible } from 'typeorm-serializer';
+import {
+  Average,
+  Count,
+  Exclude,
+  Exists,
+  Groups,
+  Highest,
+  Lowest,
+  SerializedName,
+  Sum,
+  Visible,
+} from 'typeorm-serializer';
 import { driver } from '../support/database';
 
 const on = (sqljs, postgres, mariadb) => ({ sqljs, postgres, mariadb })[driver];
@@ -56,7 +67,7 @@ export const TYPES = {
     key: tenThousandths,
   },
   single: { column: { type: on('real', 'real', 'float') }, values: [-1.5, 0, 0.1, 0.3, 1e10] },
-  double: { column: { type: 'double precision' }, values: [-1e-7, 0.1, 0.3, 0.30000000000000004, 1e21] },
+  double: { column: { type: 'double precision' }, values: [-1e-7, 0.1, 0.3, 0.30000000000000004, 1, 1e21] },
   flag: { column: { type: 'boolean' }, values: [false, true], isUnordered: true },
   level: {
     column: { type: 'simple-enum', enum: LEVELS },
@@ -126,6 +137,8 @@ class Person {
   @OneToMany(() => Note, (note) => note.author) notes;
   @Count('notes') noteCount;
   @Exists('notes') hasNotes;
+  @Sum('notes', 'price') priceSum;
+  @Highest('notes', 'at') lastAt;
 }
 
 @Entity()
@@ -173,6 +186,13 @@ export class Item {
   @Count('notes') noteCount;
   @Count('tags') tagCount;
   @Exists('notes', { where: { stars: 1 } }) isStarred;
+  @Sum('tags', 'weight') weightSum;
+  @Sum('notes', 'price') priceSum;
+  @Sum('notes', 'big') bigSum;
+  @Average('notes', 'stars') rating;
+  @Lowest('notes', 'single') leastSingle;
+  @Lowest('notes', 'big') leastBig;
+  @Highest('notes', 'at') lastAt;
 }
 // It also has a column of each type, named after that.
 for (const type of Object.keys(TYPES)) Of(type)(Item.prototype, type);
@@ -193,7 +213,16 @@ export const PATHS = {
   noteCount: 'int',
   tagCount: 'int',
   isStarred: 'flag',
+  weightSum: 'int',
+  priceSum: 'decimal',
+  bigSum: 'big',
+  rating: 'double',
+  leastSingle: 'single',
+  leastBig: 'big',
+  lastAt: 'instant',
   owner: 'int',
+  'owner.priceSum': 'decimal',
+  'owner.lastAt': 'instant',
   'owner.name': 'text',
   'owner.seenAt': 'instant',
   'owner.noteCount': 'int',

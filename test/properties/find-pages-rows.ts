@@ -118,7 +118,24 @@ export function withoutHidden(database) {
   };
 }
 
-/** The items as objects that hold their relations and counts. Soft-deleted people are left out, as in any join. */
+const valuesOf = (rows, name) => rows.map((row) => row[name]).filter((value) => value !== null);
+const sumOf = (values, zero) => values.reduce((sum, value) => sum + value, zero);
+const ascending = (values) => values.toSorted((a, b) => (a < b ? -1 : Number(a > b)));
+
+function measuresOf(notes) {
+  const [stars, bigs] = [valuesOf(notes, 'stars'), valuesOf(notes, 'big').map(BigInt)];
+  const price = sumOf(valuesOf(notes, 'price').map(TYPES.decimal.key), 0n);
+  return {
+    priceSum: String(price).replace(/\d+/, (digits) => digits.padStart(5, '0').replace(/\d{4}$/, '.$&')),
+    bigSum: sumOf(bigs, 0n),
+    rating: stars.length > 0 ? sumOf(stars, 0) / stars.length : null,
+    leastSingle: ascending(valuesOf(notes, 'single'))[0],
+    leastBig: ascending(bigs)[0],
+    lastAt: ascending(valuesOf(notes, 'at')).at(-1),
+  };
+}
+
+/** The items as objects that hold their relations and aggregates. Soft-deleted people are left out, as in any join. */
 export function linked(database) {
   const [people, notes] = [database.person.filter((row) => !row.deletedAt), database.note].map((rows) =>
     rows.map((row) => ({ ...row })),
@@ -131,6 +148,7 @@ export function linked(database) {
       notes: own,
       noteCount: own.length,
       hasNotes: own.length > 0,
+      ...measuresOf(own),
       isStarred: own.some(({ stars }) => stars === 1),
     };
   };
@@ -147,6 +165,7 @@ export function linked(database) {
       owner: byId(people, row.ownerId),
       tags,
       tagCount: tags.length,
+      weightSum: sumOf(valuesOf(tags, 'weight'), 0),
     };
   });
 }
