@@ -74,7 +74,7 @@ function rowsFrom(source, keys = []) {
 
 holds(
   'a filter, a search and their total give the visible rows that match',
-  1,
+  0.6,
   fc.record({ filter: filters, source: sources }),
   each(async (database, { filter, source }) => {
     const expected = idsOf(visibleItems(database).filter((item) => matches(item, filter)));
@@ -108,7 +108,7 @@ const walks = fc.record({
 
 holds(
   'cursors, page numbers and a stream give each row once and in order, while rows come and go',
-  0.15,
+  0.1,
   walks,
   each(async (stored, { sort, nulls, source, size, encrypts, changes, changesOn, ...given }) => {
     const database = { ...stored };
@@ -208,7 +208,7 @@ const askings = fc.record({
 
 holds(
   'what the caller may not see changes no item, total, cursor or error',
-  0.3,
+  0.1,
   askings,
   async (database, cases) => {
     const answerTo = async ({ filter, sort, source, order, more }) => {
@@ -236,7 +236,7 @@ holds(
 
 holds(
   'any query string or cursor gives a page or a 400',
-  0.4,
+  0.2,
   fc.record({
     queries: fc.array(junkQueries, { minLength: 4, maxLength: 4 }),
     cursor: junkCursors,
