@@ -7,13 +7,15 @@ import { benchInput } from './input';
 import { benchList } from './list';
 import { benchLoading } from './loading';
 import { benchOutput, benchStrictMode } from './output';
+import { benchPage } from './page';
 import { benchRequest } from './request';
 import { benchRows } from './rows';
 import { benchScale } from './scale';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
-  request: () => benchRequest().then(benchList),
+  request: () => benchRequest().then(benchList).then(benchPage),
   list: benchList,
+  page: benchPage,
   output: benchOutput,
   formats: benchFormats,
   strict: benchStrictMode,
