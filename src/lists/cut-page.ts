@@ -115,17 +115,19 @@ export function cursorsOf(keyset: Keyset, query: RowQuery, showing: Showing): Cu
 
 /** The server's order looks at hidden and soft-deleted rows too, so a value from a class that has any may be hidden. */
 function isShown(
-  { path }: OrderTerm,
+  { path, by }: OrderTerm,
   { table, withDeleted }: RowQuery,
   { routes, viewer }: Showing,
 ): boolean {
   const route = path && routes.toProperty(path);
+  // A foreign key stays in its row when the row that it names is soft-deleted.
+  const seesDeleted = withDeleted || by.column?.relationMetadata !== undefined;
   let { metadata } = table;
   return (
     route !== undefined &&
     route.hops.every((hop) => {
       metadata = relationAt(metadata, hop.path).inverseEntityMetadata;
-      return !viewer.restricts(metadata) && !(withDeleted && metadata.deleteDateColumn);
+      return !viewer.restricts(metadata) && !(seesDeleted && metadata.deleteDateColumn);
     })
   );
 }

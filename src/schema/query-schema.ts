@@ -28,7 +28,8 @@ export function querySchemaOf(
 ): JsonSchema {
   const { world, options } = forRows.scope.planner;
   const routes = Routes.of(model, forRows);
-  const root = forRows.scope.with({ fields: options.serverFields }).planOf(model);
+  const shownAs = forRows.planOfInstance(model)?.model ?? model;
+  const root = forRows.scope.with({ fields: options.serverFields }).planOf(shownAs);
   const routesIn = (option: 'sortable' | 'filterable'): PlannedRoute[] => {
     const listed = parsePaths(option, allowed[option]);
     return candidatesIn(listed, root).flatMap((path) => routes.toOutput(path.split('.'), listed) ?? []);

@@ -70,7 +70,9 @@ export function pathCheckerOf(given: Options, planned: Planned, cache: PlanCache
       if (name === 'include') checkInclude(paths.include, plans);
       else {
         const list = LISTS.find((each) => each === name);
-        const ofClass = paths[name].filter((path) => !list || !isCountOfView(path, plans));
+        const ofClass = paths[name].filter(
+          (path) => !list || list === 'searchable' || !isCountOfView(path, plans),
+        );
         checkPropertyPaths(
           name,
           ofClass,

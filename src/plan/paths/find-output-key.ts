@@ -7,12 +7,17 @@ export interface RouteStep {
   readonly plan: MemberPlan;
 }
 
-/** The ways to an output key of an object. Each ends with the member that has the key, after those that inline it. */
+/**
+ * The ways to an output key of an object. Each ends with the member that has the key, after those that inline it.
+ * @param replan Gives the plan to look in, for the object and for each that it inlines.
+ */
 export function routesTo(
   key: string,
-  owner: ObjectPlan,
+  given: ObjectPlan,
+  replan = (plan: ObjectPlan): ObjectPlan => plan,
   inlining: readonly ObjectPlan[] = [],
 ): RouteStep[][] {
+  const owner = replan(given);
   if (inlining.includes(owner)) return [];
   return owner.members.flatMap((plan): RouteStep[][] => {
     const { inlinePrefix, valuePlan } = plan;
@@ -20,7 +25,7 @@ export function routesTo(
     if (!key.startsWith(inlinePrefix) || reachOf(plan) !== 'class') return [];
     return valuePlan
       .plans()
-      .flatMap((inner) => routesTo(key.slice(inlinePrefix.length), inner, [...inlining, owner]))
+      .flatMap((inner) => routesTo(key.slice(inlinePrefix.length), inner, replan, [...inlining, owner]))
       .map((route) => [{ owner, plan }, ...route]);
   });
 }

@@ -68,7 +68,7 @@ export class Routes {
     return listed && this.find(`${listed.key} ${outputPath.join('.')}`, outputPath, byOutputKey, listed);
   }
 
-  /** The route that the server names. */
+  /** The route to a column or a relation that the server names. */
   toProperty(names: Path): PlannedRoute | undefined {
     return this.find(names.join('.'), names, byProperty, undefined);
   }
@@ -87,15 +87,23 @@ export class Routes {
 }
 
 /** The members that a name stands for: more than one where it lies in an inlined member, and none if it is not shown. */
-type LookUp = (name: string, owner: ObjectPlan) => readonly RouteStep[];
+type LookUp = (
+  name: string,
+  owner: ObjectPlan,
+  replan: (plan: ObjectPlan) => ObjectPlan,
+) => readonly RouteStep[];
 
-const byOutputKey: LookUp = (key, owner) => {
-  const [route = [], ...others] = routesTo(key, owner);
+const byOutputKey: LookUp = (key, owner, replan) => {
+  const [route = [], ...others] = routesTo(key, owner, replan);
   return others.length > 0 ? [] : route;
 };
 
-const byProperty: LookUp = (name, owner) => {
-  const plan = owner.members.find((each) => nameOf(each) === name);
+/** A view may show a property under several keys, and may give a count the name of a hidden column. */
+const byProperty: LookUp = (name, given, replan) => {
+  const owner = replan(given);
+  const plan = owner.members.find(
+    (each) => each.member.name === name && !each.subset && isShownAsStored(owner, each),
+  );
   return plan ? [{ owner, plan }] : [];
 };
 
@@ -111,7 +119,7 @@ function follow(
     const isLast = position === path.length - 1;
     // Each subclass must show the same member under that name.
     const all = owners.map((owner) =>
-      owner ? lookUp(name, isLast ? owner : withRelationsIncluded(owner)) : [],
+      owner ? lookUp(name, owner, isLast ? (plan): ObjectPlan => plan : withRelationsIncluded) : [],
     );
     const [found = []] = all;
     const isSame = (other: readonly RouteStep[]): boolean =>

@@ -8,9 +8,11 @@ import { type ClassModel, isStored, type MemberModel, subsetSource } from '../..
 import type { Models } from '../../metadata/models';
 import { permanentVeto } from '../../metadata/permanent-rules';
 import type { Target } from '../../orm/mapping/target';
+import { looksAtOwner, shownAsOf } from '../class-transformer/values';
 import type { Scope } from '../plan';
 import type { Candidate } from '../plan-member';
 import { hidesStoredValue, masksOf } from '../visibility/masks';
+import { idOptionsOf } from '../visibility/relations';
 import type { Computation } from './shape';
 
 // The members that a view makes itself, with `count`, `exists`, `sum`, `related`, `compute` and the like. A view never
@@ -61,10 +63,8 @@ export function subsetMember(
     throw fail(
       'has a transform or a getter, which may hide rows. Use @Count, @Exists or @Related on the class.',
     );
-  if (rule.column !== undefined && relation.rules.asId)
-    throw fail(
-      'has @AsId, so its columns are not shown. Use @Sum, @Average, @Lowest or @Highest on the class.',
-    );
+  const hider = rule.column !== undefined && whatHidesColumns(relation, place);
+  if (hider) throw fail(`${hider}. Use @Sum, @Average, @Lowest or @Highest on the class.`);
 
   const source = subsetSource(rule, relation.mapped, key);
   const blank = models.adHocMember(model, { name: relation.name, kind: 'virtual', source });
@@ -72,6 +72,7 @@ export function subsetMember(
   const { nestedGroups, maxDepth, asId, type } = relation.rules;
   const ofRows = rule.gives === 'rows' && {
     rules: { nestedGroups, maxDepth, asId, type },
+    classTransformer: relation.classTransformer,
     xml: relation.xml,
     xmlElement: relation.xmlElement,
   };
@@ -86,6 +87,15 @@ export function subsetMember(
     },
     madeOf: [relation],
   };
+}
+
+/** The rule of a relation by which its rows show less than their own class would. */
+function whatHidesColumns(relation: MemberModel, { models, scope }: EntryPlace): string | false {
+  if (idOptionsOf(relation, scope)) return 'has @AsId or a relation handler, so its columns are not shown';
+  const type = shownAsOf(relation)?.(undefined);
+  const shownAs = typeof type === 'function' ? models.of(type as Target) : undefined;
+  const isRecast = shownAs?.hasRules && !models.of(relation.type as Target).lineage.includes(shownAs.target);
+  return (isRecast === true || looksAtOwner(relation)) && 'is shown as another class, which may hide columns';
 }
 
 /** The relations and embeddeds along a property path. */

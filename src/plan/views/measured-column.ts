@@ -3,6 +3,7 @@ import type { ClassModel, MemberModel } from '../../metadata/model';
 import { permanentVeto } from '../../metadata/permanent-rules';
 import type { Target } from '../../orm/mapping/target';
 import type { Scope, SubsetPlan } from '../plan';
+import { hooksOf } from '../plan-hooks';
 import { classesOfRows } from '../plan-subset';
 import { scopeBelow } from '../scope-below';
 import { isShownAsStored, masksOf } from '../visibility/masks';
@@ -34,9 +35,9 @@ export function measuredColumnVeto({ measure, rows }: SubsetPlan, location: stri
     const guards = memberGuards(subject);
     if (guards.some(({ kind }) => kind !== 'strategy')) refuse('it has a condition, or is select: false');
     if (!isShownAsStored(member, masksOf(member, model, scope))) refuse('it has a transform or a getter');
-    const { preSerialize, postSerialize } = model.hooks;
+    const { preHooks, postHooks } = hooksOf(model, scope);
     const handler = model.class && registry.handlerAt(model.class.prototype);
-    if (model.usesToJson || handler || preSerialize.length + postSerialize.length > 0)
+    if (model.usesToJson || handler || preHooks.length + postHooks.length > 0)
       refuse('its class has a hook, a handler or toJSON');
     if (guards.length > 0) return 'a strategy may skip its column';
     if (rest.length === 0) return undefined;

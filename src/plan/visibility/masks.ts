@@ -49,9 +49,18 @@ export function hidesStoredValue(masks: readonly Mask[]): boolean {
 }
 
 /** See `MemberPlan.isShownAsStored`. A getter of the class may give anything, even where it is mapped as a column. */
-export function isShownAsStored({ source }: MemberModel, masks: readonly Mask[]): boolean {
+export function isShownAsStored(member: MemberModel, masks: readonly Mask[]): boolean {
+  const { source } = member;
   const isReadDirectly = source.kind === 'property' || source.kind === 'subset';
-  return isReadDirectly && masks.every(({ effect }) => effect === 'narrows');
+  return (
+    isReadDirectly &&
+    masks.every(({ effect }) => effect === 'narrows' || (effect === 'converts' && hasTypeAlready(member)))
+  );
+}
+
+/** `@Type(() => Date)` changes no timestamp, whereas `@Type(() => Number)` may round a decimal. */
+function hasTypeAlready(member: MemberModel): boolean {
+  return restatesColumn(member) && !/^(date|time|decimal|bigint)$/.test(member.column?.kind ?? '');
 }
 
 /** The relation of a to-many `@RelationId` whose rows have `@Visible`. TypeORM lists the ids of hidden rows too. */
