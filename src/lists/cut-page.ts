@@ -99,7 +99,7 @@ export function cursorsOf(keyset: Keyset, query: RowQuery, showing: Showing): Cu
   const hidden = showing.secret === undefined && ofServer.find((term) => !isShown(term, query, showing));
   if (hidden || (showing.secret === undefined && showing.routes.dropsRoots)) {
     const cause = hidden
-      ? `it is ordered by ${quote(hidden.path?.join('.') ?? hidden.given ?? hidden.by.name)}, which this call may not show`
+      ? `it is ordered by ${quote(hidden.path?.join('.') ?? hidden.given ?? hidden.by.name)}, which this call may not show, or which may be of a hidden row`
       : 'a rule in code may drop the row that a page ends with';
     throw invalidOption(
       `A cursor of ${metadata.name} could give away what is hidden: ${cause}. Give the serializer a cursorSecret, which encrypts cursors.`,

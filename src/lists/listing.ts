@@ -11,13 +11,13 @@ import type { Entry, Filter } from '../orm/query/filters';
 import type { OrderKey } from '../orm/query/order';
 import type { Route } from '../orm/query/routes';
 import type { Choices } from '../orm/query/row-query';
-import { comparisonsOf } from '../plan/paths/check-usable-paths';
 import { type PlannedRoute, Routes } from '../plan/paths/plan-route';
 import type { ValuePlan } from '../plan/plan';
 import type { RowRulesOfCall } from '../runtime/relations/row-rules';
 import type { Listing } from '../runtime/run';
 import { checkOf, type Reading } from './filter-values';
 import { type GivenCondition, type GivenFilter, readFilters, readSearch } from './read-filter';
+import { canFilterBy, canSortBy, searchedRoutes } from './usable-routes';
 
 /** What a client sent, and what the server allows. */
 export interface ListOptions {
@@ -96,7 +96,7 @@ class Judge {
 
   orderKey({ name, descending }: SortKey): OrderKey {
     const route = this.routes.toOutput(name, parsePaths('sortable', this.options.sortable));
-    if (!route || route.hops.some(({ many }) => many)) throw notAllowed('sort', name);
+    if (!route || !canSortBy(route)) throw notAllowed('sort', name);
     return { route: this.withSubset(route), descending, nulls: this.options.nulls };
   }
 
@@ -109,16 +109,12 @@ class Judge {
     };
   }
 
-  /** Each word must be in one of the members. Those that this call may not use are passed over. */
+  /** Each word must be in one of the members. */
   search(words: readonly string[]): Filter[] {
-    const listed =
-      words.length > 0 && !this.routes.dropsRoots
-        ? pathsIn('searchable', this.options.searchable, Infinity)
-        : [];
-    const routes = listed
-      .flatMap((names) => this.routes.toProperty(names) ?? [])
-      .filter(({ column, isRelation }) => column && !isRelation && comparisonsOf(column) === 'text')
-      .map((route) => this.withSubset(route));
+    if (words.length === 0) return [];
+    const routes = searchedRoutes(this.options.searchable, this.routes).map((route) =>
+      this.withSubset(route),
+    );
     return words.map((text) => {
       const fault = readTextWithoutNul(text);
       if (fault instanceof Fault) this.report('search', fault);
@@ -137,9 +133,8 @@ class Judge {
   private entries(conditions: readonly GivenCondition[]): Filter {
     const listed = parsePaths('filterable', this.options.filterable);
     const entries = conditions.flatMap(({ name, operator, values }): Entry[] => {
-      const route = this.routes.dropsRoots ? undefined : this.routes.toOutput(name, listed);
-      if (!route || (route.column && comparisonsOf(route.column) === 'none'))
-        throw notAllowed('filter', name);
+      const route = this.routes.toOutput(name, listed);
+      if (!route || !canFilterBy(route, this.routes)) throw notAllowed('filter', name);
       const check = values && checkOf(route, operator, values, this.reading);
       if (check instanceof Fault) this.report(['filter', ...name].join('.'), check);
       return check && !(check instanceof Fault) ? [{ route: this.withSubset(route), check }] : [];

@@ -1,9 +1,10 @@
 import { type JsonSchema, listOf } from '../contract/json-schema';
-import { parsePaths, pathsIn } from '../exclusion/parse-paths';
+import { parsePaths } from '../exclusion/parse-paths';
 import { type Path, PathSet } from '../exclusion/path-set';
 import { operatorsOf, valueTypeOf } from '../lists/filter-values';
 import type { ListOptions } from '../lists/listing';
 import { type PageSizes, pageSizesOf } from '../lists/read-page';
+import { canFilterBy, canSortBy, searchedRoutes } from '../lists/usable-routes';
 import type { ClassModel } from '../metadata/model';
 import { type DatabaseKind, databaseKindOf } from '../orm/mapping/database-kind';
 import { type PlannedRoute, Routes } from '../plan/paths/plan-route';
@@ -37,13 +38,10 @@ export function querySchemaOf(
 
   const includable = candidatesIn(parsePaths('includable', allowed.includable), root).filter(mayInclude);
   const sortKeys = routesIn('sortable')
-    .filter(({ hops }) => !hops.some(({ many }) => many))
+    .filter(canSortBy)
     .flatMap((route) => [nameOf(route), `-${nameOf(route)}`]);
-  const filterable = routes.dropsRoots ? [] : routesIn('filterable');
-  const searched = (routes.dropsRoots ? [] : pathsIn('searchable', allowed.searchable, Infinity))
-    .flatMap((names) => routes.toProperty(names) ?? [])
-    .filter((route) => !route.isRelation && operatorsOf(route).includes('contains'))
-    .map(nameOf);
+  const filterable = routesIn('filterable').filter((route) => canFilterBy(route, routes));
+  const searched = searchedRoutes(allowed.searchable, routes).map(nameOf);
   const database = databaseKindOf(world.models.catalog.dataSource);
 
   const parameters: Parameter[] = [

@@ -238,6 +238,13 @@ describe('filter', () => {
     expect([statusCode, issues.map(({ path }) => path)]).toEqual([400, ['filter.points', 'filter.dueAt']]);
   });
 
+  test('an offset whose + was not escaped is named as the cause', async () => {
+    const { issues } = await refusal('filter[dueAt][gte]=2026-03-04T10:15:00+01:00');
+    expect(issues).toEqual([
+      { path: 'filter.dueAt', code: 'FORMAT', message: expect.stringContaining('%2B') },
+    ]);
+  });
+
   test('a name that can never work is the mistake of the server', async () => {
     expect(await refusal('', { filterable: ['extra'] })).toMatchObject({ code: 'INVALID_OPTION' });
     expect(await refusal('', { searchable: ['points'] })).toMatchObject({ code: 'INVALID_OPTION' });
@@ -296,7 +303,7 @@ describe('pages', () => {
     const options = { ...how, sort, nulls };
     expect(await walk((page) => serializer.findPage(Task, {}, { ...options, page }))).toEqual(expected);
     const joined = builder().leftJoinAndSelect('task.labels', 'label');
-    for (const each of [builder(), joined])
+    for (const each of [builder(), joined, builder().distinct(true)])
       expect(await walk((page) => serializer.findPage(each, { ...options, page }))).toEqual(expected);
   });
 
@@ -370,6 +377,16 @@ describe('pages', () => {
     expect(await rejectionOf(serializer.findPage(Note, {}))).toMatchObject({ code: 'INVALID_OPTION' });
     const filtering = secret.findPage(Note, {}, { filterable: 'id', filter: { id: 1 } });
     expect(await rejectionOf(filtering)).toMatchObject({ statusCode: 400 });
+  });
+
+  test('a builder that groups rows is not sorted through a relation', async () => {
+    const grouped = builder().groupBy('task.id');
+    expect(
+      await rejectionOf(serializer.serializeAsync(grouped, { ...how, sort: 'assignee.name' })),
+    ).toMatchObject({
+      code: 'INVALID_FIELDS',
+      statusCode: 400,
+    });
   });
 
   test('an order by an expression pages by number only', async () => {

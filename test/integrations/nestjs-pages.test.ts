@@ -60,10 +60,10 @@ function fromReactAdmin({ sort = '["id"]', range = '[0,99]', filter = '{}' }) {
 class Chores {
   constructor(@Inject(Serializer) private readonly serializer) {}
 
-  @Get('plain') @ApiSerialized(Chore, listing, { page: true }) plain(@Query() query) {
+  @Get('plain') @ApiSerialized(Chore, listing, { page: true }) plain(@Query() query: object) {
     return this.serializer.findPage(Chore, {}, { ...listing, query });
   }
-  @Get('chores') async admin(@Query() query, @Res({ passthrough: true }) response) {
+  @Get('chores') async admin(@Query() query: object, @Res({ passthrough: true }) response) {
     const { items, total } = await this.serializer.findPage(
       Chore,
       {},
@@ -72,7 +72,7 @@ class Chores {
     response.header('Content-Range', `chores */${total}`);
     return items;
   }
-  @Get('grouped') @Serialize('list') grouped(@Query() query) {
+  @Get('grouped') @Serialize('list') grouped(@Query() query: object) {
     return this.plain(query);
   }
 }

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
 import { isList, isPlainObject } from '../../contract/objects';
 import type { Json } from '../../contract/types';
-import { invalidOption, notAllowed, SerializerError } from '../../errors/serializer-error';
+import { invalidOption, SerializerError } from '../../errors/serializer-error';
+import { badPaths } from '../../exclusion/parse-paths';
 import { nothingToList } from '../../lists/listing';
 import { type Obstacle, Pager } from '../../loading/pager';
 import { chosen, NO_CHOICES } from '../../orm/query/row-query';
@@ -131,7 +132,9 @@ function whyNotStreamed(query: Builder): string | undefined {
 
 /** A sort key that batches cannot be cut by is the client's mistake, and any other term the server's. */
 function notCut({ term, reason }: Obstacle): SerializerError {
-  if (term?.clientName) return notAllowed('sort', term.clientName);
+  const name = term?.clientName?.join('.');
+  if (name !== undefined)
+    return badPaths('sort', `A stream cannot be sorted by ${quote(name)}, ${reason}.`, name);
   return notStreamed(
     term ? `It is ordered by ${quote(term.given ?? term.by.name)}, ${reason}.` : `${reason}.`,
   );

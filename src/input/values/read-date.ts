@@ -19,6 +19,10 @@ const NO_ZONE = new Fault(
   'FORMAT',
   'Is ambiguous: it has no time zone. End it with Z or an offset such as +01:00.',
 );
+const LOST_PLUS = new Fault(
+  'FORMAT',
+  'Has a space where the + of its offset belongs. In a URL or a form, write a + as %2B.',
+);
 const SKIPPED = new Fault('FORMAT', 'Is a time that the clocks skip in this time zone.');
 const NO_SUCH_DAY = new Fault('FORMAT', 'Is not a day of the calendar.');
 // Drivers read a year such as 0099 back as 1999.
@@ -73,7 +77,8 @@ function parseDate(value: unknown): { midnight: number; time?: Time } | Fault {
   if (Number(parts.year) < 100) return TOO_EARLY;
   if (parts.time === undefined) return { midnight };
   const time = parseTime(parts.time);
-  return time ? { midnight, time } : NO_SUCH_TIME;
+  if (time) return { midnight, time };
+  return parseTime(parts.time.replace(' ', '+')) ? LOST_PLUS : NO_SUCH_TIME;
 }
 
 /** `undefined` where the calendar would roll over, as from 30 February into March. */

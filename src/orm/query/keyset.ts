@@ -19,8 +19,8 @@ interface Cut extends CursorPart {
 /** Why no position can say where a row stands by this term, in words that follow "It is ordered by …,". */
 export function whyNotCut(term: OrderTerm, table: Table): string | undefined {
   const dialect = dialectOf(table.metadata);
-  if (term.isOfList) return 'which belongs to a to-many relation';
-  if (term.given !== undefined && !term.by.column) return 'which is no column, written as "alias.property"';
+  if (term.isOfList || (term.given !== undefined && !term.by.column))
+    return `which is not a column of ${table.metadata.name} or of a to-one relation, written as "alias.property"`;
   if (mayBeNull(term.by, table) && !term.nulls && dialect.nullIsLowest === undefined)
     return 'which may be null';
   return dialect.cursorOf(term.by) ? undefined : 'whose type cannot be compared exactly';

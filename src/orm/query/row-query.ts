@@ -1,5 +1,5 @@
 import { InputError } from '../../errors/input-error';
-import { SerializerError } from '../../errors/serializer-error';
+import { notAllowed, SerializerError } from '../../errors/serializer-error';
 import { dialectOf } from '../dialects/dialect-of';
 import { conditionOfFilter, type Filter } from './filters';
 import type { Field, Select, Table } from './nodes';
@@ -34,6 +34,8 @@ export interface RowQuery {
   /** Whether no column may be added to it, as where it groups rows or has a cache id. TypeORM then pages it. */
   readonly isFixed: boolean;
   readonly hasCacheId?: boolean;
+  /** Whether it groups its rows, so that a column of a joined table gives it no order. */
+  readonly isGrouped?: boolean;
   /** What a user's builder selects under aliases of its own. Each has its alias as its name. */
   readonly selected?: readonly Field[];
   /** Gives the client's error, if the query failed over a value that a client sent. */
@@ -82,6 +84,8 @@ export function chosen(
   const { table, breaksTies, hasCacheId } = roots;
   if (hasCacheId && (keys.length > 0 || filter || ties === 'follows'))
     throw cacheIdWouldMix('A client chooses its rows');
+  const joined = roots.isGrouped && keys.find(({ route }) => route.hops.length > 0);
+  if (joined) throw notAllowed('sort', joined.route.outputPath);
   const filtered = filter ? withFilter(roots, filter, access) : roots;
   const { select } = filtered;
   const isTotal = ties !== 'whereNeeded' || keys.length > 0;

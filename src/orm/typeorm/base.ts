@@ -26,7 +26,8 @@ export function baseOf(original: Builder, keepsPaging = false): Base {
       const terms = order.map((term) =>
         lost.some(({ alias }) => alias === term.given) ? { ...term, given: undefined } : term,
       );
-      builder.orderBy(orderOf(terms, builder, keepsPaging)).setOption('disable-global-order');
+      const mustBeSelected = keepsPaging || original.expressionMap.selectDistinct;
+      builder.orderBy(orderOf(terms, builder, mustBeSelected)).setOption('disable-global-order');
       // Only the query for a page's keys is distinct. The query for its rows takes the lock.
       if (distinct) builder.distinct(true).expressionMap.lockMode = undefined;
       if (keepsPaging) return builder;

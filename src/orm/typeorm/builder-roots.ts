@@ -74,6 +74,7 @@ export function rootsOfBuilder(
       order.every(({ by }) => by.name !== EXPRESSION),
     isFixed,
     hasCacheId: Boolean(map.cacheId),
+    isGrouped: whyNotPageable(builder) !== undefined,
     addsColumns: picksColumns || !hasOwnSelection(builder),
     selected: namedSelectionsOf(builder).map(({ alias, text }) =>
       field(

@@ -74,6 +74,6 @@ function whyUnusable(
   if (!column) return 'it is no column';
   if (!isComparable(column)) return 'it is JSON or a list, has a value transformer, or is not selected';
   return option === 'filterable' && comparisonsOf(column) === 'none'
-    ? 'its type cannot be compared'
+    ? 'its type cannot be compared, or is not declared, as that of a @ViewColumn is not'
     : undefined;
 }
