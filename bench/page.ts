@@ -41,7 +41,8 @@ export function benchPage(): Promise<void> {
     await dataSource.query('VACUUM ANALYZE');
     const serializer = new Serializer({ dataSource, strict: true });
     const how = { filterable: ['status', 'points'], sortable: ['points'] };
-    const pool = new Pool({ connectionString: url });
+    // Dropping the database may cut a connection that is still closing.
+    const pool = new Pool({ connectionString: url }).on('error', () => {});
     const contenders = {
       hand: () => byHand(pool, QUERY),
       library: async () => {
@@ -50,7 +51,7 @@ export function benchPage(): Promise<void> {
       },
     };
     try {
-      for (const request of Object.values(contenders)) for (let n = 0; n < 1000; n++) await request();
+      for (const request of Object.values(contenders)) for (let n = 0; n < 5000; n++) await request();
       const { hand, library } = await compare(contenders, 61);
       printTable('request: a filtered page of 50 with a sum and a count', [
         { Method: '`findPage`', 'Against hand-written SQL': ratio(library, hand) },
