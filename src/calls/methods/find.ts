@@ -37,7 +37,7 @@ export async function find(
 ): Promise<{ items: Json[]; total: number }> {
   const finding = new Finding(model, call, counts);
   const { loader, shape } = finding;
-  const { manager, query } = finding.query(findOptions);
+  const { manager, query } = finding.queryOf(findOptions);
   try {
     const roots = chosen(query.rowsFor(shape), finding.choices(), loader.viewer);
     const { rows } = await loader.fetchRoots(roots, shape, manager);
@@ -68,7 +68,7 @@ export async function findPage(
   findOptions: unknown,
 ): Promise<Page<Json>> {
   const finding = new Finding(model, call, call.options.total === true);
-  const { manager, query } = finding.query(findOptions);
+  const { manager, query } = finding.queryOf(findOptions);
   const { skip, take } = findOptions as Dictionary;
   if ((skip ?? take) !== undefined) throw pagesItself();
   return await finding.page(query.rowsFor(finding.shape), () => query.rowsToCount(), manager, undefined);
@@ -104,7 +104,7 @@ class Finding {
     this.shape = rowPlanOfQuery(model, this.forRows);
   }
 
-  query(findOptions: unknown): { manager: EntityManager; query: FindQuery } {
+  queryOf(findOptions: unknown): { manager: EntityManager; query: FindQuery } {
     const { model, call, loader } = this;
     const { manager, metadata } = locate(model.class ?? model.target, call.options, `Finding ${model.name}`);
     return { manager, query: new FindQuery(metadata, manager, findOptions, loader) };
