@@ -2,7 +2,7 @@ import { isObject, isPlainObject } from '../contract/objects';
 import { quote } from '../errors/wording';
 import { badPaths, tooMuch } from '../exclusion/parse-paths';
 import type { Path } from '../exclusion/path-set';
-import { QUERY_SYNTAX } from './read-query';
+import { isSent, QUERY_SYNTAX } from './read-query';
 
 // The syntax of `filter` and `search`. Whether a name is allowed, and a value right, is judged later, for each query.
 
@@ -40,7 +40,7 @@ export const MOST = { conditions: 100, values: 1000, words: 20, characters: 10_0
 /** Reads the filters of one call, which share its limits. Each may be anything that a client sent. */
 export function readFilters(given: readonly unknown[]): GivenFilter[] {
   const reader = new FilterReader();
-  return given.filter((each) => !isBlank(each) && each !== null).map((each) => reader.filter(each));
+  return given.filter(isSent).map((each) => reader.filter(each));
 }
 
 export function readSearch(given: unknown): string[] {
@@ -54,7 +54,8 @@ export function readSearch(given: unknown): string[] {
   return [...new Set(words)];
 }
 
-export function isBlank(value: unknown): boolean {
+/** Inside a filter, `null` is a value. */
+function isBlank(value: unknown): boolean {
   return value === undefined || value === '';
 }
 

@@ -1,6 +1,6 @@
 import { isPlainObject } from '../contract/objects';
 import { InputError, type IssueCode } from '../errors/input-error';
-import { isBlank } from './read-filter';
+import { isSent } from './read-query';
 
 export const PAGE_SIZE = 20;
 export const MAX_PAGE_SIZE = 100;
@@ -28,17 +28,16 @@ export function pageSizesOf({ pageSize, maxPageSize }: PageSizes): { usual: numb
 
 /** Reads `page`, which may be anything that a client sent. */
 export function readPage(given: unknown, sizes: PageSizes): GivenPage {
-  const page = isBlank(given) || given === null ? {} : given;
+  const page = isSent(given) ? given : {};
   if (!isPlainObject(page))
     throw badPage('', 'TYPE', 'Must have keys, as in page[number]=2 or page[size]=50.');
   const unknown = Object.keys(page).find((key) => !KEYS.includes(key));
   if (unknown !== undefined) throw badPage('', 'UNKNOWN_KEY', `Takes only these keys: ${KEYS.join(', ')}.`);
-  const isGiven = (key: string): boolean => !isBlank(page[key]) && page[key] !== null;
-  const [start, ...others] = KEYS.slice(1).filter(isGiven);
+  const [start, ...others] = KEYS.slice(1).filter((key) => isSent(page[key]));
   if (others.length > 0) throw badPage('', 'CONFLICT', 'Takes only one of number, after and before.');
 
   const wholeNumber = (key: string, most: number): number | undefined => {
-    if (!isGiven(key)) return undefined;
+    if (!isSent(page[key])) return undefined;
     const value = typeof page[key] === 'string' && /^\d+$/.test(page[key]) ? Number(page[key]) : page[key];
     if (Number.isInteger(value) && Number(value) >= 1 && Number(value) <= most) return Number(value);
     throw badPage(key, 'RANGE', `Must be a whole number from 1 to ${most}.`);

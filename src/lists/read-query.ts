@@ -43,3 +43,8 @@ function ourPartOf(query: unknown): string | Dictionary {
     );
   return Object.fromEntries(Object.entries(query).filter(([key]) => IS_OURS.test(key)));
 }
+
+/** Whether a client has said anything by this part of its query. A blank form field says nothing. */
+export function isSent(part: unknown): boolean {
+  return part !== undefined && part !== null && part !== '';
+}

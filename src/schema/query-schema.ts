@@ -1,13 +1,13 @@
 import { type JsonSchema, listOf } from '../contract/json-schema';
 import { parsePaths } from '../exclusion/parse-paths';
-import { type Path, PathSet } from '../exclusion/path-set';
+import type { Path, PathSet } from '../exclusion/path-set';
 import { operatorsOf, valueTypeOf } from '../lists/filter-values';
 import type { ListOptions } from '../lists/listing';
 import { type PageSizes, pageSizesOf } from '../lists/read-page';
 import { canFilterBy, canSortBy, searchedRoutes } from '../lists/usable-routes';
 import type { ClassModel } from '../metadata/model';
 import { type DatabaseKind, databaseKindOf } from '../orm/mapping/database-kind';
-import { type PlannedRoute, Routes } from '../plan/paths/plan-route';
+import { listedNameOf, type PlannedRoute, Routes, withRelationsIncluded } from '../plan/paths/plan-route';
 import type { ObjectPlan, ValuePlan } from '../plan/plan';
 import { reachOf } from '../plan/visibility/narrowing';
 
@@ -15,7 +15,6 @@ type Parameter = readonly [name: string, schema: JsonSchema];
 type Allowed = Omit<ListOptions, 'filters'> & PageSizes & { readonly includable?: unknown };
 
 const TEXT: JsonSchema = { type: 'string' };
-const EVERY_RELATION = PathSet.of(['*']);
 
 /**
  * The query parameters that `findPage` takes, each under its name in a URL, such as `filter[hours][gte]`.
@@ -57,21 +56,18 @@ export function querySchemaOf(
 }
 
 /** The output paths along a list of property paths, which may have wildcards. Whether one is allowed is not judged here. */
-function candidatesIn(listed: PathSet | undefined, { scope, model }: ObjectPlan): string[] {
+function candidatesIn(listed: PathSet | undefined, owner: ObjectPlan): string[] {
   if (!listed) return [];
-  const paths = scope
-    .with({ expand: EVERY_RELATION })
-    .planOf(model)
-    .members.flatMap((plan) => {
-      const { key, inlinePrefix, subset, member, valuePlan } = plan;
-      const name = subset?.source.label ?? member.name;
-      if (!listed.touches(name)) return [];
-      const inner = reachOf(plan) === 'class' ? valuePlan.plans() : [];
-      const below = inner.flatMap((each) => candidatesIn(listed.below(name), each));
-      return inlinePrefix === undefined
-        ? [key, ...below.map((path) => `${key}.${path}`)]
-        : below.map((path) => inlinePrefix + path);
-    });
+  const paths = withRelationsIncluded(owner).members.flatMap((plan) => {
+    const { key, inlinePrefix, valuePlan } = plan;
+    const name = listedNameOf(plan);
+    if (!listed.touches(name)) return [];
+    const inner = reachOf(plan) === 'class' ? valuePlan.plans() : [];
+    const below = inner.flatMap((each) => candidatesIn(listed.below(name), each));
+    return inlinePrefix === undefined
+      ? [key, ...below.map((path) => `${key}.${path}`)]
+      : below.map((path) => inlinePrefix + path);
+  });
   return [...new Set(paths)];
 }
 

@@ -10,7 +10,7 @@ import { type FieldsExclusionStrategy, fieldsStrategyOf } from '../../exclusion/
 import { parsePaths } from '../../exclusion/parse-paths';
 import type { Path } from '../../exclusion/path-set';
 import { VersionExclusionStrategy } from '../../exclusion/version-exclusion-strategy';
-import type { QueryParts } from '../../lists/read-query';
+import { isSent, type QueryParts } from '../../lists/read-query';
 import type { Catalog } from '../../orm/mapping/catalog';
 import { nameOf, type Target } from '../../orm/mapping/target';
 import type { ClassTransformerOptions } from '../../plan/class-transformer/options';
@@ -80,11 +80,10 @@ export function planOptionsOf(
 /** Lays what a query string has over a call's own options. `fields` and `omit` narrow those, and the others replace them. */
 export function withListsOfQuery(options: Options, { fields, omit, include, sort }: QueryParts): Options {
   const merged = { ...options };
-  const isGiven = (value: unknown): boolean => value !== undefined && value !== null && value !== '';
-  if (isGiven(fields)) merged[isGiven(options.fields) ? MORE_FIELDS : 'fields'] = fields;
-  if (isGiven(omit)) merged.omit = isGiven(options.omit) ? [options.omit, omit].flat() : omit;
-  if (isGiven(include)) merged.include = include;
-  if (isGiven(sort)) merged.sort = sort;
+  if (isSent(fields)) merged[isSent(options.fields) ? MORE_FIELDS : 'fields'] = fields;
+  if (isSent(omit)) merged.omit = isSent(options.omit) ? [options.omit, omit].flat() : omit;
+  if (isSent(include)) merged.include = include;
+  if (isSent(sort)) merged.sort = sort;
   return merged;
 }
 

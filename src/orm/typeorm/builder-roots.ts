@@ -40,10 +40,9 @@ export function rootsOfBuilder(
     ...termOf(key, builder, table, lists),
     ...directionOfBuilder(way),
   }));
+  const isGrouped = whyNotPageable(builder) !== undefined;
   const dependsOnSelection =
-    whyNotPageable(builder) !== undefined ||
-    table.metadata.primaryColumns.length === 0 ||
-    namesSelection(builder);
+    isGrouped || table.metadata.primaryColumns.length === 0 || namesSelection(builder);
   const isFixed =
     dependsOnSelection || Boolean(map.cacheId) || map.selectDistinct || isPagedByTypeOrm(builder, lists);
   const keepsPaging = isFixed || countsJoinedRows(builder);
@@ -74,7 +73,7 @@ export function rootsOfBuilder(
       order.every(({ by }) => by.name !== EXPRESSION),
     isFixed,
     hasCacheId: Boolean(map.cacheId),
-    isGrouped: whyNotPageable(builder) !== undefined,
+    isGrouped,
     addsColumns: picksColumns || !hasOwnSelection(builder),
     selected: namedSelectionsOf(builder).map(({ alias, text }) =>
       field(

@@ -124,13 +124,18 @@ function follow(
     const [found = []] = all;
     const isSame = (other: readonly RouteStep[]): boolean =>
       other.length === found.length &&
-      other.every(({ plan }, index) => nameOf(plan) === nameOf((found[index] as RouteStep).plan)) &&
+      other.every(
+        ({ plan }, index) => listedNameOf(plan) === listedNameOf((found[index] as RouteStep).plan),
+      ) &&
       other.at(-1)?.plan.subset?.source.rule === found.at(-1)?.plan.subset?.source.rule;
     if (found.length === 0 || !all.every(isSame)) return undefined;
 
     for (const [index, step] of found.entries()) {
       const isEnd = isLast && index === found.length - 1;
-      if (listed && !(isEnd ? rest?.names(nameOf(step.plan)) : (rest = rest?.below(nameOf(step.plan)))))
+      if (
+        listed &&
+        !(isEnd ? rest?.names(listedNameOf(step.plan)) : (rest = rest?.below(listedNameOf(step.plan))))
+      )
         return undefined;
       const passes = (other: readonly RouteStep[]): boolean => {
         const { owner, plan } = other[index] as RouteStep;
@@ -144,7 +149,8 @@ function follow(
   return routeAlong(steps);
 }
 
-function withRelationsIncluded({ scope, model }: ObjectPlan): ObjectPlan {
+/** The plan that an object would have if a client included each of its relations. */
+export function withRelationsIncluded({ scope, model }: ObjectPlan): ObjectPlan {
   return scope.with({ expand: EVERY_RELATION }).planOf(model);
 }
 
@@ -201,7 +207,8 @@ export function isComparable(column: ColumnMapping | undefined): boolean {
   );
 }
 
-function nameOf({ subset, member }: MemberPlan): string {
+/** The name of a member in `filterable` and the like. A view's own count goes by its key. */
+export function listedNameOf({ subset, member }: MemberPlan): string {
   return subset?.source.label ?? member.name;
 }
 
@@ -226,7 +233,7 @@ function routeAlong(steps: readonly RouteStep[]): PlannedRoute {
   const { member, subset, valuePlan } = plan;
   const key = member.mapped && !subset ? valuePlan.declared?.key[0] : undefined;
   return {
-    names: steps.map((step) => nameOf(step.plan)),
+    names: steps.map((step) => listedNameOf(step.plan)),
     outputPath,
     hops,
     path: key ? key.path.join('.') : prefix + (subset?.source.rule.relation ?? member.name),
