@@ -19,7 +19,7 @@ const LAYERS = [
   ['compiler', 'loading', 'views'],
   ['input'],
   ['lists'],
-  ['schema'],
+  ['schema', 'writes'],
   ['calls'],
   ['integrations'],
 ];

@@ -54,12 +54,15 @@ export type {
 } from './contract/context';
 export type { StandardResult, StandardSchema } from './contract/standard-schema';
 export type {
+  BeforeContext,
   DescribeOptions,
   QuerySchemaOptions,
   DeserializeOptions,
   InputSchemaOptions,
+  RowWhere,
   ValidationIssue,
   Validator,
+  WriteOptions,
 } from './contract/input';
 export type {
   ClassMetadata,

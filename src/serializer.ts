@@ -36,7 +36,13 @@ import type {
   StreamOptions,
   Transformer,
 } from './contract/context';
-import type { DescribeOptions, DeserializeOptions, QuerySchemaOptions } from './contract/input';
+import type {
+  DescribeOptions,
+  DeserializeOptions,
+  QuerySchemaOptions,
+  RowWhere,
+  WriteOptions,
+} from './contract/input';
 import { type JsonSchema, listOf, type OpenApiSchema } from './contract/json-schema';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
@@ -60,6 +66,7 @@ import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
 import type { Visitor } from './visitors/visitor';
 import { withManagerOfQuery, streamCall } from './calls/methods/stream-call';
+import { writeCall } from './calls/methods/write-call';
 import { stringify, stringifyAsync } from './calls/methods/write-text';
 
 /**
@@ -331,6 +338,40 @@ export class Serializer {
     const call = this.setup.resolveAsync(query, options, 'restrict');
     modelOfQuery(query, call.planner.world.models);
     return restricted(query, new RowRulesOfCall(call).viewer) as SelectQueryBuilder<T>;
+  }
+
+  /**
+   * Reads a body into a new entity and saves it, in one transaction and under the rules of its class.
+   * @returns The saved entity, read afresh. Under `many: true` the body and the result are lists.
+   * @example
+   * ```ts
+   * const created = await serializer.create(Article, { title: 'Fjord walks' }, { set: { author: 7 } });
+   * ```
+   */
+  async create<T extends object, const Many extends boolean = false>(
+    type: FindTarget<T>,
+    body: unknown,
+    options: WriteOptions<NoInfer<T>, undefined> & { many?: Many } = {},
+  ): Promise<NoInfer<Many> extends true ? T[] : T> {
+    return (await writeCall(this.setup, type as EntityType, { body }, options as never)) as never;
+  }
+
+  /**
+   * Finds the one row that matches `where` among those that the caller may see, applies a body to it and saves it, in
+   * one transaction and under the rules of its class.
+   * @returns The saved entity, read afresh.
+   * @example
+   * ```ts
+   * const updated = await serializer.update(Article, { id: 1 }, { title: 'Coast walks' });
+   * ```
+   */
+  async update<T extends object>(
+    type: FindTarget<T>,
+    where: RowWhere<NoInfer<T>> | readonly RowWhere<NoInfer<T>>[],
+    body: unknown,
+    options: WriteOptions<NoInfer<T>, NoInfer<T>> = {},
+  ): Promise<T> {
+    return (await writeCall(this.setup, type as EntityType, { body, row: { where } }, options as never)) as T;
   }
 
   /**

@@ -10,6 +10,8 @@ export interface Context<Data = Untyped> {
   readonly version: Version | undefined;
   /** The call's `data`. */
   readonly data: Data;
+  /** In `create` and `update`, the manager of their transaction. Send your own queries through it. */
+  readonly manager?: EntityManager;
   /** The object being written. */
   readonly object: Untyped;
   /** How many relations lie between the root and `object`: 0 for a root and for the items of a root list. */

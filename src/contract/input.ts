@@ -1,4 +1,4 @@
-import type { EntityManager } from 'typeorm';
+import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import type { PageOptions, Context } from './context';
 import type { Untyped, Version } from './types';
 
@@ -34,14 +34,45 @@ export interface DeserializeOptions<T = object> {
   validate?: Validator | false;
   /** What to do with a key that is unknown or hidden. By default `'error'`. */
   unknownKeys?: 'error' | 'ignore';
-  /** Cancels `deserializeAsync` before its next query. */
+  /** Cancels an async call before its next query. */
   signal?: AbortSignal;
-  /** Checks references in this manager's transaction. */
+  /** Sends the call's queries in this manager's transaction. */
   manager?: EntityManager;
+}
+
+/** TypeORM's `where`, in which any value may also be text, as a route gives it. */
+export type RowWhere<T> = {
+  [Name in keyof T]?:
+    | FindOptionsWhere<T>[Name]
+    | string
+    | (NonNullable<Awaited<T[Name]>> extends object ? RowWhere<NonNullable<Awaited<T[Name]>>> : never);
+};
+
+/** What `before` is told, besides the entity. */
+export interface BeforeContext<Stored, Data = Untyped> {
+  /** The row as it was. It is `undefined` in `create`. */
+  readonly stored: Stored;
+  /** The manager of the call's transaction. */
+  readonly manager: EntityManager;
+  /** The call's `data`. */
+  readonly data: Data;
+}
+
+/** The options of `create` and `update`. */
+export interface WriteOptions<T = object, Stored = T | undefined> extends Omit<
+  DeserializeOptions<T>,
+  'into' | 'many'
+> {
+  /** The server's own values, by property name. The body cannot change them. A relation takes a row or its id. */
+  set?: { [Name in keyof T]?: unknown };
+  /** Runs after the body is assigned and before the save. It may change the entity, or throw to store nothing. */
+  before?: (entity: T, context: BeforeContext<Stored>) => unknown;
 }
 
 /** The options of `schema` and `explain` for a request body. */
 export interface InputSchemaOptions extends DeserializeOptions {
+  /** What the route gives `create` or `update` in `set`, or just those property names. A body cannot write them. */
+  set?: readonly string[] | object;
   /** Describes what `deserialize` takes, rather than what `serialize` gives. */
   direction: 'input';
   /** Describes an update, in which nothing is required. */

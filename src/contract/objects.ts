@@ -30,6 +30,13 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
   return isObject(value) && typeof (value as Partial<Iterable<unknown>>)[Symbol.iterator] === 'function';
 }
 
+/** Cuts a list into lists of at most this size. */
+export function inChunks<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}
+
 /** Adds an ordinary property. Unlike an assignment, it never runs a setter of the prototype. */
 export function defineKey(object: object, key: string, value: unknown): void {
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });

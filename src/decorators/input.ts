@@ -8,8 +8,9 @@ import { type Parser, problemsOfCondition } from './rules';
 /**
  * Lets `deserialize` write a member. The call must ask for one of `groups` if given, or else for one of the
  * member's own `@Groups`, if it has any. On a class it applies to the shown columns, embeddeds and owning to-one
- * relations. `nested` lets input update the rows of a relation. With `if`, the member is closed unless that holds for the
- * entity being updated, which is `undefined` for a new one. `reads` lists the columns that `if` needs.
+ * relations. `nested` lets input update the rows of a relation, and `merge` makes the value for a JSON column a merge
+ * patch of the stored one. With `if`, the member is closed unless that holds for the entity being updated, which is
+ * `undefined` for a new one. `reads` lists the columns that `if` needs.
  * @example
  * ```ts
  * class Article {
@@ -23,11 +24,12 @@ export function Writable<T = Untyped>(
   options: {
     groups?: readonly string[];
     nested?: boolean;
+    merge?: boolean;
     if?: Condition<T | undefined>;
     reads?: readonly string[];
   } = {},
 ): ClassOrMemberDecorator {
-  const problems = problemsOfCondition(options, { groups: ownGroups, nested: aBoolean });
+  const problems = problemsOfCondition(options, { groups: ownGroups, nested: aBoolean, merge: aBoolean });
   return decorator({ name: 'Writable', on: 'both', given: options, problems, rules: { writable: options } });
 }
 

@@ -39,6 +39,7 @@ export interface ExcludeRule extends ConditionRule {
 /** Which rows of a class a caller may see, said once for SQL and once for objects. */
 export interface VisibleRule {
   readonly where: Where;
+  readonly writeWhere?: Where;
   readonly if?: Condition;
   readonly reads?: readonly string[];
 }
@@ -46,6 +47,7 @@ export interface VisibleRule {
 export interface WritableRule {
   readonly groups?: readonly string[];
   readonly nested?: boolean;
+  readonly merge?: boolean;
   readonly if?: Condition;
   readonly reads?: readonly string[];
 }

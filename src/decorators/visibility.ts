@@ -61,7 +61,8 @@ export function Exclude<T = Untyped>(
 /**
  * Says which rows of an entity a caller may see. `where` joins every query that the library sends for the class, so
  * pages are full and counts are right, and the async methods ask the database about rows that you loaded yourself. An
- * `if` that says the same judges those rows without a query, as the synchronous methods need.
+ * `if` that says the same judges those rows without a query, as the synchronous methods need. `create` and `update`
+ * write only rows that match `writeWhere`, which is `where` by default.
  * @example
  * ```ts
  * @Visible({ where: ({ data }) => ({ teamId: data.teamId }) })
@@ -72,11 +73,17 @@ export function Exclude<T = Untyped>(
  */
 export function Visible<T = Untyped>(rule: {
   where: Where<NoInfer<T>>;
+  writeWhere?: Where<NoInfer<T>>;
   if?: Condition<T>;
   reads?: readonly string[];
 }): ClassDecorator {
   if (typeof rule === 'function') throw missingParentheses('Visible');
-  const problems = problemsOfOptions(rule, { where: aWhere, if: aFunction, reads: names });
+  const problems = problemsOfOptions(rule, {
+    where: aWhere,
+    writeWhere: aWhere,
+    if: aFunction,
+    reads: names,
+  });
   if (problems.length === 0 && !Object.hasOwn(rule, 'where'))
     problems.push('It needs a "where", which says in queries which rows a caller may see.');
   else if (problems.length === 0 && rule.reads && !rule.if)

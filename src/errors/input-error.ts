@@ -17,6 +17,7 @@ export type IssueCode =
   | 'CONFLICT'
   | 'NOT_FOUND'
   | 'NOT_RELATED'
+  | 'TAKEN'
   | 'INVALID';
 
 /** One fault of the input. It is safe to send to the client. */
@@ -31,7 +32,7 @@ export interface InputIssue {
 
 const ISSUES_IN_MESSAGE = 5;
 
-/** Input that `deserialize` refuses. Its `statusCode` is 400. */
+/** Input that is refused. Its `statusCode` is 409 if all of its issues are `TAKEN`, and otherwise 400. */
 export class InputError extends SerializerError {
   /** The name of the class, spelled out so that it survives minifying. */
   override name = 'InputError';
@@ -51,7 +52,7 @@ export class InputError extends SerializerError {
     super(code, ['The input is not valid.', ...listed, ...more].join(' '), {
       ...options,
       path: issues[0]?.path,
-      statusCode: 400,
+      statusCode: issues.length > 0 && issues.every((issue) => issue.code === 'TAKEN') ? 409 : 400,
     });
     this.issues = issues;
   }

@@ -15,6 +15,9 @@ export type ErrorCode =
   | 'UNLOADED_COLUMN'
   | 'PATH_NOT_FOUND'
   | 'NO_DATA_SOURCE'
+  | 'NOT_FOUND'
+  | 'FORBIDDEN'
+  | 'STALE'
   | 'QUERY_FAILED'
   | 'UNSUPPORTED_QUERY'
   | 'LIMIT_DEPTH'
@@ -33,13 +36,13 @@ export class SerializerError extends Error {
   readonly code: ErrorCode;
   /** Where it failed, as names joined by dots. */
   declare readonly path?: string;
-  /** 400 if a client caused the error. */
-  declare readonly statusCode?: 400;
+  /** The HTTP status to answer with, if a client caused the error. */
+  declare readonly statusCode?: 400 | 403 | 404 | 409;
 
   constructor(
     code: ErrorCode,
     message: string,
-    details: { path?: string; statusCode?: 400; cause?: unknown } = {},
+    details: { path?: string; statusCode?: SerializerError['statusCode']; cause?: unknown } = {},
   ) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;
@@ -87,4 +90,18 @@ export function notAllowed(option: 'include' | 'sort' | 'filter', names: readonl
     path,
     statusCode: 400,
   });
+}
+
+/** The one error for a row that is missing, and for one that the caller may not see. */
+export function notFound(): SerializerError {
+  return new SerializerError('NOT_FOUND', 'There is no such row.', { statusCode: 404 });
+}
+
+export function forbidden(path?: string): SerializerError {
+  return new SerializerError('FORBIDDEN', 'This change is not allowed.', { path, statusCode: 403 });
+}
+
+export function stale(path: string): SerializerError {
+  const message = 'The row has changed since this version. Read it again, and repeat the change.';
+  return new SerializerError('STALE', message, { path, statusCode: 409 });
 }

@@ -6,8 +6,10 @@ import type { Models } from '../metadata/models';
 import { columnsOfGuard, declaredColumns } from '../plan/strict/required-columns';
 import { pathTo, runCallback } from '../runtime/callback-errors';
 import { answerOf } from '../runtime/guards';
+import { relationOwnerOf } from '../runtime/relations/relation-owner';
 import { requireColumns } from '../runtime/require-columns';
 import type { ObjectFrame } from '../runtime/run';
+import type { Saving } from './saving';
 
 const READER = 'The @Writable of';
 const RISK = 'open what it should close';
@@ -16,7 +18,9 @@ const RISK = 'open what it should close';
 interface Gap {
   readonly holder: Dictionary;
   readonly member: MemberModel;
-  /** From the entity, such as `address.city`. */
+  /** The object that `path` starts from. */
+  readonly row: Dictionary;
+  /** Such as `address.city`. */
   readonly path: string;
 }
 
@@ -29,6 +33,7 @@ export function conditionHolds(
   into: Dictionary | undefined,
   isStored: boolean,
   frame: ObjectFrame,
+  saving?: Saving,
 ): boolean {
   const { model, scope } = frame.plan;
   const { strictMode, models } = scope.planner.world;
@@ -40,6 +45,7 @@ export function conditionHolds(
       member,
     );
   if (!into || !isStored) return ask();
+  if (saving) return holdsOnceFetched(ask, frame, saving);
 
   const declared = rule.reads && columnsOfGuard(rule.reads, model, scope);
   if (declared) requireColumns(declared, frame, member, READER);
@@ -56,16 +62,56 @@ export function conditionHolds(
   }
 }
 
-function gapsIn(holder: Dictionary, model: ClassModel, models: Models, prefix = ''): Gap[] {
-  return model.properties.flatMap((member) => {
-    const { kind, name, type, lazy } = member;
-    if (lazy || (kind !== 'column' && kind !== 'embedded' && kind !== 'relation')) return [];
-    const value = holder[name];
-    if (value === undefined) return [{ holder, member, path: prefix + name }];
-    return kind === 'embedded' && type && isObject(value) && !Array.isArray(value)
-      ? gapsIn(value, models.of(type), models, `${prefix}${name}.`)
-      : [];
-  });
+/** `update` fetches whatever a condition turns out to read. Until then, the answer is no. */
+function holdsOnceFetched(ask: () => boolean, frame: ObjectFrame, saving: Saving): boolean {
+  const { entity, entityModel } = relationOwnerOf(frame);
+  const read: Gap[] = [];
+  const restorers = gapsBelow(entity, entityModel, frame.plan.scope.planner.world.models).map((gap) =>
+    watch(gap, read),
+  );
+  const hasToWait = (): boolean => {
+    for (const restore of restorers) restore();
+    return read.filter(({ row, path }) => saving.awaits(row, path)).length > 0;
+  };
+  let answer: boolean;
+  try {
+    answer = ask();
+  } catch (error) {
+    if (hasToWait()) return false;
+    throw error;
+  }
+  return !hasToWait() && answer;
+}
+
+/** The gaps of an entity, and of the rows that its relations hold. */
+function gapsBelow(entity: Dictionary, model: ClassModel, models: Models): Gap[] {
+  const rows = new Map([[entity, model]]);
+  const onRelated = (row: Dictionary, { type }: MemberModel): void =>
+    void (type && rows.set(row, models.of(type)));
+  // The iterator also visits the rows that are added on the way.
+  return Array.from(rows, ([row, each]) => gapsIn(row, each, models, onRelated)).flat();
+}
+
+function gapsIn(
+  row: Dictionary,
+  entityModel: ClassModel,
+  models: Models,
+  onRelated?: (row: Dictionary, relation: MemberModel) => void,
+): Gap[] {
+  const inside = (holder: Dictionary, model: ClassModel, prefix: string): Gap[] =>
+    model.properties.flatMap((member) => {
+      const { kind, name, type, lazy } = member;
+      if ((lazy && !onRelated) || (kind !== 'column' && kind !== 'embedded' && kind !== 'relation'))
+        return [];
+      const value = holder[lazy?.value ?? name];
+      if (value === undefined) return [{ holder, member, row, path: prefix + name }];
+      if (kind === 'relation')
+        for (const related of [value].flat().filter(isObject)) onRelated?.(related, member);
+      return kind === 'embedded' && type && isObject(value) && !Array.isArray(value)
+        ? inside(value, models.of(type), `${prefix}${name}.`)
+        : [];
+    });
+  return inside(row, entityModel, '');
 }
 
 /**
@@ -75,14 +121,13 @@ function gapsIn(holder: Dictionary, model: ClassModel, models: Models, prefix = 
  */
 function watch(gap: Gap, read: Gap[]): () => void {
   const { holder, member } = gap;
-  const before = Object.getOwnPropertyDescriptor(holder, member.name);
+  const key = member.lazy?.value ?? member.name;
+  const before = Object.getOwnPropertyDescriptor(holder, key);
   const getter = { configurable: true, enumerable: !member.mapped, get: () => void read.push(gap) };
   // A sealed object takes no getter, so there the gap counts as read.
-  if (!Reflect.defineProperty(holder, member.name, getter)) read.push(gap);
+  if (!Reflect.defineProperty(holder, key, getter)) read.push(gap);
   return () =>
-    void (before
-      ? Reflect.defineProperty(holder, member.name, before)
-      : Reflect.deleteProperty(holder, member.name));
+    void (before ? Reflect.defineProperty(holder, key, before) : Reflect.deleteProperty(holder, key));
 }
 
 function reportGap(gap: Gap, frame: ObjectFrame, member: MemberModel | undefined): void {

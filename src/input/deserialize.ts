@@ -2,7 +2,7 @@ import type { DataSource, EntityManager } from 'typeorm';
 import type { DeserializeOptions, Validator } from '../contract/input';
 import { type Dictionary, isList, isPlainObject } from '../contract/objects';
 import { callbackFailed, isStackOverflow } from '../errors/failures';
-import { invalidOption } from '../errors/serializer-error';
+import { invalidOption, stale } from '../errors/serializer-error';
 import type { ClassModel } from '../metadata/model';
 import { rootFrame } from '../runtime/frame';
 import type { Loader } from '../runtime/relations/loaded-relations';
@@ -11,12 +11,14 @@ import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
 import { tooDeepForStack } from './body-limits';
-import { InputPass, type Reading, within } from './input-pass';
+import { warnIfHidden } from './hidden-into';
+import { InputPass, type Reading, textOfPath, within } from './input-pass';
 import { plansOfFamily } from './input-plan';
 import { readBody } from './read-body';
 import { readObject } from './read-object';
 import { planUnloading } from './relations/fetched-rows';
 import { findReferences } from './relations/find-references';
+import type { Saving } from './saving';
 import { validate, validateAsync } from './validation/validate';
 import { wrongType } from './values/fault';
 
@@ -44,6 +46,8 @@ export interface InputCall {
   readonly dataSource: DataSource | undefined;
   readonly manager: EntityManager | undefined;
   readonly signal: AbortSignal | undefined;
+  /** The members of the root that the server sets, and that are closed for that reason. */
+  readonly preset?: readonly string[] | undefined;
 }
 
 export function deserialize(input: unknown, call: InputCall): unknown {
@@ -61,23 +65,37 @@ export function deserialize(input: unknown, call: InputCall): unknown {
 }
 
 export async function deserializeAsync(input: unknown, call: InputCall, loader: Loader): Promise<unknown> {
+  await warnIfHidden(call, loader);
+  const { result, pass } = await readAsync(input, call, loader);
+  const unloadPartialRelations = planUnloading(pass, call.call.planner.world);
+  await commitAsync(pass);
+  unloadPartialRelations();
+  return result;
+}
+
+/** Reads and checks all of the input. No object that existed before is changed until the pass is committed. */
+export async function readAsync(
+  input: unknown,
+  call: InputCall,
+  loader: Loader,
+  saving?: Saving,
+): Promise<{ result: unknown; pass: InputPass }> {
   try {
     const { data, reading } = prepare(input, call);
     const answers = new Answers(loader);
     let pass: InputPass;
     let result: unknown;
     do {
-      pass = new InputPass(reading, answers);
+      pass = new InputPass(reading, answers, saving);
       result = read(data, call, pass, loader.verdicts);
-    } while (await answers.awaitPending());
+    } while ([await answers.awaitPending(), await saving?.fetchAwaited()].includes(true));
+    const outdated = pass.versions.find(({ isCurrent }) => !isCurrent);
+    if (outdated) throw stale(textOfPath(outdated.at));
     await findReferences(pass, call, loader.viewer);
     if (reading.validator) await validateAsync(result, pass, call.call.planner.world);
     pass.throwIssues();
     call.signal?.throwIfAborted();
-    const unloadPartialRelations = planUnloading(pass, call.call.planner.world);
-    await commitAsync(pass);
-    unloadPartialRelations();
-    return result;
+    return { result, pass };
   } catch (error) {
     call.signal?.throwIfAborted();
     throw failureOf(error);
@@ -90,14 +108,14 @@ function failureOf(error: unknown): Error {
 }
 
 function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading: Reading } {
-  const { call, model, into, many, unknownKeys, validator } = inputCall;
+  const { call, model, into, many, unknownKeys, validator, preset } = inputCall;
   if (into && model.class && !(into instanceof model.class) && !isPlainObject(into))
     throw invalidOption(`The option "into" must be a ${model.name}.`);
   if (into && many) throw invalidOption('The option "into" is one entity, so "many" cannot be true.');
 
   const { data, syntax } = readBody(input, inputCall, call.limits, () => {
     const own = into && call.planner.world.resolver.ownModel(into);
-    return plansOfFamily(own?.hasRules ? own : model, call.planner.root.scope);
+    return plansOfFamily(own?.hasRules ? own : model, call.planner.root.scope, { preset });
   });
   return {
     data,
@@ -107,7 +125,7 @@ function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading
 
 function read(
   data: unknown,
-  { call, model, into, many }: InputCall,
+  { call, model, into, many, preset }: InputCall,
   pass: InputPass,
   verdicts?: Verdicts,
 ): unknown {
@@ -116,7 +134,7 @@ function read(
   const run = new Run(call);
   run.verdicts = verdicts;
   const parent = rootFrame(run);
-  const slot = { model, scope: root.scope, valuePlan: root, parent };
+  const slot = { model, scope: root.scope, valuePlan: root, parent, preset };
   if (into || many === false || !isList(data))
     return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
   return Array.from(data, (body, index) => readObject(body, undefined, slot, within(undefined, index), pass));

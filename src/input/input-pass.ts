@@ -8,6 +8,7 @@ import type { ObjectFrame } from '../runtime/run';
 import type { Answers } from './answers';
 import { BodyCount } from './body-limits';
 import type { InputField, InputPlan } from './input-plan';
+import type { Saving } from './saving';
 import type { Syntax } from './text/syntax';
 import type { Fault } from './values/fault';
 
@@ -61,6 +62,13 @@ export interface Change {
   readonly sets?: { readonly name: string; readonly value: () => unknown };
 }
 
+/** The version that a body has given for a stored row. */
+export interface SentVersion {
+  readonly entity: Dictionary;
+  readonly at: InputPath;
+  readonly isCurrent: boolean;
+}
+
 /** The options that stay the same for each reading of one input. */
 export interface Reading {
   readonly ignoresUnknownKeys: boolean;
@@ -86,7 +94,11 @@ export class InputPass {
   /** The hooks to run after the changes, innermost object first. */
   readonly hooks: Change[] = [];
 
-  /** Every object that was read. They are kept only for a validator. */
+  readonly versions: SentVersion[] = [];
+  /** The rows that were made for ids which name none, by class and key. */
+  readonly madeRows = new Map<string, Dictionary>();
+
+  /** Every object that was read. They are kept only for a validator, and for saving. */
   readonly drafts: Map<unknown, Draft> | undefined;
   /** What parsers threw. It is for the server's log, and never for the client. */
   readonly causes: unknown[] = [];
@@ -96,8 +108,10 @@ export class InputPass {
   constructor(
     readonly reading: Reading,
     readonly answers: Answers,
+    /** Present in `create` and `update`. */
+    readonly saving?: Saving,
   ) {
-    this.drafts = reading.validator && new Map();
+    this.drafts = (reading.validator ?? saving) && new Map();
     this.rows = new BodyCount(reading.limits, 'objects and ids');
   }
 
@@ -108,7 +122,7 @@ export class InputPass {
   add(issue: InputIssue): void {
     this.issues.push(issue);
     // Stops early, so that a body full of faults does not get a response many times its size.
-    if (this.issues.length >= MOST_ISSUES) this.throwIssues();
+    if (this.issues.length >= MOST_ISSUES && !this.saving?.isWaiting) this.throwIssues();
   }
 
   throwIssues(): void {

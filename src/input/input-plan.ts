@@ -84,11 +84,11 @@ const plans = new WeakMap<ObjectPlan, Map<number | string, InputPlan>>();
 
 export function inputPlanOf(model: ClassModel, scope: Scope, circumstances: Circumstances = {}): InputPlan {
   const output = scope.planOf(model);
-  const { openedByParent, takesKey, failed } = circumstances;
+  const { openedByParent, takesKey, failed, preset } = circumstances;
   const flags = (openedByParent ? 1 : 0) + (takesKey ? 2 : 0);
-  const key = failed ? `${flags} ${String(failed.map(identityOf))}` : flags;
+  const key = (failed ?? preset) ? `${flags} ${String(failed?.map(identityOf))} ${String(preset)}` : flags;
   const variants = remember(plans, output, () => new Map<number | string, InputPlan>());
-  return remember(variants, key, () => planInput(output, { openedByParent, takesKey, failed }));
+  return remember(variants, key, () => planInput(output, { openedByParent, takesKey, failed, preset }));
 }
 
 /** The plans for the objects in a member: that of its class, and those of the subclasses. */
@@ -215,6 +215,11 @@ export function isListOfEmbeddeds({ member, owner }: InputField): boolean {
 /** An embedded that is filled in place, which a list of them is not. */
 export function isOneEmbedded(field: InputField): boolean {
   return field.member.kind === 'embedded' && !isListOfEmbeddeds(field);
+}
+
+/** Whether input may give a new object of this plan its whole primary key. */
+export function opensKey({ model, writable }: InputPlan): boolean {
+  return model.key.every(({ path }) => writable.some(({ member }) => member.name === path[0]));
 }
 
 /** Whether a to-one relation can be emptied. It cannot if only columns that refuse `null` hold it. */

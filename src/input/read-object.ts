@@ -1,6 +1,7 @@
 import type { Dictionary } from '../contract/objects';
 import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
+import { relationOwnerOf } from '../runtime/relations/relation-owner';
 import { assign } from './assign';
 import type { Draft, InputPass, InputPath } from './input-pass';
 import { within } from './input-pass';
@@ -22,7 +23,7 @@ import {
   pathOfField,
   slotOf,
 } from './slot';
-import { keepsObject, requireStoredJson } from './stored-json';
+import { keepsObject, patched, removeMember, requireStoredJson } from './stored-json';
 import { isUnchanged } from './unchanged';
 import { Fault, wrongType } from './values/fault';
 
@@ -42,7 +43,7 @@ export function readObject(
   const model = into ? modelOfExisting(into, slot) : modelOfNew(body, slot, at, pass);
   if (!model) return undefined;
 
-  const draft = draftOf(model, into, slot, at);
+  const draft = draftOf(model, into, slot, at, pass.saving);
   const { object, plan, frame } = draft;
   pass.drafts?.set(object, draft);
   const sent = readKeys(body, draft, slot, pass);
@@ -92,26 +93,49 @@ function readField(
 ): boolean {
   const isFixed =
     (field.isPrimaryKey && (slot.keepsPrimaryKey ?? !draft.isNew)) || leadsToParent(field, draft.plan, slot);
-  if (!(field.openedBy ?? field.passable) || isFixed) return true;
+  const isVersion = pass.saving && field.member.column?.isVersion && field.shown && draft.isStored;
+  if (!isVersion && (!(field.openedBy ?? field.passable) || isFixed)) return true;
+  if (awaitsStoredValue(draft, field, pass)) return true;
+  if (isVersion) {
+    const isCurrent = isUnchanged(draft, field, sent, pass, true);
+    return pass.versions.push({ entity: relationOwnerOf(draft.frame).entity, at, isCurrent }) > 0;
+  }
+  if (slot.isPatch && sent === null) return removeMember(draft, field, at, pass);
   if (!draft.isNew && !isFilledInPlace(field) && isUnchanged(draft, field, sent, pass)) return true;
 
   const value =
     field.steps.length === 0 || sent instanceof Fault ? sent : parseValue(field, body, sent, draft, at, pass);
-  if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, at, pass);
+  if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, slot, at, pass);
   return value !== undefined;
+}
+
+/** Whether input for a member has to wait until `update` has fetched its stored value. */
+function awaitsStoredValue(draft: Draft, { member, kind }: InputField, { saving }: InputPass): boolean {
+  if (!saving || !draft.isStored) return false;
+  if (kind === 'value' && !member.rules.writable?.merge && !member.column?.isVersion) return false;
+  const { entity, prefix } = relationOwnerOf(draft.frame);
+  return saving.awaits(entity, prefix + member.name);
 }
 
 function isFilledInPlace(field: InputField): boolean {
   return isOneEmbedded(field) && !field.member.rules.setter;
 }
 
-function readValue(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {
+function readValue(
+  field: InputField,
+  value: unknown,
+  draft: Draft,
+  slot: Slot,
+  at: InputPath,
+  pass: InputPass,
+): void {
   if (pass.reading.syntax && value instanceof Fault) return pass.report(at, value);
-  if (field.kind === 'object') return readNested(field, value, draft, at, pass);
+  const isPatch = slot.isPatch === true || field.member.rules.writable?.merge === true;
+  if (field.kind === 'object') return readNested(field, value, draft, isPatch, at, pass);
   if (field.kind === 'relation')
     return readRelation({ draft, field, pass, readRow: rowReader(field, draft, pass) }, value, at);
 
-  const read = field.read(value);
+  const read = field.read(isPatch ? patched(draft, field, value, at) : value);
   if (read instanceof Fault) return pass.report(at, read);
   if (read === null && field.isForeignKey && pointsToHiddenRow(draft, field, pass)) return;
   if (field.isForeignKey) (draft.given ??= new Map()).set(field.member.name, read);
@@ -125,7 +149,14 @@ function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
 }
 
 /** An embedded, or another member whose `@Type` has rules of its own. */
-function readNested(field: InputField, value: unknown, draft: Draft, at: InputPath, pass: InputPass): void {
+function readNested(
+  field: InputField,
+  value: unknown,
+  draft: Draft,
+  isPatch: boolean,
+  at: InputPath,
+  pass: InputPass,
+): void {
   const { member } = field;
   const isEmbedded = isOneEmbedded(field);
   const slot = {
@@ -133,12 +164,14 @@ function readNested(field: InputField, value: unknown, draft: Draft, at: InputPa
     openedByParent: field.openedBy !== undefined,
     keepsPrimaryKey: isEmbedded ? !draft.isNew : undefined,
     isStored: draft.isStored,
+    // A list in a patch is a value like any other, and replaces the stored one.
+    isPatch: isPatch && !isList(value),
   };
   if (value === null && member.column?.nullable) return assign(draft, field, null, pass);
   if (field.holds === 'list' && !isList(value)) return pass.report(at, wrongType('a list', value));
   if (isList(value) ? field.holds === 'one' || keepsObject(draft, field) : !isRecord(value))
     return pass.report(at, wrongType('an object', value));
-  requireStoredJson(draft, field, at);
+  requireStoredJson(draft, field, at, slot.isPatch);
   if (isList(value)) {
     return assign(
       draft,

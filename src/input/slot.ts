@@ -9,13 +9,14 @@ import type { Draft, InputPath } from './input-pass';
 import type { InputField, InputPlan } from './input-plan';
 import { inputPlanOf, plansInside } from './input-plan';
 import { primaryKeyOf } from './relations/ids';
+import type { Saving } from './saving';
 import { type Circumstances, warnIfNothingOpens } from './writability';
 
 /**
  * Where an object of the input goes: the root, or a member of another object. It gives the class and the rules to
  * use.
  */
-export interface Slot extends Pick<Circumstances, 'openedByParent' | 'takesKey'> {
+export interface Slot extends Pick<Circumstances, 'openedByParent' | 'takesKey' | 'preset'> {
   readonly model: ClassModel;
   readonly scope: Scope;
   readonly valuePlan: ValuePlan;
@@ -30,6 +31,8 @@ export interface Slot extends Pick<Circumstances, 'openedByParent' | 'takesKey'>
   readonly keepsPrimaryKey?: boolean | undefined;
   /** For an embedded or an object in a JSON column: whether its entity is a row of the database. */
   readonly isStored?: boolean | undefined;
+  /** The object is a part of a merge patch, in which `null` removes a member. */
+  readonly isPatch?: boolean | undefined;
 }
 
 /** Makes the draft for an object of this class: for `existing`, or else for a new instance. */
@@ -38,9 +41,11 @@ export function draftOf(
   existing: Dictionary | undefined,
   slot: Slot,
   at: InputPath | undefined,
+  saving?: Saving,
 ): Draft {
   const open = inputPlanOf(model, slot.scope, slot);
   const object = existing ?? newInstanceOf(model);
+  if (slot.preset && !existing) saving?.preset(object);
   const frame = objectFrame(open.output, object, object, slot.valuePlan, slot.parent, 0);
   // The embedded of a new entity is new too, even if an initializer has made it already.
   const into = slot.keepsPrimaryKey === false ? undefined : existing;
@@ -52,7 +57,7 @@ export function draftOf(
       ? open
       : inputPlanOf(model, slot.scope, {
           ...slot,
-          failed: open.conditions.filter((rule) => !conditionHolds(rule, into, isStored, frame)),
+          failed: open.conditions.filter((rule) => !conditionHolds(rule, into, isStored, frame, saving)),
         });
   if (open.writable.length === 0) warnIfNothingOpens(model);
   return { object, plan, frame, at, isNew: !existing, isStored, given: undefined };

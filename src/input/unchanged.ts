@@ -19,13 +19,14 @@ export function isUnchanged(
   field: InputField,
   value: unknown,
   { answers, reading }: InputPass,
+  isText = reading.syntax !== undefined,
 ): boolean {
   const { shown } = field;
   if (!shown) return false;
   const written = answers.ask('unchanged', field, draft.object, () =>
     outputOf(shown, draft.frame, answers.isAsync),
   );
-  return written === NOT_YET || isSame(written as Written, value, reading.syntax !== undefined);
+  return written === NOT_YET || isSame(written as Written, value, isText);
 }
 
 /** The member's current output, or `undefined` if writing it fails. */

@@ -14,6 +14,8 @@ export interface Circumstances {
   readonly openedByParent?: boolean | undefined;
   /** The object is a new row whose key comes partly from its parent. The client must give the other parts. */
   readonly takesKey?: boolean | undefined;
+  /** The members that write a column which the server sets. */
+  readonly preset?: readonly string[] | undefined;
   /** The `@Writable({ if })` rules whose conditions do not hold for this object. */
   readonly failed?: readonly WritableRule[] | undefined;
 }
@@ -33,6 +35,7 @@ export function openedByOf(decision: Decision, subject: Subject): OpenedBy {
 
 /** Why input may not write a member, in the words that `explain` shows, or `undefined` if it may. */
 export function closedBecause(decision: Decision, subject: Subject): string | undefined {
+  if (subject.preset?.includes(decision.member.name)) return 'the server sets it';
   const reason = closedByItself(decision, subject);
   if (reason !== undefined || decision.member.rules.writable) return reason;
   // `author` and `authorId` change the same column, so a class's `@Writable` covers one only if the other is
@@ -44,8 +47,9 @@ export function closedBecause(decision: Decision, subject: Subject): string | un
 }
 
 /** Whether input may enter an embedded that has no `@Writable` itself, to reach the members inside that have one. */
-export function isPassable({ member, plan }: Decision, { model, failed }: Subject): boolean {
+export function isPassable({ member, plan }: Decision, { model, failed, preset }: Subject): boolean {
   return (
+    !preset?.includes(member.name) &&
     !(model.writable && failed?.includes(model.writable)) &&
     member.kind === 'embedded' &&
     !member.rules.readOnly &&

@@ -13,21 +13,28 @@ import { WHOLE } from '../orm/rows/row-shape';
 import { type StoredKey, storedKeyOf, textOfKey } from '../orm/rows/stored-keys';
 import { withBaseForEntities } from './relation-query';
 
-/**
- * Finds the entity that each of these objects stands for, on the primary, among the rows that `@Visible` lets through.
- * @param by The columns that the objects hold, where those are not the primary key.
- */
+export interface Search extends Database {
+  readonly viewer: Viewer;
+  readonly signal?: AbortSignal | undefined;
+  /** The columns that the objects hold, where those are not the primary key. */
+  readonly by?: readonly string[] | undefined;
+  readonly withDeleted?: boolean;
+  /** The `select: false` columns to fetch too, for callbacks to read. */
+  readonly extraColumns?: readonly string[];
+  readonly locks?: boolean;
+}
+
+/** Finds the entity that each of these objects stands for, on the primary, among the rows that the viewer may see. */
 export async function findByKeys(
   entity: Target,
-  by: readonly string[] | undefined,
   objects: readonly object[],
-  database: Database & { readonly signal?: AbortSignal | undefined },
-  viewer: Viewer,
+  search: Search,
+  purpose = `Checking references to ${nameOf(entity)}`,
 ): Promise<(Dictionary | undefined)[]> {
-  const purpose = `Checking references to ${nameOf(entity)}`;
+  const { viewer, by, withDeleted = false, extraColumns = [], locks } = search;
   try {
-    const { manager, metadata } = locate(entity, database, purpose);
-    const connection = { manager, signal: database.signal, onPrimary: true };
+    const { manager, metadata } = locate(entity, search, purpose);
+    const connection = { manager, signal: search.signal, onPrimary: true };
     const fetching = { connection, viewer, prefetch: false, subsetOf: () => undefined, followUps: new Map() };
     const table = mainTableOf(metadata);
     const columns = by
@@ -43,11 +50,12 @@ export async function findByKeys(
       if (chunk.length === 0) return;
       const match = matchKeys(columns, compared, keysIn(chunk));
       const query = withBaseForEntities(
-        rowQuery(table, matched(select(source(table, viewer)), match)),
-        false,
+        rowQuery(table, matched(select(source(table, viewer, withDeleted)), match)),
+        withDeleted,
         unselected,
+        locks,
       );
-      const { rows, raw, names } = await fetchRows(query, WHOLE, fetching);
+      const { rows, raw, names } = await fetchRows(query, { ...WHOLE, extraColumns }, fetching);
       raw.forEach((each, index) => found.set(chunk[match.positionOf(each, names) ?? -1]?.[0], rows[index]));
     };
     const { characterSets } = dialectOf(metadata);

@@ -184,8 +184,9 @@ export function withBaseForEntities(
   query: RowQuery,
   withDeleted: boolean,
   columns: readonly string[] = [],
+  locks = false,
 ): RowQuery {
-  const { base, repeats } = baseForEntities(query.table.metadata, withDeleted, columns);
+  const { base, repeats } = baseForEntities(query.table.metadata, withDeleted, columns, locks);
   return { ...query, select: { ...query.select, base }, picksColumns: false, repeats };
 }
 

@@ -24,6 +24,10 @@ export class LinkedFrame implements Frame {
     return this.run.call.data;
   }
 
+  get manager(): Context['manager'] {
+    return this.run.call.manager;
+  }
+
   get version(): Version | undefined {
     return this.run.call.planner.options.version?.version;
   }

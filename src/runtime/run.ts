@@ -1,3 +1,4 @@
+import type { EntityManager } from 'typeorm';
 import type { Context, ExclusionStrategy, How, SerializeOptions } from '../contract/context';
 import type { Dictionary } from '../contract/objects';
 import type { Limits } from '../contract/settings';
@@ -26,6 +27,8 @@ export interface Call {
   readonly plainVisitor: PlainDataVisitor;
   readonly limits: Limits;
   readonly data: unknown;
+  /** The transaction of `create` and `update`. */
+  readonly manager?: EntityManager;
   readonly strategies: readonly ExclusionStrategy[];
   readonly onCycle: NonNullable<SerializeOptions['onCycle']>;
   /** What a client has asked of the roots by `sort`, `filter` and `search`. Absent if that is nothing. */

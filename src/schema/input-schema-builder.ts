@@ -53,9 +53,10 @@ export class InputSchemaBuilder implements SchemaParts {
   constructor(
     model: ClassModel,
     scope: Scope,
-    private readonly options: Pick<InputSchemaOptions, 'partial' | 'many' | 'unknownKeys'>,
+    private readonly options: Pick<InputSchemaOptions, 'partial' | 'many' | 'unknownKeys'> &
+      Pick<Circumstances, 'preset'>,
   ) {
-    const one = this.objectsAt({ model, scope, partial: options.partial ?? false });
+    const one = this.objectsAt({ model, scope, partial: options.partial ?? false, preset: options.preset });
     this.root = options.many ? listOf(one) : one;
   }
 

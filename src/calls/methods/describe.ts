@@ -68,17 +68,17 @@ function optionsOfRoute(how: unknown, joined: Paths = [], settings: Options): [O
 }
 
 export function inputSchemaOf(
-  { model, call, into, many, unknownKeys }: InputCall,
+  { model, call, into, many, unknownKeys, preset }: InputCall,
   partial = into !== undefined,
 ): SchemaParts {
-  return new InputSchemaBuilder(model, call.planner.root.scope, { partial, many, unknownKeys });
+  return new InputSchemaBuilder(model, call.planner.root.scope, { partial, many, unknownKeys, preset });
 }
 
 export function inputExplanationOf(
-  { model, call, into }: InputCall,
+  { model, call, into, preset }: InputCall,
   partial = into !== undefined,
 ): Explanations {
-  const rows = explainInput(inputPlanOf(model, call.planner.root.scope), partial);
+  const rows = explainInput(inputPlanOf(model, call.planner.root.scope, { preset }), partial);
   return Object.defineProperty(rows, 'wholeEntities', { value: [] }) as Explanations;
 }
 

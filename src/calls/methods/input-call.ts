@@ -1,7 +1,9 @@
-import type { DeserializeOptions } from '../../contract/input';
+import type { DeserializeOptions, InputSchemaOptions } from '../../contract/input';
 import type { EntityType } from '../../contract/types';
 import type { InputCall } from '../../input/deserialize';
+import { closedBySet } from '../../input/preset';
 import { RelationLoader } from '../../loading/relation-loader';
+import { dataSourceOf } from '../../orm/mapping/orm-metadata';
 import type { Loader } from '../../runtime/relations/loaded-relations';
 import { RowRulesOfCall } from '../../runtime/relations/row-rules';
 import type { Method } from '../options/check-options';
@@ -11,7 +13,7 @@ import type { Setup } from '../setup';
 export function inputCallOf(
   setup: Setup,
   type: EntityType,
-  options: DeserializeOptions,
+  options: DeserializeOptions & Pick<InputSchemaOptions, 'set'>,
   method: Method = 'deserialize',
 ): InputCall {
   const model = setup.modelOf(type);
@@ -20,6 +22,9 @@ export function inputCallOf(
   const { into, many, format, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
   const { manager = settings.manager, signal = settings.signal } = options;
   const { dataSource } = settings;
+  const database = manager ? dataSourceOf(manager) : dataSource;
+  const metadata =
+    options.set && database?.entityMetadatas.find(({ target }) => target === model.mapping?.entity);
   return {
     call,
     model,
@@ -31,6 +36,7 @@ export function inputCallOf(
     signal,
     dataSource,
     validator: validate || undefined,
+    preset: closedBySet(options.set, model, calls.world.models, metadata),
   };
 }
 

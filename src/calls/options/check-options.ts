@@ -113,18 +113,19 @@ const EVERY: Checks = {
   dialect,
 };
 
-const INPUT: Checks = {
+const BODY: Checks = {
   groups,
   version: aVersion,
   data: anything,
   manager,
   signal,
   unknownKeys,
-  into: check('an object', isObject),
-  many: aBoolean,
   format: oneOf('json', 'form', 'xml'),
   validate: check('a function or false', (value) => value === false || aFunction.accepts(value)),
 };
+const INPUT: Checks = { ...BODY, into: check('an object', isObject), many: aBoolean };
+const set = check('an object of property names and values', isPlainObject);
+const WRITE: Checks = { ...BODY, set, before: aFunction };
 const direction = oneOf('output', 'input');
 
 const OPTIONS = {
@@ -137,7 +138,9 @@ const OPTIONS = {
   describe: allOptional({ ...EVERY, ...PAGE, direction }),
   restrict: allOptional({ groups, version: aVersion, data: anything }),
   deserialize: allOptional(INPUT),
-  describeInput: allOptional({ ...INPUT, direction, partial: aBoolean, dialect }),
+  create: allOptional({ ...WRITE, many: aBoolean }),
+  update: allOptional(WRITE),
+  describeInput: allOptional({ ...INPUT, set: either(set, names), direction, partial: aBoolean, dialect }),
 };
 
 export type Method = keyof typeof OPTIONS;
@@ -150,6 +153,7 @@ const DEFAULT_LIMITS: Limits = {
   inputBytes: 16 * 2 ** 20,
   // Its default follows `inputBytes`.
   inputValues: undefined,
+  nestedRows: 10_000,
 };
 const LIMITS = allOptional(Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, aSize])));
 

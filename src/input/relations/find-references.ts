@@ -22,10 +22,8 @@ export async function findReferences(pass: InputPass, database: Database, viewer
     const [{ model, by }] = batch as [Reference];
     const rows = await findByKeys(
       model.mapping?.entity ?? model.target,
-      by,
       batch.map(({ row }) => row),
-      database,
-      viewer,
+      { ...database, viewer, by },
     );
     batch.forEach((reference, index) => {
       const row = rows[index];

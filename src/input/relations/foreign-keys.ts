@@ -145,7 +145,9 @@ function setRelationFromColumns(
     };
     pass.references.push((related = reference));
   }
-  if (isNew || loadedValueOf(draft, relation) === undefined) return;
+  // Where the library saves, listeners and TypeORM's trees get the row just as if the body had named it.
+  const isForSaving = pass.saving !== undefined && related && !relation.hasSetter;
+  if (!isForSaving && (isNew || loadedValueOf(draft, relation) === undefined)) return;
   assignLater(draft, relation, () => related && related.row, pass);
   saveByColumns(draft, relation, related, pass);
 }

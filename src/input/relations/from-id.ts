@@ -1,4 +1,4 @@
-import { isPlainObject, isThenable, setValueAt } from '../../contract/objects';
+import { isPlainObject, isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
@@ -8,7 +8,7 @@ import { asyncRequired, NOT_YET } from '../answers';
 import type { Answers } from '../answers';
 import type { InputField } from '../input-plan';
 import { Fault, NOT_FOUND } from '../values/fault';
-import { primaryKeyOf, referenceTo } from './ids';
+import { bodyWithKey, primaryKeyOf, referenceTo } from './ids';
 import type { PrimaryKey } from './ids';
 import { isSameId } from './nested-rows';
 
@@ -59,11 +59,7 @@ export function fromIdAllows(row: Dictionary, idCall: IdCall): boolean {
 }
 
 function plainId(key: PrimaryKey, field: InputField): unknown {
-  if (key.length === 1) return key[0];
-  const id: Dictionary = {};
-  const { parts } = field.scope().idPlanOf(field.target());
-  parts.forEach(({ outputPath }, index) => setValueAt(id, outputPath, key[index]));
-  return id;
+  return key.length === 1 ? key[0] : bodyWithKey(undefined, key, field);
 }
 
 function askToId(row: Dictionary, key: PrimaryKey, idCall: IdCall): unknown {

@@ -49,6 +49,14 @@ export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | 
   return key.find((part) => part instanceof Fault) ?? key;
 }
 
+/** The object that a client would send for a row with this key, and with whatever else `value` says of it. */
+export function bodyWithKey(value: unknown, key: PrimaryKey, field: InputField): Dictionary {
+  const body: Dictionary = {};
+  const { parts } = field.scope().idPlanOf(field.target());
+  parts.forEach(({ outputPath }, index) => setValueAt(body, outputPath, key[index]));
+  return { ...(isPlainObject(value) && value), ...body };
+}
+
 /** An instance that holds only its primary key. Its constructor does not run, so saving it cannot reset a column. */
 export function referenceTo(model: ClassModel, key: PrimaryKey): Dictionary {
   const reference = Object.create((model.class?.prototype ?? Object.prototype) as object) as Dictionary;

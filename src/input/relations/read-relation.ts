@@ -1,3 +1,4 @@
+import { identityOf } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import { isList, isObject, isPlainObject } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
@@ -6,8 +7,8 @@ import { asyncRequired, NOT_YET } from '../answers';
 import { assignLater } from '../assign';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
 import { within } from '../input-pass';
-import { takesNull, type InputField } from '../input-plan';
-import { Fault, wrongType } from '../values/fault';
+import { type InputField, inputPlanOf, opensKey, takesNull } from '../input-plan';
+import { Fault, NOT_FOUND, TAKEN, wrongType } from '../values/fault';
 import { takesOnlyCurrentRows } from '../writability';
 import {
   awaitsVerdicts,
@@ -20,7 +21,7 @@ import {
 import { isSoftDeletable } from './fetched-rows';
 import { askFromId } from './from-id';
 import type { PrimaryKey } from './ids';
-import { primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
+import { bodyWithKey, primaryKeyOf, readPrimaryKey, referenceTo } from './ids';
 import { meansCurrentRow, refuseBlindUpdate, showsId, updatesRows } from './nested-rows';
 import { readSharedKey, sharedKeyOf } from './shared-key';
 
@@ -125,7 +126,36 @@ class RelationInput {
       ? askFromId(value, { field, owner: this.draft.frame, answers: pass.answers })
       : referenceTo(field.target(), named as PrimaryKey);
     if (related instanceof Fault) return void pass.report(at, related);
-    return related && this.refer(related, at);
+    if (!related) return undefined;
+    const isStored = this.isStored(related);
+    if (isStored === NOT_YET) return undefined;
+    return isStored ? this.refer(related, at) : this.readMissing(related, value, at);
+  }
+
+  /** False only where the key names no row at all, and `create` or `update` may make one for it. */
+  private isStored(row: Dictionary): boolean | typeof NOT_YET {
+    const { field, pass } = this;
+    if (!pass.saving || !field.member.mapped?.cascadesInsert) return true;
+    return (
+      !opensKey(inputPlanOf(field.target(), field.scope())) || pass.saving.hasRowLike(row, field.target())
+    );
+  }
+
+  /** Makes the row for a key that names none. Where many may share it, it is made once for the whole input. */
+  private readMissing(named: Dictionary, value: unknown, at: InputPath): Related | undefined {
+    const { field, pass } = this;
+    const key = primaryKeyOf(named, field.target()) as PrimaryKey;
+    const name = `${identityOf(field.target())} ${this.textOf(key)}`;
+    const made = takesOnlyCurrentRows(field.member) ? undefined : pass.madeRows.get(name);
+    if (made) return { row: made };
+
+    const isWhole = isPlainObject(value) && !field.ids?.fromId;
+    const row = this.readRow(isWhole ? value : bodyWithKey(value, key, field), undefined, at);
+    if (!row) return undefined;
+    // A condition may have closed the key after all.
+    if (!opensKey((pass.drafts?.get(row) as Draft).plan)) return void pass.report(at, NOT_FOUND);
+    pass.madeRows.set(name, row);
+    return { row, key };
   }
 
   /** The row that the value stands for, if the relation holds it already. */
@@ -157,7 +187,7 @@ class RelationInput {
       );
     const taken = mayBeStored ? (this.taken ??= this.takenKeys()) : undefined;
     if (taken === NOT_YET) return undefined;
-    if (taken?.has(this.textOf(key))) return void pass.report(at, NOT_RELATED);
+    if (taken?.has(this.textOf(key))) return void pass.report(at, pass.saving ? TAKEN : NOT_RELATED);
     const row = this.readRow(body, undefined, at);
     return row && { row, key };
   }

@@ -16,6 +16,7 @@ export class Fault {
 }
 
 export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
+export const TAKEN = new Fault('TAKEN', 'Is taken already.');
 
 /** Gives the value that an entity should hold, or a `Fault`. */
 export type Reader = (value: unknown) => unknown;

@@ -60,6 +60,10 @@ const MEMBER_CHECKS: readonly MemberCheck[] = [
   ({ rules, kind }) =>
     rules.writable && kind === 'virtual' && !rules.setter && '@Writable needs a setter here.',
   ({ rules, mapped }) => rules.writable?.nested && !mapped && '@Writable({ nested }) belongs on a relation.',
+  ({ rules, column }) =>
+    rules.writable?.merge &&
+    (column?.kind !== 'json' || column.list) &&
+    '@Writable({ merge }) belongs on a JSON column.',
   ({ xml, xmlElement }) =>
     xmlElement &&
     xml?.kind === 'attribute' &&
@@ -110,6 +114,7 @@ export function checkClass(model: ClassModel, order: readonly string[]): string[
       .filter((name) => !model.open && !names.includes(name))
       .map((name) => `@AccessorOrder names ${quote(name)}, which is no member.${suggest(name, names)}`),
     ...(model.writable?.nested ? ['@Writable({ nested }) belongs on a relation, not on a class.'] : []),
+    ...(model.writable?.merge ? ['@Writable({ merge }) belongs on a JSON column, not on a class.'] : []),
   ];
 }
 

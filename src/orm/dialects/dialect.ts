@@ -1,3 +1,4 @@
+import type { Dictionary } from '../../contract/objects';
 import type { OrmColumn } from '../mapping/orm-metadata';
 import type { Field, Page, Sign, Sql } from '../query/nodes';
 
@@ -22,6 +23,11 @@ export interface Dialect {
   readonly indexesForeignKeys: boolean;
   /** Whether a lock may cover the tables of a `LEFT JOIN`. */
   readonly locksOuterJoins: boolean;
+  /** The lock that a write takes on a row that it is about to change. Absent where there are no locks of rows. */
+  readonly rowLock:
+    { readonly mode: 'pessimistic_write' | 'for_no_key_update'; readonly namesTable: boolean } | undefined;
+  /** Whether a transaction, by default, goes on reading rows as they first were, even those that it has locked since. */
+  readonly readsSnapshots: boolean;
   /** How it best gives the first rows of each owner: by a `LATERAL` join, a query per owner, or `ROW_NUMBER()`. */
   readonly firstPerOwner: 'lateral' | 'union' | 'window';
   /** How many rows a page may skip before it pays to cut it in a nested query, ahead of its joins. */
@@ -48,6 +54,8 @@ export interface Dialect {
   timeBound(stored: unknown): unknown;
   /** Whether a query failed because a value that it was given is none of its type. */
   rejectsValue(error: unknown): boolean;
+  /** Why it refused to store a row, if the row's values are the cause. */
+  violationOf(error: FailedQuery): Violation | undefined;
   /** A column in a form that survives the trip to JavaScript and back, as a `Date` or a number may not. */
   exactly(column: Field): Sql;
   /** How pages are cut by a column or an aggregate, or `undefined` if its values cannot be compared as they are sorted. */
@@ -58,6 +66,17 @@ export interface Dialect {
   readonly characterSets?: CharacterSets;
   /** A query that gives these rows. It is absent where keys are compared as text instead. */
   readonly valuesOf?: (table: GivenRows) => Sql;
+}
+
+/** TypeORM's `QueryFailedError`, which also has the properties of the driver's error. */
+export type FailedQuery = Readonly<Dictionary> & { readonly message: string; readonly query: string };
+
+export interface Violation {
+  /** A unique value is there already, a column that needs a value has none, or a value breaks another rule. */
+  readonly kind: 'taken' | 'missing' | 'invalid';
+  /** What the database names, as far as it does: columns, or a unique constraint. */
+  readonly columns?: readonly string[] | undefined;
+  readonly constraint?: string | undefined;
 }
 
 export interface CharacterSets {

@@ -2,7 +2,7 @@ import { isObject } from '../../contract/objects';
 import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { and, compare, list, name, parameter, sql } from '../query/sql';
-import type { CursorPart, Dialect } from './dialect';
+import type { CursorPart, Dialect, FailedQuery, Violation } from './dialect';
 import { areSafeIntegers, PLAIN } from './plain';
 
 /** A `Date` drops a timestamp's microseconds. */
@@ -18,6 +18,7 @@ export const MYSQL: Dialect = {
   nullIsLowest: true,
   tiesFollowOrder: true,
   indexesForeignKeys: true,
+  readsSnapshots: true,
   firstPerOwner: 'union',
   // It joins row by row and stops at a full page, while a nested page with a `text` column is a table on disk.
   nestsFromSkip: 200,
@@ -39,6 +40,7 @@ export const MYSQL: Dialect = {
   },
   exactly,
   rejectsValue: (error) => isObject(error) && [1292, 1525].includes(Number(error.errno)),
+  violationOf,
   cursorOf: (field) => {
     const type = field.column ? typeOf(field.column) : 'bigint';
     if (type === 'timestamp') return byInstant(field);
@@ -60,6 +62,18 @@ export const MYSQL: Dialect = {
   valuesOf: ({ rows, models, noRows }) =>
     list([noRows(models), ...rows.map((row) => sql`SELECT ${list(row)}`)], ' UNION ALL '),
 };
+
+/** A truncated value, an unknown character, and a failed check on MySQL. The other refusals are told by their state. */
+const INVALID_VALUES = [1265, 1366, 3819];
+
+function violationOf({ errno, sqlState, message }: FailedQuery): Violation | undefined {
+  // MySQL puts the table before the key's name, and MariaDB does not.
+  if (errno === 1062) return { kind: 'taken', constraint: /'(?:[^'.]*\.)?([^']*)'[^']*$/.exec(message)?.[1] };
+  if (errno === 1048 || errno === 1364)
+    return { kind: 'missing', columns: /'(.*?)'/.exec(message)?.slice(1) };
+  const isInvalid = /^2[23]/.test(String(sqlState)) || INVALID_VALUES.includes(Number(errno));
+  return isInvalid ? { kind: 'invalid' } : undefined;
+}
 
 /** With a precision above 24 and no scale, `float` makes a double. */
 function isSingleFloat(column: OrmColumn): boolean {

@@ -13,6 +13,8 @@ export const PLAIN: Dialect = {
   tiesFollowOrder: false,
   indexesForeignKeys: false,
   locksOuterJoins: true,
+  rowLock: { mode: 'pessimistic_write', namesTable: false },
+  readsSnapshots: false,
   firstPerOwner: 'window',
   nestsFromSkip: 0,
   millisecond: undefined,
@@ -27,6 +29,7 @@ export const PLAIN: Dialect = {
   typed: (value) => value,
   timeBound: (stored) => stored,
   rejectsValue: () => false,
+  violationOf: () => undefined,
   exactly: (column) => column,
   cursorOf: (field) =>
     field.column && /date|time|real|float/.test(typeOf(field.column)) ? undefined : { value: field },

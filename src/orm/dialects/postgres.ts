@@ -2,7 +2,7 @@ import { isObject } from '../../contract/objects';
 import { isPlainKey, type OrmColumn, typeOf } from '../mapping/orm-metadata';
 import type { Field, Sql } from '../query/nodes';
 import { list, name, parameter, sql } from '../query/sql';
-import type { Dialect } from './dialect';
+import type { Dialect, FailedQuery, Violation } from './dialect';
 import { areSafeIntegers, PLAIN } from './plain';
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -16,6 +16,16 @@ const asDouble = (value: Sql): Sql => sql`CAST(${value} AS double precision)`;
 const exactSum = (column: Field): Sql =>
   isFloat(column) ? sql`SUM(CAST(${asText(column)} AS numeric))` : PLAIN.sum(column);
 
+function violationOf({ code, column, constraint, detail }: FailedQuery): Violation | undefined {
+  if (code === '23502') return { kind: 'missing', columns: [String(column)] };
+  // Data exceptions, the other constraints, and a value that is too large for an index.
+  if (code !== '23505') return /^(22|23|54000)/.test(String(code)) ? { kind: 'invalid' } : undefined;
+  // As in `Key ("orgId", lower(email::text))=(1, a@b.c) already exists`. Row security leaves that out.
+  const names = /\((.*?)\)=\(/s.exec(String(detail))?.[1]?.matchAll(/"([^"]+)"|(?<!::)\b(\w+)\b(?!\()/g);
+  const columns = names && Array.from(names, ([, quoted, bare]) => String(quoted ?? bare));
+  return { kind: 'taken', columns, constraint: String(constraint) };
+}
+
 export const POSTGRES: Dialect = {
   ...PLAIN,
   isTested: true,
@@ -24,6 +34,8 @@ export const POSTGRES: Dialect = {
   nullIsLowest: false,
   comparesRows: true,
   locksOuterJoins: false,
+  // Unlike `FOR UPDATE`, it lets others store rows that refer to the locked one.
+  rowLock: { mode: 'for_no_key_update', namesTable: true },
   firstPerOwner: 'lateral',
   millisecond: sql`INTERVAL '1 millisecond'`,
 
@@ -41,6 +53,7 @@ export const POSTGRES: Dialect = {
   exactly: (column) => (isPlainKey(column.column as OrmColumn) ? column : asText(column)),
   // Class 22 is that of "data exceptions".
   rejectsValue: (error) => isObject(error) && /^22/.test(String(error.code)),
+  violationOf,
   cursorOf: (column) => ({ value: asText(column), takes: (value) => typeof value === 'string' }),
   echoes: (type, values) =>
     areSafeIntegers(type, values) ||
@@ -60,5 +73,6 @@ export const COCKROACH: Dialect = {
   locksOuterJoins: false,
   likeInAnyCase: (text, pattern) => POSTGRES.likeInAnyCase(text, pattern),
   anyOf: (column, array) => sql`CAST(${column} AS STRING) = ANY(CAST(${array} AS STRING[]))`,
+  violationOf,
   cursorOf: (column) => POSTGRES.cursorOf(column),
 };

@@ -71,6 +71,8 @@ export interface ColumnMapping extends Mapped {
   /** A `@VirtualColumn`, which only queries fill. */
   readonly computed: boolean;
   readonly softDelete: boolean;
+  /** A `@VersionColumn`. */
+  readonly isVersion: boolean;
   /** A value transformer decides what the entity holds, so `kind` describes only the stored value. */
   readonly transformer: { readonly to: Convert; readonly from: Convert } | undefined;
 }

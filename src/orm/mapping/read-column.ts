@@ -84,6 +84,7 @@ export function readColumn(
     managed: generated || Boolean(options.generated) || mode !== 'regular' || Boolean(options.asExpression),
     computed: mode === 'virtual-property',
     softDelete: mode === 'deleteDate',
+    isVersion: mode === 'version',
     transformer: transformerOf(options),
   };
 }

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../../contract/objects';
+import { type Dictionary, inChunks } from '../../contract/objects';
 import type { Dialect } from '../dialects/dialect';
 import { dialectOf } from '../dialects/dialect-of';
 import { type OrmColumn, typeOf } from '../mapping/orm-metadata';
@@ -104,9 +104,7 @@ export function among(
 export function chunksOf<T>(keys: readonly T[], columns: readonly OrmColumn[]): T[][] {
   const { mostParameters } = dialectOf((columns[0] as OrmColumn).entityMetadata);
   const size = Math.min(columns.length === 1 ? 1000 : 500, Math.floor(mostParameters / columns.length));
-  return Array.from({ length: Math.ceil(keys.length / size) }, (_, index) =>
-    keys.slice(index * size, (index + 1) * size),
-  );
+  return inChunks(keys, size);
 }
 
 export function hasMicroseconds(column: OrmColumn): boolean {

@@ -44,3 +44,6 @@ export class Viewer implements Access {
     return rules;
   }
 }
+
+/** For reading the rows that a call has judged in another way, or has just written. */
+export const SEES_ALL = new Viewer({ restricts: () => false, of: () => [] });

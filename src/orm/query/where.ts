@@ -12,8 +12,8 @@ export interface GivenWhere {
   readonly where: unknown;
   /** Names it in messages, as in `Article.liked.where`. */
   readonly label: string;
-  /** That of `@Visible` decides who sees a row, so no message advises leaving a part of it out. */
-  readonly origin: 'find' | 'subset' | 'visible';
+  /** That of `@Visible` decides who sees a row, and that of `update` which row changes, so no message advises leaving a part of those out. */
+  readonly origin: 'find' | 'subset' | 'visible' | 'update';
 }
 
 /** A checked `where`. Each part has the `key` that it stood under, and a test also what it was `given`. */
@@ -27,6 +27,14 @@ export type Where = { readonly key?: string; readonly given?: unknown } & (
 
 export const EVERY_ROW: Where = { kind: 'all', parts: [] };
 export const NO_ROW: Where = { kind: 'any', parts: [] };
+
+const LEAVE_OUT = 'Leave the key out to match every row, or write [] to match none.';
+const ADVICE = {
+  find: LEAVE_OUT,
+  subset: LEAVE_OUT,
+  visible: 'Pass the value in data, or give [] for a caller who may see no row.',
+  update: 'Name the row by an object such as { id }.',
+};
 
 const known = new WeakMap<GivenWhere, Map<EntityMetadata, Where>>();
 
@@ -132,11 +140,7 @@ class WhereReader {
         `${quote(label)} is a promise, which is no condition. Await it first, and pass it in data.`,
       );
     }
-    const otherwise =
-      this.given.origin === 'visible'
-        ? 'Pass the value in data, or give [] for a caller who may see no row.'
-        : 'Leave the key out to match every row, or write [] to match none.';
-    const advice = value === null ? 'To match NULL, write IsNull().' : otherwise;
+    const advice = value === null ? 'To match NULL, write IsNull().' : ADVICE[this.given.origin];
     return invalidOption(`${quote(label)} is ${kindOf(value)}, which is no condition. ${advice}`);
   }
 }

@@ -1,11 +1,10 @@
 import type { EntityMetadata } from 'typeorm';
-import { remember } from '../../contract/memo';
-import { chunksOf, matched, matchKeys } from '../query/keys';
-import { type Connection, send } from '../query/send';
+import type { Connection } from '../query/send';
 import { mainTableOf, source } from '../query/source';
-import { ALWAYS, keyOf, matchesNothing, select } from '../query/sql';
+import { ALWAYS } from '../query/sql';
 import type { Viewer } from '../query/viewer';
-import { primaryKeyOf, type StoredKey, textOfKey } from './stored-keys';
+import { lookUp } from './look-up';
+import { primaryKeyOf } from './stored-keys';
 import { markRow } from './visible-marks';
 
 /**
@@ -23,22 +22,9 @@ export async function judgeRows(
   const visible = source(mainTableOf(metadata), viewer, true);
   if (areStored && visible.rule === ALWAYS) return rows.forEach((row) => markRow(row, viewer, true));
   const columns = metadata.primaryColumns;
-
-  const byKey = new Map<string, { key: StoredKey; rows: object[] }>();
-  for (const row of rows) {
-    const key = columns.length > 0 ? primaryKeyOf(row, metadata) : undefined;
-    if (key) remember(byKey, textOfKey(key, columns), () => ({ key, rows: [] })).rows.push(row);
-    else if (!areStored) markRow(row, viewer, false);
-  }
-  for (const chunk of chunksOf([...byKey.values()], columns)) {
-    const keys = chunk.map(({ key }) => key);
-    const match = matchKeys(columns, keyOf(visible.table), keys);
-    const query = matched(select(visible), match);
-    const names = query.columns.map(({ name }) => name);
-    const found = matchesNothing(query) ? [] : await send(connection, query);
-    const positions = new Set(found.map((raw) => match.positionOf(raw, names)));
-    chunk.forEach((each, position) =>
-      each.rows.forEach((row) => markRow(row, viewer, positions.has(position))),
-    );
-  }
+  const keys = rows.map((row) => (columns.length > 0 ? primaryKeyOf(row, metadata) : undefined));
+  const found = await lookUp(visible, columns, keys, connection);
+  rows.forEach((row, index) => {
+    if (keys[index] || !areStored) markRow(row, viewer, found[index] !== undefined);
+  });
 }

@@ -55,7 +55,8 @@ export function textOfKey(key: StoredKey, columns: readonly OrmColumn[]): string
   return textOfId(key.map((value, index) => comparable(value, columns[index]?.type)));
 }
 
-function stored(values: readonly unknown[], columns: readonly OrmColumn[]): StoredKey {
+/** Values of these columns as an entity holds them, turned into what the database stores. */
+export function stored(values: readonly unknown[], columns: readonly OrmColumn[]): StoredKey {
   return columns.map((column, index): unknown =>
     dataSourceOf(column.entityMetadata).driver.preparePersistentValue(values[index], column),
   );

@@ -1,5 +1,6 @@
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import { type Dictionary, isObject } from '../../contract/objects';
+import { dialectOf } from '../dialects/dialect-of';
 import { dataSourceOf } from '../mapping/orm-metadata';
 import type { Base, Builder } from '../query/nodes';
 import { keepForReadsOnly } from '../rows/partial-row';
@@ -12,15 +13,16 @@ import { listsOf, selects } from './builder';
  * The base for a query that loads the entities of a relation or a reference. Getters and listeners count on an eager
  * relation being there, shown or not, so it joins those.
  * @param columns The `select: false` columns to fetch too.
+ * @param locks Whether the query locks all the rows that it reads.
  */
 export function baseForEntities(
   metadata: EntityMetadata,
   withDeleted: boolean,
   columns: readonly string[],
+  locks = false,
 ): { base: Base; repeats: boolean } {
-  const builder = dataSourceOf(metadata)
-    .createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name)
-    .cache(false);
+  const builder = builderFor(metadata);
+  if (locks) builder.setLock('pessimistic_write');
   for (const path of columns) builder.addSelect(`${builder.alias}.${path}`);
   joinEager(builder, builder.alias, metadata, []);
   // It holds only for the joins that are declared after it, so the eager relations stay as they are.
@@ -28,6 +30,21 @@ export function baseForEntities(
     base: baseOf(withDeleted ? builder.withDeleted() : builder),
     repeats: listsOf(builder).length > 0,
   };
+}
+
+/** The base for a query that locks the rows of its own table until the transaction ends, where the database can. */
+export function baseForLocking(metadata: EntityMetadata, withDeleted: boolean): Base | undefined {
+  const { rowLock } = dialectOf(metadata);
+  if (!rowLock) return undefined;
+  const builder = builderFor(metadata);
+  builder.setLock(rowLock.mode, undefined, rowLock.namesTable ? [builder.escape(builder.alias)] : undefined);
+  return baseOf(withDeleted ? builder.withDeleted() : builder);
+}
+
+function builderFor(metadata: EntityMetadata): Builder {
+  return dataSourceOf(metadata)
+    .createQueryBuilder<ObjectLiteral>(metadata.target, metadata.name)
+    .cache(false);
 }
 
 function joinEager(

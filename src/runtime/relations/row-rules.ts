@@ -1,7 +1,6 @@
 import type { Context } from '../../contract/context';
 import { identityOf, remember } from '../../contract/memo';
 import { isThenable } from '../../contract/objects';
-import type { Version } from '../../contract/types';
 import type { SubsetRule, Where } from '../../decorators/subset-rule';
 import { abandon, callbackFailed } from '../../errors/failures';
 import { DefinitionError, isSerializerError } from '../../errors/serializer-error';
@@ -29,11 +28,22 @@ export class RowRulesOfCall {
   private readonly visible = new Map<Where, GivenWhere>();
   private peeked: Map<Where, unknown> | undefined;
 
-  constructor(private readonly call: { readonly planner: Planner; readonly data: unknown }) {
-    const { models } = call.planner.world;
-    this.viewer = new Viewer({
+  constructor(
+    private readonly call: Pick<Context<unknown>, 'data' | 'manager'> & { readonly planner: Planner },
+  ) {
+    this.viewer = this.viewerFor('where');
+  }
+
+  /** Gives each table the rows that the caller may see, or those that they may write. */
+  viewerFor(option: 'where' | 'writeWhere'): Viewer {
+    const { models } = this.call.planner.world;
+    return new Viewer({
       restricts: (entity) => models.hasVisibleRules(entity),
-      of: (entity) => models.visibleRulesOf(entity).map(({ where }) => this.visibleWhere(where, entity)),
+      of: (entity) =>
+        models.visibleRulesOf(entity).map((rule) => {
+          const given = rule[option] ? option : 'where';
+          return this.visibleWhere(rule[given] as Where, entity, given);
+        }),
     });
   }
 
@@ -102,9 +112,9 @@ export class RowRulesOfCall {
     }
   }
 
-  private visibleWhere(where: Where, entity: Target): GivenWhere {
+  private visibleWhere(where: Where, entity: Target, option = 'where'): GivenWhere {
     return remember(this.visible, where, () => {
-      const label = `${nameOf(entity)}.@Visible.where`;
+      const label = `${nameOf(entity)}.@Visible.${option}`;
       const { groups } = this.call.planner.root.scope.groups;
       return { where: this.ask(where, label, { groups }), label, origin: 'visible' };
     });
@@ -113,9 +123,10 @@ export class RowRulesOfCall {
   /** Calls a `where` that is a function. */
   private ask(where: Where, label: string, place: WherePlace, onPath?: () => void): unknown {
     if (typeof where !== 'function') return where;
-    const { data, planner } = this.call;
+    const { data, manager, planner } = this.call;
+    const call = { data, version: planner.options.version?.version, ...(manager && { manager }) };
     try {
-      return where(contextOfQuery(label, { data, version: planner.options.version?.version }, place, onPath));
+      return where(contextOfQuery(label, call, place, onPath));
     } catch (error) {
       throw callbackFailed(error, label, place.path?.join('.'), data === undefined);
     }
@@ -125,7 +136,7 @@ export class RowRulesOfCall {
 /** A query serves many objects, so reading `object` throws. Were it `undefined`, a rule might silently match all rows. */
 function contextOfQuery(
   label: string,
-  call: { data: unknown; version: Version | undefined },
+  call: Pick<Context, 'data' | 'version' | 'manager'>,
   place: WherePlace,
   onPath?: () => void,
 ): Context {

@@ -1,0 +1,41 @@
+import { remember } from '../../contract/memo';
+import type { Dictionary } from '../../contract/objects';
+import type { OrmColumn } from '../mapping/orm-metadata';
+import { chunksOf, matched, matchKeys } from '../query/keys';
+import type { Select, Source } from '../query/nodes';
+import { type Connection, send } from '../query/send';
+import { fieldOf, matchesNothing, select } from '../query/sql';
+import { type StoredKey, textOfKey } from './stored-keys';
+
+/**
+ * Finds, for each key, a raw row of the source that has it.
+ * @param columns Those of its table that the keys are values of.
+ */
+export async function lookUp(
+  rows: Source,
+  columns: readonly OrmColumn[],
+  keys: readonly (StoredKey | undefined)[],
+  connection: Connection,
+  clauses?: Pick<Select, 'columns' | 'base'>,
+): Promise<(Dictionary | undefined)[]> {
+  const found = keys.map((): Dictionary | undefined => undefined);
+  const distinct = new Map<string, { key: StoredKey; places: number[] }>();
+  keys.forEach((key, place) => {
+    if (key) remember(distinct, textOfKey(key, columns), () => ({ key, places: [] })).places.push(place);
+  });
+  if (distinct.size === 0 || matchesNothing(select(rows))) return found;
+
+  const compared = columns.map((column) => fieldOf(rows.table, column));
+  for (const chunk of chunksOf([...distinct.values()], columns)) {
+    const match = matchKeys(
+      columns,
+      compared,
+      chunk.map(({ key }) => key),
+    );
+    const query = matched(select(rows, clauses), match);
+    const names = query.columns.map(({ name }) => name);
+    for (const raw of await send(connection, query))
+      for (const place of chunk[match.positionOf(raw, names) ?? -1]?.places ?? []) found[place] = raw;
+  }
+  return found;
+}

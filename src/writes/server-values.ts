@@ -1,0 +1,169 @@
+import type { EntityMetadata } from 'typeorm';
+import { type Dictionary, isList, isObject, isPlainObject, setValueAt, valueAt } from '../contract/objects';
+import { invalidOption, notFound } from '../errors/serializer-error';
+import { quote } from '../errors/wording';
+import { isShown } from '../input/hidden-into';
+import { Fault } from '../input/values/fault';
+import { findByKeys } from '../loading/find-by-keys';
+import { databaseKindOf } from '../orm/mapping/database-kind';
+import { hideFromSave, lazyKeysOf } from '../orm/mapping/lazy-relation';
+import { losesLazyForeignKeys } from '../orm/mapping/lazy-save-fault';
+import {
+  dataSourceOf,
+  isToMany,
+  type OrmColumn,
+  type OrmRelation,
+  referencedBy,
+} from '../orm/mapping/orm-metadata';
+import type { Target } from '../orm/mapping/target';
+import { deepCopyOf, heldIn, hold, holderOf, type Mapped, unload } from '../orm/typeorm/held-values';
+import { mappedOf, type Snapshots } from '../orm/typeorm/snapshots';
+import { columnsOfClassRules } from './find-row';
+import { keyValueOf } from './key-values';
+import type { Write } from './write';
+
+/** The values of the option `set`, with the rows that they name in place of ids. */
+export class ServerValues {
+  private readonly values = new Map<Mapped, unknown>();
+  /** The properties that TypeORM does not map. */
+  private readonly others: Dictionary = {};
+  private readonly metadata: EntityMetadata;
+
+  constructor(
+    set: Dictionary,
+    private readonly write: Write,
+  ) {
+    this.metadata = write.metadataOf(write.input.model);
+    this.read(set, '');
+  }
+
+  /** @param stored The row to update. It may have the other parts of a composite foreign key. */
+  async findRows(snapshots: Snapshots, stored?: Dictionary): Promise<void> {
+    for (const relation of this.metadata.relations) {
+      const named = this.values.has(relation)
+        ? this.values.get(relation)
+        : this.namedByColumns(relation, stored);
+      if (named === undefined) continue;
+      if (named !== null && isList(named) !== isToMany(relation))
+        throw invalidOption(
+          `${quote(`set.${relation.propertyPath}`)} must be ${isList(named) ? 'one row or id' : 'a list'}.`,
+        );
+      const rows = named === null ? [] : await this.find([named].flat(), relation);
+      for (const row of rows) snapshots.add(row, relation.inverseEntityMetadata);
+      this.values.set(relation, isList(named) ? rows : (rows[0] ?? null));
+      for (const column of relation.isWithJoinColumn ? relation.joinColumns : [])
+        if (!column.isVirtual)
+          this.values.set(column, rows[0] ? referencedBy(column).getEntityValue(rows[0]) : null);
+    }
+  }
+
+  applyTo(root: Dictionary): void {
+    Object.assign(root, this.others);
+    for (const relation of this.metadata.relationsWithJoinColumns)
+      // TypeORM would save the row that it holds, in place of the column's new value.
+      if (relation.joinColumns.some((column) => this.values.has(column))) unload(root, relation);
+    for (const [mapped, value] of this.values) {
+      const isRows = 'relationType' in mapped;
+      hold(
+        root,
+        mapped,
+        isRows
+          ? isList(value)
+            ? [...value]
+            : value
+          : isList(value) || isPlainObject(value)
+            ? deepCopyOf(value)
+            : value,
+      );
+      if (isRows && mapped.isLazy && isObject(value) && savesByColumns(mapped))
+        hideFromSave(holderOf(root, mapped) as Dictionary, lazyKeysOf(mapped.propertyName), value);
+    }
+  }
+
+  private read(given: Dictionary, prefix: string): void {
+    for (const [name, value] of Object.entries(given)) {
+      const path = prefix + name;
+      if (value === undefined)
+        throw invalidOption(`${quote(`set.${path}`)} is undefined. Give it a value, or null to empty it.`);
+      const mapped = mappedOf(this.metadata).findLast(({ propertyPath }) => propertyPath === path);
+      const isEmbedded = this.metadata.findEmbeddedWithPropertyPath(path) !== undefined;
+      if (mapped) this.values.set(mapped, value);
+      else if (isEmbedded && isObject(value))
+        this.read(isPlainObject(value) ? value : withoutGaps(value), `${path}.`);
+      else if (prefix === '' && !isEmbedded) this.others[name] = value;
+      else
+        throw invalidOption(`${quote(`set.${path}`)} ${isEmbedded ? 'must be an object' : 'is no column'}.`);
+    }
+  }
+
+  /** The key that a relation's foreign key columns will hold, if `set` gives one of them and the others are known. */
+  private namedByColumns({ joinColumns, isWithJoinColumn }: OrmRelation, stored: Dictionary = {}): unknown {
+    if (!isWithJoinColumn || !joinColumns.some((column) => this.values.has(column))) return undefined;
+    const values = joinColumns.map((column) =>
+      this.values.has(column) ? this.values.get(column) : heldIn(stored, column),
+    );
+    if (values.some((value) => value === undefined || value === null)) return undefined;
+    return keyObjectOf(joinColumns.map(referencedBy), values);
+  }
+
+  /** The rows for some ids, or for objects with their keys. One that the caller may not see is `NOT_FOUND`. */
+  private async find(named: readonly unknown[], relation: OrmRelation): Promise<Dictionary[]> {
+    const { models, input, loader, search } = this.write;
+    const target = relation.inverseEntityMetadata;
+    const model = models.of(target.target as Target);
+    const referenced = relation.isWithJoinColumn
+      ? relation.joinColumns.map(referencedBy)
+      : target.primaryColumns;
+    const hasAll = (columns: OrmColumn[]): boolean =>
+      named.every((each) =>
+        columns.every(({ propertyPath }) => (valueAt(each, propertyPath.split('.')) ?? null) !== null),
+      );
+    const whole = [target.primaryColumns, referenced].find(hasAll);
+    const by = whole ?? target.primaryColumns;
+    if (
+      !whole &&
+      (by.length > 1 ||
+        named.some((each) => isPlainObject(each) || (model.class && each instanceof model.class)))
+    )
+      throw invalidOption(
+        `${quote(`set.${relation.propertyPath}`)} must name stored rows, by their ids or as objects with their keys.`,
+      );
+
+    const database = databaseKindOf(dataSourceOf(target));
+    const keys = named.map((each) =>
+      by.map(({ propertyPath }) => {
+        const value = whole ? valueAt(each, propertyPath.split('.')) : each;
+        const column = model.columns.find(({ path }) => path.join('.') === propertyPath)?.column;
+        const typed = column ? keyValueOf(value, column, database) : value;
+        if (typed instanceof Fault) throw notFound();
+        return typed;
+      }),
+    );
+    const rows = await findByKeys(
+      target.target as Target,
+      keys.map((key) => keyObjectOf(by, key)),
+      {
+        ...search,
+        by: by.map(({ propertyPath }) => propertyPath),
+        extraColumns: columnsOfClassRules(model, this.write),
+      },
+    );
+    for (const row of rows) if (!row || !(await isShown(row, model, input.call, loader))) throw notFound();
+    return rows as Dictionary[];
+  }
+}
+
+function keyObjectOf(columns: readonly OrmColumn[], values: readonly unknown[]): Dictionary {
+  const key: Dictionary = {};
+  columns.forEach(({ propertyPath }, index) => setValueAt(key, propertyPath.split('.'), values[index]));
+  return key;
+}
+
+/** An instance has a key for each of its class fields, with a value or not. */
+function withoutGaps(instance: Dictionary): Dictionary {
+  return Object.fromEntries(Object.entries(instance).filter(([, value]) => value !== undefined));
+}
+
+function savesByColumns({ isWithJoinColumn, joinColumns }: OrmRelation): boolean {
+  return isWithJoinColumn && joinColumns.every(({ isVirtual }) => !isVirtual) && losesLazyForeignKeys();
+}

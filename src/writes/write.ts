@@ -1,0 +1,43 @@
+import type { EntityManager, EntityMetadata } from 'typeorm';
+import type { InputCall } from '../input/deserialize';
+import type { Search } from '../loading/find-by-keys';
+import type { ClassModel } from '../metadata/model';
+import type { Models } from '../metadata/models';
+import { type Connection, locate } from '../orm/query/send';
+import type { Viewer } from '../orm/query/viewer';
+import type { Transaction } from '../orm/typeorm/transaction';
+import type { Loader } from '../runtime/relations/loaded-relations';
+
+/** What the steps of one `create` or `update` share, inside its transaction. */
+export class Write {
+  readonly input: InputCall;
+  readonly manager: EntityManager;
+  readonly models: Models;
+  readonly loader: Loader;
+  /** Gives each table the condition of its write rule. */
+  readonly writer: Viewer;
+  readonly connection: Connection;
+  /** Finds the rows that the caller may see. */
+  readonly search: Search;
+  /** Whether the row to update must be read with a lock, to get it as it is now. */
+  readonly readsSnapshots: boolean;
+
+  constructor(
+    input: InputCall,
+    { manager, readsSnapshots }: Transaction,
+    loaderFor: (input: InputCall) => Loader,
+  ) {
+    this.input = { ...input, manager, call: { ...input.call, manager } };
+    this.manager = manager;
+    this.models = input.call.planner.world.models;
+    this.loader = loaderFor(this.input);
+    this.writer = this.loader.rules.viewerFor('writeWhere');
+    this.connection = { manager, signal: input.signal };
+    this.search = { ...this.connection, viewer: this.loader.viewer };
+    this.readsSnapshots = readsSnapshots;
+  }
+
+  metadataOf({ mapping, target, name }: ClassModel): EntityMetadata {
+    return locate(mapping?.entity ?? target, this, `Saving ${name}`).metadata;
+  }
+}
