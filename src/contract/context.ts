@@ -198,6 +198,8 @@ export interface FormatOptions {
 export interface CsvOptions {
   /** The character between cells. By default a comma. */
   delimiter?: string;
+  /** The mark before the decimals of numbers and decimal columns. By default a point. With `','`, Excel expects `delimiter: ';'`. */
+  decimal?: '.' | ',';
   /** Starts with a byte-order mark, without which Excel does not read UTF-8. */
   bom?: boolean;
   /** `false` leaves out the line that names the columns. */

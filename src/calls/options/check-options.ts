@@ -91,6 +91,7 @@ const CSV = allOptional({
     'one character, and no quote or line break',
     (value) => typeof value === 'string' && /^[^"\r\n]$/u.test(value),
   ),
+  decimal: oneOf('.', ','),
   bom: aBoolean,
   header: aBoolean,
 });

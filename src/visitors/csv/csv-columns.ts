@@ -17,6 +17,8 @@ export interface Column {
   inner: Columns | undefined;
   /** Even text and numbers are written as JSON here, so that `"1"` and `1` can be told apart. */
   isJson: boolean;
+  /** Text here is the digits of a number, as drivers give a decimal. */
+  isDecimal?: boolean | undefined;
   /** For a relation, the key of its id, where a bare id goes. */
   idKey?: string | undefined;
 }
@@ -88,6 +90,7 @@ class ColumnBuilder {
     const column = this.columnAt(place, key);
     if (!first || !plans.every(knowsKeys)) {
       column.inner = undefined;
+      column.isDecimal = (isNew || column.isDecimal) && holdsDecimal(member);
       column.isJson ||=
         member.member.column?.kind === 'json' && member.transforms.length === 0 && !member.valuePlan.path;
     } else if (isNew || column.inner) {
@@ -129,6 +132,12 @@ class ColumnBuilder {
       .map((each) => each[path.length] ?? '*')
       .filter((key) => key !== '*');
   }
+}
+
+/** What a transform makes of a decimal is the user's own text. */
+function holdsDecimal({ member, subset, transforms }: MemberPlan): boolean {
+  const kind = (subset?.measure?.result ?? member.column)?.kind;
+  return (kind === 'decimal' || kind === 'float') && transforms.length === 0;
 }
 
 /** The plans of a to-one relation or an embedded. There are none for anything that goes into one cell. */

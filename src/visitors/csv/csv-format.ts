@@ -13,7 +13,7 @@ import type { ObjectPlan } from '../../plan/plan';
 
 /** What a spreadsheet would run: text that starts with one of these signs, also after spaces or in their wide forms. */
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
-const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
+const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i;
 /**
  * A spreadsheet may split a line at another delimiter than ours, and then find a formula. Excel takes a file that starts
  * with `ID` for another format.
@@ -66,7 +66,7 @@ class CsvTable {
   linesOf(items: readonly Json[], rows: () => Rows): string {
     if (items.length === 0) return '';
     const start = this.columns ? '' : this.start(items, rows());
-    return start + this.text(items.map((item) => recordOf(item, this.columns as Columns)));
+    return start + this.text(items.map((item) => recordOf(item, this.columns as Columns, this.options)));
   }
 
   end(rows: () => Rows): string {
@@ -110,27 +110,38 @@ function namesOf(columns: Columns): Cell[] {
   );
 }
 
-function recordOf(row: Json, columns: Columns): Cell[] {
+function recordOf(row: Json, columns: Columns, options: CsvOptions): Cell[] {
   if (row !== null && (typeof row !== 'object' || isList(row)))
     throw new SerializerError('INVALID_VALUE', 'Each row of a CSV must be an object.');
   const cells: Cell[] = [];
-  addCells(cells, row ?? {}, columns, []);
+  addCells(cells, row ?? {}, columns, [], options);
   return cells;
 }
 
-function addCells(cells: Cell[], object: JsonObject, columns: Columns, path: Path): void {
+function addCells(
+  cells: Cell[],
+  object: JsonObject,
+  columns: Columns,
+  path: Path,
+  options: CsvOptions,
+): void {
   const keys = Object.keys(object);
   let found = 0;
   for (const column of columns.values()) {
     // Keys are mostly in the order of the columns, which spares a lookup.
     const isThere = keys[found] === column.key || Object.hasOwn(object, column.key);
     const value = isThere ? (found++, object[column.key] as Json) : null;
-    if (column.inner) addCells(cells, objectOf(value, column), column.inner, column.path);
+    if (column.inner) addCells(cells, objectOf(value, column), column.inner, column.path, options);
     else if (value === null) cells.push('');
     else if (column.isJson || typeof value === 'object') cells.push(jsonTextOf(value));
+    else if (options.decimal === ',' && isNumber(value, column)) cells.push(String(value).replace('.', ','));
     else cells.push(typeof value === 'string' ? asText(value) : String(value));
   }
   if (found < keys.length) throw noColumn([...path, keys.find((key) => !columns.has(key)) as string]);
+}
+
+function isNumber(value: string | number | boolean, { isDecimal = false }: Column): boolean {
+  return typeof value === 'string' ? isDecimal && NUMBER.test(value) : typeof value === 'number';
 }
 
 /** A relation may hold a bare id in place of its row, as under `onCycle: 'id'`. */
@@ -147,7 +158,7 @@ function objectOf(value: Json, { path, idKey }: Column): JsonObject {
 /** A spreadsheet takes what follows a `'` as text. Drivers give decimals as text, and those stay numbers. */
 function asText(text: string): Cell {
   if (!NOTABLE.test(text)) return text;
-  const value = FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? `'${text}` : text;
+  const value = FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
   return NEEDS_QUOTES.test(value) ? { value, quoted: true } : value;
 }
 
