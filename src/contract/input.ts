@@ -30,6 +30,8 @@ export interface DeserializeOptions<T = object> {
   many?: boolean;
   /** By default `'json'`. `'form'` reads a query string or a form body. From it and from `'xml'`, text becomes each column's type. */
   format?: 'json' | 'form' | 'xml';
+  /** Where a time without an offset, or a day for a timestamp, is read, as in `'Europe/Oslo'`. */
+  timeZone?: string;
   /** Your own checks, in place of those in the settings. `false` runs none. */
   validate?: Validator | false;
   /** What to do with a key that is unknown or hidden. By default `'error'`. */

@@ -43,6 +43,7 @@ export interface InputCall {
   readonly format: DeserializeOptions['format'];
   readonly validator: Validator | undefined;
   readonly unknownKeys: 'error' | 'ignore' | undefined;
+  readonly timeZone: string | undefined;
   readonly dataSource: DataSource | undefined;
   readonly manager: EntityManager | undefined;
   readonly signal: AbortSignal | undefined;
@@ -119,7 +120,14 @@ function prepare(input: unknown, inputCall: InputCall): { data: unknown; reading
   });
   return {
     data,
-    reading: { syntax, validator, limits: call.limits, ignoresUnknownKeys: unknownKeys === 'ignore' },
+    reading: {
+      syntax,
+      timeZone: inputCall.timeZone,
+      isUpdate: into !== undefined,
+      validator,
+      limits: call.limits,
+      ignoresUnknownKeys: unknownKeys === 'ignore',
+    },
   };
 }
 

@@ -74,6 +74,9 @@ export interface Reading {
   readonly ignoresUnknownKeys: boolean;
   /** Set if the input is text without types, as a form is. */
   readonly syntax: Syntax<unknown> | undefined;
+  readonly timeZone: string | undefined;
+  /** Whether the call has an `into`. */
+  readonly isUpdate: boolean;
   readonly validator: Validator | undefined;
   readonly limits: Limits;
 }

@@ -1,10 +1,13 @@
 import type { DeserializeOptions } from '../contract/input';
 import { once } from '../contract/memo';
+import { isPlainObject } from '../contract/objects';
 import type { Limits } from '../contract/settings';
+import { invalidOption } from '../errors/serializer-error';
 import { BodyCount } from './body-limits';
 import type { InputPlan } from './input-plan';
 import { dataOf } from './parse-json';
 import { formSyntax } from './text/form';
+import { isFastifyPart } from './text/multipart';
 import { parseForm } from './text/parse-form';
 import type { Syntax } from './text/syntax';
 import { typedObject } from './text/typed-input';
@@ -25,7 +28,7 @@ export function readBody(
   limits: Limits,
   makePlans: () => readonly InputPlan[],
 ): Body {
-  if (format !== 'form' && format !== 'xml') return { data: dataOf(input, new BodyCount(limits, 'values')) };
+  if (format !== 'form' && format !== 'xml') return { data: jsonBody(input, limits) };
   const plans = once(makePlans);
   if (format === 'xml') {
     const root = parseXml(input, new BodyCount(limits, 'elements and attributes'));
@@ -38,6 +41,17 @@ export function readBody(
   const syntax = formSyntax(count);
   const isEmptyList = many === true && Object.keys(root ?? [0]).length === 0;
   return typedBody(isEmptyList ? [] : root, syntax, isEmptyList || syntax.isList(root), plans());
+}
+
+function jsonBody(input: unknown, limits: Limits): unknown {
+  try {
+    return dataOf(input, new BodyCount(limits, 'values'));
+  } catch (error) {
+    if (!isPlainObject(input) || !Object.values(input).flat().some(isFastifyPart)) throw error;
+    throw invalidOption(
+      `This is a multipart body of Fastify. Read it with format: 'form', under attachFieldsToBody: true or 'keyValues'.`,
+    );
+  }
 }
 
 function typedBody<Node>(

@@ -25,7 +25,7 @@ import {
 } from './slot';
 import { keepsObject, patched, removeMember, requireStoredJson } from './stored-json';
 import { isUnchanged } from './unchanged';
-import { Fault, wrongType } from './values/fault';
+import { BLANK, Fault, wrongType } from './values/fault';
 
 const UNKNOWN_KEY = new Fault('UNKNOWN_KEY', 'Is not a known key.');
 
@@ -81,7 +81,7 @@ function readKeys(body: Dictionary, draft: Draft, slot: Slot, pass: InputPass): 
   return sent;
 }
 
-/** @returns False if the member's parser gave `undefined`, which counts as a key that was not sent. */
+/** @returns False for what counts as a key that was not sent: a parser's `undefined`, or a new object's blank field. */
 function readField(
   field: InputField,
   sent: unknown,
@@ -105,6 +105,8 @@ function readField(
 
   const value =
     field.steps.length === 0 || sent instanceof Fault ? sent : parseValue(field, body, sent, draft, at, pass);
+  if (value === BLANK && (draft.isNew || slot.keepsPrimaryKey === false || !pass.reading.isUpdate))
+    return false;
   if (value !== undefined && value !== UNPARSED) readValue(field, value, draft, slot, at, pass);
   return value !== undefined;
 }
@@ -135,7 +137,7 @@ function readValue(
   if (field.kind === 'relation')
     return readRelation({ draft, field, pass, readRow: rowReader(field, draft, pass) }, value, at);
 
-  const read = field.read(isPatch ? patched(draft, field, value, at) : value);
+  const read = field.read(isPatch ? patched(draft, field, value, at) : value, pass.reading.timeZone);
   if (read instanceof Fault) return pass.report(at, read);
   if (read === null && field.isForeignKey && pointsToHiddenRow(draft, field, pass)) return;
   if (field.isForeignKey) (draft.given ??= new Map()).set(field.member.name, read);

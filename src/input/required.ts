@@ -3,7 +3,7 @@ import type { Draft, InputPass, InputPath } from './input-pass';
 import { isOneEmbedded, type InputField, type InputPlan } from './input-plan';
 import type { Slot } from './slot';
 import { draftOf, inlineHasKey, leadsToParent, passesStrategies, pathOfField, slotOf } from './slot';
-import { Fault } from './values/fault';
+import { BLANK, Fault } from './values/fault';
 
 const REQUIRED = new Fault('REQUIRED', 'Is required.');
 
@@ -51,7 +51,7 @@ export function reportMissingInEmbedded(
   pass: InputPass,
 ): void {
   const draft = draftOf(slot.model, isObject(existing) ? existing : undefined, slot, at);
-  const keys = isObject(body) ? Object.keys(body) : [];
+  const keys = isObject(body) ? Object.keys(body).filter((key) => body[key] !== BLANK) : [];
   const keySet = new Set(keys);
   const sent = draft.plan.writable.filter((field) =>
     field.inlinePrefix === undefined

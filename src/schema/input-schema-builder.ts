@@ -15,12 +15,14 @@ import { sharedKeyOf } from '../input/relations/shared-key';
 import { isCoveredByCounterpart, needsValue } from '../input/required';
 import { leadsToParent, newInstanceOf } from '../input/slot';
 import { columnType } from '../input/values/column-type';
+import { withLocalTimes } from '../input/values/read-time';
 import { type Circumstances, takesOnlyCurrentRows } from '../input/writability';
 import type { ClassModel } from '../metadata/model';
 import { databaseKindOf } from '../orm/mapping/database-kind';
-import type { KeyPart } from '../orm/mapping/mapping';
+import type { ColumnMapping, KeyPart } from '../orm/mapping/mapping';
 import type { Scope } from '../plan/plan';
 import { freeName } from './definition-names';
+import { asXmlMember, asXmlRoot } from './xml-hints';
 
 /** Where an object of the body goes. */
 interface Place extends Circumstances {
@@ -42,6 +44,14 @@ interface Keys {
   open: boolean;
 }
 
+interface BodyDescription
+  extends
+    Pick<InputSchemaOptions, 'partial' | 'many' | 'unknownKeys' | 'timeZone'>,
+    Pick<Circumstances, 'preset'> {
+  /** Adds OpenAPI's `xml` keyword, which JSON Schema does not have. */
+  readonly withXmlHints?: boolean;
+}
+
 const IGNORED: JsonSchema = { readOnly: true };
 
 /** Builds the schema of what `deserialize` takes. It reads the input plans, and so names nothing hidden and closed. */
@@ -53,11 +63,11 @@ export class InputSchemaBuilder implements SchemaParts {
   constructor(
     model: ClassModel,
     scope: Scope,
-    private readonly options: Pick<InputSchemaOptions, 'partial' | 'many' | 'unknownKeys'> &
-      Pick<Circumstances, 'preset'>,
+    private readonly options: BodyDescription,
   ) {
     const one = this.objectsAt({ model, scope, partial: options.partial ?? false, preset: options.preset });
-    this.root = options.many ? listOf(one) : one;
+    const list = options.withXmlHints ? asXmlRoot(listOf(one)) : listOf(one);
+    this.root = options.many ? list : one;
   }
 
   /** A body picks a subclass by its discriminator. An update may also meet a subclass that it does not name. */
@@ -133,7 +143,12 @@ export class InputSchemaBuilder implements SchemaParts {
         plan.writable.includes(field) &&
         !(field.isPrimaryKey && place.partial) &&
         !leadsToParent(field, plan, place);
-      setKey(keys.properties, prefix + field.key, isRead ? this.fieldSchema(field, place, object) : IGNORED);
+      const schema = isRead ? this.fieldSchema(field, place, object) : IGNORED;
+      setKey(
+        keys.properties,
+        prefix + field.key,
+        isRead && this.options.withXmlHints ? asXmlMember(schema, field) : schema,
+      );
       if (!isRead || !isCertain(field) || !this.isRequired(field, place, object)) continue;
       if (isCoveredByCounterpart(field, [], plan)) continue;
       const others = plan.writable.filter((other) => isCoveredByCounterpart(field, [other], plan));
@@ -166,7 +181,7 @@ export class InputSchemaBuilder implements SchemaParts {
   private fieldSchema(field: InputField, place: Place, object: () => Dictionary): JsonSchema {
     const { column, mapped } = field.member;
     if (field.steps.length > 0) return ANY;
-    if (field.kind === 'value') return field.schema;
+    if (field.kind === 'value') return this.inTimeZone(field.schema, column);
     if (field.kind === 'object') {
       const below = placeInside(field, place, object);
       const item = { ...below, partial: false, initial: undefined };
@@ -183,6 +198,10 @@ export class InputSchemaBuilder implements SchemaParts {
     return union(...forms, ...(takesNull(field) ? [NULL] : []));
   }
 
+  private inTimeZone(schema: JsonSchema, column: ColumnMapping | undefined): JsonSchema {
+    return this.options.timeZone && column?.kind !== 'date' ? withLocalTimes(schema) : schema;
+  }
+
   /** An id, an object with the key, a new row, and a change to a row that the relation holds. */
   private rowSchemas(field: InputField, { partial }: Place): JsonSchema[] {
     if (field.ids?.fromId) return [ANY];
@@ -190,9 +209,11 @@ export class InputSchemaBuilder implements SchemaParts {
     const place = { model, scope, relationToParent: field.member.mapped?.inverse };
     const dialect = databaseKindOf(scope.planner.world.models.catalog.dataSource);
     const shared = sharedKeyOf(field);
+    const schemaOf = ({ column }: KeyPart): JsonSchema =>
+      this.inTimeZone(columnType(column, dialect).schema, column);
     const parts = scope.idPlanOf(model).parts.map(({ outputPath }, index) => ({
       outputPath,
-      schema: columnType((model.key[index] as KeyPart).column, dialect).schema,
+      schema: schemaOf(model.key[index] as KeyPart),
       isRequired: shared?.[index] === undefined,
     }));
     const isHidden = scope.idPlanOf(model).automatic === 'hidden' && !shared;

@@ -101,9 +101,7 @@ it.each([
 });
 
 it.each([
-  ['stock=', 'stock TYPE'],
   ['stock=0x10', 'stock TYPE'],
-  ['stock=01', 'stock TYPE'],
   ['stock=1.5', 'stock TYPE'],
   ['stock=1&stock=2', 'stock TYPE'],
   ['stock[a]=1', 'stock TYPE'],

@@ -47,6 +47,7 @@ const KINDS = {
   integer: [column('int'), [0, -7]],
   float: [column('float'), [1.5]],
   boolean: [column('boolean'), [true]],
+  time: [column('timestamptz'), ['2026-03-04T10:15:00Z', '2026-03-04T10:15', '2026-03-04']],
   choice: [column('simple-enum', { enum: ['a', 2] }), ['a', 2]],
   list: [column('int', { array: true }), [[], [1, 2]]],
   embedded: [() => Column(() => Spot), [{ x: 1 }, { x: 1, y: null }]],
@@ -81,6 +82,7 @@ const cases = fc.record({
   options: fc.record({
     groups: fc.constantFrom('Default', 'Default', ['Default', 'staff']),
     version: fc.constantFrom(1, 2),
+    timeZone: fc.constantFrom(undefined, 'Europe/Oslo'),
     unknownKeys: fc.constantFrom('error', 'error', 'ignore'),
   }),
   bodies: fc.array(fc.array(choices, { minLength: 4, maxLength: 4 }), { minLength: 8, maxLength: 8 }),

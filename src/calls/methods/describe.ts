@@ -68,10 +68,18 @@ function optionsOfRoute(how: unknown, joined: Paths = [], settings: Options): [O
 }
 
 export function inputSchemaOf(
-  { model, call, into, many, unknownKeys, preset }: InputCall,
+  { model, call, into, many, unknownKeys, preset, timeZone }: InputCall,
   partial = into !== undefined,
+  withXmlHints = false,
 ): SchemaParts {
-  return new InputSchemaBuilder(model, call.planner.root.scope, { partial, many, unknownKeys, preset });
+  return new InputSchemaBuilder(model, call.planner.root.scope, {
+    partial,
+    many,
+    unknownKeys,
+    preset,
+    timeZone,
+    withXmlHints,
+  });
 }
 
 export function inputExplanationOf(
@@ -127,6 +135,7 @@ export function bodySchemaOf(
   setup: Setup,
   type: EntityType,
   options: Omit<InputSchemaOptions, 'direction'>,
+  withXmlHints = false,
 ): SchemaParts {
-  return inputSchemaOf(inputCallOf(setup, type, options, 'describeInput'), options.partial);
+  return inputSchemaOf(inputCallOf(setup, type, options, 'describeInput'), options.partial, withXmlHints);
 }

@@ -20,7 +20,7 @@ export function inputCallOf(
   const { calls, settings } = setup;
   const call = calls.resolveInput(options, method);
   const { into, many, format, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
-  const { manager = settings.manager, signal = settings.signal } = options;
+  const { manager = settings.manager, signal = settings.signal, timeZone = settings.timeZone } = options;
   const { dataSource } = settings;
   const database = manager ? dataSourceOf(manager) : dataSource;
   const metadata =
@@ -32,6 +32,7 @@ export function inputCallOf(
     many,
     format,
     unknownKeys,
+    timeZone,
     manager,
     signal,
     dataSource,

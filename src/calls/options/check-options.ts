@@ -121,6 +121,7 @@ const BODY: Checks = {
   manager,
   signal,
   unknownKeys,
+  timeZone,
   format: oneOf('json', 'form', 'xml'),
   validate: check('a function or false', (value) => value === false || aFunction.accepts(value)),
 };

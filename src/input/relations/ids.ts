@@ -28,7 +28,11 @@ function isRow(value: unknown, model: ClassModel): boolean {
  * Reads a primary key from the input: `7`, or an object with output keys such as `{ id: 7 }`. `undefined` if the
  * object has no part of it.
  */
-export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | Fault | undefined {
+export function readPrimaryKey(
+  value: unknown,
+  field: InputField,
+  timeZone?: string,
+): PrimaryKey | Fault | undefined {
   const model = field.target();
   const scope = field.scope();
   const { parts } = scope.idPlanOf(model);
@@ -44,7 +48,9 @@ export function readPrimaryKey(value: unknown, field: InputField): PrimaryKey | 
           'REQUIRED',
           `Must have every part of its key: ${parts.map(({ outputPath }) => outputPath.join('.')).join(', ')}.`,
         )
-      : columnType(column, dialect).read(given[index]),
+      : given[index] instanceof Fault
+        ? given[index]
+        : columnType(column, dialect).read(given[index], timeZone),
   );
   return key.find((part) => part instanceof Fault) ?? key;
 }

@@ -106,10 +106,12 @@ class RelationInput {
     const { field, pass } = this;
     if (value instanceof Fault) return void pass.report(at, value);
     const shared = isPlainObject(value) && !field.ids?.fromId ? sharedKeyOf(field) : undefined;
-    const whole = shared && readSharedKey(value as Dictionary, shared, field, this.draft);
+    const whole =
+      shared && readSharedKey(value as Dictionary, shared, field, this.draft, pass.reading.timeZone);
     if (whole && field.member.mapped?.cascadesInsert && !this.current.has(this.textOf(whole)))
       return this.readNewWithKey(value as Dictionary, whole, at);
-    const named = whole && !whole.includes(undefined) ? whole : readPrimaryKey(value, field);
+    const named =
+      whole && !whole.includes(undefined) ? whole : readPrimaryKey(value, field, pass.reading.timeZone);
     const own = named instanceof Fault ? undefined : this.currentRowFor(named, value);
     if (own && (isPlainObject(value) || !field.ids?.fromId)) {
       if (updatesRows(field) && isPlainObject(value)) this.readRow(value, own, at);

@@ -32,6 +32,7 @@ export function readSharedKey(
   shared: SharedKey,
   field: InputField,
   parent: Draft,
+  timeZone: string | undefined,
 ): unknown[] | undefined {
   const plan = inputPlanOf(field.target(), field.scope(), { takesKey: true });
   const fields = [...plan.fields.values()];
@@ -43,7 +44,9 @@ export function readSharedKey(
       )
       .filter(({ key }) => Object.hasOwn(body, key))
       .map((each) =>
-        each.kind === 'relation' ? readPrimaryKey(body[each.key], each) : [read(body[each.key])],
+        each.kind === 'relation'
+          ? readPrimaryKey(body[each.key], each, timeZone)
+          : [read(body[each.key], timeZone)],
       )
       .flatMap((key) => (isList(key) ? key : []));
     return value instanceof Fault ? undefined : value;

@@ -6,19 +6,18 @@ import { objectOfSent } from '../sent-keys';
 import { Fault } from '../values/fault';
 import type { Syntax } from './syntax';
 
-const NO_JSON = new Fault('FORMAT', 'Must be JSON text.');
-const NO_OBJECT = new Fault('TYPE', 'Must be an object, with keys such as a[b] or a.b.');
+const NO_OBJECT = new Fault('TYPE', 'Must be an object: JSON text, or keys such as a[b] or a.b.');
 
 /** The syntax of what `parseForm` gives: text, lists for repeated keys, and objects, whose keys may be list indexes. */
 export function formSyntax(count: BodyCount): Syntax<unknown> {
   const plain = plainSyntax(true);
-  const jsonOf = (node: unknown): unknown => {
-    if (typeof node !== 'string') return plain.plainOf(node);
+  const jsonOf: Syntax<unknown>['jsonOf'] = (node, field) => {
+    if (typeof node !== 'string') return plain.untypedOf(node, field);
     try {
       return dataOf(node, count);
     } catch (error) {
-      if (error instanceof InputError && error.code === 'INVALID_INPUT') return NO_JSON;
-      throw error;
+      if (!(error instanceof InputError) || error.code !== 'INVALID_INPUT') throw error;
+      return new Fault('FORMAT', `Must be JSON text. ${error.issues[0]?.message}`);
     }
   };
   return { ...plain, jsonOf };
@@ -26,15 +25,21 @@ export function formSyntax(count: BodyCount): Syntax<unknown> {
 
 /** Reads text inside lists and objects. Anything else, such as a number that a parser made, stays as it is. */
 export function plainSyntax(lacksNull: boolean): Syntax<unknown> {
+  // A hidden field sends an empty item, so that a form can say that nothing is selected.
+  const filled = (items: readonly unknown[]): readonly unknown[] =>
+    lacksNull ? items.filter((item) => item !== '') : items;
   const syntax: Syntax<unknown> = {
     lacksNull,
     textOf: (node) => (typeof node === 'string' || node === null ? node : undefined),
     isList: (node) => isList(node) || hasOnlyIndexes(node),
-    itemsOf,
+    itemsOf: (node) => filled(itemsOf(node)),
     entriesOf: (node) => (isPlainObject(node) ? Object.entries(node) : NO_OBJECT),
     plainOf,
     jsonOf: (node) => node,
-    untypedOf: (node) => plainOf(node),
+    untypedOf(node) {
+      const value = plainOf(node);
+      return isList(value) ? filled(value) : value;
+    },
     withoutPadding: (node) => node,
     get afterParsing() {
       return syntax;

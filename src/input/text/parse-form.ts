@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { type Dictionary, isList, isObject, isPlainObject } from '../../contract/objects';
+import { type Dictionary, isList, isPlainObject } from '../../contract/objects';
 import type { Limits } from '../../contract/settings';
 import { InputError } from '../../errors/input-error';
 import { type BodyCount, checkSize } from '../body-limits';
@@ -7,7 +7,7 @@ import { endOf, replaceEach, textOf } from '../decode-text';
 import { type InputPath, textOfPath, within } from '../input-pass';
 import { dataOf } from '../parse-json';
 import { avoidEmptySlots } from '../sent-keys';
-import { Fault } from '../values/fault';
+import { NO_FILE, valueOfPart } from './multipart';
 
 type Pair = readonly [key: string, value: unknown];
 
@@ -15,7 +15,6 @@ const FIRST_NAME = /[^[\].]+/y;
 const NEXT_NAME = /\.[^[\].]+|\[[^[\]]*\]/y;
 const ESCAPES = /\++|(?:%[\da-f][\da-f])+/gi;
 const FIRST_IS_INDEX = /^\[\d*\]/;
-const FILE = new Fault('TYPE', 'Must be text, but it is a file.');
 
 /**
  * Reads a query string or a form body into nested objects of text. They have no prototype, so no key can reach one.
@@ -46,8 +45,10 @@ class FormTree {
     let object = this.root;
     names.forEach((given, position) => {
       const name = given === '' && position > 0 ? this.freeIndexIn(object) : given;
-      const held = object[name];
       const isLast = position === names.length - 1;
+      // The hidden field of a multi-select `a[]` may be named `a`.
+      const held = object[name] === '' && names[position + 1] === '' ? undefined : object[name];
+      if (isLast && value === '' && this.nextIndexes.has(held as Dictionary)) return;
       if (held === undefined) {
         this.count.addName(given);
         avoidEmptySlots(object, name);
@@ -107,7 +108,8 @@ function pairsOf(input: unknown, limits: Limits): Iterable<Pair> | undefined {
 
 function* pairsOfObject(object: Dictionary): Generator<Pair> {
   for (const key of Object.keys(object)) {
-    const value = object[key];
+    const value = valueOfPart(object[key]);
+    if (value === NO_FILE) continue;
     // A framework that leaves `a[]` as it is gives its values as one list.
     for (const item of key.endsWith('[]') && isList(value) ? value : [value]) yield [key, item];
   }
@@ -118,8 +120,8 @@ function* pairsOfFormData(pairs: Iterable<Pair>, limits: Limits): Generator<Pair
   for (const [key, value] of pairs) {
     const isText = typeof value === 'string';
     checkSize((bytes += Buffer.byteLength(key) + (isText ? Buffer.byteLength(value) : 0)), limits);
-    // A browser sends an empty file for an input in which none was chosen.
-    if (!isObject(value) || value.size !== 0 || value.name !== '') yield [key, isText ? value : FILE];
+    const sent = valueOfPart(value);
+    if (sent !== NO_FILE) yield [key, sent];
   }
 }
 

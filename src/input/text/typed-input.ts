@@ -1,16 +1,19 @@
-import { type Dictionary, setKey } from '../../contract/objects';
+import { type Dictionary, isPlainObject, setKey, valueAt } from '../../contract/objects';
 import { databaseKindOf } from '../../orm/mapping/database-kind';
-import { type InputField, type InputPlan, isListOfEmbeddeds, plansInside } from '../input-plan';
+import { type InputField, type InputPlan, isListOfEmbeddeds, plansInside, takesNull } from '../input-plan';
 import { setSentKey } from '../sent-keys';
 import { inlineHasKey } from '../slot';
 import { columnType } from '../values/column-type';
 import { isDeclaredAsList, schemaOfText } from '../values/declared-type';
-import { Fault } from '../values/fault';
+import { BLANK, Fault } from '../values/fault';
 import type { Syntax } from './syntax';
-import { typedText } from './typed-text';
+import { JOINED, typedText } from './typed-text';
 
 // Turns input that is all text into the data that the same body would be as JSON. Where text cannot become its type,
 // a `Fault` stands in its place, to be reported if that member is read.
+
+const JSON_OBJECT = /^\s*\{/;
+const JSON_LIST = /^\s*\[/;
 
 /** @param plans Those of the classes that the object may have, the likeliest first. */
 export function typedObject<Node>(node: Node, plans: readonly InputPlan[], syntax: Syntax<Node>): unknown {
@@ -42,22 +45,43 @@ export function typedValue<Node>(sent: Node, field: InputField, syntax: Syntax<N
   const node = unpadded(sent, field, syntax);
   const text = syntax.textOf(node);
   if (text === null || meansNull(node, field, syntax)) return null;
-  if (field.kind === 'value') return typedScalar(node, field, syntax);
+  const isBlank = text === '' && syntax.lacksNull;
+  if (field.kind === 'value') {
+    const value = typedScalar(node, field, syntax);
+    return isBlank && (value instanceof Fault || field.read(value) instanceof Fault) ? BLANK : value;
+  }
 
   const { member, owner } = field;
+  const json = jsonIn(node, JSON_LIST, field, syntax);
+  if (json !== undefined) return json;
   const typedItem = (item: Node): unknown =>
-    field.kind === 'relation' ? typedRow(item, field, syntax) : typedObject(item, plansInside(field), syntax);
+    jsonIn(item, JSON_OBJECT, field, syntax) ??
+    (field.kind === 'relation'
+      ? typedRow(item, field, syntax)
+      : typedObject(item, plansInside(field), syntax));
   const isMany =
     member.mapped?.many ??
     (isListOfEmbeddeds(field) || isDeclaredAsList(member, owner) || syntax.isList(node));
-  if (!isMany) return typedItem(node);
+  if (!isMany) return isBlank && field.kind === 'object' ? BLANK : typedItem(node);
   return text === '' ? [] : syntax.itemsOf(node).map(typedItem);
+}
+
+/** Reads an object or a list that a form sends as JSON text, as Swagger UI does. `fromId` gets the text itself. */
+function jsonIn<Node>(node: Node, start: RegExp, field: InputField, syntax: Syntax<Node>): unknown {
+  if (!syntax.lacksNull || field.ids?.fromId || !start.test(syntax.textOf(node) ?? '')) return undefined;
+  const json = syntax.jsonOf(node, field);
+  // An id may start with a bracket too.
+  return json instanceof Fault && field.kind === 'relation' && field.target().key.length === 1
+    ? undefined
+    : json;
 }
 
 function typedScalar<Node>(node: Node, field: InputField, syntax: Syntax<Node>): unknown {
   const { member, owner, schema, read } = field;
-  if (member.column?.kind === 'json' && !(member.column.transformer && syntax.lacksNull))
-    return syntax.jsonOf(node, field);
+  if (member.column?.kind === 'json' && !(member.column.transformer && syntax.lacksNull)) {
+    const isEmptyList = syntax.lacksNull && syntax.textOf(node) === '' && isDeclaredAsList(member, owner);
+    return isEmptyList ? [] : syntax.jsonOf(node, field);
+  }
   if (member.column) return typedText(node, schema, syntax, read);
   const declared = schemaOfText(member, owner);
   if (declared) return typedText(node, declared, syntax, read);
@@ -101,16 +125,35 @@ function typedRow<Node>(sent: Node, field: InputField, syntax: Syntax<Node>): un
       ? sent
       : syntax.withoutPadding(sent);
   const text = syntax.textOf(node);
-  if (text === null || (text === '' && syntax.lacksNull)) return null;
+  const none = takesNull(field) ? null : BLANK;
+  if (text === null) return null;
+  if (text === '' && syntax.lacksNull) return none;
   const [part, ...others] = field.target().key;
   if (text === undefined || (text === '' && field.valuePlan().form.kind === 'object')) {
     const object = typedObject(node, plansInside(field), syntax);
+    if (!syntax.lacksNull) return object;
     // What a framework has made a number of is no object.
-    return object instanceof Fault && syntax.lacksNull ? syntax.plainOf(node) : object;
+    if (!isPlainObject(object)) return syntax.plainOf(node);
+    const { many, cascadesInsert } = field.member.mapped ?? {};
+    const hadBlankKey = dropBlankKey(object, field);
+    return hadBlankKey && !many && !cascadesInsert && Object.keys(object).length === 0 ? none : object;
   }
   if (!part || others.length > 0 || field.ids?.toId) return text;
   const dialect = databaseKindOf(field.scope().planner.world.models.catalog.dataSource);
   const { schema, read } = columnType(part.column, dialect);
   const id = typedText(node, schema, syntax, read);
+  const isJoined = syntax.lacksNull && field.member.mapped?.many && !field.ids?.fromId && text.includes(',');
+  if (isJoined && (id instanceof Fault || read(id) instanceof Fault)) return JOINED;
   return id instanceof Fault ? text : id;
+}
+
+/** The row that a form adds has an empty field where the others have their id. */
+function dropBlankKey(row: Dictionary, field: InputField): boolean {
+  const blank = field
+    .scope()
+    .idPlanOf(field.target())
+    .parts.filter(({ outputPath }) => [BLANK, ''].includes(valueAt(row, outputPath) as string));
+  for (const { outputPath } of blank)
+    delete (valueAt(row, outputPath.slice(0, -1)) as Dictionary)[outputPath.at(-1) as string];
+  return blank.length > 0;
 }

@@ -5,7 +5,8 @@ import { sameNumber } from '../values/digits';
 import { Fault, type Reader } from '../values/fault';
 import type { Syntax } from './syntax';
 
-const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
+const NUMBER = /^(?:\+|(-))?(?=\.?\d)(\d*)((?:\.\d+)?(?:e[+-]?\d+)?)$/i;
+const WITH_THOUSANDS = /^-?[1-9]\d{0,2}\.\d{3}$/;
 const WITH_COMMA = /^-?[\d.]*,[\d.,]+$/;
 const BOOLEANS = new Map([
   ['true', true],
@@ -19,6 +20,15 @@ const COMMA = new Fault(
   'FORMAT',
   'Must not have a comma. Write a point before the decimals, and nothing between the thousands.',
 );
+const THOUSANDS = new Fault(
+  'TYPE',
+  'Must be a whole number, without a point. Write nothing between the thousands.',
+);
+export const JOINED = new Fault(
+  'FORMAT',
+  'Must be one item, without a comma. To send several, repeat the key, as in a=1&a=2.',
+);
+const JOINED_NUMBERS = new Fault('FORMAT', `${JOINED.message} Write a point before decimals.`);
 const NO_NUMBER = new Fault('TYPE', 'Must be a number, such as 3 or 1.5.');
 const NO_BOOLEAN = new Fault('TYPE', 'Must be true, false, 1, 0 or on.');
 const NOT_ONE = new Fault('TYPE', 'Must be a single value.');
@@ -43,15 +53,57 @@ export function typedText<Node>(
   if (!isKnown && text === undefined) return syntax.plainOf(node);
 
   const isNumeric = branches.some(({ type }) => type === 'number' || type === 'integer');
-  const candidates = (isKnown ? branches : ANY_SCALAR).map((branch) => asType(node, text, branch, syntax));
+  const numeral = isNumeric || !isKnown ? numeralOf(text) : undefined;
+  if (numeral && WITH_THOUSANDS.test(numeral) && takesOnlyWholeNumbers(branches)) return THOUSANDS;
+  const candidates = (isKnown ? branches : ANY_SCALAR).map((branch: JsonSchema) =>
+    // Text with a pattern, beside a number, is the digits of a decimal or a bigint.
+    numeral && branch.pattern ? numeral : asType(node, text, branch, syntax),
+  );
   // Where text would do too, a number must not have lost digits.
   const takesText = candidates.some((each) => typeof each === 'string');
   const isRounded = (each: unknown): boolean =>
-    takesText && typeof each === 'number' && !sameNumber(text?.trim(), each);
+    takesText && typeof each === 'number' && !sameNumber(numeral, each);
   const readable = candidates.filter((each) => !(each instanceof Fault) && !isRounded(each));
   const passing = readable.findIndex((each) => !(read?.(each) instanceof Fault));
   if (passing >= 0) return readable[passing];
-  return isNumeric && WITH_COMMA.test(text ?? '') ? COMMA : [...readable, ...candidates][0];
+  if (isNumeric && WITH_COMMA.test(text?.trim() ?? '')) return COMMA;
+  return faultOfJoinedItems(node, branches, syntax, read) ?? [...readable, ...candidates][0];
+}
+
+/** A number as JSON spells it, from text as people type it: `03`, `.5` or `3 `. */
+function numeralOf(text: string | undefined): string | undefined {
+  const [, sign = '', whole, rest] = NUMBER.exec(text?.trim() ?? '') ?? [];
+  return whole === undefined ? undefined : `${sign}${whole.replace(/^0+/, '') || '0'}${rest}`;
+}
+
+function takesOnlyWholeNumbers(branches: readonly JsonSchema[]): boolean {
+  const numeric = branches.filter(({ type }) => type === 'number' || type === 'integer');
+  return (
+    numeric.length > 0 &&
+    numeric.every((each) => each.type === 'integer' || each.enum?.every(Number.isInteger))
+  );
+}
+
+/** Names the cause where a list was refused that would pass if `a,b` were two items. */
+function faultOfJoinedItems<Node>(
+  node: Node,
+  branches: readonly JsonSchema[],
+  syntax: Syntax<Node>,
+  read: Reader | undefined,
+): Fault | undefined {
+  const items = branches.find(({ type }) => type === 'array')?.items;
+  if (!items || !syntax.lacksNull) return undefined;
+  const texts = syntax.itemsOf(node).map((item) => syntax.textOf(item) ?? '');
+  const index = texts.findIndex((text) => text.includes(','));
+  const parts = texts[index]?.split(',', 2).map((part) => part.trim());
+  const split = parts && asList(parts, items, syntax.afterParsing);
+  if (!split || split instanceof Fault || read?.(split) instanceof Fault) return undefined;
+  // Text may hold a comma, and then the list was refused for something else.
+  const whole = asList([texts[index]], items, syntax.afterParsing);
+  if (!(whole instanceof Fault || read?.(whole) instanceof Fault)) return undefined;
+  const hasDecimals = (items.anyOf ?? [items]).some(({ type }) => type === 'number');
+  const { code, message } = hasDecimals ? JOINED_NUMBERS : JOINED;
+  return new Fault(code, message, [index]);
 }
 
 function asType<Node>(
@@ -68,7 +120,7 @@ function asType<Node>(
   if (text === undefined) return type === 'boolean' ? asCheckbox(node, syntax) : asGiven(node, syntax);
   if (type === 'boolean') return BOOLEANS.get(bare.toLowerCase()) ?? NO_BOOLEAN;
   if (type === 'string') return text;
-  return NUMBER.test(bare) ? Number(bare) : NO_NUMBER;
+  return NUMBER.test(bare.trim()) ? Number(bare) : NO_NUMBER;
 }
 
 /** A framework may have made a number of the text already. */

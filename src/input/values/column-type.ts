@@ -31,7 +31,8 @@ export function columnType(column: ColumnMapping, dialect: DatabaseKind): ValueT
   const schema = transformer ? ANY : stored.schema;
   return {
     schema: nullable ? union(schema, NULL) : schema,
-    read: (value) => (value !== null ? read(value) : nullable ? null : wrongType('', null)),
+    read: (value, timeZone) =>
+      value !== null ? read(value, timeZone) : nullable ? null : wrongType('', null),
   };
 }
 

@@ -1,4 +1,5 @@
 import { listOf, type JsonSchema, NULL, union } from '../../contract/json-schema';
+import { isList } from '../../contract/objects';
 import type { Class } from '../../contract/types';
 import type { MemberModel, ClassModel } from '../../metadata/model';
 import { designTypeOf } from '../../orm/mapping/design-type';
@@ -12,12 +13,13 @@ import { bigintType, readAnyNumber } from './read-number';
 import { readText } from './read-text';
 
 const BIGINT = bigintType(false);
+const DATE: ValueType = { read: readDateTime, schema: { type: 'string', format: 'date-time' } };
 
 const BY_TYPE = new Map<unknown, ValueType>([
   [String, { read: readText, schema: { type: 'string' } }],
   [Number, { read: (value) => readAnyNumber(value), schema: { type: 'number' } }],
   [Boolean, BOOLEAN],
-  [Date, { read: readDateTime, schema: { type: 'string', format: 'date-time' } }],
+  [Date, DATE],
   [BigInt, { read: readBigint, schema: BIGINT.schema }],
 ]);
 
@@ -28,20 +30,34 @@ export function declaredType(member: MemberModel, owner: ClassModel): ValueType 
   return isDeclaredAsList(member, owner) ? { read: listReader(one.read), schema: listOf(one.schema) } : one;
 }
 
-/** Text, a number, a boolean or a list. The setter of an `@Accessor` may take another type than the property has. */
+/** Text, a number, a boolean, a date or a list. The setter of an `@Accessor` may take another type than the property has. */
 function typeInTypeScript(member: MemberModel, owner: ClassModel): ValueType | undefined {
   if (member.rules.setter) return undefined;
   const plainType = (type: unknown): ValueType | undefined =>
-    type === String || type === Number || type === Boolean ? BY_TYPE.get(type) : undefined;
-  if (!isDeclaredAsList(member, owner)) return plainType(designTypeOf(owner.class, member.name));
+    type === String || type === Number || type === Boolean || type === Date ? BY_TYPE.get(type) : undefined;
+  if (!isDeclaredAsList(member, owner))
+    return plainType(designTypeOf(owner.class, member.name)) ?? dateOrDates(member);
   const item = orNull(plainType(classTransformerType(member))) ?? ANY_JSON;
   return { read: listReader(item.read), schema: listOf(item.schema) };
+}
+
+/** TypeScript records no type for `Date | null`, so class-transformer's `@Type` may be all that says it. */
+function dateOrDates(member: MemberModel): ValueType | undefined {
+  if (classTransformerType(member) !== Date) return undefined;
+  const readDates = listReader(DATE.read);
+  return {
+    schema: union(DATE.schema, listOf(DATE.schema)),
+    read: (value, timeZone) => (isList(value) ? readDates : DATE.read)(value, timeZone),
+  };
 }
 
 /** What TypeScript records of a property does not say whether it may be `null`. */
 function orNull(type: ValueType | undefined): ValueType | undefined {
   return (
-    type && { read: (value) => (value === null ? null : type.read(value)), schema: union(type.schema, NULL) }
+    type && {
+      read: (value, timeZone) => (value === null ? null : type.read(value, timeZone)),
+      schema: union(type.schema, NULL),
+    }
   );
 }
 

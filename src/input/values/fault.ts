@@ -18,8 +18,14 @@ export class Fault {
 export const NOT_FOUND = new Fault('NOT_FOUND', 'There is no such row.');
 export const TAKEN = new Fault('TAKEN', 'Is taken already.');
 
-/** Gives the value that an entity should hold, or a `Fault`. */
-export type Reader = (value: unknown) => unknown;
+/** A form's empty field, for a member that has no empty value. For a new object, it counts as not sent. */
+export const BLANK = new Fault('NULL', 'Must not be empty.');
+
+/**
+ * Gives the value that an entity should hold, or a `Fault`.
+ * @param timeZone Where a time without an offset is read.
+ */
+export type Reader = (value: unknown, timeZone?: string) => unknown;
 
 /** What one type of column takes: the check, and as much of it as JSON Schema can say. */
 export interface ValueType {

@@ -1,4 +1,6 @@
-import { DAY } from './read-date';
+import { Fault } from './fault';
+import { DAY, SKIPPED } from './read-date';
+import { instantIn, startOfDayIn } from './time-zone';
 
 const MONTHS = [
   'january',
@@ -24,6 +26,10 @@ const TIME =
   /^(?:(?:t| +)(?<hour>\d\d?(?=:)|\d\d)(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?<fraction>\.\d{1,9})?)?(?: ?(?<half>[ap])m)?(?: ?(?<zone>z|utc|gmt|[+-]\d\d?(?::\d\d){0,2}|[+-]\d{4})| (?<place>[a-z_]+(?:\/[a-z_]+)+|(?!bc|ad)[a-z]{2,5}))?)?(?<era> bc| ad)?$/;
 const EARLIEST = new Date(0).setUTCFullYear(-4713, 10, 25);
 const LONGEST = 100;
+const NEEDS_OFFSET = new Fault(
+  'RANGE',
+  'A bound outside of the years 1 to 9999 needs an offset, such as +01:00.',
+);
 
 /**
  * A day or a time inside a range, as microseconds since 1970, or `undefined` if PostgreSQL would not read it. A time
@@ -41,7 +47,23 @@ export function readMoment(
   return Number.isNaN(time) ? NaN : BigInt(midnight) * 1000n + BigInt(time);
 }
 
-/** A day's midnight in milliseconds, then the time of day and the zone's offset in microseconds. */
+/** Writes a day or a time that names no zone as the instant that it is in `timeZone`. Other text gives `undefined`. */
+export function momentIn(timeZone: string, written: string): string | Fault | undefined {
+  const [midnight, microseconds, offset] =
+    written.length > LONGEST ? [] : (writtenMoment(written.toLowerCase()) ?? []);
+  if (midnight === undefined || offset !== undefined) return undefined;
+  const instant =
+    microseconds === undefined
+      ? startOfDayIn(timeZone, midnight)
+      : instantIn(timeZone, midnight + Math.floor(microseconds / 1000));
+  if (instant === undefined) return SKIPPED;
+  const text = new Date(instant).toISOString();
+  if (!/^(?!0000)\d{4}-/.test(text)) return NEEDS_OFFSET;
+  const rest = (microseconds ?? 0) % 1000;
+  return rest === 0 ? text : text.replace('Z', `${String(rest).padStart(3, '0')}Z`);
+}
+
+/** A day's midnight in milliseconds, then the time of day and the zone's offset in microseconds, if they are written. */
 type Moment = readonly [midnight: number, time?: number, offset?: number];
 
 function namedMoment(text: string): Moment | undefined {
@@ -76,7 +98,8 @@ function writtenMoment(text: string): Moment | undefined {
     ? offsetIn(time.place, midnight + sinceMidnight / 1000)
     : offsetOf(time.zone ?? '');
   const isTime = minute < 60 && second <= 60 && sinceMidnight <= DAY * 1000 && !(time.half && hour > 12);
-  return isTime && offset !== undefined ? [midnight, sinceMidnight, offset] : undefined;
+  if (!isTime || offset === undefined) return undefined;
+  return time.hour ? [midnight, sinceMidnight, (time.place ?? time.zone) ? offset : undefined] : [midnight];
 }
 
 function offsetOf(zone: string): number | undefined {

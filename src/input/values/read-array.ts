@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ANY, listOf, NULL, union } from '../../contract/json-schema';
 import { isList } from '../../contract/objects';
 import { hasNullItems, isArrayAsText, isNativeArray } from '../../orm/mapping/arrays';
@@ -24,7 +25,10 @@ export function arrayType(item: ValueType, column: ColumnMapping, dialect: Datab
     return { schema: listOf(ANY), read: () => NOT_SAVED };
 
   const one: ValueType = hasNullItems(column)
-    ? { schema: union(item.schema, NULL), read: (value) => (value === null ? null : item.read(value)) }
+    ? {
+        schema: union(item.schema, NULL),
+        read: (value, timeZone) => (value === null ? null : item.read(value, timeZone)),
+      }
     : item;
   // A property such as `string[]` must not get a list for an item. The driver's own types have no such promise.
   const mayNest = kind === 'unknown' && item.schema !== ANY;
@@ -41,11 +45,13 @@ function joinedListType(item: ValueType): ValueType {
 }
 
 function nestedListType(item: ValueType): ValueType {
-  const readLists: Reader = listReader((value) => (isList(value) ? readLists(value) : item.read(value)));
+  const readLists: Reader = listReader((value, timeZone) =>
+    (isList(value) ? readLists : item.read)(value, timeZone),
+  );
   return {
     schema: listOf(union(item.schema, listOf(ANY))),
-    read: (value) => {
-      const items = readLists(value);
+    read: (value, timeZone) => {
+      const items = readLists(value, timeZone);
       return isList(items) && items.length > 0 && !sizesOf(items) ? UNEVEN : items;
     },
   };
@@ -65,11 +71,13 @@ function listOrTextType(list: ValueType, delimiter: string): ValueType {
     isList(value) ? `{${value.map(textOf).join(delimiter)}}` : ((value as string | null) ?? 'NULL');
   return {
     schema: union(list.schema, { type: 'string', pattern: '^\\{' }),
-    read: (value) => {
+    read: (value, timeZone) => {
       const given = typeof value === 'string' ? itemsOfArrayText(value, delimiter) : value;
-      const items = typeof value === 'string' && !given ? NOT_AN_ARRAY : list.read(given);
+      const items = typeof value === 'string' && !given ? NOT_AN_ARRAY : list.read(given, timeZone);
       if (items instanceof Fault) return items;
-      if (typeof value === 'string') return value;
+      // The text is kept, unless the zone has changed an item.
+      if (typeof value === 'string' && (!timeZone || isDeepStrictEqual(items, list.read(given))))
+        return value;
       return delimiter === ',' ? items : textOf(items);
     },
   };

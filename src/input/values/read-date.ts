@@ -15,15 +15,15 @@ const AMBIGUOUS = new Fault(
   'FORMAT',
   'Is ambiguous: day and month can be read either way. Write it as 2024-12-31.',
 );
-const NO_ZONE = new Fault(
+export const NO_ZONE = new Fault(
   'FORMAT',
-  'Is ambiguous: it has no time zone. End it with Z or an offset such as +01:00.',
+  'Is ambiguous: it has no time zone. End it with Z or an offset such as +01:00, or have the server set the option "timeZone".',
 );
 const LOST_PLUS = new Fault(
   'FORMAT',
   'Has a space where the + of its offset belongs. In a URL or a form, write a + as %2B.',
 );
-const SKIPPED = new Fault('FORMAT', 'Is a time that the clocks skip in this time zone.');
+export const SKIPPED = new Fault('FORMAT', 'Is a time that the clocks skip in this time zone.');
 const NO_SUCH_DAY = new Fault('FORMAT', 'Is not a day of the calendar.');
 // Drivers read a year such as 0099 back as 1999.
 const TOO_EARLY = new Fault('RANGE', 'Must not be before the year 100.');

@@ -1,4 +1,5 @@
 import { Fault, textOfForm, type ValueType } from './fault';
+import { momentIn } from './moment-text';
 import { type Bound, BOUNDS, type Subtype } from './range-bounds';
 
 const BOUND = String.raw`(?:[ ]*"[^"\\]*"[ ]*|[^",\\()[\]]*)`;
@@ -16,14 +17,44 @@ export function rangeType(type: string): ValueType | undefined {
   if (!subtype) return undefined;
   const example = multi ? `ranges such as {${subtype.example}}` : `a range such as ${subtype.example}`;
   const malformed = new Fault('FORMAT', `Must be ${example}.`);
-  return textOfForm((text) => {
-    const ranges = multi ? rangesIn(text) : [ONE_RANGE.exec(text)];
-    for (const range of ranges) {
+  const rangesOf = (text: string): (RegExpMatchArray | null)[] =>
+    multi ? rangesIn(text) : [ONE_RANGE.exec(text)];
+  const checked = textOfForm((text) => {
+    for (const range of rangesOf(text)) {
       const fault = range ? faultOf(range, subtype, malformed) : malformed;
       if (fault) return fault;
     }
     return undefined;
   });
+  if (name !== 'tstz') return checked;
+  return {
+    schema: checked.schema,
+    read: (value, timeZone) => {
+      if (!timeZone || typeof value !== 'string') return checked.read(value);
+      const ranges = rangesOf(value).map((range) => (range ? rangeIn(timeZone, range) : malformed));
+      const fault = ranges.find((range) => range instanceof Fault);
+      return fault ?? checked.read(multi ? `{${(ranges as string[]).join(',')}}` : ranges[0]);
+    },
+  };
+}
+
+/** PostgreSQL would read a bound without an offset in the zone of its connection. */
+function rangeIn(
+  timeZone: string,
+  [written, opening, lower, upper, closing]: RegExpMatchArray,
+): string | Fault {
+  if (!opening) return written.replace(/,$/, '');
+  const bounds = [lower, upper].map((text = '') => momentIn(timeZone, bare(text)) ?? text);
+  return (
+    bounds.find((bound) => bound instanceof Fault) ?? `${opening}${(bounds as string[]).join(',')}${closing}`
+  );
+}
+
+function bare(bound: string): string {
+  return bound
+    .replaceAll('"', '')
+    .replace(/^[ \t-\r]+/, '')
+    .replace(/(?<! ) +$/, '');
 }
 
 /** `null` stands for a part that is no range. */
@@ -40,14 +71,7 @@ function rangesIn(text: string): (RegExpMatchArray | null)[] {
 function faultOf(range: RegExpMatchArray, subtype: Subtype, malformed: Fault): Fault | undefined {
   const [, opening, lowerText, upperText, closing] = range;
   const boundOf = (text: string | undefined): Bound | null | undefined =>
-    text
-      ? subtype.read(
-          text
-            .replaceAll('"', '')
-            .replace(/^[ \t-\r]+/, '')
-            .replace(/(?<! ) +$/, ''),
-        )
-      : null;
+    text ? subtype.read(bare(text)) : null;
   const [lower, upper] = [boundOf(lowerText), boundOf(upperText)];
   if (lower === undefined || upper === undefined) return malformed;
   if (lower !== null && upper !== null && lower > upper) return BACKWARDS;

@@ -1,4 +1,4 @@
-import { type JsonSchema, union } from '../../contract/json-schema';
+import { type JsonSchema, listOf, union } from '../../contract/json-schema';
 import type { DatabaseKind } from '../../orm/mapping/database-kind';
 import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { Fault, outOfRange, type ValueType, wrongType } from './fault';
@@ -6,6 +6,10 @@ import { DAY, NO_SUCH_TIME, parseTime, readDateTime, readDay } from './read-date
 
 const DAY_TEXT: JsonSchema = { type: 'string', format: 'date' };
 const INSTANT_TEXT: JsonSchema = { type: 'string', format: 'date-time' };
+const LOCAL_TIME_TEXT: JsonSchema = {
+  type: 'string',
+  pattern: '^\\d{4}-\\d\\d-\\d\\d[Tt ]\\d\\d(:\\d\\d){0,2}([.,]\\d+)?$',
+};
 const YEAR_10000 = Date.UTC(10_000, 0);
 const TOO_LATE = new Fault('RANGE', 'Must not be after the year 9999.');
 const HAS_ZONE = new Fault('FORMAT', 'Must be a time without a zone.');
@@ -22,8 +26,8 @@ export function dateTimeType({ type, server }: ColumnMapping, dialect: DatabaseK
   const outside = outOfRange(new Date(first).toJSON(), new Date(last).toJSON());
   return {
     schema: union(INSTANT_TEXT, DAY_TEXT),
-    read: (value) => {
-      const date = readDateTime(value);
+    read: (value, timeZone) => {
+      const date = readDateTime(value, timeZone);
       if (date instanceof Fault) return date;
       if (isTimestamp) return date.getTime() < first || date.getTime() > last ? outside : date;
       // MySQL gets the local time.
@@ -32,6 +36,13 @@ export function dateTimeType({ type, server }: ColumnMapping, dialect: DatabaseK
         : date;
     },
   };
+}
+
+/** Widens the schema of a timestamp, or of a list of them, to what it takes under a `timeZone`. */
+export function withLocalTimes(schema: JsonSchema): JsonSchema {
+  if (schema.anyOf) return union(...schema.anyOf.map(withLocalTimes));
+  if (schema.items) return listOf(withLocalTimes(schema.items));
+  return schema.format === INSTANT_TEXT.format ? union(schema, DAY_TEXT, LOCAL_TIME_TEXT) : schema;
 }
 
 /** In an array, `pg` gives a day as its local midnight, so the output has that instant. */

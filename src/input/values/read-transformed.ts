@@ -5,6 +5,7 @@ import type { ColumnMapping } from '../../orm/mapping/mapping';
 import { sameNumber } from './digits';
 import { Fault } from './fault';
 import type { Reader } from './fault';
+import { NO_ZONE, SKIPPED } from './read-date';
 import { readJson } from './read-json';
 
 /**
@@ -34,8 +35,9 @@ export function transformedReader(
       ((kind === 'decimal' || kind === 'bigint') && sameNumber(written, input))
     );
   };
-  return (value) => {
-    const stored = readStored(value);
+  return (value, timeZone) => {
+    const stored = readStored(value, timeZone);
+    if (stored === SKIPPED) return stored;
     const hydrated = stored instanceof Fault ? undefined : tryOut(() => from(stored));
     if (hydrated !== undefined && isSame(hydrated, kind === 'datetime' ? stored : value)) {
       const restored = tryOut(() => to(hydrated));
@@ -48,6 +50,7 @@ export function transformedReader(
     // A transformer may normalise a value, as by lower-casing it, but the type must come back.
     if (back !== undefined && typeof back === typeof given && (!isObject(given) || isSame(back, given)))
       return given;
+    if (stored === NO_ZONE) return stored;
     return (
       asFault(persisted) ?? asFault(stored) ?? new Fault('TYPE', 'Is not a value that this member can hold.')
     );

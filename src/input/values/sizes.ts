@@ -35,8 +35,8 @@ export function withinBytes(inner: ValueType, column: ColumnMapping, dialect: Da
   );
   return {
     schema: inner.schema.type === 'string' ? { ...inner.schema, maxLength } : inner.schema,
-    read: (value) => {
-      const read = inner.read(value);
+    read: (value, timeZone) => {
+      const read = inner.read(value, timeZone);
       if (read instanceof Fault) return read;
       if (types.isUint8Array(read)) return read.length > most ? tooLong : read;
       const text = kind === 'json' ? JSON.stringify(read) : String(read);

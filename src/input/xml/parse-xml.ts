@@ -38,6 +38,8 @@ export function parseXml(input: unknown, count: BodyCount): Element {
     throw refusal('TYPE', 'Must be XML, as text or bytes.');
   const text = textOf(bytes, count.limits);
   if (text.trim() === '') throw refusal('SYNTAX', 'It is empty, but must be XML.');
+  if (text.trimStart().startsWith('```'))
+    throw refusal('SYNTAX', 'It is in a Markdown fence. Send only the XML inside it.');
   if (typeof bytes !== 'string') checkEncoding(text.trimStart());
 
   const scanner = new XmlScanner(text, count);

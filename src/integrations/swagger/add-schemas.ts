@@ -15,6 +15,7 @@ import {
   type Described,
   described,
 } from './decorators';
+import { formEncodingOf } from './form-encoding';
 import { pageOf, parametersOf, REFUSAL } from './pages';
 import { schemasWithout } from './replaced-components';
 
@@ -87,7 +88,12 @@ function marksIn({ paths }: OpenAPIObject, serializer: Serializer): Mark[] {
 function useOf(description: Described, method: string, serializer: Serializer): Use & Pick<Mark, 'query'> {
   if (description.kind === 'body') {
     const { name, partial = method === 'patch', ...options } = description.options;
-    const parts = bodySchemaOf(setupOf(serializer), description.type, { ...options, partial });
+    const parts = bodySchemaOf(
+      setupOf(serializer),
+      description.type,
+      { ...options, partial },
+      options.format === 'xml',
+    );
     return { name, parts, suffix: inPascalCase(options.groups) + (partial ? 'Update' : 'Input') };
   }
   const { type, how, options } = description;
@@ -172,7 +178,11 @@ const MEDIA_TYPES = {
 function placeOfBody(mark: Mark, { format = 'json' }: ApiDeserializedOptions): Place {
   const content = { ...mark.operation.requestBody?.content };
   mark.operation.requestBody = { ...mark.operation.requestBody, required: true, content };
-  return placeIn(content, MEDIA_TYPES[format], (components) => components.write(mark, mark.parts.root));
+  const place = placeIn(content, MEDIA_TYPES[format], (components) =>
+    components.write(mark, mark.parts.root),
+  );
+  if (format === 'form') Object.assign(content[MEDIA_TYPES.form] ?? {}, formEncodingOf(mark.parts));
+  return place;
 }
 
 /** Nest repeats one schema for each type in `@ApiProduces` or `@ApiConsumes`, so its repeats are replaced too. */
