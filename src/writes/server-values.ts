@@ -6,6 +6,7 @@ import { isShown } from '../input/hidden-into';
 import { Fault } from '../input/values/fault';
 import { findByKeys } from '../loading/find-by-keys';
 import { databaseKindOf } from '../orm/mapping/database-kind';
+import { textOfId } from '../orm/mapping/id-text';
 import { hideFromSave, lazyKeysOf } from '../orm/mapping/lazy-relation';
 import { losesLazyForeignKeys } from '../orm/mapping/lazy-save-fault';
 import {
@@ -61,7 +62,7 @@ export class ServerValues {
     Object.assign(root, this.others);
     for (const relation of this.metadata.relationsWithJoinColumns)
       // TypeORM would save the row that it holds, in place of the column's new value.
-      if (relation.joinColumns.some((column) => this.values.has(column))) unload(root, relation);
+      if (this.changesAny(relation.joinColumns, root)) unload(root, relation);
     for (const [mapped, value] of this.values) {
       const isRows = 'relationType' in mapped;
       hold(
@@ -96,9 +97,18 @@ export class ServerValues {
     }
   }
 
-  /** The key that a relation's foreign key columns will hold, if `set` gives one of them and the others are known. */
+  private changesAny(columns: readonly OrmColumn[], row: object): boolean {
+    return columns.some(
+      (column) =>
+        this.values.has(column) && textOfId([this.values.get(column)]) !== textOfId([heldIn(row, column)]),
+    );
+  }
+
+  /** The key that a relation's foreign key columns will hold, if `set` gives them all, or changes one and the others are known. */
   private namedByColumns({ joinColumns, isWithJoinColumn }: OrmRelation, stored: Dictionary = {}): unknown {
-    if (!isWithJoinColumn || !joinColumns.some((column) => this.values.has(column))) return undefined;
+    const isNamed =
+      joinColumns.every((column) => this.values.has(column)) || this.changesAny(joinColumns, stored);
+    if (!isWithJoinColumn || !isNamed) return undefined;
     const values = joinColumns.map((column) =>
       this.values.has(column) ? this.values.get(column) : heldIn(stored, column),
     );

@@ -1,9 +1,9 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
 import { invalidOption } from '../../errors/serializer-error';
-import { dataSourceOf, isToMany } from '../mapping/orm-metadata';
+import { dataSourceOf, isToMany, type OrmRelation } from '../mapping/orm-metadata';
 import { stored, type StoredKey } from '../rows/stored-keys';
-import { rowsIn } from './held-values';
+import { heldIn, rowsIn } from './held-values';
 import { type Execution, persistence, type Subject } from './persistence';
 import { type Snapshots, textOfKeyIn } from './snapshots';
 
@@ -164,15 +164,27 @@ export class Save {
   private dropSeemingChanges(subject: Subject): void {
     const { entity, databaseEntity } = subject;
     if (!entity || !databaseEntity) return;
+    const staysOut = (relation: OrmRelation): boolean =>
+      relation.getEntityValue(databaseEntity) === null || isEmptiedByOnePart(relation, entity);
     subject.changeMaps = subject.changeMaps.filter(({ column, relation, value }) =>
       column
         ? !this.snapshots.isUntouched(entity, column)
-        : value !== null || relation?.getEntityValue(databaseEntity) !== null,
+        : !(value === null && relation && staysOut(relation)),
     );
-    const changed = new Set(subject.changeMaps.map(({ column, relation }) => column ?? relation));
-    subject.diffColumns = subject.diffColumns.filter((column) => changed.has(column));
-    subject.diffRelations = subject.diffRelations.filter((relation) => changed.has(relation));
+    const { changeMaps, diffColumns, diffRelations } = subject;
+    subject.diffColumns = changeMaps.flatMap(({ column }) =>
+      column && diffColumns.includes(column) ? column : [],
+    );
+    subject.diffRelations = changeMaps.flatMap(({ relation }) =>
+      relation && diffRelations.includes(relation) ? relation : [],
+    );
   }
+}
+
+/** For `shelf = null`, TypeORM would empty all of `(orgId, shelfId)`. Where `shelfId` is `null` already, `orgId` stays. */
+function isEmptiedByOnePart({ joinColumns }: OrmRelation, entity: object): boolean {
+  const values = joinColumns.map((column) => (column.isVirtual ? undefined : heldIn(entity, column)));
+  return values.length > 1 && values.includes(null) && !values.includes(undefined);
 }
 
 function keyOf({
