@@ -33,6 +33,8 @@ interface Place extends Circumstances {
   readonly relationToParent?: string | undefined;
   /** It is inlined through a closed member, so whatever its own rules say, its keys are ignored. */
   readonly isClosed?: boolean | undefined;
+  /** It is a merge patch, in which `null` removes a member. */
+  readonly isPatch?: boolean | undefined;
   /** For an embedded: what its entity's initializer has made. */
   readonly initial?: unknown;
 }
@@ -84,6 +86,7 @@ export class InputSchemaBuilder implements SchemaParts {
       identityOf(plan),
       partial,
       isSubclass,
+      place.isPatch,
       relationToParent,
       isObject(initial) && Object.keys(initial),
     ]);
@@ -143,7 +146,8 @@ export class InputSchemaBuilder implements SchemaParts {
         plan.writable.includes(field) &&
         !(field.isPrimaryKey && place.partial) &&
         !leadsToParent(field, plan, place);
-      const schema = isRead ? this.fieldSchema(field, place, object) : IGNORED;
+      const taken = isRead ? this.fieldSchema(field, place, object) : IGNORED;
+      const schema = isRead && place.isPatch ? union(taken, NULL) : taken;
       setKey(
         keys.properties,
         prefix + field.key,
@@ -184,7 +188,7 @@ export class InputSchemaBuilder implements SchemaParts {
     if (field.kind === 'value') return this.inTimeZone(field.schema, column);
     if (field.kind === 'object') {
       const below = placeInside(field, place, object);
-      const item = { ...below, partial: false, initial: undefined };
+      const item = { ...below, partial: false, isPatch: false, initial: undefined };
       return union(
         ...(field.holds === 'list' ? [] : [this.objectsAt(below)]),
         ...(field.holds === 'one' ? [] : [listOf(this.objectsAt(item))]),
@@ -246,8 +250,9 @@ export class InputSchemaBuilder implements SchemaParts {
   }
 }
 
-function placeInside(field: InputField, { partial }: Place, object: () => Dictionary): Place {
+function placeInside(field: InputField, { partial, isPatch }: Place, object: () => Dictionary): Place {
   return {
+    isPatch: isPatch === true || field.member.rules.writable?.merge === true,
     model: field.target(),
     scope: field.scope(),
     openedByParent: field.kind === 'object' && field.openedBy !== undefined,

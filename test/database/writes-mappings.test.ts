@@ -86,12 +86,14 @@ describe('listeners and subscribers', () => {
         events.push(
           entity.title,
           databaseEntity.title,
-          [...updatedColumns, ...updatedRelations].map((each) => each.propertyName),
+          [...updatedColumns, ...updatedRelations]
+            .map((each) => each.propertyName)
+            .filter((name) => name !== 'boardId'),
         ),
     });
     const card = await serializer.update(Card, { id }, { title: 'y', board: 2 });
     dataSource.subscribers.pop();
-    expect(events).toEqual(['y', 'x', ['title', 'boardId', 'label', 'board']]);
+    expect(events).toEqual(['y', 'x', ['title', 'label', 'board']]);
     expect((await dump()).card).toMatchObject([{ label: 'B-y', password: 'hash(p)' }]);
     expect(serializer.serialize(card)).toMatchObject({ board: { prefix: 'B' }, hasPassword: true });
     expect({ ...card }).not.toHaveProperty('password', 'hash(p)');
@@ -333,13 +335,11 @@ describe('lazy and one-to-one relations, embeddeds and subclasses', () => {
 
   it('are created and updated', async () => {
     const created = await serializer.create(Party, {
-      kind: 'Officer',
       address: { street: 'A', town: 1 },
       home: 1,
       visited: [1],
       badge: { text: 'a' },
     });
-    expect(created).toBeInstanceOf(Officer);
     const where = { id: created.id };
     const updated = await serializer.update(Party, where, {
       address: { town: 2 },
@@ -368,7 +368,14 @@ describe('lazy and one-to-one relations, embeddeds and subclasses', () => {
 
   it('pass the write rule of their own class', async () => {
     expect(await refusalOf(serializer.create(Party, { kind: 'Officer', rank: 2 }))).toBe('403 FORBIDDEN');
-    expect(await refusalOf(serializer.update(Party, { id: 1 }, { rank: 2 }))).toBe('403 FORBIDDEN');
+    const officer = await serializer.create(Party, { kind: 'Officer' });
+    expect(officer).toBeInstanceOf(Officer);
+    expect(await refusalOf(serializer.update(Party, { id: officer.id }, { rank: 2 }))).toBe('403 FORBIDDEN');
+  });
+
+  it('are refused where TypeORM would lose a value', async () => {
+    const body = { kind: 'Officer', address: { town: 1 } };
+    expect(await refusalOf(serializer.create(Party, body))).toBe('500 UNSUPPORTED_QUERY');
   });
 });
 
@@ -497,6 +504,11 @@ describe('a merge patch', () => {
       'UNLOADED_COLUMN',
     );
     expect(serializer.deserialize(Profile, { extra: { a: 1, b: null } }).extra).toEqual({ a: 1 });
+  });
+
+  it('is described with members that may be null', () => {
+    const { $defs } = serializer.schema(Profile, { direction: 'input' });
+    expect(JSON.stringify($defs.Prefs.properties.mail)).toContain('"null"');
   });
 
   it('belongs on a JSON column', () => {

@@ -1,5 +1,6 @@
 import { Type } from 'class-transformer';
 import {
+  IsDateString,
   IsEmail,
   IsOptional,
   IsUrl,
@@ -308,4 +309,12 @@ it('keeps a bounded number of the errors of a validator that trips on every row'
   const body = [{}, ...range(1500, () => ({ mail_address: 'a' }))];
   const error = thrownBy(() => serializer.deserialize(Member, body, { validate: (member) => member.no.no }));
   expect([brief(error), error.cause.errors.length]).toEqual([['0.mail_address REQUIRED'], 1000]);
+});
+
+it('lets rules for text judge a member that is declared as a Date', () => {
+  class Filter {
+    @Writable() @IsDateString() since: Date;
+  }
+  const serializer = new Serializer({ validate: classValidator() });
+  expect(serializer.deserialize(Filter, { since: '2026-03-04' }).since).toEqual(new Date('2026-03-04'));
 });

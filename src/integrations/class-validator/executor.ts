@@ -1,4 +1,5 @@
 import { getMetadataStorage, type ValidationError, Validator, type ValidatorOptions } from 'class-validator';
+import { types } from 'node:util';
 import { abandon } from '../../errors/failures';
 import { asyncRequired } from '../../input/answers';
 import { tooMany } from '../../input/body-limits';
@@ -8,7 +9,7 @@ type Check = [
   value: unknown,
   name: string,
   defined: unknown,
-  rules: unknown,
+  rules: readonly { readonly name?: string }[],
   errors: ValidationError[],
 ];
 
@@ -28,6 +29,8 @@ const { ValidationExecutor } =
   require('class-validator/cjs/validation/ValidationExecutor') as {
     ValidationExecutor: new (validator: Validator, options: ValidatorOptions) => Executor;
   };
+
+const RULES_FOR_TEXT = /^is(DateString|Iso8601|Rfc3339|String)$/i;
 
 /** It is far above the number of issues that are reported, since those about stored values are dropped. */
 const MOST_FAILURES = 50_000;
@@ -65,7 +68,10 @@ class BoundedExecutor extends ValidationExecutor {
   }
 
   override performValidations(...check: Check): void {
-    const errors = check[5];
+    const [, value, , , rules, errors] = check;
+    // A member that is declared as a `Date` holds one, although its rules may be written for the client's text.
+    if (types.isDate(value) && rules.some(({ name = '' }) => RULES_FOR_TEXT.test(name)))
+      check[1] = value.toJSON();
     const promises = this.awaitingPromises.length;
     super.performValidations(...check);
     const { constraints = {}, children = [] } = errors.at(-1) as ValidationError;

@@ -1,6 +1,6 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
-import { invalidOption } from '../../errors/serializer-error';
+import { invalidOption, SerializerError } from '../../errors/serializer-error';
 import { dataSourceOf, isToMany, type OrmRelation } from '../mapping/orm-metadata';
 import { stored, type StoredKey } from '../rows/stored-keys';
 import { heldIn, rowsIn } from './held-values';
@@ -125,6 +125,20 @@ export class Save {
     { entity, metadata, isOfBody, mayInsert, mayUpdate }: Reached,
     parentSubject?: Subject,
   ): Subject {
+    // A subclass has a copy of each relation in an inherited embedded. That lacks its columns, and is passed over.
+    const lost = metadata.relations.find(
+      (each) =>
+        each.isWithJoinColumn &&
+        each.joinColumns.length === 0 &&
+        (this.snapshots.metadataOf(entity)
+          ? this.snapshots.isRelinked(entity, each)
+          : rowsIn(entity, each).length > 0),
+    );
+    if (lost)
+      throw new SerializerError(
+        'UNSUPPORTED_QUERY',
+        `TypeORM cannot save ${metadata.name}.${lost.propertyPath}, a relation in an inherited embedded. Move it out of the embedded.`,
+      );
     const isFetched = this.snapshots.metadataOf(entity) !== undefined;
     const subject = new (persistence().Subject)({
       metadata,
