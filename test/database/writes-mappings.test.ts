@@ -507,8 +507,8 @@ describe('a merge patch', () => {
   });
 
   it('is described with members that may be null', () => {
-    const { $defs } = serializer.schema(Profile, { direction: 'input' });
-    expect(JSON.stringify($defs.Prefs.properties.mail)).toContain('"null"');
+    const { properties } = serializer.schema(Profile, { direction: 'input' });
+    expect(properties.prefs.properties.mail.type).toEqual(['object', 'null']);
   });
 
   it('belongs on a JSON column', () => {

@@ -1,7 +1,7 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
 import { invalidOption, SerializerError } from '../../errors/serializer-error';
-import { dataSourceOf, isToMany, type OrmRelation } from '../mapping/orm-metadata';
+import { dataSourceOf, isToMany, type OrmRelation, relationAt } from '../mapping/orm-metadata';
 import { stored, type StoredKey } from '../rows/stored-keys';
 import { heldIn, rowsIn } from './held-values';
 import { type Execution, persistence, type Subject } from './persistence';
@@ -125,20 +125,7 @@ export class Save {
     { entity, metadata, isOfBody, mayInsert, mayUpdate }: Reached,
     parentSubject?: Subject,
   ): Subject {
-    // A subclass has a copy of each relation in an inherited embedded. That lacks its columns, and is passed over.
-    const lost = metadata.relations.find(
-      (each) =>
-        each.isWithJoinColumn &&
-        each.joinColumns.length === 0 &&
-        (this.snapshots.metadataOf(entity)
-          ? this.snapshots.isRelinked(entity, each)
-          : rowsIn(entity, each).length > 0),
-    );
-    if (lost)
-      throw new SerializerError(
-        'UNSUPPORTED_QUERY',
-        `TypeORM cannot save ${metadata.name}.${lost.propertyPath}, a relation in an inherited embedded. Move it out of the embedded.`,
-      );
+    this.refuseLostRelations(entity, metadata);
     const isFetched = this.snapshots.metadataOf(entity) !== undefined;
     const subject = new (persistence().Subject)({
       metadata,
@@ -154,6 +141,25 @@ export class Save {
     if (textOfKeyIn(entity, metadata) !== textOfKeyIn(subject.databaseEntity, metadata))
       throw invalidOption(`The primary key of a stored ${metadata.name} cannot be changed.`);
     return subject;
+  }
+
+  /** A subclass has a copy of each relation in an inherited embedded. That lacks its columns, so `save` passes over it. */
+  private refuseLostRelations(entity: Dictionary, metadata: EntityMetadata): void {
+    const { snapshots } = this;
+    const lost = metadata.relations
+      .filter(
+        (each) =>
+          each.embeddedMetadata &&
+          each.joinColumns.length < relationAt(metadata, each.propertyPath).joinColumns.length,
+      )
+      .find((each) =>
+        snapshots.metadataOf(entity) ? snapshots.isRelinked(entity, each) : rowsIn(entity, each).length > 0,
+      );
+    if (lost)
+      throw new SerializerError(
+        'UNSUPPORTED_QUERY',
+        `TypeORM cannot save ${metadata.name}.${lost.propertyPath}, a relation in an inherited embedded. Move it out of the embedded.`,
+      );
   }
 
   private revise(): void {
