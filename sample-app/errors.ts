@@ -14,6 +14,7 @@ export class HttpError extends Error {
 export const answerErrors: ErrorRequestHandler = (error: unknown, _request, response, next) => {
   const known = error instanceof SerializerError || error instanceof HttpError ? error : undefined;
   if (!known?.statusCode || response.headersSent) return next(error);
+  const code = error instanceof SerializerError ? error.code : undefined;
   const issues = error instanceof InputError ? error.issues : undefined;
-  response.status(known.statusCode).json({ message: known.message, issues });
+  response.status(known.statusCode).json({ code, message: known.message, issues });
 };

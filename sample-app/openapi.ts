@@ -55,7 +55,7 @@ export function openApiDocument(serializer: Serializer): object {
           summary: 'Write an article',
           parameters: [user],
           requestBody: body('The new article.', false),
-          responses: { 201: article, 400: refused },
+          responses: { 201: article, 400: refused, 401: { description: 'X-User-Id names no user.' } },
         },
       },
       '/articles/{id}': {
@@ -68,7 +68,13 @@ export function openApiDocument(serializer: Serializer): object {
           summary: 'Change an article',
           parameters: [id, user],
           requestBody: body('The keys to change.', true),
-          responses: { 200: article, 400: refused, 404: missing },
+          responses: {
+            200: article,
+            400: refused,
+            403: { description: 'Only its author or an editor may change it.' },
+            404: missing,
+            409: { description: 'The article has changed since the version that was sent.' },
+          },
         },
       },
       '/articles/autocomplete': {

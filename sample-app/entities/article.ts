@@ -1,5 +1,13 @@
 import { IsNotEmpty } from 'class-validator';
-import { Column, CreateDateColumn, Entity, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
+import {
+  Column,
+  CreateDateColumn,
+  Entity,
+  ManyToOne,
+  OneToMany,
+  PrimaryGeneratedColumn,
+  VersionColumn,
+} from 'typeorm';
 import {
   Count,
   Exclude,
@@ -7,6 +15,7 @@ import {
   Reads,
   Related,
   VirtualProperty,
+  Visible,
   Writable,
   XmlAttribute,
   XmlList,
@@ -18,9 +27,18 @@ import { Comment } from './comment';
 import { Country } from './country';
 import { User } from './user';
 
-/** `@Writable` opens `title`, `content` and `country`. `author` stays closed, because `authorId` is. */
+/**
+ * `@Writable` opens `title`, `content` and `country`. `author` stays closed, because `authorId` is. Everyone sees
+ * every article, and `writeWhere` says who may change it.
+ */
 @Entity('blog_article')
 @Writable()
+@Visible({
+  where: {},
+  if: () => true,
+  reads: [],
+  writeWhere: ({ data }: Context<RequestData>) => data.permissions.editableArticles(data.viewer),
+})
 @XmlRoot('article')
 export class Article {
   @PrimaryGeneratedColumn()
@@ -40,6 +58,11 @@ export class Article {
   @CreateDateColumn()
   @Groups('list', 'detail')
   createdAt!: Date;
+
+  /** A PATCH that sends it back is refused if someone has changed the article since. */
+  @VersionColumn({ default: 1 })
+  @Groups('detail')
+  version!: number;
 
   @Column({ default: '' })
   @Exclude()

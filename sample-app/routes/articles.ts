@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import { raw, Router } from 'express';
 import type { Request, Response } from 'express';
 import { type DataSource, In } from 'typeorm';
-import type { AsyncOptions, Serializer } from 'typeorm-serializer';
+import type { AsyncOptions, Serializer, WriteOptions } from 'typeorm-serializer';
 import { Article } from '../entities/article';
 import { HttpError } from '../errors';
 import { articleListing } from '../listing';
@@ -36,21 +36,9 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     return serializer.stringifyAsync(rows.orderBy('article.id'), { ...how, format: 'xml' });
   }
 
-  /** A body is one article, as JSON, as a form or as XML. */
-  function read(request: Request, data: RequestData, into?: Article): Promise<Article> {
-    const format = request.is('urlencoded') ? 'form' : request.is('xml') ? 'xml' : 'json';
-    return serializer.deserializeAsync(Article, request.body, {
-      groups: 'detail',
-      many: false,
-      format,
-      data,
-      into,
-    });
-  }
-
   /** A write answers with the whole article, so a bad `fields` cannot fail a request that has been saved. */
-  async function save(response: Response, article: Article, data: unknown): Promise<void> {
-    response.json(await serializer.serializeAsync(await articles.save(article), { groups: 'detail', data }));
+  async function answer(response: Response, article: Article, data: RequestData): Promise<void> {
+    response.json(await serializer.serializeAsync(article, { groups: 'detail', data }));
   }
 
   return Router()
@@ -106,17 +94,20 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
     .post('/', bytes, async (request, response) => {
       const data = await dataOf(request, dataSource);
       if (!data.viewer) throw new HttpError(401, 'Say who you are in the X-User-Id header.');
-      const article = await read(request, data);
-      article.authorId = data.viewer.id;
-      await save(response.status(201), article, data);
+      const how = { ...reading(request), data, set: { authorId: data.viewer.id } };
+      await answer(response.status(201), await serializer.create(Article, request.body, how), data);
     })
 
     .patch('/:id', bytes, async (request, response) => {
-      const [into, data] = [await entityOf(request), await dataOf(request, dataSource)];
-      if (!data.permissions.onArticle(into, data.viewer).includes('edit'))
-        throw new HttpError(403, 'You may not edit this article.');
-      await save(response, await read(request, data, into), data);
+      const how = { ...reading(request), data: await dataOf(request, dataSource) };
+      const article = await serializer.update(Article, { id: request.params.id }, request.body, how);
+      await answer(response, article, how.data);
     });
+}
+
+/** A body is one article, as JSON, as a form or as XML. */
+function reading(request: Request): WriteOptions<Article> {
+  return { groups: 'detail', format: 'auto', contentType: request.get('Content-Type') };
 }
 
 /** `page=2` is short for `page[number]=2`. */

@@ -29,7 +29,9 @@ export interface DeserializeOptions<T = object> {
   /** `false` takes only one object, and `true` only a list. By default either is taken. */
   many?: boolean;
   /** By default `'json'`. `'form'` reads a query string or a form body. From it and from `'xml'`, text becomes each column's type. */
-  format?: 'json' | 'form' | 'xml';
+  format?: 'json' | 'form' | 'xml' | 'auto';
+  /** The request's `Content-Type` header, by which `format: 'auto'` picks a form, XML or else JSON. */
+  contentType?: string | undefined;
   /** Where a time without an offset, or a day for a timestamp, is read, as in `'Europe/Oslo'`. */
   timeZone?: string;
   /** Your own checks, in place of those in the settings. `false` runs none. */

@@ -20,7 +20,7 @@ import {
 } from '@nestjs/graphql';
 import { GraphQLError } from 'graphql';
 import { createClient } from 'graphql-ws';
-import { Exclude, Expose, Groups, view } from 'typeorm-serializer';
+import { Exclude, Expose, Groups, SerializerError, view } from 'typeorm-serializer';
 import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
 import { WebSocket } from 'ws';
 import { globalInterceptor, signal, useApp } from './nest-app';
@@ -86,6 +86,9 @@ class Users {
   }
   @Query(() => User) conflict() {
     throw new ConflictException({ statusCode: 409, message: 'Taken', existing: new User() });
+  }
+  @Query(() => User) forbidden() {
+    throw new SerializerError('FORBIDDEN', 'No.', { statusCode: 403 });
   }
   @Query(() => User) extended() {
     throw new GraphQLError('Taken', { extensions: { existing: new User() } });
@@ -185,6 +188,13 @@ describe('under the global interceptor', () => {
       seeing(null),
       seeing('a@b'),
     ]);
+  });
+
+  it("answers a client's error with its status and code", async () => {
+    expect((await ask('{ forbidden { id } }')).errors[0].extensions).toMatchObject({
+      code: 'FORBIDDEN',
+      originalError: { statusCode: 403, code: 'FORBIDDEN', message: 'No.' },
+    });
   });
 
   it.each(['conflict', 'extended'])('writes the entity in the error of %s', async (name) => {

@@ -11,7 +11,7 @@ import { SubscribeMessage, WebSocketGateway, WsException } from '@nestjs/websock
 import { lastValueFrom, of, toArray } from 'rxjs';
 import { io } from 'socket.io-client';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { Exclude, Serializer, view, Writable } from 'typeorm-serializer';
+import { Exclude, Serializer, SerializerError, view, Writable } from 'typeorm-serializer';
 import { Serialize, SerializerModule } from 'typeorm-serializer/nestjs';
 import { WebSocket } from 'ws';
 import { globalInterceptor, serve, signal, useApp } from './nest-app';
@@ -34,6 +34,8 @@ const refusal = {
   message: expect.stringContaining('The input is not valid.'),
   issues: [{ path: 'name', code: 'TYPE', message: expect.any(String) }],
 };
+const missing = { statusCode: 404, code: 'NOT_FOUND', message: 'There is no such row.' };
+const notFound = () => new SerializerError(missing.code, missing.message, missing);
 const throwing = (Exception) =>
   view(User, {
     id: () => {
@@ -52,6 +54,9 @@ describe('a TCP microservice', () => {
     }
     @MessagePattern('create') create(body) {
       return create(body);
+    }
+    @MessagePattern('missing') missing() {
+      throw notFound();
     }
     @MessagePattern('conflict') conflict() {
       throw new RpcException({ existing: user() });
@@ -105,6 +110,7 @@ describe('a TCP microservice', () => {
 
   it("answers a client's mistake with its code and issues", async () => {
     expect(await send(address, 'create', { name: 1 })).toEqual({ error: refusal });
+    expect(await send(address, 'missing')).toEqual({ error: missing });
     expect(await send(address, 'many', { fields: 'hash' })).toMatchObject({
       error: { code: 'INVALID_FIELDS' },
     });
@@ -173,6 +179,9 @@ describe.each([
     @SubscribeMessage('create') create(_, body) {
       return create(body);
     }
+    @SubscribeMessage('missing') missing() {
+      throw notFound();
+    }
     @SubscribeMessage('conflict') conflict() {
       throw new WsException({ existing: user() });
     }
@@ -205,6 +214,7 @@ describe.each([
 
   it('answers an InputError with its code and issues', async () => {
     expect(await over(served.url, 'create', { name: 1 })).toEqual({ event: 'exception', data: refusal });
+    expect(await over(served.url, 'missing', {})).toEqual({ event: 'exception', data: missing });
   });
 
   it('is missed by a global interceptor before Nest 12, as the docs warn', async () => {

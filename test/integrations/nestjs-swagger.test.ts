@@ -188,7 +188,12 @@ describe("with Nest CLI's plugin", () => {
   it("gives ours the class's name, and drops the components that named hidden members", async () => {
     const document = await documentWith(Users);
     const schema = { $ref: '#/components/schemas/User' };
-    expect(Object.keys(document.components.schemas).sort()).toEqual(['Meta', 'User', 'UserInput']);
+    expect(Object.keys(document.components.schemas).sort()).toEqual([
+      'ClientError',
+      'Meta',
+      'User',
+      'UserInput',
+    ]);
     expect(document.paths['/users/me'].get.responses[200].content).toEqual({
       'application/json': { schema },
       'application/xml': { schema },
@@ -198,7 +203,13 @@ describe("with Nest CLI's plugin", () => {
 
   it('keeps a component that a route without our decorators still uses', async () => {
     const { components } = await documentWith(Users, Teams);
-    expect(Object.keys(components.schemas).sort()).toEqual(['Meta', 'Team', 'User', 'UserInput']);
+    expect(Object.keys(components.schemas).sort()).toEqual([
+      'ClientError',
+      'Meta',
+      'Team',
+      'User',
+      'UserInput',
+    ]);
   });
 });
 

@@ -85,6 +85,7 @@ it('filters and searches the list, and pages it by cursors', async () => {
 it('shows one article to a stranger', async () => {
   expect((await request('/articles/1')).body).toEqual({
     ...fjord,
+    version: 1,
     content: 'The path starts behind the ferry quay and climbs at once.',
     author: { ...walker, country: 'no' },
     country: 'no',
@@ -218,6 +219,24 @@ describe('writing', () => {
       ...created.body,
       title: 'Newer',
       country: 'no',
+      version: 2,
+    });
+  });
+
+  it('refuses a change to an older version', async () => {
+    expect(await send('PATCH', '/articles/4', 2, { title: 'Late', version: 1 })).toMatchObject({
+      status: 409,
+      body: { code: 'STALE' },
+    });
+    expect((await request('/articles/4')).body).toMatchObject({ title: 'Newer', version: 2 });
+  });
+
+  it("lets an editor change another's article, also in XML", async () => {
+    const headers = { 'Content-Type': 'application/xml' };
+    const body = '<article><title>Edited</title><version>2</version></article>';
+    expect(await request('/articles/4', { method: 'PATCH', user: 3, headers, body })).toMatchObject({
+      status: 200,
+      body: { title: 'Edited', version: 3, author: { id: 2 } },
     });
   });
 
@@ -240,9 +259,12 @@ describe('writing', () => {
     const answers = [
       await send('POST', '/articles', undefined, {}),
       await send('PATCH', '/articles/1', 2, {}),
+      await send('PATCH', '/articles/1', undefined, {}),
+      await send('PATCH', '/articles/99', 2, {}),
+      await send('PATCH', '/articles/abc', 2, {}),
       await send('POST', '/articles', 2, []),
     ];
-    expect(answers.map(({ status }) => status)).toEqual([401, 403, 400]);
+    expect(answers.map(({ status }) => status)).toEqual([401, 403, 403, 404, 404, 400]);
   });
 });
 

@@ -6,6 +6,7 @@ import { RelationLoader } from '../../loading/relation-loader';
 import { dataSourceOf } from '../../orm/mapping/orm-metadata';
 import type { Loader } from '../../runtime/relations/loaded-relations';
 import { RowRulesOfCall } from '../../runtime/relations/row-rules';
+import { bodyFormatOf } from '../options/body-format';
 import type { Method } from '../options/check-options';
 import type { Setup } from '../setup';
 
@@ -19,7 +20,7 @@ export function inputCallOf(
   const model = setup.modelOf(type);
   const { calls, settings } = setup;
   const call = calls.resolveInput(options, method);
-  const { into, many, format, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
+  const { into, many, unknownKeys = settings.unknownKeys, validate = settings.validate } = options;
   const { manager = settings.manager, signal = settings.signal, timeZone = settings.timeZone } = options;
   const { dataSource } = settings;
   const database = manager ? dataSourceOf(manager) : dataSource;
@@ -30,7 +31,7 @@ export function inputCallOf(
     model,
     into,
     many,
-    format,
+    format: bodyFormatOf(options),
     unknownKeys,
     timeZone,
     manager,

@@ -122,7 +122,8 @@ const BODY: Checks = {
   signal,
   unknownKeys,
   timeZone,
-  format: oneOf('json', 'form', 'xml'),
+  format: oneOf('json', 'form', 'xml', 'auto'),
+  contentType: aText,
   validate: check('a function or false', (value) => value === false || aFunction.accepts(value)),
 };
 const INPUT: Checks = { ...BODY, into: check('an object', isObject), many: aBoolean };

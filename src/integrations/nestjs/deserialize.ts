@@ -10,6 +10,7 @@ import {
 } from '@nestjs/common';
 import type { IncomingMessage } from 'node:http';
 import type { DataSource } from 'typeorm';
+import { bodyFormatOf } from '../../calls/options/body-format';
 import type { DeserializeOptions } from '../../contract/input';
 import type { Dictionary } from '../../contract/objects';
 import type { EntityType, Untyped } from '../../contract/types';
@@ -22,7 +23,7 @@ import { isGraphql } from './graphql';
  * The options of `@Deserialize`: those of `deserializeAsync`. `into: null`, as from `findOneBy`, answers 404. In a
  * PATCH, so does `into: undefined`.
  */
-export interface BodyOptions<T = object> extends Omit<DeserializeOptions<T>, 'into'> {
+export interface BodyOptions<T = object> extends Omit<DeserializeOptions<T>, 'into' | 'contentType'> {
   /** The entity to update. */
   into?: T | null;
 }
@@ -79,6 +80,8 @@ export function Deserialize<T extends object, Request = Untyped>(
             )
           : options;
       const { into, ...given } = resolved;
+      if ('contentType' in given)
+        throw invalidOption('@Deserialize takes no "contentType". It reads that of the request.');
       // A PATCH never creates. A PUT or a POST may, and says so with `into: undefined`.
       if (into === null || (into === undefined && 'into' in resolved && isPatch(context)))
         throw new NotFoundException();
@@ -110,7 +113,7 @@ function isPatch(context: ExecutionContext): boolean {
   );
 }
 
-/** Without a `format`, the content type says which it is. A GET has its query string in place of a body. */
+/** Unless `format` names one, the content type says which it is. A GET has its query string in place of a body. */
 function bodyOf(
   context: ExecutionContext,
   format: BodyOptions['format'],
@@ -119,12 +122,10 @@ function bodyOf(
   if (context.getType() !== 'http') return { body: context.switchToRpc().getData(), format };
   const { method, headers, body, query } = context.switchToHttp().getRequest<IncomingMessage & Dictionary>();
   if (method === 'GET' || method === 'HEAD') return { body: query, format: 'form' };
-  if (format) return { body, format };
-  const type = headers['content-type'] ?? '';
-  if (/^(application\/x-www-form-urlencoded|multipart\/form-data)\b/i.test(type))
-    return { body, format: 'form' };
-  if (!/^(application|text)\/([\w.-]+\+)?xml\b/i.test(type)) return { body, format };
+  if (format && format !== 'auto') return { body, format };
+  const sent = bodyFormatOf({ format: 'auto', contentType: headers['content-type'] });
   // An app takes XML once it has a body parser that hands it over as text or bytes.
-  if (typeof body === 'string' || Buffer.isBuffer(body)) return { body, format: 'xml' };
-  throw new UnsupportedMediaTypeException();
+  if (sent === 'xml' && typeof body !== 'string' && !Buffer.isBuffer(body))
+    throw new UnsupportedMediaTypeException();
+  return { body, format: sent };
 }

@@ -1,5 +1,12 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { BadRequestException, HttpException, Logger } from '@nestjs/common';
+import {
+  BadRequestException,
+  ConflictException,
+  ForbiddenException,
+  HttpException,
+  Logger,
+  NotFoundException,
+} from '@nestjs/common';
 import type { EventEmitter } from 'node:events';
 import { types } from 'node:util';
 import type { Dictionary } from '../../contract/objects';
@@ -10,8 +17,15 @@ import { withThrownValues, type WriteBody } from './error-body';
 
 type Exception = new (body: object) => Error;
 
+const HTTP_EXCEPTIONS = {
+  400: BadRequestException,
+  403: ForbiddenException,
+  404: NotFoundException,
+  409: ConflictException,
+};
+
 /**
- * The error to hand to Nest in place of this one. A client's mistake becomes a 400, or the transport's exception.
+ * The error to hand to Nest in place of this one. A client's mistake becomes an exception of Nest's.
  * The body of a Nest exception is serialized, since it may hold entities.
  */
 export async function answerTo(
@@ -24,14 +38,15 @@ export async function answerTo(
   return asClientError(error, context);
 }
 
-/** Turns a client's mistake into a 400, or into the transport's exception. Any other error stays as it is. */
+/** Turns a client's mistake into the exception for its status, or that of the transport. Other errors stay as they are. */
 export function asClientError(error: unknown, context: ExecutionContext): unknown {
   if (!isSerializerError(error) || !error.statusCode) return error;
-  const { statusCode, code, message, issues } = error as InputError;
+  const { statusCode, code, message } = error;
+  const { issues } = error as InputError;
 
   const body = { statusCode, code, message, issues };
   const Exception = exceptionOf(context.getType());
-  if (!Exception) return new BadRequestException(body, { cause: error });
+  if (!Exception) return new HTTP_EXCEPTIONS[statusCode](body, { cause: error });
   if (context.getType() === 'ws') forwardOnPlainSocket(body, context.switchToWs().getClient());
   return Object.assign(new Exception(body), { cause: error });
 }

@@ -15,7 +15,7 @@ import { Responder } from './responder';
 import { howOf, listedInterceptors, progressOf } from './route';
 
 /**
- * Writes each response with one call of `serializeAsync`, and answers 400 for an error that a client caused.
+ * Writes each response with one call of `serializeAsync`, and answers an error that a client caused with its status.
  * @example
  * ```ts
  * app.useGlobalInterceptors(new SerializerInterceptor(app.get(Serializer)));

@@ -2,6 +2,7 @@ import type { OpenAPIObject } from '@nestjs/swagger';
 import { STATUS_CODES } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
 import { bodySchemaOf, listQuerySchemaOf, responseSchemaOf } from '../../calls/methods/describe';
+import { inputCallOf } from '../../calls/methods/input-call';
 import { optionsOf } from '../../calls/options/read-options';
 import { type JsonSchema, listOf } from '../../contract/json-schema';
 import type { Dictionary } from '../../contract/objects';
@@ -16,7 +17,8 @@ import {
   described,
 } from './decorators';
 import { formEncodingOf } from './form-encoding';
-import { pageOf, parametersOf, REFUSAL } from './pages';
+import { pageOf, parametersOf } from './pages';
+import { Refusals, refusalsOfBody } from './refusals';
 import { schemasWithout } from './replaced-components';
 
 /** The schemas of a response or a body, by media type. */
@@ -43,6 +45,8 @@ interface Mark extends Use {
   readonly description: Described;
   /** The parameters of a route that gives a page. */
   readonly query?: JsonSchema;
+  /** The statuses with which the route refuses a request. */
+  readonly refuses?: readonly number[];
 }
 
 /**
@@ -69,6 +73,8 @@ export function addSchemas<Document extends OpenAPIObject>(
   const components = new Components(marks, schemas, document.openapi);
   document.components = { ...document.components, schemas };
   for (const { fill } of places) fill(components);
+  const refusals = new Refusals(schemas);
+  for (const { operation, refuses } of marks) if (refuses) refusals.addTo(operation, refuses);
   for (const { operation, extension } of marks) delete operation[extension];
   return document;
 }
@@ -85,16 +91,27 @@ function marksIn({ paths }: OpenAPIObject, serializer: Serializer): Mark[] {
   );
 }
 
-function useOf(description: Described, method: string, serializer: Serializer): Use & Pick<Mark, 'query'> {
+function useOf(
+  description: Described,
+  method: string,
+  serializer: Serializer,
+): Use & Pick<Mark, 'query' | 'refuses'> {
   if (description.kind === 'body') {
-    const { name, partial = method === 'patch', ...options } = description.options;
-    const parts = bodySchemaOf(
-      setupOf(serializer),
-      description.type,
-      { ...options, partial },
-      options.format === 'xml',
-    );
-    return { name, parts, suffix: inPascalCase(options.groups) + (partial ? 'Update' : 'Input') };
+    const {
+      name,
+      saves,
+      partial = saves ? saves === 'update' : method === 'patch',
+      ...options
+    } = description.options;
+    const [setup, { type }] = [setupOf(serializer), description];
+    return {
+      name,
+      parts: bodySchemaOf(setup, type, { ...options, partial }, options.format === 'xml'),
+      suffix: inPascalCase(options.groups) + (partial ? 'Update' : 'Input'),
+      ...((saves || method !== 'get') && {
+        refuses: refusalsOfBody(inputCallOf(setup, type, options, 'describeInput'), saves),
+      }),
+    };
   }
   const { type, how, options } = description;
   const { groups, view } = optionsOf(how);
@@ -103,7 +120,7 @@ function useOf(description: Described, method: string, serializer: Serializer): 
     name: options.name,
     parts: responseSchemaOf(setupOf(serializer), type, how, options.joined),
     suffix,
-    ...(options.page && { query: listQuerySchemaOf(setupOf(serializer), type, how) }),
+    ...(options.page && { query: listQuerySchemaOf(setupOf(serializer), type, how), refuses: [400] }),
   };
 }
 
@@ -115,7 +132,9 @@ function inPascalCase(names: string | readonly string[] = []): string {
 function placesOf(mark: Mark): Place[] {
   const { description, method, query } = mark;
   if (description.kind === 'body')
-    return [method === 'get' ? placeOfQuery(mark) : placeOfBody(mark, description.options)];
+    return method === 'get'
+      ? [placeOfQuery(mark)]
+      : formatsOf(description.options).map((format) => placeOfBody(mark, format));
   return [placeOfResponse(mark, description.options), ...(query ? [placeOfPaging(mark, query)] : [])];
 }
 
@@ -150,7 +169,7 @@ function placeOfResponse(mark: Mark, { envelope, status }: ApiSerializedOptions)
   });
 }
 
-/** Adds the parameters and the 400 of a page. What the route describes by itself stays. */
+/** Adds the parameters of a page. Those that the route describes by itself stay. */
 function placeOfPaging(mark: Mark, query: JsonSchema): Place {
   const { operation } = mark;
   const fill = (components: Components): void => {
@@ -160,11 +179,6 @@ function placeOfPaging(mark: Mark, query: JsonSchema): Place {
       ({ name }) => !own.some((each) => each.in === 'query' && each.name === name),
     );
     operation.parameters = [...own, ...added];
-    const refusal = {
-      description: STATUS_CODES[400],
-      content: { [MEDIA_TYPES.json]: { schema: write(REFUSAL) } },
-    };
-    operation.responses = { ...operation.responses, 400: { ...refusal, ...operation.responses?.[400] } };
   };
   return { replaced: undefined, fill };
 }
@@ -175,7 +189,12 @@ const MEDIA_TYPES = {
   xml: 'application/xml',
 };
 
-function placeOfBody(mark: Mark, { format = 'json' }: ApiDeserializedOptions): Place {
+/** `'auto'` leaves XML out, since an app takes that only once it has a body parser for it. */
+function formatsOf({ format = 'json' }: ApiDeserializedOptions): (keyof typeof MEDIA_TYPES)[] {
+  return format === 'auto' ? ['json', 'form'] : [format];
+}
+
+function placeOfBody(mark: Mark, format: keyof typeof MEDIA_TYPES): Place {
   const content = { ...mark.operation.requestBody?.content };
   mark.operation.requestBody = { ...mark.operation.requestBody, required: true, content };
   const place = placeIn(content, MEDIA_TYPES[format], (components) =>

@@ -1,7 +1,7 @@
 import { ApiExtension } from '@nestjs/swagger';
 import { anEntityType } from '../../calls/options/check-options';
 import type { How, PageOptions, Paths } from '../../contract/context';
-import type { DeserializeOptions } from '../../contract/input';
+import type { InputSchemaOptions } from '../../contract/input';
 import { isPlainObject } from '../../contract/objects';
 import type { EntityType } from '../../contract/types';
 import {
@@ -12,6 +12,7 @@ import {
   check,
   either,
   names,
+  oneOf,
   optional,
   problemsOf,
   problemsOfOptions,
@@ -34,9 +35,11 @@ export interface ApiSerializedOptions {
   name?: string;
 }
 
-/** The options of `@ApiDeserialized`: those of `deserialize`, and these. */
-export interface ApiDeserializedOptions extends DeserializeOptions {
-  /** Nothing is required, as in an update. It is the default for a PATCH. */
+/** The options of `@ApiDeserialized`: those of `deserialize`, the `set` of `create` and `update`, and these. */
+export interface ApiDeserializedOptions extends Omit<InputSchemaOptions, 'direction' | 'contentType'> {
+  /** The method that the route saves the body with. Its 403, 404 and 409 are described too, where they can happen. */
+  saves?: 'create' | 'update';
+  /** Nothing is required. It is the default under `saves: 'update'`, and without `saves` for a PATCH. */
   partial?: boolean;
   /** The name of the component. By default it is like `TicketDetailInput` or, if partial, `TicketDetailUpdate`. */
   name?: string;
@@ -97,7 +100,7 @@ export function ApiSerialized(
 }
 
 /**
- * Documents a route's body as what `deserialize` takes with these options. `addSchemas` must fill the document in.
+ * Documents a route's body as what `deserialize` takes with these options, and its 400. `addSchemas` must fill the document in.
  * @example
  * ```ts
  * @Controller('articles')
@@ -113,6 +116,7 @@ export function ApiDeserialized(type: EntityType, options: ApiDeserializedOption
     ...problemsOf('The first argument', type, anEntityType),
     ...problemsOf('The second argument', options, check('an object of options', isPlainObject)),
     ...problemsOf('The option "name"', options.name, optional(aComponentName)),
+    ...problemsOf('The option "saves"', options.saves, optional(oneOf('create', 'update'))),
   ]);
   return marking({ kind: 'body', type, options });
 }

@@ -13,18 +13,6 @@ export function pageOf(item: JsonSchema, hasTotal: boolean): JsonSchema {
   });
 }
 
-/** The body of the 400 that the interceptor answers a client's mistake with. */
-export const REFUSAL: JsonSchema = {
-  type: 'object',
-  properties: {
-    statusCode: { type: 'integer' },
-    code: TEXT,
-    message: TEXT,
-    issues: listOf(objectWith({ path: TEXT, code: TEXT, message: TEXT })),
-  },
-  required: ['statusCode', 'code', 'message'],
-};
-
 /** Each property of a query's schema as a parameter. `write` puts a schema into the document's dialect. */
 export function parametersOf(
   { properties = {} }: JsonSchema,
