@@ -5,7 +5,7 @@ import { NOT_YET } from '../input/answers';
 import type { Saving } from '../input/saving';
 import { findByKeys } from '../loading/find-by-keys';
 import type { ClassModel } from '../metadata/model';
-import type { OrmRelation } from '../orm/mapping/orm-metadata';
+import { isToMany, type OrmRelation } from '../orm/mapping/orm-metadata';
 import type { Target } from '../orm/mapping/target';
 import { anyRowOf, mainTableOf } from '../orm/query/source';
 import { SEES_ALL } from '../orm/query/viewer';
@@ -81,7 +81,7 @@ export class FetchedRows implements Saving {
     const replaced: Wanted = new Map();
     for (const { entity, metadata } of rows)
       for (const relation of metadata.relations)
-        if (heldIn(entity, relation) !== undefined && this.snapshots.lacks(entity, relation))
+        if (heldIn(entity, relation) !== undefined && this.needsStored(entity, relation))
           want(replaced, relation, entity);
 
     await this.fetch(replaced, (row, mapped, value) => {
@@ -94,6 +94,15 @@ export class FetchedRows implements Saving {
         (each) => !isHiddenRow(each, this.write.loader.viewer) || named.has(keyOf(each)),
       );
     });
+  }
+
+  /** An eager list is at hand, but nothing tells which of its rows are hidden. */
+  private needsStored(row: Dictionary, relation: OrmRelation): boolean {
+    const { snapshots } = this;
+    return (
+      snapshots.lacks(row, relation) ||
+      (relation.isEager && isToMany(relation) && snapshots.isRelinked(row, relation))
+    );
   }
 
   /** @param take Gets each stored value, and gives what the row's snapshot is to have. */

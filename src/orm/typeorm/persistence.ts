@@ -4,6 +4,7 @@ import type * as Loaders from 'typeorm/persistence/SubjectDatabaseEntityLoader';
 import type * as Executors from 'typeorm/persistence/SubjectExecutor';
 import { once } from '../../contract/memo';
 import { inChunks } from '../../contract/objects';
+import { addLinks, type LinkBuilder } from './links';
 
 // `save` makes a "subject" of each row, loads what the database has for it, adds subjects for the links, and executes
 // them. These are its own parts for that. They let a write say itself which rows are new, and what the others held.
@@ -23,7 +24,10 @@ interface Persistence {
   readonly plan: (runner: QueryRunner, subjects: Subject[], revise: () => void) => Execution;
 }
 
-type LinkBuilders = Record<string, new (subjects: Subject[]) => { build(): void }>;
+type LinkBuilders = Record<
+  `${'OneToMany' | 'OneToOneInverseSide' | 'ManyToMany'}SubjectBuilder`,
+  LinkBuilder
+>;
 
 /** Fewer than SQLite's depth of an expression, and with all of their values fewer than any driver's parameters. */
 function rowsPerStatement({ metadata }: Subject): number {
@@ -37,11 +41,12 @@ export const persistence = once((): Persistence => {
   const { SubjectExecutor } = require('typeorm/persistence/SubjectExecutor') as typeof Executors;
   const { SubjectDatabaseEntityLoader } =
     require('typeorm/persistence/SubjectDatabaseEntityLoader') as typeof Loaders;
-  const linkBuilders = Object.values({
-    ...(require('typeorm/persistence/subject-builder/OneToManySubjectBuilder') as LinkBuilders),
-    ...(require('typeorm/persistence/subject-builder/OneToOneInverseSideSubjectBuilder') as LinkBuilders),
-    ...(require('typeorm/persistence/subject-builder/ManyToManySubjectBuilder') as LinkBuilders),
-  });
+  const { OneToManySubjectBuilder } =
+    require('typeorm/persistence/subject-builder/OneToManySubjectBuilder') as LinkBuilders;
+  const { OneToOneInverseSideSubjectBuilder } =
+    require('typeorm/persistence/subject-builder/OneToOneInverseSideSubjectBuilder') as LinkBuilders;
+  const { ManyToManySubjectBuilder } =
+    require('typeorm/persistence/subject-builder/ManyToManySubjectBuilder') as LinkBuilders;
   /* eslint-enable @typescript-eslint/no-require-imports */
 
   class Executor extends SubjectExecutor implements Execution {
@@ -88,7 +93,9 @@ export const persistence = once((): Persistence => {
     Subject,
     load: (runner, subjects) => new SubjectDatabaseEntityLoader(runner, subjects).load('save'),
     plan: (runner, subjects, revise) => {
-      for (const Builder of linkBuilders) new Builder(subjects).build();
+      addLinks(subjects, OneToManySubjectBuilder, (relation) => relation.isOneToMany);
+      addLinks(subjects, OneToOneInverseSideSubjectBuilder, (relation) => relation.isOneToOneNotOwner);
+      addLinks(subjects, ManyToManySubjectBuilder, (relation) => relation.isManyToMany);
       return new Executor(runner, subjects, { data: revise });
     },
   };
