@@ -11,6 +11,7 @@ import { benchPage } from './page';
 import { benchRequest } from './request';
 import { benchRows } from './rows';
 import { benchScale } from './scale';
+import { benchWrites } from './writes';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
   request: () => benchRequest().then(benchList).then(benchPage),
@@ -21,6 +22,7 @@ const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = 
   strict: benchStrictMode,
   scale: benchScale,
   input: benchInput,
+  writes: benchWrites,
   limits: () => {
     console.log(`\n${runChild('limits.ts', 1024)}`);
     console.log(`\n${runChild('limits-lists.ts', 512)}`);
