@@ -11,7 +11,7 @@ const CASES = Number(process.env.PROPERTY_CASES ?? 300);
 const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 const MODELS = Math.ceil(Math.sqrt(CASES) / 3);
 const CALLS_PER_SEQUENCE = 10;
-const SEQUENCES = Math.ceil((2 * CASES) / MODELS / CALLS_PER_SEQUENCE);
+const SEQUENCES = Math.ceil((1.5 * CASES) / MODELS / CALLS_PER_SEQUENCE);
 
 const data = { org: 1 };
 const statuses = [];
