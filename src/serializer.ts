@@ -51,6 +51,7 @@ import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
 import { deserialize, deserializeAsync, type Deserialized } from './input/deserialize';
+import { warnIfHidden } from './input/shown-row';
 import type { StreamSource } from './calls/methods/readable';
 import { groupsReachedFrom } from './metadata/groups';
 import { walk } from './navigator/walk';
@@ -406,6 +407,7 @@ export class Serializer {
     options: DeserializeOptions<T> & { many?: Many } = {},
   ): Promise<Deserialized<T, Input, NoInfer<Many>>> {
     const call = inputCallOf(this.setup, type, options);
+    await warnIfHidden(call, () => loaderForInput(call));
     return (await deserializeAsync(input, call, loaderForInput(call))) as Deserialized<T, Input, Many>;
   }
 

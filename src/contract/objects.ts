@@ -69,6 +69,13 @@ export function setValueAt(object: Dictionary, path: readonly string[], value: u
   setValueAt(object[name] as Dictionary, rest, value);
 }
 
+/** An object with these values at these dotted paths. */
+export function objectOf(paths: readonly string[], values: readonly unknown[]): Dictionary {
+  const object: Dictionary = {};
+  paths.forEach((path, index) => setValueAt(object, path.split('.'), values[index]));
+  return object;
+}
+
 /** Finds a property's descriptor along a prototype chain. `Object.prototype`, at its end, is not searched. */
 export function findDescriptor(prototype: object | null, name: string): PropertyDescriptor | undefined {
   for (let current = prototype; current !== null;) {
@@ -90,4 +97,12 @@ export function isClass(value: unknown): value is Class {
   return (
     typeof value === 'function' && Object.getOwnPropertyDescriptor(value, 'prototype')?.writable === false
   );
+}
+
+/**
+ * Whether a value can be a body. Validation pipes give class instances, so those count, but a `Date` or a `Map`
+ * does not.
+ */
+export function isRecord(value: unknown): value is Dictionary {
+  return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]';
 }

@@ -19,7 +19,7 @@ export interface Limits {
    * eighth may be entities or ids. Default 2,000,000, or one per 8 bytes where `inputBytes` is raised.
    */
   inputValues?: number;
-  /** Rows in the lists of one object that `create` or `update` saves, at any depth. Default 10,000. */
+  /** Objects and ids inside one object of a body that `create` or `update` saves. Default 10,000. */
   nestedRows?: number;
 }
 

@@ -20,9 +20,9 @@ const COSTS = {
 
 /** Counts the parts of one body against `limits.inputValues`. Size alone is no bound, as `{},` takes hundreds of bytes once read. */
 export class BodyCount {
+  count = 0;
   private readonly most: number;
   private readonly mostNames: number;
-  private count = 0;
   private names: Set<string> | undefined;
 
   constructor(

@@ -10,9 +10,8 @@ import type { Verdicts } from '../runtime/relations/verdicts';
 import { type Call, Run } from '../runtime/run';
 import { Answers } from './answers';
 import { commit, commitAsync } from './assign';
-import { tooDeepForStack } from './body-limits';
-import { warnIfHidden } from './hidden-into';
-import { InputPass, type Reading, textOfPath, within } from './input-pass';
+import { tooDeepForStack, tooMany } from './body-limits';
+import { InputPass, type InputPath, type Reading, textOfPath, within } from './input-pass';
 import { plansOfFamily } from './input-plan';
 import { readBody } from './read-body';
 import { readObject } from './read-object';
@@ -66,7 +65,6 @@ export function deserialize(input: unknown, call: InputCall): unknown {
 }
 
 export async function deserializeAsync(input: unknown, call: InputCall, loader: Loader): Promise<unknown> {
-  await warnIfHidden(call, loader);
   const { result, pass } = await readAsync(input, call, loader);
   const unloadPartialRelations = planUnloading(pass, call.call.planner.world);
   await commitAsync(pass);
@@ -86,10 +84,13 @@ export async function readAsync(
     const answers = new Answers(loader);
     let pass: InputPass;
     let result: unknown;
+    let isIncomplete: boolean;
     do {
       pass = new InputPass(reading, answers, saving);
       result = read(data, call, pass, loader.verdicts);
-    } while ([await answers.awaitPending(), await saving?.fetchAwaited()].includes(true));
+      isIncomplete = await answers.awaitPending();
+      if (await saving?.fetchAwaited()) isIncomplete = true;
+    } while (isIncomplete);
     const outdated = pass.versions.find(({ isCurrent }) => !isCurrent);
     if (outdated) throw stale(textOfPath(outdated.at));
     await findReferences(pass, call, loader.viewer);
@@ -143,7 +144,14 @@ function read(
   run.verdicts = verdicts;
   const parent = rootFrame(run);
   const slot = { model, scope: root.scope, valuePlan: root, parent, preset };
-  if (into || many === false || !isList(data))
-    return readObject(data, into as Dictionary | undefined, slot, undefined, pass);
-  return Array.from(data, (body, index) => readObject(body, undefined, slot, within(undefined, index), pass));
+  const { nestedRows = Infinity } = call.limits;
+  const readRoot = (body: unknown, at?: InputPath): unknown => {
+    const before = pass.rows.count;
+    const object = readObject(body, into as Dictionary | undefined, slot, at, pass);
+    if (pass.saving && pass.rows.count - before - 1 > nestedRows)
+      throw tooMany(nestedRows, 'objects and ids in one object');
+    return object;
+  };
+  if (into || many === false || !isList(data)) return readRoot(data);
+  return Array.from(data, (body, index) => readRoot(body, within(undefined, index)));
 }

@@ -40,6 +40,8 @@ export interface InputPlan {
    * equal.
    */
   readonly relationsWithColumns: readonly InputField[];
+  /** The members that the server sets. */
+  readonly preset: readonly string[];
   /** The `@Writable({ if })` rules that this plan takes to hold. They are asked for each object. */
   readonly conditions: readonly WritableRule[];
 }
@@ -117,6 +119,7 @@ function planInput(output: ObjectPlan, circumstances: Circumstances): InputPlan 
   return {
     model,
     output,
+    preset: circumstances.preset ?? [],
     fields,
     inlines: known.filter(({ inlinePrefix }) => inlinePrefix !== undefined),
     writable: known.filter(({ openedBy, passable }) => openedBy ?? passable),
@@ -217,9 +220,12 @@ export function isOneEmbedded(field: InputField): boolean {
   return field.member.kind === 'embedded' && !isListOfEmbeddeds(field);
 }
 
-/** Whether input may give a new object of this plan its whole primary key. */
+/** Whether input may give a new object of this plan its whole primary key. A sequence would give it another. */
 export function opensKey({ model, writable }: InputPlan): boolean {
-  return model.key.every(({ path }) => writable.some(({ member }) => member.name === path[0]));
+  return model.key.every(
+    ({ path, column }) =>
+      (!column.managed || column.kind === 'uuid') && writable.some(({ member }) => member.name === path[0]),
+  );
 }
 
 /** Whether a to-one relation can be emptied. It cannot if only columns that refuse `null` hold it. */

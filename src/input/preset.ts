@@ -1,9 +1,9 @@
+import type { EntityMetadata } from 'typeorm';
 import { isList } from '../contract/objects';
 import { invalidOption } from '../errors/serializer-error';
 import { quote, suggest } from '../errors/wording';
-import type { ClassModel } from '../metadata/model';
+import type { ClassModel, MemberModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
-import type { EntityMetadata } from 'typeorm';
 
 /**
  * The members that the option `set` closes: those that it names, and all that write one of their columns.
@@ -39,7 +39,13 @@ export function closedBySet(
       .map(({ databaseName }) => databaseName),
   ];
   const written = new Set(names.flatMap(columnsOf));
-  return [...new Set(members.map(({ name }) => name))].filter((name) =>
-    columnsOf(name).some((each) => written.has(each)),
-  );
+  const isWritten = (column: string): boolean => written.has(column);
+  const closed = members.filter(({ name }) => columnsOf(name).some(isWritten));
+  // With `(orgId, folderId)` and a set `orgId`, the body still chooses the folder, among those of that organisation.
+  const staysOpen = ({ name, mapped }: MemberModel): boolean =>
+    !names.includes(name) &&
+    mapped !== undefined &&
+    mapped.foreignKeys.every((key) => key !== undefined) &&
+    mapped.foreignKeys.some((key) => !closed.some((each) => each.name === key));
+  return [...new Set(closed.filter((member) => !staysOpen(member)).map(({ name }) => name))];
 }

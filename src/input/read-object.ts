@@ -1,5 +1,5 @@
 import type { Dictionary } from '../contract/objects';
-import { isList, isObject, isPlainObject, setKey } from '../contract/objects';
+import { isList, isObject, isRecord, setKey } from '../contract/objects';
 import type { ClassModel } from '../metadata/model';
 import { relationOwnerOf } from '../runtime/relations/relation-owner';
 import { assign } from './assign';
@@ -98,7 +98,8 @@ function readField(
   if (awaitsStoredValue(draft, field, pass)) return true;
   if (isVersion) {
     const isCurrent = isUnchanged(draft, field, sent, pass, true);
-    return pass.versions.push({ entity: relationOwnerOf(draft.frame).entity, at, isCurrent }) > 0;
+    pass.versions.push({ entity: relationOwnerOf(draft.frame).entity, at, isCurrent });
+    return true;
   }
   if (slot.isPatch && sent === null) return removeMember(draft, field, at, pass);
   if (!draft.isNew && !isFilledInPlace(field) && isUnchanged(draft, field, sent, pass)) return true;
@@ -229,12 +230,4 @@ function modelOfNew(
     new Fault('ENUM', `Must be one of: ${choices.join(', ')}.`),
   );
   return undefined;
-}
-
-/**
- * Whether a value can be a body. Validation pipes give class instances, so those count, but a `Date` or a `Map`
- * does not.
- */
-function isRecord(value: unknown): value is Dictionary {
-  return isPlainObject(value) || Object.prototype.toString.call(value) === '[object Object]';
 }

@@ -10,7 +10,7 @@ import { areStorable } from '../orm/query/storable-keys';
 import type { Viewer } from '../orm/query/viewer';
 import { fetchRows } from '../orm/rows/fetch-rows';
 import { WHOLE } from '../orm/rows/row-shape';
-import { type StoredKey, storedKeyOf, textOfKey } from '../orm/rows/stored-keys';
+import { exactKeyOf, type StoredKey, storedKeyOf, textOfKey } from '../orm/rows/stored-keys';
 import { withBaseForEntities } from './relation-query';
 
 export interface Search extends Database {
@@ -43,7 +43,9 @@ export async function findByKeys(
     const unselected = columns.filter(({ isSelect }) => !isSelect).map(({ propertyPath }) => propertyPath);
     const compared = columns.map((column) => fieldOf(table, column));
 
-    const keys = objects.map((object) => storedKeyOf(object, columns));
+    const keys = objects.map(
+      (object) => (by ? undefined : exactKeyOf(object)) ?? storedKeyOf(object, columns),
+    );
     const distinct = new Map(keys.flatMap((key) => (key ? [[textOfKey(key, columns), key] as const] : [])));
     const found = new Map<string | undefined, Dictionary | undefined>();
     const find = async (chunk: readonly (readonly [text: string, key: StoredKey])[]): Promise<void> => {

@@ -1,9 +1,8 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
 import { forbidden, invalidOption, notFound } from '../errors/serializer-error';
-import { isShown } from '../input/hidden-into';
+import { isShown } from '../input/shown-row';
 import { withBaseForEntities } from '../loading/relation-query';
-import type { ClassModel } from '../metadata/model';
 import { dialectOf } from '../orm/dialects/dialect-of';
 import { databaseKindOf } from '../orm/mapping/database-kind';
 import { dataSourceOf } from '../orm/mapping/orm-metadata';
@@ -19,7 +18,6 @@ import { exactKeyFields } from '../orm/rows/row-notes';
 import { WHOLE } from '../orm/rows/row-shape';
 import type { StoredKey } from '../orm/rows/stored-keys';
 import { baseForLocking } from '../orm/typeorm/entities';
-import { extraColumnsOf } from '../plan/loading/extra-columns';
 import { withKeyValues } from './key-values';
 import type { Write } from './write';
 
@@ -32,15 +30,9 @@ export async function findRowToUpdate(where: unknown, write: Write): Promise<Dic
   const metadata = write.metadataOf(model);
   const locked = await lockRow(where, metadata, write);
   const row = locked && (await readRow(locked.key, metadata, write));
-  if (!row || !(await isShown(row, model, call, write.loader))) throw notFound();
+  if (!row || !(await isShown(row, model, call, write.loader.verdicts))) throw notFound();
   if (!locked.mayWrite) throw forbidden();
   return row;
-}
-
-/** The `select: false` columns that the rules of a class need in order to say whether a row is shown. */
-export function columnsOfClassRules(model: ClassModel, { models, input }: Write): string[] {
-  const { scope } = input.call.planner.root;
-  return models.familyOf(model).flatMap((each) => extraColumnsOf(scope.idPlanOf(each).reference));
 }
 
 /** It joins no eager relation, so that the lock covers no other row. */
@@ -84,8 +76,8 @@ async function readRow(
   } = write;
   const table = mainTableOf(metadata);
   const rows = select(source(table, viewer), { where: among(metadata.primaryColumns, keyOf(table), [key]) });
-  const query = withBaseForEntities(rowQuery(table, rows), false, [], write.readsSnapshots);
-  const shape = { ...WHOLE, extraColumns: columnsOfClassRules(write.input.model, write) };
+  const query = withBaseForEntities(rowQuery(table, rows), false, [], write.readsOldRows);
+  const shape = { ...WHOLE, extraColumns: write.columnsToJudge(write.input.model) };
   const fetching = { connection, viewer, prefetch: false, subsetOf: () => undefined, followUps: new Map() };
   try {
     return (await fetchRows(query, shape, fetching)).rows[0];

@@ -15,7 +15,7 @@ import type { ColumnMapping } from '../orm/mapping/mapping';
 /** A value for a column, or a `Fault` if no row can have it. Instances, such as a `Date` or an operator, stay as they are. */
 export function keyValueOf(value: unknown, column: ColumnMapping, database: DatabaseKind): unknown {
   const isFromClient =
-    typeof value === 'string' || typeof value === 'number' || isList(value) || isPlainObject(value);
+    ['string', 'number', 'boolean'].includes(typeof value) || isList(value) || isPlainObject(value);
   if (!isFromClient) return value;
   const { schema, read } = columnType({ ...column, nullable: false }, database);
   const isForText =

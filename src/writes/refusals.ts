@@ -1,5 +1,5 @@
-import type { EntityManager } from 'typeorm';
-import { type Dictionary, isObject } from '../contract/objects';
+import type { EntityManager, EntityMetadata } from 'typeorm';
+import { isObject } from '../contract/objects';
 import { InputError } from '../errors/input-error';
 import { SerializerError } from '../errors/serializer-error';
 import { type Draft, type InputPass, MOST_ISSUES, textOfPath } from '../input/input-pass';
@@ -12,7 +12,8 @@ import { dataSourceOf, type OrmColumn } from '../orm/mapping/orm-metadata';
 import { queryFailed } from '../orm/query/send';
 import { anyRowOf, mainTableOf } from '../orm/query/source';
 import { lookUp } from '../orm/rows/look-up';
-import { stored, textOfKey } from '../orm/rows/stored-keys';
+import { textOfKey } from '../orm/rows/stored-keys';
+import { keyIn } from '../orm/typeorm/held-values';
 import type { RowChange } from '../orm/typeorm/save';
 import { inTransaction } from '../orm/typeorm/transaction';
 import type { World } from '../plan/plan-options';
@@ -50,23 +51,20 @@ export async function refusalOf(
   { pass, changes }: Attempt,
   manager: EntityManager,
   world: World,
-): Promise<SerializerError> {
+): Promise<unknown> {
+  if (isOfListener(tableOf(error), changes, manager)) return error;
   const violation = dialectOf(dataSourceOf(manager)).violationOf(error);
   if (!violation) return queryFailed(error, 'Saving');
   const suspects = suspectsOf(violation, tableOf(error), { pass, changes }, world);
   const named = suspects.filter(({ path }) => path !== undefined);
   if (violation.kind === 'missing' && named.length === 0 && error.query.startsWith('INSERT')) {
     const message =
-      "A new row lacks a value that the body cannot give. Pass it in set. See this error's cause.";
+      "A new row lacks a value that the body cannot give. Pass it in set, or for a nested row assign it in a @PostDeserialize hook. This error's cause names the column.";
     return new SerializerError('QUERY_FAILED', message, { cause: error });
   }
 
   const culprits =
-    named.length > 1 && violation.kind === 'taken'
-      ? await duplicatesAmong(named, manager)
-      : named.length === 1
-        ? named
-        : [];
+    named.length < 2 ? named : violation.kind === 'taken' ? await duplicatesAmong(named, manager) : [];
   const ofRow = textOfPath(suspects.length === 1 ? suspects[0]?.draft.at : undefined);
   const paths = culprits.length > 0 ? culprits.slice(0, MOST_ISSUES).map(({ path = '' }) => path) : [ofRow];
   const { code, message } = FAULTS[violation.kind];
@@ -79,7 +77,18 @@ export async function refusalOf(
 
 /** A constraint that is checked at the commit has no query that would tell. */
 function tableOf({ query, table }: FailedQuery): unknown {
-  return /^(?:INSERT INTO|UPDATE) (?:[`"][^`"]*[`"]\.)*[`"]([^`"]+)/.exec(query)?.[1] ?? table;
+  return /^(?:INSERT INTO|UPDATE|DELETE FROM) (?:[`"][^`"]*[`"]\.)*[`"]([^`"]+)/.exec(query)?.[1] ?? table;
+}
+
+/** Whether the query wrote a table that the save itself does not, as a subscriber's audit log is. */
+function isOfListener(table: unknown, changes: readonly RowChange[], manager: EntityManager): boolean {
+  const isLinks = ({ tableName, isJunction, isClosureJunction }: EntityMetadata): boolean =>
+    tableName === table && (isJunction || isClosureJunction);
+  return (
+    table !== undefined &&
+    !changes.some(({ metadata }) => metadata.tableName === table) &&
+    !dataSourceOf(manager).entityMetadatas.some(isLinks)
+  );
 }
 
 function suspectsOf(
@@ -100,10 +109,7 @@ function suspectsOf(
   });
 }
 
-function columnsOf(
-  { columns, constraint }: Violation,
-  metadata: RowChange['metadata'],
-): readonly OrmColumn[] {
+function columnsOf({ columns, constraint }: Violation, metadata: EntityMetadata): readonly OrmColumn[] {
   const declared = [...metadata.uniques, ...metadata.indices].find(({ name }) => name === constraint);
   if (constraint !== undefined && declared?.columns.length) return declared.columns;
   if (!columns && (constraint === 'PRIMARY' || /^PK_|_pkey$/.test(constraint ?? '')))
@@ -117,21 +123,15 @@ function columnsOf(
 /** The rows whose values a stored row has, or an earlier one of the same input. */
 async function duplicatesAmong(suspects: readonly Suspect[], manager: EntityManager): Promise<Suspect[]> {
   const [{ columns }] = suspects as [Suspect];
-  const keyOf = (row: Dictionary): readonly unknown[] | undefined => {
-    const values = columns.map((column): unknown => column.getEntityValue(row));
-    return values.some((value) => value === undefined || value === null)
-      ? undefined
-      : stored(values, columns);
-  };
-  const keys = suspects.map(({ draft }) => keyOf(draft.object));
+  const keys = suspects.map(({ draft }) => keyIn(draft.object, columns));
   const rows = anyRowOf(mainTableOf((columns[0] as OrmColumn).entityMetadata));
   const found = await inTransaction(manager, (own) => lookUp(rows, columns, keys, own)).catch(() => []);
   const seen = new Set<string>();
   return suspects.filter((_, index) => {
     const key = keys[index];
-    return (
-      key !== undefined &&
-      (seen.size === seen.add(textOfKey(key, columns)).size || found[index] !== undefined)
-    );
+    if (!key) return false;
+    const isRepeat = seen.has(textOfKey(key, columns));
+    seen.add(textOfKey(key, columns));
+    return isRepeat || found[index] !== undefined;
   });
 }

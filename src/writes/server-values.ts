@@ -1,8 +1,8 @@
 import type { EntityMetadata } from 'typeorm';
-import { type Dictionary, isList, isObject, isPlainObject, setValueAt, valueAt } from '../contract/objects';
+import { type Dictionary, isList, isObject, isPlainObject, objectOf, valueAt } from '../contract/objects';
 import { invalidOption, notFound } from '../errors/serializer-error';
 import { quote } from '../errors/wording';
-import { isShown } from '../input/hidden-into';
+import { isShown } from '../input/shown-row';
 import { Fault } from '../input/values/fault';
 import { findByKeys } from '../loading/find-by-keys';
 import { databaseKindOf } from '../orm/mapping/database-kind';
@@ -17,9 +17,17 @@ import {
   referencedBy,
 } from '../orm/mapping/orm-metadata';
 import type { Target } from '../orm/mapping/target';
-import { deepCopyOf, heldIn, hold, holderOf, type Mapped, unload } from '../orm/typeorm/held-values';
-import { mappedOf, type Snapshots } from '../orm/typeorm/snapshots';
-import { columnsOfClassRules } from './find-row';
+import {
+  deepCopyOf,
+  heldIn,
+  hold,
+  holderOf,
+  isRelation,
+  type Mapped,
+  mappedAt,
+  unload,
+} from '../orm/typeorm/held-values';
+import { type Snapshots } from '../orm/typeorm/snapshots';
 import { keyValueOf } from './key-values';
 import type { Write } from './write';
 
@@ -64,19 +72,14 @@ export class ServerValues {
       // TypeORM would save the row that it holds, in place of the column's new value.
       if (this.changesAny(relation.joinColumns, root)) unload(root, relation);
     for (const [mapped, value] of this.values) {
-      const isRows = 'relationType' in mapped;
+      // Each root of a list gets lists and JSON of its own.
+      const isShared = isRelation(mapped) ? !isList(value) : !isList(value) && !isPlainObject(value);
       hold(
         root,
         mapped,
-        isRows
-          ? isList(value)
-            ? [...value]
-            : value
-          : isList(value) || isPlainObject(value)
-            ? deepCopyOf(value)
-            : value,
+        isShared ? value : isRelation(mapped) ? [...(value as unknown[])] : deepCopyOf(value),
       );
-      if (isRows && mapped.isLazy && isObject(value) && savesByColumns(mapped))
+      if (isRelation(mapped) && mapped.isLazy && isObject(value) && savesByColumns(mapped))
         hideFromSave(holderOf(root, mapped) as Dictionary, lazyKeysOf(mapped.propertyName), value);
     }
   }
@@ -86,15 +89,30 @@ export class ServerValues {
       const path = prefix + name;
       if (value === undefined)
         throw invalidOption(`${quote(`set.${path}`)} is undefined. Give it a value, or null to empty it.`);
-      const mapped = mappedOf(this.metadata).findLast(({ propertyPath }) => propertyPath === path);
+      const mapped = mappedAt(this.metadata, path);
       const isEmbedded = this.metadata.findEmbeddedWithPropertyPath(path) !== undefined;
-      if (mapped) this.values.set(mapped, value);
+      if (mapped === this.metadata.versionColumn && mapped)
+        throw invalidOption(
+          `${quote(`set.${path}`)} is the version, which only saving sets. To check it, put it into the body.`,
+        );
+      if (mapped) this.values.set(mapped, this.typed(value, path));
       else if (isEmbedded && isObject(value))
         this.read(isPlainObject(value) ? value : withoutGaps(value), `${path}.`);
       else if (prefix === '' && !isEmbedded) this.others[name] = value;
       else
         throw invalidOption(`${quote(`set.${path}`)} ${isEmbedded ? 'must be an object' : 'is no column'}.`);
     }
+  }
+
+  /** A number may come as text, as from a route or a token. */
+  private typed(value: unknown, path: string): unknown {
+    const { column } = this.write.input.model.columns.find((each) => each.path.join('.') === path) ?? {};
+    const isDigits =
+      column?.kind === 'integer' &&
+      !column.transformer &&
+      typeof value === 'string' &&
+      /^-?\d{1,15}$/.test(value);
+    return isDigits ? Number(value) : value;
   }
 
   private changesAny(columns: readonly OrmColumn[], row: object): boolean {
@@ -113,7 +131,7 @@ export class ServerValues {
       this.values.has(column) ? this.values.get(column) : heldIn(stored, column),
     );
     if (values.some((value) => value === undefined || value === null)) return undefined;
-    return keyObjectOf(joinColumns.map(referencedBy), values);
+    return objectOf(pathsOf(joinColumns.map(referencedBy)), values);
   }
 
   /** The rows for some ids, or for objects with their keys. One that the caller may not see is `NOT_FOUND`. */
@@ -151,22 +169,21 @@ export class ServerValues {
     );
     const rows = await findByKeys(
       target.target as Target,
-      keys.map((key) => keyObjectOf(by, key)),
+      keys.map((key) => objectOf(pathsOf(by), key)),
       {
         ...search,
-        by: by.map(({ propertyPath }) => propertyPath),
-        extraColumns: columnsOfClassRules(model, this.write),
+        by: pathsOf(by),
+        extraColumns: this.write.columnsToJudge(model),
       },
     );
-    for (const row of rows) if (!row || !(await isShown(row, model, input.call, loader))) throw notFound();
+    for (const row of rows)
+      if (!row || !(await isShown(row, model, input.call, loader.verdicts))) throw notFound();
     return rows as Dictionary[];
   }
 }
 
-function keyObjectOf(columns: readonly OrmColumn[], values: readonly unknown[]): Dictionary {
-  const key: Dictionary = {};
-  columns.forEach(({ propertyPath }, index) => setValueAt(key, propertyPath.split('.'), values[index]));
-  return key;
+function pathsOf(columns: readonly OrmColumn[]): string[] {
+  return columns.map(({ propertyPath }) => propertyPath);
 }
 
 /** An instance has a key for each of its class fields, with a value or not. */

@@ -6,6 +6,7 @@ import type { Models } from '../metadata/models';
 import { type Connection, locate } from '../orm/query/send';
 import type { Viewer } from '../orm/query/viewer';
 import type { Transaction } from '../orm/typeorm/transaction';
+import { columnsOfClassRules } from '../plan/loading/extra-columns';
 import type { Loader } from '../runtime/relations/loaded-relations';
 
 /** What the steps of one `create` or `update` share, inside its transaction. */
@@ -20,11 +21,11 @@ export class Write {
   /** Finds the rows that the caller may see. */
   readonly search: Search;
   /** Whether the row to update must be read with a lock, to get it as it is now. */
-  readonly readsSnapshots: boolean;
+  readonly readsOldRows: boolean;
 
   constructor(
     input: InputCall,
-    { manager, readsSnapshots }: Transaction,
+    { manager, readsOldRows }: Transaction,
     loaderFor: (input: InputCall) => Loader,
   ) {
     this.input = { ...input, manager, call: { ...input.call, manager } };
@@ -34,7 +35,12 @@ export class Write {
     this.writer = this.loader.rules.viewerFor('writeWhere');
     this.connection = { manager, signal: input.signal };
     this.search = { ...this.connection, viewer: this.loader.viewer };
-    this.readsSnapshots = readsSnapshots;
+    this.readsOldRows = readsOldRows;
+  }
+
+  /** The `select: false` columns to fetch with rows of this class, so that its conditions can judge them. */
+  columnsToJudge(model: ClassModel): string[] {
+    return columnsOfClassRules(model, this.input.call.planner.root.scope);
   }
 
   metadataOf({ mapping, target, name }: ClassModel): EntityMetadata {

@@ -34,7 +34,7 @@ import {
   Writable,
 } from 'typeorm-serializer';
 import { rejectionOf, thrownBy } from '../support';
-import { useDatabase } from '../support/database';
+import { DATETIME, driver, useDatabase } from '../support/database';
 import { dumpOf, summaryOf } from '../support/tracker';
 
 function useWrites(entities) {
@@ -143,6 +143,13 @@ describe('a column that the body leaves alone', () => {
     await serializer.update(Account, { id: 1 }, {});
     await serializer.update(Account, { id: 1 }, { name: 'b' });
     expect((await dump()).account).toEqual([{ ...before, name: 'b', version: 2 }]);
+  });
+
+  it('raises the version where a hidden column is given the value that it has', async () => {
+    const { version } = await serializer.update(Account, { id: 1 }, { locked: true });
+    expect(await serializer.update(Account, { id: 1 }, { locked: true })).toMatchObject({
+      version: version + 1,
+    });
   });
 
   it('is written where it is given its initial value, is replaced, or is changed in place', async () => {
@@ -266,6 +273,13 @@ describe('keys that hold the tenant', () => {
       orgId: 1,
       shelfId: null,
     });
+  });
+
+  it('leave the relation writable, within that tenant', async () => {
+    const update = (shelf) => serializer.update(Book, { id: 1 }, { shelf }, options);
+    expect(await update({ orgId: 1, id: 1 })).toMatchObject({ shelfId: 1 });
+    expect(await refusalOf(update({ orgId: 2, id: 2 }))).toBe('400 shelf CONFLICT, shelf NOT_FOUND');
+    expect(await update(null)).toMatchObject({ orgId: 1, shelfId: null });
   });
 
   it("make a row of its parent's key and its own, and never replace one", async () => {
@@ -398,6 +412,8 @@ describe.each(['closure-table', 'materialized-path'])('a %s tree', (kind) => {
       .getTreeRepository(Folder)
       .findDescendants(await manager.findOneBy(Folder, { id: 4 }));
     expect(below.map(({ id }) => id).sort()).toEqual([2, 3, 4]);
+    for (const parent of [3, 4])
+      expect(await refusalOf(serializer.update(Folder, { id: 4 }, { parent }))).toBe('400 INVALID');
   });
 });
 
@@ -516,5 +532,90 @@ describe('a merge patch', () => {
       @Column() @Writable({ merge: true }) name: string;
     }
     expect(() => serializer.deserialize(Wrong, {})).toThrow('@Writable({ merge }) belongs on a JSON column.');
+  });
+});
+
+describe('related rows', () => {
+  @Entity()
+  class Box {
+    @PrimaryColumn() id: number;
+    @ManyToOne(() => Item) @Writable() @AsId() best: object;
+    @ManyToOne(() => Item, { lazy: true }) @Exclude() spare: Promise<object>;
+    @OneToMany(() => Item, 'box', { cascade: true }) @Writable({ nested: true }) items: Item[];
+  }
+  @Entity()
+  @Exclude({ if: (item) => item.secret, reads: ['secret'] })
+  class Item {
+    @PrimaryGeneratedColumn() @Writable() id: number;
+    @Column({ select: false }) secret: boolean = false;
+    @Column('simple-json', { nullable: true }) @Writable({ merge: true }) prefs: object;
+    @ManyToOne(() => Box, 'items') @Exclude() box: object = null;
+  }
+  const { serializer, manager, dump } = useWrites([Box, Item]);
+  const update = (body, options) => serializer.update(Box, { id: 1 }, body, options);
+  beforeAll(async () => {
+    await manager.insert(Box, { id: 1 });
+    await manager.insert(
+      Item,
+      [false, true].map((secret) => ({ secret, prefs: { a: 1 }, box: { id: 1 } })),
+    );
+    await manager.createQueryBuilder().relation(Box, 'spare').of(1).set(1);
+  });
+
+  it('are judged with the unselected columns that their condition reads', async () => {
+    expect(await refusalOf(update({ best: 2 }))).toBe('400 best NOT_FOUND');
+    const into = await manager.findOneBy(Box, { id: 1 });
+    for (const body of [{ best: 2 }, { items: [2] }])
+      expect(await refusalOf(serializer.deserializeAsync(Box, body, { into }))).toMatch(/^400/);
+    await update({ items: [1, {}] });
+    expect((await dump()).item.map(({ boxId }) => boxId)).toEqual([1, 1, 1]);
+  });
+
+  it('are not made for an id that a sequence would replace', async () => {
+    expect(await refusalOf(update({ items: [77] }))).toBe('400 items.0 NOT_RELATED');
+  });
+
+  it('are not patched from JSON that has changed meanwhile', async () => {
+    const before = (_, { manager }) => manager.update(Item, 1, { prefs: { a: 1, c: 3 } });
+    expect(await refusalOf(update({ items: [{ id: 1, prefs: { b: 2 } }] }, { before }))).toBe(
+      '409 items.0 STALE',
+    );
+  });
+
+  it('are loaded lazily for the stored row, in the transaction', async () => {
+    let spare;
+    const before = async (_, { stored, manager }) => {
+      await manager.update(Item, 1, { prefs: { seen: true } });
+      spare = await stored.spare;
+    };
+    await update({}, { before });
+    expect(spare.prefs).toEqual({ seen: true });
+  });
+});
+
+describe('a row that an entity does not show exactly', () => {
+  @Entity()
+  class Event {
+    @PrimaryColumn() id: number;
+    @PrimaryColumn(DATETIME, driver === 'mariadb' ? { precision: 6 } : {}) at: Date;
+    @Column({ default: '' }) @Writable() title: string;
+    #admin = false;
+    @Column({ select: false, default: true }) @Exclude() @Writable() get admin(): boolean {
+      return this.#admin;
+    }
+    set admin(value) {
+      this.#admin = value;
+    }
+  }
+  const { serializer, dataSource, dump } = useWrites([Event]);
+
+  it('is updated by its exact key, and in an accessor only if the body says so', async () => {
+    await dataSource.query(`INSERT INTO event (id, at) VALUES (1, '2026-03-04 10:00:00.123456')`);
+    const storedAfter = async (body) => {
+      await serializer.update(Event, { id: 1 }, body);
+      return (await dump()).event.map(({ title, admin }) => [title, Number(admin)]);
+    };
+    expect(await storedAfter({ title: 'x' })).toEqual([['x', 1]]);
+    expect(await storedAfter({ admin: false })).toEqual([['x', 0]]);
   });
 });

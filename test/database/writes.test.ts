@@ -1,5 +1,5 @@
 import { Serializer } from 'typeorm-serializer';
-import { range, rejectionOf } from '../support';
+import { make, range, rejectionOf } from '../support';
 import { own, Project, Step, Tag, Task, useTracker } from '../support/tracker';
 
 const { serializer, manager, dataSource, dump, refusalOf, watch } = useTracker();
@@ -89,7 +89,7 @@ describe('update', () => {
     ).toEqual([]);
   });
 
-  it.each([[2], [99], ['2'], ['1x'], [''], [1.5], [NaN], [2 ** 40], [{ a: 1 }], [[1]]])(
+  it.each([[2], [99], ['2'], ['1x'], [''], [1.5], [NaN], [2 ** 40], [{ a: 1 }], [[1]], [true]])(
     'does not find %j',
     async (id) => {
       expect(await refusalOf(() => update(Task, { id }, { title: 'x' }))).toBe('404 NOT_FOUND');
@@ -168,6 +168,47 @@ describe('update', () => {
     expect(await refusalOf(() => patch({}, { many: true }))).toBe('500 INVALID_OPTION');
     expect(await refusalOf(() => patch({}, { into: new Task() }))).toBe('500 INVALID_OPTION');
   });
+});
+
+it('takes related rows as instances, as a validation pipe gives them', async () => {
+  class StepDto {}
+  const project = await manager.findOneBy(Project, { id: 4 });
+  await patch({ project, steps: [make(StepDto, { id: 1, hours: 2 }), make(StepDto, { code: 'n' })] });
+  expect(await serializer.findOne(Task, { where: { id: 1 } }, own)).toMatchObject({
+    project: 4,
+    steps: [{ hours: 2 }, { code: 'n' }],
+  });
+});
+
+it('gives a new child its parent before any listener runs', async () => {
+  const parents = [];
+  dataSource.subscribers.push({
+    listenTo: () => Step,
+    beforeInsert: ({ entity }) => void parents.push(entity.task.title),
+  });
+  await create(Task, { title: 'parent', project: 1, steps: [{ code: 'n' }] });
+  dataSource.subscribers.pop();
+  expect(parents).toEqual(['parent']);
+});
+
+it("passes on the failure of a subscriber's query for another table", async () => {
+  dataSource.subscribers.push({
+    listenTo: () => Task,
+    afterUpdate: ({ manager }) => manager.insert(Tag, { name: 'a' }),
+  });
+  const error = await rejectionOf(patch({ title: 'x' }));
+  dataSource.subscribers.pop();
+  expect(error.name).toBe('QueryFailedError');
+});
+
+it('limits the rows of a body, and not those that are stored', async () => {
+  const limited = new Serializer({ dataSource, limits: { nestedRows: 1 } });
+  expect(await limited.update(Task, { id: 1 }, { tags: ['b'] }, own)).toMatchObject({ version: 2 });
+});
+
+it('is stale where a row that it would unlink has moved meanwhile', async () => {
+  const before = (_, { manager }) => manager.update(Step, 1, { task: { id: 2 } });
+  expect(await refusalOf(() => patch({ steps: [] }, { before }))).toBe('409 STALE');
 });
 
 describe('a version', () => {
@@ -305,6 +346,7 @@ describe('set', () => {
     [{ project: [1] }],
     [{ tags: 'a' }],
     [{ id: 2 }],
+    [{ version: 1 }],
   ])('%j is a mistake', async (set) => {
     expect(await refusalOf(() => patch({}, { set }))).toBe('500 INVALID_OPTION');
   });

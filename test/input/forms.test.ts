@@ -164,3 +164,12 @@ it('is not asked for by the format of the settings', () => {
     stock: 1,
   });
 });
+
+it('keeps an empty item between others', () => {
+  class Names {
+    @Column('simple-array') @Writable() names: string[];
+  }
+  const read = (text) => new Serializer().deserialize(Names, text, { format: 'form' }).names;
+  expect(read('names[0]=a&names[1]=&names[2]=c')).toEqual(['a', '', 'c']);
+  expect(read('names[]=&names[]=a')).toEqual(['a']);
+});

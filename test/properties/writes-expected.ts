@@ -61,8 +61,7 @@ export function expectedOf(before, after, { table, id, body, set }, { orphans })
     for (const [property, relation] of Object.entries(RELATIONS[name])) {
       const keys = [property, relation.column];
       const source = isRoot && keys.some((key) => key in set) ? set : body;
-      // `set` closes whatever writes one of its columns, and the folder's key includes the tenant.
-      const isOpen = (key) => key in source && !(key === 'folder' && isRoot && 'org' in set);
+      const isOpen = (key) => key in source;
       if (relation.kind !== 'one') {
         if (property in source) setAll(row, relation, [source[property] ?? []].flat());
         continue;

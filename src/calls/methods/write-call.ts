@@ -2,6 +2,7 @@ import { QueryRunnerAlreadyReleasedError } from 'typeorm';
 import type { WriteOptions } from '../../contract/input';
 import type { Dictionary } from '../../contract/objects';
 import type { EntityType } from '../../contract/types';
+import { InputError } from '../../errors/input-error';
 import { invalidOption, SerializerError } from '../../errors/serializer-error';
 import { dataSourceOf } from '../../orm/mapping/orm-metadata';
 import { locate, queryFailed } from '../../orm/query/send';
@@ -51,6 +52,10 @@ export async function writeCall(
     input.signal?.throwIfAborted();
     if (attempt && isFailedQuery(error))
       throw await refusalOf(error, attempt, manager, input.call.planner.world);
+    if ((error as Partial<Error> | undefined)?.name === 'NestedSetMultipleRootError')
+      throw new InputError([
+        { path: '', code: 'INVALID', message: 'Needs a parent, since the tree has a root.' },
+      ]);
     // Anything else is the library's own error, or that of a listener, which `save` would pass on too.
     const isOfDatabase =
       !hasBegun || isFailedQuery(error) || error instanceof QueryRunnerAlreadyReleasedError;

@@ -1,5 +1,5 @@
 import type { Dictionary } from '../../contract/objects';
-import { setValueAt, valueAt } from '../../contract/objects';
+import { objectOf, valueAt } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import type { RelationMapping } from '../../orm/mapping/mapping';
@@ -109,10 +109,4 @@ export function valueGiven(
   const { related } = given?.get(name) as { related: Related | null };
   const path = mapped.referenced[mapped.foreignKeys.indexOf(column)] as string;
   return related && valueAt(related.row, path.split('.'));
-}
-
-export function objectOf(paths: readonly string[], values: readonly unknown[]): Dictionary {
-  const object: Dictionary = {};
-  paths.forEach((path, index) => setValueAt(object, path.split('.'), values[index]));
-  return object;
 }

@@ -1,6 +1,9 @@
+import { rememberEach } from '../../contract/memo';
 import { isObject, isPlainObject, isThenable } from '../../contract/objects';
 import type { Dictionary } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
+import { WHOLE } from '../../orm/rows/row-shape';
+import { columnsOfClassRules } from '../../plan/loading/extra-columns';
 import { idPlansOf } from '../../plan/visibility/ids';
 import { isKept, rowsLackVerdicts } from '../../runtime/guards';
 import { requestForWhole } from '../../runtime/relations/load-requests';
@@ -94,8 +97,14 @@ function rowsToUpdate(draft: Draft, field: InputField, pass: InputPass): unknown
   return referenceTo(field.target(), pointed);
 }
 
+const shapeToJudge = rememberEach((field: InputField) => ({
+  ...WHOLE,
+  extraColumns: columnsOfClassRules(field.target(), field.scope()),
+}));
+
 function storedRows({ frame }: Draft, field: InputField, { answers, fetched }: InputPass): unknown {
-  const rows = answers.load(field, requestForWhole(relationOwnerOf(frame), field.member, frame));
+  const request = requestForWhole(relationOwnerOf(frame), field.member, frame);
+  const rows = answers.load(field, Object.assign(request, { shape: shapeToJudge(field) }));
   fetched.push({ rows, field });
   return rows;
 }

@@ -3,6 +3,7 @@ import type { Dictionary } from '../../contract/objects';
 import { findByKeys } from '../../loading/find-by-keys';
 import type { Database } from '../../orm/query/send';
 import type { Viewer } from '../../orm/query/viewer';
+import { columnsOfClassRules } from '../../plan/loading/extra-columns';
 import type { InputPass, Reference } from '../input-pass';
 import { NOT_FOUND } from '../values/fault';
 import { isVisible } from './current-rows';
@@ -19,11 +20,11 @@ export async function findReferences(pass: InputPass, database: Database, viewer
 
   const found = new Map<Reference, Dictionary | undefined>();
   for (const batch of batches.values()) {
-    const [{ model, by }] = batch as [Reference];
+    const [{ model, by, field }] = batch as [Reference];
     const rows = await findByKeys(
       model.mapping?.entity ?? model.target,
       batch.map(({ row }) => row),
-      { ...database, viewer, by },
+      { ...database, viewer, by, extraColumns: columnsOfClassRules(model, field.scope()) },
     );
     batch.forEach((reference, index) => {
       const row = rows[index];

@@ -1,4 +1,4 @@
-import { valueAt } from '../../contract/objects';
+import { objectOf, valueAt } from '../../contract/objects';
 import type { ClassModel } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
 import { hideFromSave } from '../../orm/mapping/lazy-relation';
@@ -9,7 +9,7 @@ import type { Draft, InputPass, InputPath } from '../input-pass';
 import { within } from '../input-pass';
 import type { InputField, InputPlan } from '../input-plan';
 import { Fault } from '../values/fault';
-import { checkForeignKey, objectOf, valueGiven, writersOf } from './check-foreign-key';
+import { checkForeignKey, valueGiven, writersOf } from './check-foreign-key';
 import { loadedValueOf } from './current-rows';
 import { referenceTo } from './ids';
 import type { Related } from './read-relation';
@@ -59,6 +59,8 @@ function setColumnsFromRelation(
 ): void {
   const { object, given, isNew, plan } = draft;
   const { foreignKeys, referenced } = relation.member.mapped as RelationMapping;
+  const isKept = (name: string): boolean =>
+    plan.preset.includes(name) || (!isNew && isFixed(name, relation, plan));
   foreignKeys.forEach((name, index) => {
     if (name === undefined) return;
     const valueOf = (): unknown => related && valueAt(related.row, (referenced[index] as string).split('.'));
@@ -73,12 +75,14 @@ function setColumnsFromRelation(
       );
     } else if (related && othersGiven(draft, relation, name).some(differsFrom)) {
       pass.report(at, new Fault('CONFLICT', 'Disagrees with another relation that shares its foreign key.'));
-    } else if (
-      !isNew &&
-      isFixed(name, relation, plan) &&
-      (valueOf() === undefined || differsFrom(object[name]))
-    ) {
-      pass.report(at, new Fault('CONFLICT', 'Would change a value that cannot be changed.'));
+    } else if (isKept(name) && (valueOf() === undefined || differsFrom(object[name]))) {
+      // Where the library saves, the other parts of a composite key can be emptied alone.
+      const isEmptied =
+        pass.saving &&
+        !related &&
+        foreignKeys.every(Boolean) &&
+        !foreignKeys.every((each) => isKept(each as string));
+      if (!isEmptied) pass.report(at, new Fault('CONFLICT', 'Would change a value that cannot be changed.'));
     } else {
       const sets = { name, value: valueOf };
       pass.changes.push({ draft, field: relation, sets, apply: () => void (object[name] = valueOf()) });

@@ -1,8 +1,10 @@
 import { identityOf } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
-import { isList, isObject, isPlainObject } from '../../contract/objects';
+import { isList, isObject, isPlainObject, isRecord } from '../../contract/objects';
 import { labelOf } from '../../metadata/model';
 import { textOfId } from '../../orm/mapping/id-text';
+import { assignLazy } from '../../orm/mapping/lazy-relation';
+import { relationOwnerOf } from '../../runtime/relations/relation-owner';
 import { asyncRequired, NOT_YET } from '../answers';
 import { assignLater } from '../assign';
 import type { Draft, InputPass, InputPath, Reference } from '../input-pass';
@@ -49,10 +51,18 @@ export interface RelationTask {
   readonly readRow: ReadRow;
 }
 
-export function readRelation(task: RelationTask, value: unknown, at: InputPath): void {
+export function readRelation(task: RelationTask, sent: unknown, at: InputPath): void {
+  const value = isList(sent) ? sent.map((item) => asPlain(item, task.field)) : asPlain(sent, task.field);
   const held = task.draft.isNew ? undefined : currentRows(task.draft, task.field, value, task.pass);
   if (held !== NOT_YET && !awaitsVerdicts(held, task.field, task.draft))
     new RelationInput(task.draft, task.field, task.pass, task.readRow, held).read(value, at);
+}
+
+/** A validation pipe gives a row as an instance of a DTO. An id may be an instance too, and `fromId` gets what was sent. */
+function asPlain(value: unknown, field: InputField): unknown {
+  const isInstance: boolean = isRecord(value) && !isPlainObject(value);
+  if (!isInstance || value instanceof Fault || field.ids?.fromId) return value;
+  return readPrimaryKey(value, field) instanceof Fault ? { ...(value as object) } : value;
 }
 
 class RelationInput {
@@ -86,6 +96,21 @@ class RelationInput {
     if (related === undefined || (related?.row ?? null) === loadedValueOf(this.draft, this.field)) return;
     (this.draft.given ??= new Map()).set(this.field.member.name, { related, at });
     assignLater(this.draft, this.field, () => related?.row ?? null, this.pass);
+  }
+
+  /** A new child gets its parent before any hook or listener runs, so that those can take the tenant from it. */
+  private readNewRow(body: Dictionary, at: InputPath): Dictionary | undefined {
+    const { field, draft, pass } = this;
+    const row = this.readRow(body, undefined, at);
+    const back =
+      pass.saving &&
+      takesOnlyCurrentRows(field.member) &&
+      field.target().properties.find(({ name }) => name === field.member.mapped?.inverse);
+    if (!row || !back) return row;
+    const { entity } = relationOwnerOf(draft.frame);
+    const apply = (): unknown => (back.lazy ? assignLazy(row, back.lazy, entity) : (row[back.name] = entity));
+    pass.changes.push({ draft, apply });
+    return row;
   }
 
   private readMany(value: unknown, at: InputPath): void {
@@ -152,7 +177,7 @@ class RelationInput {
     if (made) return { row: made };
 
     const isWhole = isPlainObject(value) && !field.ids?.fromId;
-    const row = this.readRow(isWhole ? value : bodyWithKey(value, key, field), undefined, at);
+    const row = this.readNewRow(isWhole ? value : bodyWithKey(value, key, field), at);
     if (!row) return undefined;
     // A condition may have closed the key after all.
     if (!opensKey((pass.drafts?.get(row) as Draft).plan)) return void pass.report(at, NOT_FOUND);
@@ -174,7 +199,7 @@ class RelationInput {
     // If the output shows no id, the client is only sending back what it got, so this is ignored.
     if (!draft.isNew && field.openedBy === 'class' && !showsId(field)) return undefined;
     if (!field.member.mapped?.cascadesInsert) return void this.pass.report(at, NO_ID);
-    const row = this.readRow(body, undefined, at);
+    const row = this.readNewRow(body, at);
     return row && { row };
   }
 
@@ -190,7 +215,7 @@ class RelationInput {
     const taken = mayBeStored ? (this.taken ??= this.takenKeys()) : undefined;
     if (taken === NOT_YET) return undefined;
     if (taken?.has(this.textOf(key))) return void pass.report(at, pass.saving ? TAKEN : NOT_RELATED);
-    const row = this.readRow(body, undefined, at);
+    const row = this.readNewRow(body, at);
     return row && { row, key };
   }
 

@@ -25,9 +25,12 @@ export function formSyntax(count: BodyCount): Syntax<unknown> {
 
 /** Reads text inside lists and objects. Anything else, such as a number that a parser made, stays as it is. */
 export function plainSyntax(lacksNull: boolean): Syntax<unknown> {
-  // A hidden field sends an empty item, so that a form can say that nothing is selected.
+  // A hidden field before or after a select sends an empty item, so that a form can say that nothing is selected.
+  const isFilled = (item: unknown): boolean => item !== '';
   const filled = (items: readonly unknown[]): readonly unknown[] =>
-    lacksNull ? items.filter((item) => item !== '') : items;
+    lacksNull
+      ? items.slice(Math.max(items.findIndex(isFilled), 0), items.findLastIndex(isFilled) + 1)
+      : items;
   const syntax: Syntax<unknown> = {
     lacksNull,
     textOf: (node) => (typeof node === 'string' || node === null ? node : undefined),

@@ -27,7 +27,7 @@ export interface Dialect {
   readonly rowLock:
     { readonly mode: 'pessimistic_write' | 'for_no_key_update'; readonly namesTable: boolean } | undefined;
   /** Whether a transaction, by default, goes on reading rows as they first were, even those that it has locked since. */
-  readonly readsSnapshots: boolean;
+  readonly readsOldRows: boolean;
   /** How it best gives the first rows of each owner: by a `LATERAL` join, a query per owner, or `ROW_NUMBER()`. */
   readonly firstPerOwner: 'lateral' | 'union' | 'window';
   /** How many rows a page may skip before it pays to cut it in a nested query, ahead of its joins. */

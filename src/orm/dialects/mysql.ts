@@ -18,7 +18,7 @@ export const MYSQL: Dialect = {
   nullIsLowest: true,
   tiesFollowOrder: true,
   indexesForeignKeys: true,
-  readsSnapshots: true,
+  readsOldRows: true,
   firstPerOwner: 'union',
   // It joins row by row and stops at a full page, while a nested page with a `text` column is a table on disk.
   nestsFromSkip: 200,
@@ -63,8 +63,8 @@ export const MYSQL: Dialect = {
     list([noRows(models), ...rows.map((row) => sql`SELECT ${list(row)}`)], ' UNION ALL '),
 };
 
-/** A truncated value, an unknown character, and a failed check on MySQL. The other refusals are told by their state. */
-const INVALID_VALUES = [1265, 1366, 3819];
+/** A truncated value, an unknown character, a trigger's `SIGNAL`, and a failed check on MySQL. The other refusals are told by their state. */
+const INVALID_VALUES = [1265, 1366, 1644, 3819];
 
 function violationOf({ errno, sqlState, message }: FailedQuery): Violation | undefined {
   // MySQL puts the table before the key's name, and MariaDB does not.

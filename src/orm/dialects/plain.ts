@@ -14,7 +14,7 @@ export const PLAIN: Dialect = {
   indexesForeignKeys: false,
   locksOuterJoins: true,
   rowLock: { mode: 'pessimistic_write', namesTable: false },
-  readsSnapshots: false,
+  readsOldRows: false,
   firstPerOwner: 'window',
   nestsFromSkip: 0,
   millisecond: undefined,

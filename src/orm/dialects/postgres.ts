@@ -18,8 +18,8 @@ const exactSum = (column: Field): Sql =>
 
 function violationOf({ code, column, constraint, detail }: FailedQuery): Violation | undefined {
   if (code === '23502') return { kind: 'missing', columns: [String(column)] };
-  // Data exceptions, the other constraints, and a value that is too large for an index.
-  if (code !== '23505') return /^(22|23|54000)/.test(String(code)) ? { kind: 'invalid' } : undefined;
+  // Data exceptions, the other constraints, a value that is too large for an index, and a trigger's `RAISE`.
+  if (code !== '23505') return /^(22|23|54000|P0001)/.test(String(code)) ? { kind: 'invalid' } : undefined;
   // As in `Key ("orgId", lower(email::text))=(1, a@b.c) already exists`. Row security leaves that out.
   const names = /\((.*?)\)=\(/s.exec(String(detail))?.[1]?.matchAll(/"([^"]+)"|(?<!::)\b(\w+)\b(?!\()/g);
   const columns = names && Array.from(names, ([, quoted, bare]) => String(quoted ?? bare));

@@ -1,11 +1,42 @@
 import { types } from 'node:util';
+import type { EntityMetadata } from 'typeorm';
+import { rememberEach } from '../../contract/memo';
 import { defineKey, type Dictionary, isList, isObject, valueAt } from '../../contract/objects';
+import { textOfId } from '../mapping/id-text';
 import { assignLazy, internalKeysOf, lazyKeysOf } from '../mapping/lazy-relation';
 import type { OrmColumn, OrmRelation } from '../mapping/orm-metadata';
+import { stored, type StoredKey } from '../rows/stored-keys';
 
 // Reads and sets what an entity holds in a column or a relation, in the places where TypeORM's `save` looks.
 
 export type Mapped = OrmColumn | OrmRelation;
+
+/** The columns that have a property of their own, and the relations. */
+export const mappedOf = rememberEach(({ columns, relations }: EntityMetadata): Mapped[] => [
+  ...columns.filter(({ isVirtual }) => !isVirtual),
+  ...relations,
+]);
+
+/** Where a relation has the same path as its foreign key, it is the relation. */
+export function mappedAt(metadata: EntityMetadata, path: string): Mapped | undefined {
+  return mappedOf(metadata).findLast(({ propertyPath }) => propertyPath === path);
+}
+
+/** What the database has, or is to have, in these columns of a row. It is `undefined` if one of them is empty. */
+export function keyIn(row: object, columns: readonly OrmColumn[]): StoredKey | undefined {
+  const values = columns.map((column): unknown => column.getEntityValue(row));
+  return values.some((value) => value === undefined || value === null) ? undefined : stored(values, columns);
+}
+
+/** Equal for two objects with the same primary key. */
+export function textOfKeyIn(row: object, { primaryColumns }: EntityMetadata): string {
+  return textOfId(keyIn(row, primaryColumns) ?? []);
+}
+
+/** The same among the rows of all tables. */
+export function nameOfRow(row: object, metadata: EntityMetadata): string {
+  return `${metadata.tablePath} ${textOfKeyIn(row, metadata)}`;
+}
 
 export function isRelation(mapped: Mapped): mapped is OrmRelation {
   return 'relationType' in mapped;
@@ -27,7 +58,8 @@ export function heldIn(row: object, mapped: Mapped): unknown {
 }
 
 export function rowsIn(row: object, relation: OrmRelation): Dictionary[] {
-  return [heldIn(row, relation)].flat().filter(isObject);
+  const held = heldIn(row, relation);
+  return isList(held) ? held.filter(isObject) : isObject(held) ? [held] : [];
 }
 
 /** Sets a value, and makes the embeddeds on the way to it. */

@@ -1,7 +1,7 @@
 import type { Subject } from 'typeorm/persistence/Subject';
 import { isList } from '../../contract/objects';
 import { isToMany, type OrmRelation } from '../mapping/orm-metadata';
-import { textOfKeyIn } from './snapshots';
+import { textOfKeyIn } from './held-values';
 
 /** TypeORM's class that adds the subjects for one kind of relation to its list. */
 export type LinkBuilder = new (subjects: Subject[]) => {

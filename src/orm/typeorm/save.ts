@@ -1,102 +1,60 @@
 import type { EntityMetadata, QueryRunner } from 'typeorm';
-import type { Dictionary } from '../../contract/objects';
+import { remember } from '../../contract/memo';
+import { type Dictionary, objectOf } from '../../contract/objects';
 import { invalidOption, SerializerError } from '../../errors/serializer-error';
-import { dataSourceOf, isToMany, type OrmRelation, relationAt } from '../mapping/orm-metadata';
-import { stored, type StoredKey } from '../rows/stored-keys';
-import { heldIn, rowsIn } from './held-values';
+import { dataSourceOf, type OrmRelation, relationAt } from '../mapping/orm-metadata';
+import { exactKeyOf, type StoredKey } from '../rows/stored-keys';
+import { heldIn, keyIn, rowsIn, textOfKeyIn } from './held-values';
 import { type Execution, persistence, type Subject } from './persistence';
-import { type Snapshots, textOfKeyIn } from './snapshots';
-
-/** An entity that a save reaches. */
-export interface Reached {
-  readonly entity: Dictionary;
-  readonly metadata: EntityMetadata;
-  readonly parent?: Reached;
-  /** The body made or updated it. Any other row is saved only as far as its relation cascades. */
-  readonly isOfBody: boolean;
-  readonly mayInsert: boolean;
-  readonly mayUpdate: boolean;
-}
+import type { Reached } from './reached-rows';
+import type { Snapshots } from './snapshots';
 
 /** A row that a save writes, or whose relations get other rows. */
 export interface RowChange {
   readonly metadata: EntityMetadata;
-  /** Absent for a row that is only linked, unlinked or deleted. */
+  /** Absent for a row that the write neither fetched nor made. */
   readonly entity: Dictionary | undefined;
   /** Absent for a new row, as long as the database has not given it one. */
   readonly key: StoredKey | undefined;
   readonly kind: 'insert' | 'update' | 'unlink';
 }
 
-/**
- * The rows that saving an entity goes on to.
- * @param seen Those that other roots have led to. It gets the new ones.
- * @returns Them, and how many rows their lists hold.
- */
-export function reachedFrom(
-  root: Dictionary,
-  declared: EntityMetadata,
-  ofBody: { has(row: object): boolean },
-  seen: Set<object>,
-): { rows: Reached[]; links: number } {
-  const metadata = declared.findInheritanceMetadata(root);
-  const rows: Reached[] = [{ entity: root, metadata, isOfBody: true, mayInsert: true, mayUpdate: true }];
-  let links = 0;
-  seen.add(root);
-  // The loop also visits what it adds.
-  for (const parent of rows) {
-    for (const relation of parent.metadata.relations) {
-      for (const entity of rowsIn(parent.entity, relation)) {
-        if (isToMany(relation)) links++;
-        const isOfBody = ofBody.has(entity);
-        const [mayInsert, mayUpdate] = [
-          isOfBody || relation.isCascadeInsert,
-          isOfBody || relation.isCascadeUpdate,
-        ];
-        if (seen.has(entity) || !(mayInsert || mayUpdate)) continue;
-        seen.add(entity);
-        const metadata = relation.inverseEntityMetadata.findInheritanceMetadata(entity);
-        rows.push({ entity, metadata, parent, isOfBody, mayInsert, mayUpdate });
-      }
-    }
-  }
-  return { rows, links };
-}
+/** For some fetched rows, the property paths of the columns to write even if they are given the values that they had. */
+export type Forced = ReadonlyMap<unknown, readonly string[]>;
 
 /**
  * Saves rows as TypeORM's `save` does, with two differences. A new row of the body is inserted whatever its key, and
  * a fetched row is compared with its snapshot.
  */
 export class Save {
+  private readonly reached = new Map<Reached | undefined, Subject>();
+  /** Those, and the ones that TypeORM adds for links. */
   private readonly subjects: Subject[];
   /** The fetched rows whose lists, or inverse one-to-one relations, hold other rows now. */
   private readonly relinked: Subject[];
-  private readonly assigned: Subject[];
   private readonly unlinked = new Set<Subject>();
+  private readonly entities = new Map<Subject, Dictionary | undefined>();
   private execution: Execution | undefined;
 
-  /** @param assigned The fetched rows that count as changed even if they were given the values that they had. */
   constructor(
     private readonly rows: readonly Reached[],
     private readonly snapshots: Snapshots,
-    assigned: ReadonlySet<unknown>,
+    private readonly forced: Forced,
   ) {
-    const subjects = new Map<Reached | undefined, Subject>();
-    for (const row of rows) subjects.set(row, this.subjectOf(row, subjects.get(row.parent)));
-    this.subjects = [...subjects.values()];
-    this.assigned = this.subjects.filter(({ entity }) => assigned.has(entity));
-    this.relinked = this.subjects.filter(({ entity, metadata }) =>
-      metadata.relations.some(
-        (each) => !each.isWithJoinColumn && snapshots.isRelinked(entity as Dictionary, each),
-      ),
+    for (const row of rows) this.reached.set(row, this.subjectOf(row));
+    this.subjects = [...this.reached.values()];
+    this.relinked = this.subjectsWhere(({ entity, metadata }) =>
+      metadata.relations.some((each) => !each.isWithJoinColumn && snapshots.isRelinked(entity, each)),
     );
   }
 
   /** Works out what has to be written. */
   async plan(runner: QueryRunner): Promise<RowChange[]> {
     // A row that the server's own code put in may be new or stored. TypeORM finds out, as in any `save`.
-    const unknown = this.subjects.filter((_, index) => !this.rows[index]?.isOfBody);
-    await persistence().load(runner, unknown);
+    await persistence().load(
+      runner,
+      this.subjectsWhere(({ isOfBody }) => !isOfBody),
+    );
     this.execution = persistence().plan(runner, this.subjects, () => this.revise());
     for (const subject of this.subjects)
       if (!subject.entity && subject.changeMaps.every(({ value }) => value === null))
@@ -110,27 +68,42 @@ export class Save {
     return this.changes();
   }
 
-  private changes(): RowChange[] {
-    return [...new Set([...(this.execution?.written() ?? []), ...this.relinked, ...this.assigned])]
-      .filter(({ metadata }) => !metadata.isJunction)
-      .map((subject) => ({
-        metadata: subject.metadata,
-        entity: subject.entity,
-        key: keyOf(subject),
-        kind: subject.mustBeInserted ? 'insert' : this.unlinked.has(subject) ? 'unlink' : 'update',
-      }));
+  private subjectsWhere(test: (row: Reached) => boolean): Subject[] {
+    return this.rows.filter(test).map((row) => this.reached.get(row) as Subject);
   }
 
-  private subjectOf(
-    { entity, metadata, isOfBody, mayInsert, mayUpdate }: Reached,
-    parentSubject?: Subject,
-  ): Subject {
-    this.refuseLostRelations(entity, metadata);
+  private changes(): RowChange[] {
+    return [...new Set([...(this.execution?.written() ?? []), ...this.relinked])]
+      .filter(({ metadata }) => !metadata.isJunction)
+      .map((subject) => {
+        const { metadata, identifier = {}, mustBeInserted } = subject;
+        const entity = this.entityOf(subject);
+        const { primaryColumns } = metadata;
+        return {
+          metadata,
+          entity,
+          key:
+            (entity && (exactKeyOf(entity) ?? keyIn(entity, primaryColumns))) ??
+            keyIn(identifier, primaryColumns),
+          kind: mustBeInserted ? 'insert' : this.unlinked.has(subject) ? 'unlink' : 'update',
+        };
+      });
+  }
+
+  /** The subject that unlinks a row has only its key. */
+  private entityOf(subject: Subject): Dictionary | undefined {
+    const { entity, identifier = {}, metadata } = subject;
+    if (entity ?? metadata.isJunction) return entity;
+    return remember(this.entities, subject, () => this.snapshots.childLike(identifier, metadata)?.row);
+  }
+
+  private subjectOf({ entity, metadata, parent, isOfBody, mayInsert, mayUpdate }: Reached): Subject {
+    if (metadata.parentEntityMetadata) this.refuseLostRelations(entity, metadata);
     const isFetched = this.snapshots.metadataOf(entity) !== undefined;
     const subject = new (persistence().Subject)({
       metadata,
       entity,
-      parentSubject,
+      parentSubject: this.reached.get(parent),
       canBeInserted: mayInsert && !isFetched,
       canBeUpdated: mayUpdate && (isFetched || !isOfBody),
     });
@@ -147,11 +120,7 @@ export class Save {
   private refuseLostRelations(entity: Dictionary, metadata: EntityMetadata): void {
     const { snapshots } = this;
     const lost = metadata.relations
-      .filter(
-        (each) =>
-          each.embeddedMetadata &&
-          each.joinColumns.length < relationAt(metadata, each.propertyPath).joinColumns.length,
-      )
+      .filter((each) => each.joinColumns.length < relationAt(metadata, each.propertyPath).joinColumns.length)
       .find((each) =>
         snapshots.metadataOf(entity) ? snapshots.isRelinked(entity, each) : rowsIn(entity, each).length > 0,
       );
@@ -163,15 +132,13 @@ export class Save {
   }
 
   private revise(): void {
-    for (const subject of this.subjects) this.dropSeemingChanges(subject);
-    const isWritten = (subject: Subject): boolean =>
-      Boolean(
-        subject.mustBeInserted || subject.mustBeUpdated || subject.mustBeRemoved || subject.mustBeSoftRemoved,
-      );
-    // A root stands for all that is saved with it.
-    const roots = this.subjects.some(isWritten)
-      ? this.subjects.filter((_, at) => this.rows[at]?.isOfBody && !this.rows[at].parent)
-      : [];
+    for (const subject of this.subjects) {
+      if (subject.entity && subject.databaseEntity)
+        this.reviseChanges(subject, subject.entity, subject.databaseEntity);
+      if (!subject.mustBeInserted) useExactKey(subject, this.entityOf(subject));
+    }
+    // The root's version is raised when any of its rows is written.
+    const roots = this.subjects.some(isWritten) ? this.subjectsWhere(({ parent }) => !parent) : [];
     for (const subject of [...roots, ...this.relinked]) {
       const column = subject.metadata.versionColumn;
       if (!column || isWritten(subject)) continue;
@@ -181,41 +148,48 @@ export class Save {
   }
 
   /** TypeORM takes a relation that stays `null` for changed, and so a value that is encrypted anew each time. */
-  private dropSeemingChanges(subject: Subject): void {
-    const { entity, databaseEntity } = subject;
-    if (!entity || !databaseEntity) return;
+  private reviseChanges(subject: Subject, entity: Dictionary, databaseEntity: Dictionary): void {
     const staysOut = (relation: OrmRelation): boolean =>
       relation.getEntityValue(databaseEntity) === null || isEmptiedByOnePart(relation, entity);
-    subject.changeMaps = subject.changeMaps.filter(({ column, relation, value }) =>
+    const changes = subject.changeMaps.filter(({ column, relation, value }) =>
       column
         ? !this.snapshots.isUntouched(entity, column)
         : !(value === null && relation && staysOut(relation)),
     );
-    const { changeMaps, diffColumns, diffRelations } = subject;
-    subject.diffColumns = changeMaps.flatMap(({ column }) =>
+    const { diffColumns, diffRelations, metadata } = subject;
+    subject.diffColumns = changes.flatMap(({ column }) =>
       column && diffColumns.includes(column) ? column : [],
     );
-    subject.diffRelations = changeMaps.flatMap(({ relation }) =>
+    subject.diffRelations = changes.flatMap(({ relation }) =>
       relation && diffRelations.includes(relation) ? relation : [],
     );
+    for (const path of this.forced.get(entity) ?? []) {
+      const column = metadata.findColumnWithPropertyPathStrict(path);
+      const value: unknown = column?.getEntityValue(entity);
+      if (value !== undefined && !changes.some((each) => each.column === column))
+        changes.push({ column, value });
+    }
+    subject.changeMaps = changes;
   }
+}
+
+function isWritten({ mustBeInserted, mustBeUpdated, mustBeRemoved, mustBeSoftRemoved }: Subject): boolean {
+  return Boolean(mustBeInserted || mustBeUpdated || mustBeRemoved || mustBeSoftRemoved);
+}
+
+/** A `Date` has lost the microseconds of a key, so TypeORM's `UPDATE` would match no row. */
+function useExactKey(subject: Subject, entity: object | undefined): void {
+  const exact = entity && exactKeyOf(entity);
+  const columns = subject.metadata.primaryColumns;
+  if (!exact || columns.some(({ transformer }) => transformer)) return;
+  subject.identifier = objectOf(
+    columns.map(({ propertyPath }) => propertyPath),
+    exact,
+  );
 }
 
 /** For `shelf = null`, TypeORM would empty all of `(orgId, shelfId)`. Where `shelfId` is `null` already, `orgId` stays. */
 function isEmptiedByOnePart({ joinColumns }: OrmRelation, entity: object): boolean {
   const values = joinColumns.map((column) => (column.isVirtual ? undefined : heldIn(entity, column)));
   return values.length > 1 && values.includes(null) && !values.includes(undefined);
-}
-
-function keyOf({
-  identifier = {},
-  entity = {},
-  metadata: { primaryColumns },
-}: Subject): StoredKey | undefined {
-  const values = primaryColumns.map(
-    (column): unknown => column.getEntityValue(identifier) ?? column.getEntityValue(entity),
-  );
-  return values.some((value) => value === undefined || value === null)
-    ? undefined
-    : stored(values, primaryColumns);
 }

@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
 import { defineKey, type Dictionary, isList, isObject, valueAt } from '../../contract/objects';
-import { textOfId } from '../mapping/id-text';
 import type { OrmColumn, OrmRelation } from '../mapping/orm-metadata';
 import { stored } from '../rows/stored-keys';
 import {
@@ -12,8 +11,11 @@ import {
   isRelation,
   keyOfValue,
   type Mapped,
+  mappedOf,
+  nameOfRow,
   rowsIn,
   shallowCopyOf,
+  textOfKeyIn,
 } from './held-values';
 
 interface Snapshot {
@@ -24,32 +26,49 @@ interface Snapshot {
   readonly values: Map<OrmColumn, unknown>;
 }
 
+/** A fetched row whose foreign key pointed to another fetched row, as that of a line does to its invoice. */
+export interface Child {
+  readonly row: Dictionary;
+  readonly parent: Dictionary;
+  /** The columns of that foreign key. */
+  readonly link: readonly OrmColumn[];
+}
+
 /**
  * Remembers the rows that a write has fetched, as they were then. Saving compares a row with that, and not with the
  * database. So it writes only what was changed, and leaves alone what it never saw, such as a soft-deleted row's link.
  */
 export class Snapshots {
   private readonly known = new Map<unknown, Snapshot>();
+  private readonly children = new Map<string, Child>();
 
   /** Remembers a row, and those that its relations hold. */
   add(row: Dictionary, declared: EntityMetadata): void {
     if (this.known.has(row)) return;
     const metadata = declared.findInheritanceMetadata(row);
-    const snapshot = { metadata, copy: withOwnEmbeddeds(row, metadata), values: new Map() };
-    this.known.set(row, snapshot);
+    this.known.set(row, { metadata, copy: withOwnEmbeddeds(row, metadata), values: new Map() });
     for (const mapped of mappedOf(metadata)) this.note(row, mapped, heldIn(row, mapped));
   }
 
   /** Remembers the stored value of one column or relation. */
   note(row: Dictionary, mapped: Mapped, value: unknown): void {
     const { copy, values } = this.known.get(row) as Snapshot;
-    if (value === undefined) return;
     if (!isRelation(mapped)) {
-      values.set(mapped, value);
+      if (value !== undefined) values.set(mapped, value);
+      // Even `undefined` is kept, since an accessor of the class may not work on a copy.
       return define(copy, mapped, isObject(value) ? usableCopyOf(value, mapped) : value);
     }
     define(copy, mapped, isList(value) ? [...value] : value);
-    for (const related of [value].flat().filter(isObject)) this.add(related, mapped.inverseEntityMetadata);
+    const { inverseEntityMetadata: target, inverseRelation, isWithJoinColumn, isManyToMany } = mapped;
+    for (const related of rowsIn(copy, mapped)) {
+      this.add(related, target);
+      if (inverseRelation && !isWithJoinColumn && !isManyToMany)
+        this.children.set(nameOfRow(related, target), {
+          row: related,
+          parent: copy,
+          link: inverseRelation.joinColumns,
+        });
+    }
   }
 
   /** Absent for an object that the write did not fetch. */
@@ -57,29 +76,33 @@ export class Snapshots {
     return this.known.get(row)?.metadata;
   }
 
-  lacks(row: Dictionary, mapped: Mapped): boolean {
-    const snapshot = this.known.get(row);
-    return snapshot !== undefined && heldIn(snapshot.copy, mapped) === undefined;
+  /** What a column or a relation held. It is `undefined` if that was not fetched. */
+  valueOf(row: unknown, mapped: Mapped): unknown {
+    return heldIn(this.known.get(row)?.copy ?? {}, mapped);
+  }
+
+  /** The row with the primary key of this object, if it was fetched as the child of another. */
+  childLike(object: object, metadata: EntityMetadata): Child | undefined {
+    return this.children.get(nameOfRow(object, metadata));
   }
 
   /** Whether a column holds the value that it was fetched with, and nothing has changed that in place. */
   isUntouched(row: Dictionary, column: OrmColumn): boolean {
-    const snapshot = this.known.get(row);
+    const values = this.known.get(row)?.values;
     const value: unknown = column.getEntityValue(row);
-    if (!snapshot?.values.has(column) || !Object.is(value, snapshot.values.get(column))) return false;
-    return !isObject(value) || isDeepStrictEqual(value, heldIn(snapshot.copy, column));
+    if (!values?.has(column) || !Object.is(value, values.get(column))) return false;
+    return !isObject(value) || isDeepStrictEqual(value, this.valueOf(row, column));
   }
 
   /** Whether a relation holds other rows than it did. */
   isRelinked(row: Dictionary, relation: OrmRelation): boolean {
     const snapshot = this.known.get(row);
     if (!snapshot || heldIn(row, relation) === undefined) return false;
-    const [before, now] = [snapshot.copy, row].map(
-      (each) =>
-        new Set(
-          rowsIn(each, relation).map((related) => textOfKeyIn(related, relation.inverseEntityMetadata)),
-        ),
-    ) as [Set<string>, Set<string>];
+    const keysIn = (holder: object): Set<string> =>
+      new Set(
+        rowsIn(holder, relation).map((related) => textOfKeyIn(related, relation.inverseEntityMetadata)),
+      );
+    const [before, now] = [keysIn(snapshot.copy), keysIn(row)];
     return before.size !== now.size || [...now].some((key) => !before.has(key));
   }
 
@@ -107,24 +130,12 @@ export class Snapshots {
       const held = heldIn(copy, relation);
       const rows = rowsIn(copy, relation).map((related) => replace(related, relation));
       if (isObject(held)) define(copy, relation, isList(held) ? rows : rows[0]);
+      // The row's own accessor loads in the write's transaction. That of its class would wait for another connection.
+      const accessor = relation.isLazy && Object.getOwnPropertyDescriptor(row, relation.propertyName);
+      if (accessor) Object.defineProperty(copy, relation.propertyName, accessor);
     }
     return copy;
   }
-}
-
-/** Equal for two objects with the same primary key. */
-export function textOfKeyIn(row: object, { primaryColumns }: EntityMetadata): string {
-  return textOfId(
-    stored(
-      primaryColumns.map((column): unknown => column.getEntityValue(row)),
-      primaryColumns,
-    ),
-  );
-}
-
-/** The columns that have a property of their own, and the relations. */
-export function mappedOf({ columns, relations }: EntityMetadata): Mapped[] {
-  return [...columns.filter(({ isVirtual }) => !isVirtual), ...relations];
 }
 
 function withOwnEmbeddeds(row: Dictionary, { allEmbeddeds }: EntityMetadata): Dictionary {
@@ -141,10 +152,14 @@ function withOwnEmbeddeds(row: Dictionary, { allEmbeddeds }: EntityMetadata): Di
 }
 
 function define(copy: Dictionary, mapped: Mapped, value: unknown): void {
-  let holder = copy;
-  for (const name of holderOf(copy, mapped) ? [] : (mapped.embeddedMetadata?.parentPropertyNames ?? []))
-    holder = (holder[name] ??= {}) as Dictionary;
-  defineKey(holderOf(copy, mapped) as Dictionary, keyOfValue(mapped), value);
+  let holder = holderOf(copy, mapped);
+  if (value === undefined && (!holder || !(keyOfValue(mapped) in holder))) return;
+  if (!holder) {
+    holder = copy;
+    for (const name of mapped.embeddedMetadata?.parentPropertyNames ?? [])
+      holder = (holder[name] ??= {}) as Dictionary;
+  }
+  defineKey(holder, keyOfValue(mapped), value);
 }
 
 /** A copy lacks private fields. Where the column's transformer needs those, the value itself has to do. */

@@ -7,7 +7,7 @@ import { dataSourceOf } from '../mapping/orm-metadata';
 export interface Transaction {
   readonly manager: EntityManager;
   /** Whether a read without a lock may give a row as it was earlier in the transaction. */
-  readonly readsSnapshots: boolean;
+  readonly readsOldRows: boolean;
 }
 
 /** The calls that wait for one connection. A call that holds it has a queue of its own, for those that it makes itself. */
@@ -31,12 +31,12 @@ export async function inTransaction<T>(
   work: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {
   const dataSource = dataSourceOf(manager);
-  const { readsSnapshots } = dialectOf(dataSource);
+  const { readsOldRows } = dialectOf(dataSource);
   const run = (): Promise<T> => {
     const { isolationLevel } = dataSource.options as { isolationLevel?: string };
-    return readsSnapshots && !manager.queryRunner?.isTransactionActive && !isolationLevel
-      ? manager.transaction('READ COMMITTED', (own) => work({ manager: own, readsSnapshots: false }))
-      : manager.transaction((own) => work({ manager: own, readsSnapshots }));
+    return readsOldRows && !manager.queryRunner?.isTransactionActive && !isolationLevel
+      ? manager.transaction('READ COMMITTED', (own) => work({ manager: own, readsOldRows: false }))
+      : manager.transaction((own) => work({ manager: own, readsOldRows }));
   };
   // A driver with a pool makes a new runner each time, which holds nothing until it is used.
   const runner = manager.queryRunner ?? dataSource.createQueryRunner();

@@ -4,6 +4,7 @@ import type { ClassModel } from '../metadata/model';
 import { rootFrame } from '../runtime/frame';
 import { isKept, rowsLackVerdicts } from '../runtime/guards';
 import type { Loader } from '../runtime/relations/loaded-relations';
+import type { Verdicts } from '../runtime/relations/verdicts';
 import { type Call, Run } from '../runtime/run';
 import { primaryKeyOf } from './relations/ids';
 
@@ -12,12 +13,12 @@ export async function isShown(
   row: object,
   model: ClassModel,
   call: Call,
-  { verdicts }: Loader,
+  verdicts: Verdicts | undefined,
 ): Promise<boolean> {
   const run = new Run(call);
   run.verdicts = verdicts;
   const [valuePlan, parent] = [call.planner.root.forRowsOf(model), rootFrame(run)];
-  if (rowsLackVerdicts(row, valuePlan, parent)) await verdicts.ask();
+  if (rowsLackVerdicts(row, valuePlan, parent)) await verdicts?.ask();
   return isKept(row, valuePlan, parent);
 }
 
@@ -30,11 +31,13 @@ export async function warnIfHidden(
     model,
     call,
   }: { readonly into: object | undefined; readonly model: ClassModel; readonly call: Call },
-  loader: Loader,
+  makeLoader: () => Loader,
 ): Promise<void> {
   const subject = model.class ?? model;
   if (!into || warned.has(subject) || !primaryKeyOf(into, model)) return;
-  const isHidden = await isShown(into, model, call, loader).then(
+  // A rule with an `if` takes no query here. The loader is its own, so that a failed query leaves no trace in the call.
+  const verdicts = model.visible.some((rule) => !rule.if) ? makeLoader().verdicts : undefined;
+  const isHidden = await isShown(into, model, call, verdicts).then(
     (answer) => !answer,
     // A rule that cannot be asked, as without `data`, must not fail a call that works without it.
     (error: unknown) => (isSerializerError(error) ? false : Promise.reject(error as Error)),

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import { remember } from '../contract/memo';
-import { type Dictionary, isObject } from '../contract/objects';
+import { type Dictionary } from '../contract/objects';
 import { NOT_YET } from '../input/answers';
 import type { Saving } from '../input/saving';
 import { findByKeys } from '../loading/find-by-keys';
@@ -13,22 +13,33 @@ import { lookUp } from '../orm/rows/look-up';
 import { WHOLE } from '../orm/rows/row-shape';
 import { storedKeyOf } from '../orm/rows/stored-keys';
 import { isHiddenRow } from '../orm/rows/visible-marks';
-import { heldIn, hold, holderOf, isRelation, type Mapped, rowsIn } from '../orm/typeorm/held-values';
-import type { Reached } from '../orm/typeorm/save';
-import { mappedOf, Snapshots, textOfKeyIn } from '../orm/typeorm/snapshots';
+import {
+  heldIn,
+  hold,
+  holderOf,
+  isRelation,
+  type Mapped,
+  mappedAt,
+  nameOfRow,
+  rowsIn,
+  textOfKeyIn,
+} from '../orm/typeorm/held-values';
+import type { Reached } from '../orm/typeorm/reached-rows';
+import { Snapshots } from '../orm/typeorm/snapshots';
 import type { Write } from './write';
 
 /** For each column or relation, the rows that need it. */
 type Wanted = Map<Mapped, Set<Dictionary>>;
 
 /** The stored rows that one write has in hand. It fetches what they lack, in one query per column or relation. */
-export class FetchedRows implements Saving {
+export class StoredRows implements Saving {
   readonly snapshots = new Snapshots();
   private awaited: Wanted = new Map();
   /** What has been fetched once is not asked for again, even if it came back as `undefined`. */
   private readonly asked: Wanted = new Map();
-  private readonly keys = new Map<EntityMetadata, Map<string, boolean | Dictionary>>();
-  private awaitsKeys = false;
+  /** The objects whose keys are still to be looked up, and for each key that was, whether a row has it. */
+  private awaitedKeys = new Map<EntityMetadata, Dictionary[]>();
+  private readonly isKeyStored = new Map<string, boolean>();
 
   constructor(
     private readonly write: Write,
@@ -36,7 +47,7 @@ export class FetchedRows implements Saving {
   ) {}
 
   get isWaiting(): boolean {
-    return this.awaitsKeys || this.awaited.size > 0;
+    return this.awaitedKeys.size > 0 || this.awaited.size > 0;
   }
 
   /** Takes in a row that the body may change. */
@@ -47,7 +58,7 @@ export class FetchedRows implements Saving {
 
   awaits(entity: Dictionary, path: string): boolean {
     const metadata = this.snapshots.metadataOf(entity);
-    const mapped = metadata && mappedOf(metadata).findLast(({ propertyPath }) => propertyPath === path);
+    const mapped = metadata && mappedAt(metadata, path);
     if (!mapped || heldIn(entity, mapped) !== undefined || this.asked.get(mapped)?.has(entity)) return false;
     want(this.awaited, mapped, entity);
     return true;
@@ -55,10 +66,9 @@ export class FetchedRows implements Saving {
 
   hasRowLike(object: Dictionary, model: ClassModel): boolean | typeof NOT_YET {
     const metadata = this.write.metadataOf(model);
-    const answers = remember(this.keys, metadata, () => new Map<string, boolean | Dictionary>());
-    const answer = remember(answers, textOfKeyIn(object, metadata), () => object);
-    if (typeof answer === 'boolean') return answer;
-    this.awaitsKeys = true;
+    const isStored = this.isKeyStored.get(nameOfRow(object, metadata));
+    if (isStored !== undefined) return isStored;
+    remember(this.awaitedKeys, metadata, () => []).push(object);
     return NOT_YET;
   }
 
@@ -72,7 +82,7 @@ export class FetchedRows implements Saving {
         for (const related of rowsIn(row, mapped)) this.add(related, mapped.inverseEntityMetadata);
       return value;
     });
-    if (this.awaitsKeys) await this.lookUpKeys();
+    await this.lookUpKeys();
     return isWaiting;
   }
 
@@ -100,7 +110,7 @@ export class FetchedRows implements Saving {
   private needsStored(row: Dictionary, relation: OrmRelation): boolean {
     const { snapshots } = this;
     return (
-      snapshots.lacks(row, relation) ||
+      (snapshots.metadataOf(row) !== undefined && snapshots.valueOf(row, relation) === undefined) ||
       (relation.isEager && isToMany(relation) && snapshots.isRelinked(row, relation))
     );
   }
@@ -134,7 +144,7 @@ export class FetchedRows implements Saving {
       relation: path,
       path,
       target,
-      shape: WHOLE,
+      shape: { ...WHOLE, extraColumns: this.write.columnsToJudge(models.of(target)) },
       withDeleted: false,
       subset: undefined,
       database: undefined,
@@ -146,13 +156,15 @@ export class FetchedRows implements Saving {
   }
 
   private async lookUpKeys(): Promise<void> {
-    this.awaitsKeys = false;
-    for (const [metadata, answers] of this.keys) {
-      const open = [...answers].filter((entry): entry is [string, Dictionary] => isObject(entry[1]));
+    const { awaitedKeys } = this;
+    this.awaitedKeys = new Map();
+    for (const [metadata, objects] of awaitedKeys) {
       const columns = metadata.primaryColumns;
-      const keys = open.map(([, object]) => storedKeyOf(object, columns));
+      const keys = objects.map((object) => storedKeyOf(object, columns));
       const found = await lookUp(anyRowOf(mainTableOf(metadata)), columns, keys, this.write.connection);
-      open.forEach(([text], index) => answers.set(text, found[index] !== undefined));
+      objects.forEach((object, index) =>
+        this.isKeyStored.set(nameOfRow(object, metadata), found[index] !== undefined),
+      );
     }
   }
 }
@@ -168,7 +180,12 @@ function forgetInitialValues(row: Dictionary, declared: EntityMetadata): void {
     ...columns.filter(({ isSelect, isPrimary }) => !isSelect && !isPrimary),
     ...relations.filter(({ isEager, isLazy }) => !isEager && !isLazy),
   ];
-  for (const mapped of unloaded) Reflect.deleteProperty(holderOf(row, mapped) ?? {}, mapped.propertyName);
+  for (const mapped of unloaded) {
+    const holder = holderOf(row, mapped) ?? {};
+    // What was fetched for a condition is not enumerable.
+    if (Object.prototype.propertyIsEnumerable.call(holder, mapped.propertyName))
+      Reflect.deleteProperty(holder, mapped.propertyName);
+  }
   for (const relation of eagerRelations)
     for (const related of rowsIn(row, relation)) forgetInitialValues(related, relation.inverseEntityMetadata);
 }
