@@ -65,7 +65,7 @@ async function callsPerSample(run: () => unknown, sampleMs: number): Promise<num
 /** Holds the last result, so that the optimiser cannot skip making it. */
 export const sink: { result?: unknown } = {};
 
-async function time(run: () => unknown, calls: number): Promise<number> {
+export async function time(run: () => unknown, calls: number): Promise<number> {
   const start = performance.now();
   for (let call = 0; call < calls; call++) {
     sink.result = undefined;

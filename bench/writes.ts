@@ -11,10 +11,10 @@ import {
 } from 'typeorm';
 import { AsId, type Context, Serializer, Visible, Writable } from 'typeorm-serializer';
 import { withDatabase } from './databases';
-import { median, medians, printTable, profile, ratio } from './measure';
+import { median, medians, printTable, profile, ratio, time } from './measure';
 
 const ROWS = 10_000;
-const CHUNKS = [50, 100, 250, 500, 1000];
+const CHUNKS = [100, 250, 500, 1000];
 const ROUNDS = 5;
 
 const ofTenant = { where: ({ data }: Context) => ({ orgId: (data as { orgId: number }).orgId }) };
@@ -62,6 +62,7 @@ type Prepare = () => (() => Promise<unknown>) | Promise<() => Promise<unknown>>;
 async function costsOf(
   dataSource: DataSource,
   writes: Prepare[],
+  measure: (write: () => unknown) => Promise<number> = (write) => time(write, 1),
 ): Promise<{ ms: number; queries: number }[]> {
   const costs = writes.map((prepare) => ({ prepare, samples: [] as number[], queries: 0 }));
   let queries = 0;
@@ -71,7 +72,7 @@ async function costsOf(
       await dataSource.query('TRUNCATE invoice RESTART IDENTITY CASCADE');
       const write = await cost.prepare();
       queries = 0;
-      const { ms } = await profile(write);
+      const ms = await measure(write);
       // The first round warms up.
       if (round > 0) cost.samples.push(ms);
       cost.queries = queries;
@@ -83,7 +84,7 @@ async function costsOf(
 async function compareCreate(
   dataSource: DataSource,
   serializer: Serializer,
-): Promise<Record<string, string>> {
+): Promise<Record<string, string>[]> {
   const { manager } = dataSource;
   const bodies = listOf(ROWS, invoiceOf);
   const create = (): Promise<unknown> => serializer.create(Invoice, bodies, { ...asNew, many: true });
@@ -101,15 +102,24 @@ async function compareCreate(
   }
   assert.deepEqual(stored[0], stored[1]);
 
-  const [ours, ...saves] = (await costsOf(dataSource, [() => create, ...CHUNKS.map(saveBy)])).map(
-    ({ ms }) => ms,
-  );
-  const best = Math.min(...saves);
-  return {
-    Work: `\`create\` of ${ROWS.toLocaleString('en')} rows`,
-    Against: `\`save\` in chunks of ${String(CHUNKS[saves.indexOf(best)])}`,
-    Time: ratio(ours, best),
+  const rowOf = async (
+    state: string,
+    measure?: Parameters<typeof costsOf>[2],
+  ): Promise<Record<string, string>> => {
+    const costs = await costsOf(dataSource, [() => create, ...CHUNKS.map(saveBy)], measure);
+    const [ours, ...saves] = costs.map(({ ms }) => ms);
+    const best = Math.min(...saves);
+    return {
+      Work: `\`create\` of ${ROWS.toLocaleString('en')} rows, ${state}`,
+      Against: `\`save\` in chunks of ${String(CHUNKS[saves.indexOf(best)])}`,
+      Time: ratio(ours, best),
+    };
   };
+  // A full collection between two calls makes V8 drop the code that it has optimised for their objects.
+  return [
+    await rowOf('warm'),
+    await rowOf('after a full collection', async (write) => (await profile(write)).ms),
+  ];
 }
 
 async function compareUpdate(
@@ -174,9 +184,9 @@ export function benchWrites(): Promise<void> {
     await dataSource.query(
       `INSERT INTO client SELECT n, 1 FROM generate_series(1, ${2 * ROWS}) n; ANALYZE client`,
     );
-    const serializer = new Serializer({ dataSource });
+    const serializer = new Serializer({ dataSource, strict: true });
     printTable('writes', [
-      await compareCreate(dataSource, serializer),
+      ...(await compareCreate(dataSource, serializer)),
       await compareUpdate(dataSource, serializer),
     ]);
     printTable('writes: 10,000 rows against 1,000', await growthOf(dataSource, serializer));

@@ -146,9 +146,15 @@ function readValue(
 }
 
 function rowReader(field: InputField, draft: Draft, pass: InputPass): ReadRow {
-  const slot = { ...slotOf(field, draft), relationToParent: field.member.mapped?.inverse };
-  const ofNewRow = { ...slot, takesKey: sharedKeyOf(field) !== undefined };
-  return (body, into, at) => readObject(body, into, into ? slot : ofNewRow, at, pass);
+  // Most relations are sent as ids, and need no slot.
+  let slots: { stored: Slot; new: Slot } | undefined;
+  return (body, into, at) => {
+    if (!slots) {
+      const stored = { ...slotOf(field, draft), relationToParent: field.member.mapped?.inverse };
+      slots = { stored, new: { ...stored, takesKey: sharedKeyOf(field) !== undefined } };
+    }
+    return readObject(body, into, into ? slots.stored : slots.new, at, pass);
+  };
 }
 
 /** An embedded, or another member whose `@Type` has rules of its own. */

@@ -9,8 +9,9 @@ import { fieldOf, select } from '../orm/query/sql';
 import { areStorable } from '../orm/query/storable-keys';
 import type { Viewer } from '../orm/query/viewer';
 import { fetchRows } from '../orm/rows/fetch-rows';
+import { type DistinctKey, distinctKeys, keysIn } from '../orm/rows/look-up';
 import { WHOLE } from '../orm/rows/row-shape';
-import { exactKeyOf, type StoredKey, storedKeyOf, textOfKey } from '../orm/rows/stored-keys';
+import { exactKeyOf, storedKeyOf } from '../orm/rows/stored-keys';
 import { withBaseForEntities } from './relation-query';
 
 export interface Search extends Database {
@@ -46,9 +47,8 @@ export async function findByKeys(
     const keys = objects.map(
       (object) => (by ? undefined : exactKeyOf(object)) ?? storedKeyOf(object, columns),
     );
-    const distinct = new Map(keys.flatMap((key) => (key ? [[textOfKey(key, columns), key] as const] : [])));
-    const found = new Map<string | undefined, Dictionary | undefined>();
-    const find = async (chunk: readonly (readonly [text: string, key: StoredKey])[]): Promise<void> => {
+    const found = objects.map((): Dictionary | undefined => undefined);
+    const find = async (chunk: readonly DistinctKey[]): Promise<void> => {
       if (chunk.length === 0) return;
       const match = matchKeys(columns, compared, keysIn(chunk));
       const query = withBaseForEntities(
@@ -58,22 +58,21 @@ export async function findByKeys(
         locks,
       );
       const { rows, raw, names } = await fetchRows(query, { ...WHOLE, extraColumns }, fetching);
-      raw.forEach((each, index) => found.set(chunk[match.positionOf(each, names) ?? -1]?.[0], rows[index]));
+      raw.forEach((each, index) => {
+        for (const place of chunk[match.positionOf(each, names) ?? -1]?.places ?? [])
+          found[place] = rows[index];
+      });
     };
     const { characterSets } = dialectOf(metadata);
-    for (const chunk of chunksOf([...distinct], columns)) {
+    for (const chunk of chunksOf(distinctKeys(keys, columns), columns)) {
       await find(chunk).catch(async (error: unknown) => {
         if (!characterSets?.isMismatch(error)) throw error;
         const storable = await areStorable(keysIn(chunk), compared, characterSets, connection);
         await find(chunk.filter((_, index) => storable[index]));
       });
     }
-    return keys.map((key) => key && found.get(textOfKey(key, columns)));
+    return found;
   } catch (error) {
     throw queryFailed(error, purpose);
   }
-}
-
-function keysIn(entries: readonly (readonly [string, StoredKey])[]): StoredKey[] {
-  return entries.map(([, key]) => key);
 }

@@ -19,23 +19,36 @@ export async function lookUp(
   clauses?: Pick<Select, 'columns' | 'base'>,
 ): Promise<(Dictionary | undefined)[]> {
   const found = keys.map((): Dictionary | undefined => undefined);
-  const distinct = new Map<string, { key: StoredKey; places: number[] }>();
-  keys.forEach((key, place) => {
-    if (key) remember(distinct, textOfKey(key, columns), () => ({ key, places: [] })).places.push(place);
-  });
-  if (distinct.size === 0 || matchesNothing(select(rows))) return found;
+  if (matchesNothing(select(rows))) return found;
 
   const compared = columns.map((column) => fieldOf(rows.table, column));
-  for (const chunk of chunksOf([...distinct.values()], columns)) {
-    const match = matchKeys(
-      columns,
-      compared,
-      chunk.map(({ key }) => key),
-    );
+  for (const chunk of chunksOf(distinctKeys(keys, columns), columns)) {
+    const match = matchKeys(columns, compared, keysIn(chunk));
     const query = matched(select(rows, clauses), match);
     const names = query.columns.map(({ name }) => name);
     for (const raw of await send(connection, query))
       for (const place of chunk[match.positionOf(raw, names) ?? -1]?.places ?? []) found[place] = raw;
   }
   return found;
+}
+
+/** A key, and where it stands in a list that may repeat it. */
+export interface DistinctKey {
+  readonly key: StoredKey;
+  readonly places: number[];
+}
+
+export function distinctKeys(
+  keys: readonly (StoredKey | undefined)[],
+  columns: readonly OrmColumn[],
+): DistinctKey[] {
+  const distinct = new Map<string, DistinctKey>();
+  keys.forEach((key, place) => {
+    if (key) remember(distinct, textOfKey(key, columns), () => ({ key, places: [] })).places.push(place);
+  });
+  return [...distinct.values()];
+}
+
+export function keysIn(distinct: readonly DistinctKey[]): StoredKey[] {
+  return distinct.map(({ key }) => key);
 }
