@@ -163,6 +163,7 @@ async function growthOf(dataSource: DataSource, serializer: Serializer): Promise
     },
     '`update`, half of the many-to-many ids replaced': async (size) => {
       const { id } = await createWith({ readers: listOf(size, (n) => n) })();
+      await dataSource.query('ANALYZE');
       const readers = listOf(size, (n) => n + size / 2);
       return () => serializer.update(Invoice, { id }, { readers }, own);
     },

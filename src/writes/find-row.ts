@@ -77,7 +77,7 @@ async function readRow(
   const table = mainTableOf(metadata);
   const rows = select(source(table, viewer), { where: among(metadata.primaryColumns, keyOf(table), [key]) });
   const query = withBaseForEntities(rowQuery(table, rows), false, [], write.readsOldRows);
-  const shape = { ...WHOLE, extraColumns: write.columnsToJudge(write.input.model) };
+  const shape = { ...WHOLE, extraColumns: write.extraColumnsOf(write.input.model) };
   const fetching = { connection, viewer, prefetch: false, subsetOf: () => undefined, followUps: new Map() };
   try {
     return (await fetchRows(query, shape, fetching)).rows[0];

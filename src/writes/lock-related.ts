@@ -48,10 +48,16 @@ async function lockInPlace(
   const byLink = new Map<number, { link: readonly OrmColumn[]; rows: RowChange[]; keys: StoredKey[] }>();
   for (const row of rows) {
     const child = row.entity && snapshots.childLike(row.entity, metadata);
-    const link = child?.link.filter(({ isPrimary }) => !isPrimary) ?? [];
-    const group = remember(byLink, child ? identityOf(child.link) : 0, () => ({ link, rows: [], keys: [] }));
+    const columns = child?.link.filter(({ isPrimary }) => !isPrimary) ?? [];
+    const ofParent = child && keyIn(child.parent, columns.map(referencedBy));
+    const link = ofParent ? columns : [];
+    const group = remember(byLink, child && ofParent ? identityOf(child.link) : 0, () => ({
+      link,
+      rows: [],
+      keys: [],
+    }));
     group.rows.push(row);
-    group.keys.push([...(row.key ?? []), ...(keyIn(child?.parent ?? {}, link.map(referencedBy)) ?? [])]);
+    group.keys.push([...(row.key ?? []), ...(ofParent ?? [])]);
   }
   for (const { link, rows, keys } of byLink.values()) {
     const clauses = { columns: [], base: baseForLocking(metadata, true) };

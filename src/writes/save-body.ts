@@ -12,7 +12,7 @@ import type { Target } from '../orm/mapping/target';
 import { heldIn, unload } from '../orm/typeorm/held-values';
 import { batchesOf } from '../orm/typeorm/reached-rows';
 import { type Forced, type RowChange, Save } from '../orm/typeorm/save';
-import { movesBelowItself } from '../orm/typeorm/trees';
+import { whyTreeBreaks } from '../orm/typeorm/trees';
 import { extraColumnsOf } from '../plan/loading/extra-columns';
 import { relationOwnerOf } from '../runtime/relations/relation-owner';
 import { findRowToUpdate } from './find-row';
@@ -85,11 +85,10 @@ async function saveAll(
   onSave({ pass, changes: planned });
   for (const rows of batchesOf(roots, metadata, pass.drafts ?? new Set())) {
     await stored.fetchReplaced(rows);
-    for (const row of rows)
-      if (row.metadata.treeType && (await movesBelowItself(row, snapshots, manager)))
-        throw new InputError([
-          { path: pathOfRow(row.entity, pass), code: 'INVALID', message: 'Cannot be moved below itself.' },
-        ]);
+    for (const row of rows.filter(({ metadata }) => metadata.treeType)) {
+      const message = await whyTreeBreaks(row, snapshots, manager);
+      if (message) throw new InputError([{ path: pathOfRow(row.entity, pass), code: 'INVALID', message }]);
+    }
 
     const save = new Save(rows, snapshots, forced);
     const changes = await save.plan(manager.queryRunner as QueryRunner);

@@ -173,7 +173,7 @@ export class ServerValues {
       {
         ...search,
         by: pathsOf(by),
-        extraColumns: this.write.columnsToJudge(model),
+        extraColumns: this.write.extraColumnsOf(model),
       },
     );
     for (const row of rows)

@@ -144,7 +144,7 @@ export class StoredRows implements Saving {
       relation: path,
       path,
       target,
-      shape: { ...WHOLE, extraColumns: this.write.columnsToJudge(models.of(target)) },
+      shape: { ...WHOLE, extraColumns: this.write.extraColumnsOf(models.of(target)) },
       withDeleted: false,
       subset: undefined,
       database: undefined,

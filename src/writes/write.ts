@@ -3,6 +3,7 @@ import type { InputCall } from '../input/deserialize';
 import type { Search } from '../loading/find-by-keys';
 import type { ClassModel } from '../metadata/model';
 import type { Models } from '../metadata/models';
+import { linkOf, referencedBy } from '../orm/mapping/orm-metadata';
 import { type Connection, locate } from '../orm/query/send';
 import type { Viewer } from '../orm/query/viewer';
 import type { Transaction } from '../orm/typeorm/transaction';
@@ -38,9 +39,15 @@ export class Write {
     this.readsOldRows = readsOldRows;
   }
 
-  /** The `select: false` columns to fetch with rows of this class, so that its conditions can judge them. */
-  columnsToJudge(model: ClassModel): string[] {
-    return columnsOfClassRules(model, this.input.call.planner.root.scope);
+  /** The `select: false` columns to fetch with rows of this class: those that judge them, and that links point to. */
+  extraColumnsOf(model: ClassModel): string[] {
+    const referenced = this.metadataOf(model).relations.flatMap((relation) =>
+      linkOf(relation).toOwner.map(referencedBy),
+    );
+    return [
+      ...columnsOfClassRules(model, this.input.call.planner.root.scope),
+      ...referenced.filter(({ isSelect }) => !isSelect).map(({ propertyPath }) => propertyPath),
+    ];
   }
 
   metadataOf({ mapping, target, name }: ClassModel): EntityMetadata {

@@ -393,7 +393,7 @@ describe('lazy and one-to-one relations, embeddeds and subclasses', () => {
   });
 });
 
-describe.each(['closure-table', 'materialized-path'])('a %s tree', (kind) => {
+describe.each(['closure-table', 'materialized-path', 'nested-set'])('a %s tree', (kind) => {
   @Entity()
   @Tree(kind)
   @Writable()
@@ -401,19 +401,58 @@ describe.each(['closure-table', 'materialized-path'])('a %s tree', (kind) => {
     @PrimaryGeneratedColumn() id: number;
     @Column({ nullable: true }) parentId: number;
     @TreeParent() @AsId() parent: Folder;
-    @TreeChildren() children: Folder[];
+    @Column({ default: '' }) name: string;
+    @TreeChildren({ cascade: ['insert'] }) @Writable({ nested: true }) children: Folder[];
   }
   const { serializer, manager } = useWrites([Folder]);
 
+  const idsBelow = async (id) =>
+    (await manager.getTreeRepository(Folder).findDescendants(await manager.findOneBy(Folder, { id })))
+      .map((each) => each.id)
+      .sort();
+
   it('keeps its paths', async () => {
-    for (const body of [{}, { parent: 1 }, { parentId: 2 }, {}]) await serializer.create(Folder, body);
+    for (const body of [{}, { parent: 1, children: [{}] }, { parentId: 1 }])
+      await serializer.create(Folder, body);
+    expect(await idsBelow(2)).toEqual([2, 3]);
     await serializer.update(Folder, { id: 2 }, { parentId: 4 });
-    const below = await manager
-      .getTreeRepository(Folder)
-      .findDescendants(await manager.findOneBy(Folder, { id: 4 }));
-    expect(below.map(({ id }) => id).sort()).toEqual([2, 3, 4]);
-    for (const parent of [3, 4])
-      expect(await refusalOf(serializer.update(Folder, { id: 4 }, { parent }))).toBe('400 INVALID');
+    await serializer.update(Folder, { id: 2 }, { children: [{ id: 3, name: 'x' }, {}] });
+    expect([await idsBelow(4), await idsBelow(2)]).toEqual([
+      [2, 3, 4, 5],
+      [2, 3, 5],
+    ]);
+  });
+
+  it.each([[{ parent: 3 }], [{ parent: 4 }], [{ children: [] }]])(
+    'refuses %j, which would break it',
+    async (body) => {
+      expect(await refusalOf(serializer.update(Folder, { id: 4 }, body))).toBe('400 INVALID');
+    },
+  );
+});
+
+describe('a relation to a column that is not selected', () => {
+  @Entity()
+  class Route {
+    @PrimaryColumn() id: number;
+    @Column({ unique: true, select: false }) code: string;
+    @OneToMany(() => Stop, 'route', { cascade: true }) @Writable({ nested: true }) stops: object[];
+  }
+  @Entity()
+  class Stop {
+    @PrimaryGeneratedColumn() id: number;
+    @Column() @Writable() name: string;
+    @ManyToOne(() => Route, 'stops')
+    @JoinColumn({ name: 'code', referencedColumnName: 'code' })
+    @Exclude()
+    route: Route;
+  }
+  const { serializer, dump } = useWrites([Route, Stop]);
+
+  it('gets new and changed rows', async () => {
+    await serializer.create(Route, { stops: [{ name: 'a' }] }, { set: { id: 1, code: 'R' } });
+    await serializer.update(Route, { id: 1 }, { stops: [{ id: 1, name: 'b' }, { name: 'c' }] });
+    expect((await dump()).stop.map(({ code, name }) => code + name)).toEqual(['Rb', 'Rc']);
   });
 });
 

@@ -4,7 +4,7 @@ import { type Dictionary, objectOf } from '../../contract/objects';
 import { invalidOption, SerializerError } from '../../errors/serializer-error';
 import { dataSourceOf, type OrmRelation, relationAt } from '../mapping/orm-metadata';
 import { exactKeyOf, type StoredKey } from '../rows/stored-keys';
-import { heldIn, keyIn, rowsIn, textOfKeyIn } from './held-values';
+import { heldIn, keyIn, rowsIn, textOfKeyIn, unload } from './held-values';
 import { type Execution, persistence, type Subject } from './persistence';
 import type { Reached } from './reached-rows';
 import type { Snapshots } from './snapshots';
@@ -100,10 +100,14 @@ export class Save {
   private subjectOf({ entity, metadata, parent, isOfBody, mayInsert, mayUpdate }: Reached): Subject {
     if (metadata.parentEntityMetadata) this.refuseLostRelations(entity, metadata);
     const isFetched = this.snapshots.metadataOf(entity) !== undefined;
+    // A tree finds the key of a parent that is being inserted only if the child does not hold that parent.
+    const { treeParentRelation: up } = metadata;
+    const parentSubject = isFetched ? undefined : this.reached.get(parent);
+    if (up && parentSubject?.mustBeInserted && heldIn(entity, up) === parent?.entity) unload(entity, up);
     const subject = new (persistence().Subject)({
       metadata,
       entity,
-      parentSubject: this.reached.get(parent),
+      parentSubject,
       canBeInserted: mayInsert && !isFetched,
       canBeUpdated: mayUpdate && (isFetched || !isOfBody),
     });
