@@ -61,7 +61,7 @@ const PRIVILEGES = [
     'Only source.ts opens a table, so that no query can forget its rules.',
   ],
   [
-    /^src\/orm\/query\/send\.ts$/,
+    /^src\/orm\/query\/(send|prepared)\.ts$/,
     'CallExpression[callee.property.name=/^(query|getRawMany)$/]',
     'Only send.ts sends a query.',
   ],

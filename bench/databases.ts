@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { Pool } from 'pg';
 import { DataSource } from 'typeorm';
 import type { Class } from 'typeorm-serializer';
 import { ENTITIES } from './entities';
+import { withLatency } from './latency';
 
 export const POSTGRES = process.env.BENCH_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 export const MARIADB = process.env.BENCH_MARIADB_URL ?? 'mysql://root@127.0.0.1:3306/mysql';
@@ -34,7 +36,31 @@ export async function withDatabase(entities: Class[], work: Work, serverUrl = PO
   }
 }
 
-/** The same on PostgreSQL, with 100,000 albums of ten songs each. */
+/** Connections to one database, for the library and for its rivals. */
+export interface Clients {
+  readonly dataSource: DataSource;
+  readonly pool: Pool;
+  /** The heading for what was measured through them. */
+  readonly latency: 'None' | '1 ms';
+}
+
+/** Runs `work` with direct connections, and again with ones that have a millisecond of latency. */
+export async function withAndWithoutLatency(
+  url: string,
+  entities: Class[],
+  work: (clients: Clients) => Promise<void>,
+): Promise<void> {
+  const run = async (through: string, latency: Clients['latency']): Promise<void> => {
+    const dataSource = await connect(through, entities);
+    // Dropping the database may cut a connection that is still closing.
+    const pool = new Pool({ connectionString: through }).on('error', () => {});
+    await work({ dataSource, pool, latency }).finally(() => Promise.all([dataSource.destroy(), pool.end()]));
+  };
+  await run(url, 'None');
+  await withLatency(url, (through) => run(through, '1 ms'));
+}
+
+/** Runs `work` on a new database on PostgreSQL, with 100,000 albums of ten songs each. */
 export function withPostgres(work: Work): Promise<void> {
   return withDatabase(ENTITIES, async (dataSource, url) => {
     await dataSource.query(`

@@ -1,10 +1,10 @@
 import 'reflect-metadata';
-import { Pool } from 'pg';
+import type { Pool } from 'pg';
 import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import type { DataSource, Relation } from 'typeorm';
 import { Count, Exclude, Related, Serializer } from 'typeorm-serializer';
-import { compare, printTable, ratio } from './measure';
-import { withDatabase } from './databases';
+import { compare, printTable, ratio, warmUp } from './measure';
+import { withAndWithoutLatency, withDatabase } from './databases';
 
 // A page of 50 posts, each with the number of its replies and the latest three of them.
 
@@ -28,48 +28,34 @@ class Reply {
   @ManyToOne(() => Post, (post) => post.replies, { nullable: false }) @Index() post!: Relation<Post>;
 }
 
-type Request = () => Promise<string>;
-
 /** The same page from two databases. The second has a hundred times as many rows again, under other posts. */
-export function benchList(): Promise<void> {
-  return withPosts(PAGE, (small) =>
-    withPosts(PAGE * 101, async (large) => {
-      const contenders = { hand: small.hand, find: small.find, largeHand: large.hand, largeFind: large.find };
-      for (const request of Object.values(contenders)) for (let n = 0; n < 1000; n++) await request();
-      const { hand, find, largeHand, largeFind } = await compare(contenders, 61);
-      printTable('request: a page of 50 with a count and the latest three', [
-        {
-          'Other replies': 'none',
-          'Against hand-written SQL': ratio(find, hand),
-          'Against the first row': ratio(find, find),
-        },
-        {
-          'Other replies': '100 times as many',
-          'Against hand-written SQL': ratio(largeFind, largeHand),
-          'Against the first row': ratio(largeFind, find),
-        },
-      ]);
-    }),
-  );
-}
-
-function withPosts(
-  posts: number,
-  work: (requests: { hand: Request; find: Request }) => Promise<void>,
-): Promise<void> {
-  return withDatabase([Post, Reply], async (dataSource, url) => {
-    await fill(dataSource, posts);
-    const serializer = new Serializer({ dataSource, strict: true });
-    const pool = new Pool({ connectionString: url });
-    try {
-      await work({
-        hand: () => byHand(pool),
-        find: async () => JSON.stringify(await serializer.find(Post, { order: { id: 'ASC' }, take: PAGE })),
+export async function benchList(): Promise<void> {
+  const rows: Record<string, string>[] = [];
+  for (const [others, posts] of [
+    ['None', PAGE],
+    ['100 times as many', PAGE * 101],
+  ] as const) {
+    await withDatabase([Post, Reply], async (dataSource, url) => {
+      await fill(dataSource, posts);
+      await withAndWithoutLatency(url, [Post, Reply], async ({ dataSource, pool, latency }) => {
+        const findWith = (prepare: boolean): (() => Promise<string>) => {
+          const serializer = new Serializer({ dataSource, strict: true, prepare });
+          return async () =>
+            JSON.stringify(await serializer.find(Post, { order: { id: 'ASC' }, take: PAGE }));
+        };
+        const contenders = { hand: () => byHand(pool), find: findWith(false), prepared: findWith(true) };
+        await warmUp(contenders, latency === 'None' ? 1000 : 100);
+        const { hand, find, prepared } = await compare(contenders, 41);
+        rows.push({
+          'Other replies': others,
+          Latency: latency,
+          '`find`': ratio(find, hand),
+          'With `prepare`': ratio(prepared, hand),
+        });
       });
-    } finally {
-      await pool.end();
-    }
-  });
+    });
+  }
+  printTable('request: a page of 50 with a count and the latest three, against hand-written SQL', rows);
 }
 
 /** The replies of one post lie scattered among the others, as they do where they came in over time. */

@@ -14,7 +14,7 @@ import { benchScale } from './scale';
 import { benchWrites } from './writes';
 
 const PARTS: Record<string, (dataSource: DataSource) => Promise<void> | void> = {
-  request: () => benchRequest().then(benchList).then(benchPage),
+  request: benchRequest,
   list: benchList,
   page: benchPage,
   output: benchOutput,

@@ -20,7 +20,8 @@ export async function medians(
     for (const { run, calls, samples } of entries) samples.push((await time(run, calls)) / calls);
     entries.push(...entries.splice(0, 1));
   }
-  return Object.fromEntries(entries.map(({ name, samples }) => [name, median(samples)]));
+  const times = new Map(entries.map(({ name, samples }) => [name, median(samples)]));
+  return Object.fromEntries(Object.keys(contenders).map((name) => [name, times.get(name) as number]));
 }
 
 /** A benchmark of different results would say nothing. Key order may differ. */
@@ -36,6 +37,11 @@ export async function assertEqualOutput(contenders: Contenders): Promise<void> {
 export async function compare(contenders: Contenders, rounds?: number): Promise<Record<string, number>> {
   await assertEqualOutput(contenders);
   return medians(contenders, rounds);
+}
+
+/** A server is warm. V8 optimises code that runs once per request only after a thousand or so. */
+export async function warmUp(contenders: Contenders, requests: number): Promise<void> {
+  for (const request of Object.values(contenders)) for (let n = 0; n < requests; n++) await request();
 }
 
 export function ratio(a: number | undefined, b: number | undefined): string {

@@ -1,10 +1,10 @@
 import 'reflect-metadata';
-import { Pool } from 'pg';
+import type { Pool } from 'pg';
 import { Column, Entity, Index, ManyToOne, OneToMany, PrimaryColumn } from 'typeorm';
 import type { Relation } from 'typeorm';
 import { Count, Exclude, Serializer, Sum, Visible } from 'typeorm-serializer';
-import { withDatabase } from './databases';
-import { compare, printTable, ratio } from './measure';
+import { withAndWithoutLatency, withDatabase } from './databases';
+import { compare, printTable, ratio, warmUp } from './measure';
 
 // A filtered page of 50 out of 100,000 tasks, each with the sum and the number of its ten time entries.
 
@@ -39,26 +39,26 @@ export function benchPage(): Promise<void> {
         FROM generate_series(1, 100000) n;
       INSERT INTO entry SELECT n, n % 17 / 4.0, 1 + n % 100000 FROM generate_series(1, 1000000) n`);
     await dataSource.query('VACUUM ANALYZE');
-    const serializer = new Serializer({ dataSource, strict: true });
     const how = { filterable: ['status', 'points'], sortable: ['points'] };
-    // Dropping the database may cut a connection that is still closing.
-    const pool = new Pool({ connectionString: url }).on('error', () => {});
-    const contenders = {
-      hand: () => byHand(pool, QUERY),
-      library: async () => {
-        const page = await serializer.findPage(Task, {}, { ...how, query: QUERY, data: { orgId: 1 } });
-        return JSON.stringify({ items: page.items, hasMore: page.hasMore });
-      },
-    };
-    try {
-      for (const request of Object.values(contenders)) for (let n = 0; n < 5000; n++) await request();
-      const { hand, library } = await compare(contenders, 61);
-      printTable('request: a filtered page of 50 with a sum and a count', [
-        { Method: '`findPage`', 'Against hand-written SQL': ratio(library, hand) },
-      ]);
-    } finally {
-      await pool.end();
-    }
+    const rows: Record<string, string>[] = [];
+    await withAndWithoutLatency(url, [Task, Entry], async ({ dataSource, pool, latency }) => {
+      const findWith = (prepare: boolean): (() => Promise<string>) => {
+        const serializer = new Serializer({ dataSource, strict: true, prepare });
+        return async () => {
+          const page = await serializer.findPage(Task, {}, { ...how, query: QUERY, data: { orgId: 1 } });
+          return JSON.stringify({ items: page.items, hasMore: page.hasMore });
+        };
+      };
+      const contenders = { hand: () => byHand(pool, QUERY), find: findWith(false), prepared: findWith(true) };
+      await warmUp(contenders, latency === 'None' ? 3000 : 100);
+      const { hand, find, prepared } = await compare(contenders, 41);
+      rows.push({
+        Latency: latency,
+        '`findPage`': ratio(find, hand),
+        'With `prepare`': ratio(prepared, hand),
+      });
+    });
+    printTable('request: a filtered page of 50 with a sum and a count, against hand-written SQL', rows);
   });
 }
 

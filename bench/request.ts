@@ -1,8 +1,7 @@
-import { Pool } from 'pg';
 import type { DataSource } from 'typeorm';
 import { insert, nameOf, random } from './data';
-import { compare, printTable, ratio } from './measure';
-import { withDatabase } from './databases';
+import { compare, printTable, ratio, warmUp } from './measure';
+import { withAndWithoutLatency, withDatabase } from './databases';
 import { REQUEST_ENTITIES, requestContenders } from './request-contenders';
 
 const ALBUMS = 2000;
@@ -11,31 +10,22 @@ const ALBUMS = 2000;
 export function benchRequest(): Promise<void> {
   return withDatabase(REQUEST_ENTITIES, async (dataSource, url) => {
     await fill(dataSource);
-    const pool = new Pool({ connectionString: url });
-    try {
-      const contendersFor = requestContenders(dataSource, pool);
-      // A server is warm. V8 optimises code that runs once per request only after a thousand or so.
-      for (const request of Object.values(contendersFor(1))) for (let n = 0; n < 2000; n++) await request();
-      const rows = [];
+    const rows: Record<string, string>[] = [];
+    await withAndWithoutLatency(url, REQUEST_ENTITIES, async (clients) => {
+      const contendersFor = requestContenders(clients);
+      await warmUp(contendersFor(1), clients.latency === 'None' ? 3000 : 200);
       for (const size of [1, 50, 350]) {
-        const { hand, find, load, joined, drizzle } = await compare(contendersFor(size), 61);
-        rows.push({
-          Albums: String(size),
-          '`find`': ratio(find, hand),
-          '`serializeAsync` on what TypeORM found': ratio(load, hand),
-          Drizzle: ratio(drizzle, hand),
-          'Joins + class-transformer': ratio(joined, hand),
-        });
+        const { hand, ...others } = await compare(contendersFor(size), 41);
+        const ratios = Object.entries(others).map(([name, time]) => [name, ratio(time, hand)] as const);
+        rows.push({ Latency: clients.latency, Albums: String(size), ...Object.fromEntries(ratios) });
       }
-      printTable('request: time, against hand-written SQL', rows);
-    } finally {
-      await pool.end();
-    }
+    });
+    printTable('request: time, against two hand-written queries', rows);
   });
 }
 
 /** An album has from 4 to 16 songs. No price ends in 0, which Drizzle's JSON would drop. */
-async function fill(dataSource: DataSource): Promise<void> {
+export async function fill(dataSource: DataSource): Promise<void> {
   const albumIds = Array.from({ length: ALBUMS }, (_, index) =>
     Array<number>(index === 0 ? 10 : 4 + random(index, 13)).fill(index + 1),
   ).flat();

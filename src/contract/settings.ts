@@ -34,6 +34,11 @@ export interface SerializerSettings extends Omit<
   /** Needed for loading, and to know `EntitySchema` entities. It need not be initialised yet. */
   dataSource?: DataSource;
   /**
+   * Sends the library's own queries to PostgreSQL as named statements, outside transactions. It is off by default,
+   * since some connection poolers refuse those.
+   */
+  prepare?: boolean;
+  /**
    * `true` hides an entity's secrets in plain copies of it too, such as `{ ...user }`. It also throws rather than
    * run a condition on an entity that was selected without all its columns. If this is not set, both cases get a
    * warning. With `false` they get none.

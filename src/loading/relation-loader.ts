@@ -34,6 +34,7 @@ export interface LoadingOptions extends Database {
   /** Reads from the primary, where a `DataSource` has replicas, and keeps the rows that `@Visible` hides in their lists. */
   readonly isForInput?: boolean;
   readonly signal?: AbortSignal | undefined;
+  readonly prepare?: boolean | undefined;
 }
 
 /** The requests for one relation in one database. */
@@ -120,7 +121,8 @@ export class RelationLoader implements Loader {
   }
 
   connectionTo(manager: EntityManager): Connection {
-    return { manager, signal: this.options.signal, onPrimary: this.options.isForInput };
+    const { signal, isForInput, prepare } = this.options;
+    return { manager, signal, onPrimary: isForInput, prepare };
   }
 
   countRows(count: number, { model, relation, path }: LoadRequest): void {

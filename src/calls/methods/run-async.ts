@@ -8,11 +8,12 @@ import type { ResolvedCall } from '../options/calls';
 
 export function loaderOf(call: ResolvedCall, rules = new RowRulesOfCall(call)): RelationLoader {
   const { options, limits } = call;
-  const { dataSource, manager, signal, load } = options;
+  const { dataSource, manager, signal, load, prepare } = options;
   return new RelationLoader({
     dataSource,
     manager,
     signal,
+    prepare,
     rules,
     maxRows: limits.loadedRows,
     prefetch: load !== false,

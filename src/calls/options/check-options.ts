@@ -177,6 +177,7 @@ const SETTINGS = allOptional({
   ungrouped: oneOf('default', 'always'),
   undeclared: oneOf('exclude', 'include'),
   compile: aBoolean,
+  prepare: aBoolean,
   limits: check('an object', isPlainObject),
   strictGroups: aBoolean,
   strict: aBoolean,

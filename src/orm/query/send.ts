@@ -4,6 +4,7 @@ import { isSerializerError, SerializerError } from '../../errors/serializer-erro
 import { dataSourceOf } from '../mapping/orm-metadata';
 import { nameOf, type Target } from '../mapping/target';
 import type { Builder, Select } from './nodes';
+import { asNamedStatement } from './prepared';
 import { Renderer } from './render';
 
 /** Where a call sends its queries. The manager comes first. */
@@ -17,6 +18,8 @@ export interface Connection {
   readonly signal?: AbortSignal | undefined;
   /** Reads from the primary, since a replica may not have a row that was saved a moment ago. */
   readonly onPrimary?: boolean | undefined;
+  /** The setting `prepare`. */
+  readonly prepare?: boolean | undefined;
 }
 
 /**
@@ -82,7 +85,11 @@ export async function send(
       renderer.parameters,
       {},
     );
-    return (await runner.query(text, values, true)).records as Dictionary[];
+    const start = (): Promise<{ records: unknown[] }> => runner.query(text, values, true);
+    // An outdated statement would abort the transaction.
+    const isNamed =
+      connection.prepare && dataSource.options.type === 'postgres' && !runner.isTransactionActive;
+    return (await (isNamed ? asNamedStatement(runner, start) : start())).records as Dictionary[];
   } finally {
     if (runner !== manager.queryRunner) await runner.release();
   }

@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import type { QueryRunner } from 'typeorm';
+import { remember } from '../../contract/memo';
+import type { Dictionary } from '../../contract/objects';
+
+// Named statements on PostgreSQL, for the setting `prepare`.
+
+/** What is used of a client of `pg`. */
+interface Client {
+  query(
+    config: string | { name: string; text: string; values: unknown[] },
+    values?: unknown[],
+  ): Promise<unknown>;
+  readonly connection?: { parsedStatements?: Dictionary; submittedNamedStatements?: Dictionary };
+}
+
+interface Statement {
+  readonly name: string;
+  readonly expires: number;
+  lastUse: number;
+}
+
+const MOST_PER_CONNECTION = 100;
+/** A statement keeps the types that its parameters had at first, and not every migration that outdates those gives an error. */
+const LIFETIME_MS = 60_000;
+/** The classes of errors that an outdated statement may cause: another type of result or of parameter, or no such statement. */
+const OUTDATED = /^(0A|22|26|42)/;
+
+/** Another copy of this package may use the same connections. */
+const PREFIX = `serializer_${randomBytes(4).toString('hex')}_`;
+const statementsOf = new WeakMap<Client, Map<string, Statement>>();
+let clock = 0;
+
+/**
+ * Makes the query that `start` sends through the runner a named statement. The runner still logs it, tells its
+ * subscribers and wraps its error: only the client that it connects to is another.
+ */
+export function asNamedStatement<T>(runner: QueryRunner, start: () => Promise<T>): Promise<T> {
+  const own = Object.getOwnPropertyDescriptor(runner, 'connect');
+  const connect = runner.connect.bind(runner) as () => Promise<Client>;
+  runner.connect = () =>
+    connect().then((client) => ({
+      query: (text: string, values: unknown[]) => sendNamed(client, text, values),
+    }));
+  try {
+    // It asks for its client at once, so no other query can meet this one's.
+    return start();
+  } finally {
+    if (own) Object.defineProperty(runner, 'connect', own);
+    else Reflect.deleteProperty(runner, 'connect');
+  }
+}
+
+async function sendNamed(client: Client, text: string, values: unknown[]): Promise<unknown> {
+  const statements = remember(statementsOf, client, () => new Map<string, Statement>());
+  let statement = statements.get(text);
+  if (!statement || statement.expires < performance.now()) {
+    const replaced = statement || statements.size < MOST_PER_CONNECTION ? text : leastUsedOf(statements);
+    const dropping = drop(client, statements, replaced);
+    statement = { name: PREFIX + String(++clock), expires: performance.now() + LIFETIME_MS, lastUse: 0 };
+    statements.set(text, statement);
+    await dropping;
+  }
+  const isFirstUse = statement.lastUse === 0;
+  statement.lastUse = ++clock;
+  try {
+    return await client.query({ name: statement.name, text, values });
+  } catch (error) {
+    if (isFirstUse || !OUTDATED.test(String((error as Dictionary).code))) throw error;
+    await drop(client, statements, text);
+    return await client.query(text, values);
+  }
+}
+
+function leastUsedOf(statements: ReadonlyMap<string, Statement>): string {
+  return [...statements].reduce((least, each) => (each[1].lastUse < least[1].lastUse ? each : least))[0];
+}
+
+async function drop(client: Client, statements: Map<string, Statement>, text: string): Promise<void> {
+  const name = statements.get(text)?.name;
+  if (name === undefined) return;
+  statements.delete(text);
+  // The server may never have had it, or have lost it.
+  await client.query(`DEALLOCATE ${name}`).catch(() => undefined);
+  // `pg` would keep its text for as long as the connection lives.
+  for (const texts of [client.connection?.parsedStatements, client.connection?.submittedNamedStatements])
+    Reflect.deleteProperty(texts ?? {}, name);
+}
