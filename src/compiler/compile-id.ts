@@ -2,7 +2,7 @@ import { isObject } from '../contract/objects';
 import type { EntityForm, IdPlan, ValuePlan } from '../plan/plan';
 import { idRuleOf } from '../plan/visibility/ids';
 import { callbackError } from '../runtime/callback-errors';
-import { js, Unit } from './code';
+import { js, Unit } from '../contract/code';
 import { branches, scalarBranches } from './compile-scalar';
 import { evaluateWriter, give } from './writer';
 import type { Writer } from './writer';

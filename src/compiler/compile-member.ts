@@ -12,8 +12,8 @@ import { callbackError } from '../runtime/callback-errors';
 import { answerOf, askGuard } from '../runtime/guards';
 import { mayLoad } from '../runtime/relations/load-requests';
 import { requireForGuard, requireReads } from '../runtime/require-columns';
-import type { Code, Unit } from './code';
-import { joined, js } from './code';
+import type { Code, Unit } from '../contract/code';
+import { joined, js } from '../contract/code';
 import type { Branch } from './compile-scalar';
 import { branches, scalarBranches } from './compile-scalar';
 import { compileStaysUnloaded, isPlainProperty } from './compile-shortcuts';
@@ -28,6 +28,8 @@ export interface Surroundings {
   readonly frame: Code;
   /** An expression for the frame above the object's. Absent if the object's own frame exists in any case. */
   readonly above?: Code;
+  /** Makes an expression that depends only on the path run once for all items of a list. */
+  readonly perList?: (expression: Code) => Code;
   /** A name for the member's `Link`. */
   readonly linkOf: (plan: MemberPlan) => Code;
 }
@@ -169,12 +171,13 @@ function compileRelation(plan: MemberPlan, value: Code, around: Surroundings): C
 }
 
 /** Takes the row that the owner's query joined, where the navigator would load it. */
-function compileJoined(plan: MemberPlan, value: Code, { unit, frame }: Surroundings): Code {
+function compileJoined(plan: MemberPlan, value: Code, { unit, frame, perList }: Surroundings): Code {
   const { load, slot } = plan.relation as RelationPlan;
   const isToOne = plan.member.mapped?.many === false && plan.valuePlan.form.kind === 'object';
   if (load === 'never' || !isToOne || plan.transforms.length > 0) return js``;
   const joined = js`object[${unit.ref(slot)}]`;
-  return js`if (${value} === undefined && ${joined} !== undefined && ${unit.ref(mayLoad)}(${unit.ref(plan)}, ${frame})) ${value} = ${joined};`;
+  const asked = js`${unit.ref(mayLoad)}(${unit.ref(plan)}, ${frame})`;
+  return js`if (${value} === undefined && ${joined} !== undefined && ${perList?.(asked) ?? asked}) ${value} = ${joined};`;
 }
 
 /** The two common cases of a relation that is not loaded: it is left out, or `authorId` is written as its id. */

@@ -10,8 +10,8 @@ import { LinkedFrame } from '../runtime/frame';
 import { limitError } from '../runtime/limits';
 import type { ObjectFrame } from '../runtime/run';
 import type { Output } from '../visitors/written';
-import { js, Unit } from './code';
-import type { Code } from './code';
+import { js, Unit } from '../contract/code';
+import type { Code } from '../contract/code';
 import { compileGuards, compileMember, linksOf } from './compile-member';
 import type { Surroundings } from './compile-member';
 import { compileOutput, variableOf } from './compile-output';
@@ -36,7 +36,13 @@ export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer 
   const unit = new Unit();
   const source = plan.layout === 'step' ? js`undefined` : js`object`;
   const frame = js`(frame ??= new ${unit.ref(LinkedFrame)}(run, parent, object, ${source}, valuePlan, ${unit.ref(plan)}, level))`;
-  const around = { unit, plan, frame, above: js`parent`, linkOf: linksOf(unit, findWriter) };
+  const variables: Code[] = [];
+  const perList = (expression: Code): Code => {
+    const variable = js`known${variables.length}`;
+    variables.push(js`let ${variable};`);
+    return js`(${variable} ??= ${expression})`;
+  };
+  const around = { unit, plan, frame, perList, above: js`parent`, linkOf: linksOf(unit, findWriter) };
   const byNavigator = js`${unit.ref(writeObject)}(${unit.ref(plan)}, object, object, valuePlan, parent, nesting)`;
   const needsNavigator =
     plan.handler ?? plan.planOwnProperty ?? (plan.preHooks.length > 0 || plan.needsFinish);
@@ -47,7 +53,7 @@ export function compileWriter(plan: ObjectPlan, findWriter: FindWriter): Writer 
   else if (plan.layout === 'step') body = compileStep(around);
   else if (isWhole) body = compileWhole(around, byNavigator);
   const isOfClass = js`object.constructor === ${unit.ref(plan.model.class)}`;
-  return evaluateWriter(unit, isOfClass, body, isWhole ? compileLeaf(unit, plan) : undefined);
+  return evaluateWriter(unit, isOfClass, body, isWhole ? compileLeaf(unit, plan) : undefined, variables);
 }
 
 function compileWhole(around: Surroundings, byNavigator: Code): Code {

@@ -3,8 +3,8 @@ import { defineKey } from '../contract/objects';
 import type { ObjectPlan } from '../plan/plan';
 import { Given } from '../plan/strict/result-marks';
 import type { Mark } from '../plan/strict/result-marks';
-import { joined, js, Unit } from './code';
-import type { Code } from './code';
+import { joined, js, Unit } from '../contract/code';
+import type { Code } from '../contract/code';
 
 /**
  * Code that builds the output object, with a constructor that is generated for this plan. V8 then keeps room for

@@ -1,8 +1,8 @@
 import type { Registry } from '../handlers/registry';
 import { writeDate } from '../values/iso-date';
 import { writeNumber } from '../values/scalars';
-import { js } from './code';
-import type { Code, Unit } from './code';
+import { js } from '../contract/code';
+import type { Code, Unit } from '../contract/code';
 
 /** A test, and what to do if it holds. */
 export type Branch = readonly [test: Code, action: Code];

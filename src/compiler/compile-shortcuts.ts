@@ -1,8 +1,8 @@
 import type { MemberPlan, ObjectPlan, RelationPlan } from '../plan/plan';
 import { SCANNED_NESTING } from '../runtime/ancestors';
 import { countObject } from '../runtime/limits';
-import { js, Unit } from './code';
-import type { Code } from './code';
+import { js, Unit } from '../contract/code';
+import type { Code } from '../contract/code';
 import { compileOutput, variableOf } from './compile-output';
 import { branches, scalarBranches } from './compile-scalar';
 import type { Branch } from './compile-scalar';

@@ -3,8 +3,8 @@ import type { ValuePlan } from '../plan/plan';
 import { SCANNED_NESTING } from '../runtime/ancestors';
 import type { Frame } from '../runtime/run';
 import type { Written } from '../visitors/written';
-import { js } from './code';
-import type { Code, Unit } from './code';
+import { js } from '../contract/code';
+import type { Code, Unit } from '../contract/code';
 
 /** The generated functions that write instances of one class. Each class has its own, so V8 can optimise for it. */
 export interface Writer {
@@ -39,8 +39,15 @@ export function give(value: Code): Code {
  * saves a call per item. They search for a cycle from the frame `ancestors`, so that a list can skip the frames of
  * other classes once for all its items.
  * @param leaf The body of `leaf`, if the class allows that shortcut.
+ * @param variables Declarations for `one`, which the items of a list share.
  */
-export function evaluateWriter(unit: Unit, accepts: Code, one: Code, leaf: Code = js``): Writer {
+export function evaluateWriter(
+  unit: Unit,
+  accepts: Code,
+  one: Code,
+  leaf: Code = js``,
+  variables: readonly Code[] = [],
+): Writer {
   return unit.evaluate<Writer>(js`(() => {
     function accepts(object) {
       return typeof object === 'object' && object !== null && ${accepts};
@@ -52,14 +59,16 @@ export function evaluateWriter(unit: Unit, accepts: Code, one: Code, leaf: Code 
     }
     function one(object, valuePlan, parent, nesting) {
       const ancestors = parent;
+      ${variables}
       let result;
       writing: { ${one} }
       return result;
     }
-        function leaf(object, owner, above, nesting) {
+    function leaf(object, owner, above, nesting) {
       ${leaf}
     }
-function list(items, valuePlan, parent, nesting) {
+    function list(items, valuePlan, parent, nesting) {
+      ${variables}
       let ancestors = parent;
       if (nesting < ${SCANNED_NESTING}) while (ancestors !== undefined && !accepts(ancestors.source)) ancestors = ancestors.parent;
       const written = new Array(items.length);

@@ -1,10 +1,13 @@
+import type { EntityMetadata } from 'typeorm';
 import type { Dictionary } from '../contract/objects';
 import { among, chunksOf } from '../orm/query/keys';
+import type { Outline } from '../orm/query/outline';
 import { entitiesOnPage } from '../orm/query/paging';
 import type { RowQuery } from '../orm/query/row-query';
 import { type Connection, queryFailed, send } from '../orm/query/send';
 import { keyOf, matchesNothing, narrowed, sql } from '../orm/query/sql';
-import { type Fetching, fetchRows } from '../orm/rows/fetch-rows';
+import { type Fetched, type Fetching, fetchKept, fetchRows, outlineFor } from '../orm/rows/fetch-rows';
+import { isPartialRow } from '../orm/rows/partial-row';
 import { exactKeyFields } from '../orm/rows/row-notes';
 import type { RowShape } from '../orm/rows/row-shape';
 import { getCount } from '../orm/typeorm/entities';
@@ -17,27 +20,31 @@ export interface FetchedRoots {
   readonly extrasAt: (position: number) => unknown[];
 }
 
+/** A query for roots that need not be built if one with its outline has been kept. */
+export interface Outlined {
+  readonly metadata: EntityMetadata;
+  /** Adds all that `build` makes the query of. */
+  readonly describe: (outline: Outline) => Outline;
+  readonly build: () => RowQuery;
+}
+
 /**
  * Fetches the roots of a call. Where its joins repeat them, a page takes a query for its keys first.
  * @param keep How many to give, where the page has one more only to tell whether any follow.
  */
 export async function fetchRoots(
-  query: RowQuery,
+  given: RowQuery | Outlined,
   shape: RowShape,
   fetching: Fetching,
   keep = Infinity,
 ): Promise<FetchedRoots> {
+  const outline = 'build' in given ? given.describe(outlineFor(given.metadata, fetching)) : undefined;
+  const kept = outline && fetchKept(outline, shape, fetching);
+  if (kept) return rootsOf(await kept, keep);
+  const query = 'build' in given ? given.build() : given;
   const { table, select } = query;
-  const valuesOf = (raw: Dictionary | undefined, names: readonly string[]): unknown[] =>
-    names.map((name) => raw?.[name]);
-  if (!query.repeats || !select.page || matchesNothing(select)) {
-    const { rows, raw, names } = await fetchRows(query, shape, fetching);
-    return {
-      rows: [...new Set(rows.length > keep ? rows.slice(0, keep) : rows)],
-      found: raw.length,
-      extrasAt: (position) => valuesOf(raw[position], names),
-    };
-  }
+  if (!query.repeats || !select.page || matchesNothing(select))
+    return rootsOf(await fetchRows(query, shape, fetching, outline), keep);
 
   const key = exactKeyFields(table).map((value, index) => ({ name: `key${index}`, value }));
   const page = await send(fetching.connection, entitiesOnPage(select, table, [...key, ...select.columns]));
@@ -56,6 +63,20 @@ export async function fetchRoots(
     for (const row of (await fetchRows({ ...query, select: some }, shape, fetching)).rows) rows.add(row);
   }
   return { rows: [...rows], found: page.length, extrasAt: (position) => valuesOf(page[position], names) };
+}
+
+function rootsOf({ rows, raw, names }: Fetched, keep: number): FetchedRoots {
+  const first = rows.length > keep ? rows.slice(0, keep) : rows;
+  return {
+    // Only entities can come twice.
+    rows: first[0] && isPartialRow(first[0]) ? (first as Dictionary[]) : [...new Set(first)],
+    found: raw.length,
+    extrasAt: (position) => valuesOf(raw[position], names),
+  };
+}
+
+function valuesOf(raw: Dictionary | undefined, names: readonly string[]): unknown[] {
+  return names.map((name) => raw?.[name]);
 }
 
 /** How many roots a query has, whatever its page. */

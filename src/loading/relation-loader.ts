@@ -22,7 +22,7 @@ import { covers, planForAll } from '../plan/loading/row-plans';
 import type { Loaded, Loader, LoadRequest } from '../runtime/relations/loaded-relations';
 import type { RowRulesOfCall } from '../runtime/relations/row-rules';
 import { Verdicts } from '../runtime/relations/verdicts';
-import { type FetchedRoots, fetchRoots } from './fetch-roots';
+import { type FetchedRoots, fetchRoots, type Outlined } from './fetch-roots';
 import { judgeJoinedRows } from './judge-joined';
 import { linkKeyReaderOf, type RelationLoad, RelationQuery } from './relation-query';
 
@@ -35,6 +35,7 @@ export interface LoadingOptions extends Database {
   readonly isForInput?: boolean;
   readonly signal?: AbortSignal | undefined;
   readonly prepare?: boolean | undefined;
+  readonly compiles?: boolean | undefined;
 }
 
 /** The requests for one relation in one database. */
@@ -79,6 +80,7 @@ export class RelationLoader implements Loader {
     const results = new Map<LoadRequest, Loaded>();
     for (const batch of batchesOf(requests)) {
       const loaded = await this.loadBatch(batch);
+      if (loaded.length === requests.length) return loaded;
       batch.requests.forEach((request, index) => results.set(request, loaded[index] as Loaded));
     }
     return requests.map((request) => results.get(request) ?? NOT_LOADED);
@@ -97,12 +99,12 @@ export class RelationLoader implements Loader {
 
   /** Runs the query for the roots of a call, and then those that complete its rows. None of that counts as loading. */
   async fetchRoots(
-    query: RowQuery,
+    query: RowQuery | Outlined,
     shape: RowShape,
     manager: EntityManager,
     keep?: number,
   ): Promise<FetchedRoots> {
-    const { metadata } = query.table;
+    const { metadata } = 'build' in query ? query : query.table;
     try {
       const fetching = this.fetchingFrom(manager);
       const roots = await fetchRoots(query, shape, fetching, keep);
@@ -111,13 +113,16 @@ export class RelationLoader implements Loader {
         await new RelationLoader({ ...this.options, maxRows: Infinity }).followUp(fetching, '');
       return roots;
     } catch (error) {
-      throw queryFailed(query.blame?.(error) ?? error, `The query for ${metadata.name}`);
+      throw queryFailed(
+        ('blame' in query && query.blame?.(error)) || error,
+        `The query for ${metadata.name}`,
+      );
     }
   }
 
   /** Whether the rows of a query will be partial ones. */
   picksColumns(query: RowQuery, shape: RowShape): boolean {
-    return selectionFor(query, shape, this.options.prefetch) !== undefined;
+    return selectionFor(query, shape, this.options) !== undefined;
   }
 
   connectionTo(manager: EntityManager): Connection {
@@ -197,7 +202,8 @@ export class RelationLoader implements Loader {
 
       for (const chunk of wanted.size > 0 ? chunksOf([...wanted], query.key) : []) {
         const keys = chunk.map(([, { key }]) => key);
-        const { count, values } = await query.run(keys, this.rowsLeft + 1);
+        // A limit that followed the rows which are left would make another statement each time.
+        const { count, values } = await query.run(keys, maxRows + 1);
         if ((this.rowsLeft -= count) < 0)
           throw tooManyRows(`${metadata.name}.${load.path}`, maxRows, where());
         if (count > 0 && !keepsHiddenRows && target.eagerRelations.length > 0)
@@ -219,6 +225,7 @@ export class RelationLoader implements Loader {
       connection: this.connectionTo(manager),
       viewer,
       prefetch: options.prefetch,
+      compiles: options.compiles,
       subsetOf: (aggregate) => rules.subsetAhead(aggregate),
       followUps: new Map(),
     };
@@ -242,15 +249,30 @@ export class RelationLoader implements Loader {
 /** The subclasses of one table share a query for a relation that they inherit. */
 function batchesOf(requests: readonly LoadRequest[]): Iterable<Batch> {
   const batches = new Map<string, Batch>();
+  let last: Batch | undefined;
   for (const request of requests) {
-    const { model, relation, withDeleted, subset, database } = request;
-    const entity = model.mapping?.ownerOf(relation);
-    if (entity === undefined) continue;
-    const source = database?.manager ?? database?.dataSource;
-    const key = `${relationKeyOf({ owner: model, path: relation })} ${withDeleted} ${source ? identityOf(source) : ''} ${subset ? identityOf(subset) : ''}`;
-    remember(batches, key, () => ({ key, entity, requests: [] })).requests.push(request);
+    if (!last || !isAlike(request, last.requests.at(-1) as LoadRequest)) {
+      const { model, relation, withDeleted, subset, database } = request;
+      const entity = model.mapping?.ownerOf(relation);
+      if (entity === undefined) continue;
+      const source = database?.manager ?? database?.dataSource;
+      const key = `${relationKeyOf({ owner: model, path: relation })} ${withDeleted} ${source ? identityOf(source) : ''} ${subset ? identityOf(subset) : ''}`;
+      last = remember(batches, key, () => ({ key, entity, requests: [] }));
+    }
+    last.requests.push(request);
   }
   return batches.values();
+}
+
+/** Most requests are like the one before, which spares them the key. */
+function isAlike(a: LoadRequest, b: LoadRequest): boolean {
+  return (
+    a.model === b.model &&
+    a.relation === b.relation &&
+    a.withDeleted === b.withDeleted &&
+    a.subset === b.subset &&
+    a.database === b.database
+  );
 }
 
 function tooManyRows(relation: string, maxRows: number, path: string): SerializerError {

@@ -10,9 +10,10 @@ import {
   relationAt,
 } from '../orm/mapping/orm-metadata';
 import { looksUpEachOwner } from '../orm/query/indexes';
-import { hasMicroseconds, matched, matchKeys } from '../orm/query/keys';
+import { type Echo, echoOf, hasMicroseconds, matched, matchKeys } from '../orm/query/keys';
 import { Names } from '../orm/query/names';
 import type { Field, Output, Source, Sql } from '../orm/query/nodes';
+import type { Outline } from '../orm/query/outline';
 import { linkColumnsOf, RelatedRows } from '../orm/query/related-rows';
 import { type RowQuery, rowQuery } from '../orm/query/row-query';
 import { send } from '../orm/query/send';
@@ -25,7 +26,14 @@ import {
   type Subset,
   valueOfAggregate,
 } from '../orm/query/subsets';
-import { type Fetching, fetchRows, selectionFor } from '../orm/rows/fetch-rows';
+import {
+  type Fetched,
+  type Fetching,
+  fetchKept,
+  fetchRows,
+  outlineFor,
+  selectionFor,
+} from '../orm/rows/fetch-rows';
 import { isPartialRow } from '../orm/rows/partial-row';
 import { relatedIdReader } from '../orm/rows/row-parts';
 import type { RowShape } from '../orm/rows/row-shape';
@@ -71,6 +79,11 @@ export class RelationQuery {
   run(keys: readonly StoredKey[], limit: number): Promise<Answer> {
     const { relation, fetching } = this;
     const { subset, shape, withDeleted, keepsHiddenRows } = this.load;
+    const echo = this.byLink ? undefined : echoOf(this.key, keys);
+    const outline = echo && this.outlineOf(echo, limit);
+    const kept = outline && fetchKept(outline, shape, fetching);
+    if (echo && kept) return kept.then((fetched) => this.answerOf(fetched, keys, echo.positionOf, false));
+
     const table = mainTableOf(relation.inverseEntityMetadata);
     // A hidden to-one row is fetched too, and marked: it is written as a dropped one is, and not as `null`.
     const target = source(
@@ -89,26 +102,53 @@ export class RelationQuery {
     if (subset && gives !== 'rows') return this.aggregates(keys, target, subset);
     const isInOwner =
       shape.kind === 'ids' && !fetching.viewer.restricts(table.metadata) && foreignKeyIsId(relation, target);
-    return isInOwner ? this.foreignKeys(keys) : this.rows(keys, target, limit);
+    return isInOwner ? this.foreignKeys(keys) : this.rows(keys, target, limit, echo, outline);
   }
 
-  private async rows(keys: readonly StoredKey[], target: Source, limit: number): Promise<Answer> {
-    const { relation, metadata, load, byLink, fetching } = this;
-    const { table } = target;
-    const lists = keys.map((): Dictionary[] => []);
-    const related = new RelatedRows(metadata, relation, target, { ...load, byLink }).of(keys);
-    const isShared = relation.isManyToOne || relation.isManyToMany;
-    let query = rowQuery(table, related.select, { isShared, limit });
-    const buildsEntities = !selectionFor(query, load.shape, fetching.prefetch);
-    if (buildsEntities) query = withBaseForEntities(query, load.withDeleted);
-    const { rows, raw, names } = await fetchRows(query, load.shape, fetching);
-    raw.forEach((each, index) =>
-      lists[related.positionOf(each, names) ?? -1]?.push(rows[index] as Dictionary),
-    );
+  /** All that `run` makes a query of, for keys that are bound as one list. */
+  private outlineOf({ values }: Echo, limit: number): Outline | undefined {
+    const { metadata, relation, fetching } = this;
+    const { subset, shape, withDeleted, inKeyOrder, keepsHiddenRows } = this.load;
+    if (shape.kind === 'whole' || (subset && subset.gives !== 'rows')) return undefined;
+    const target = relation.inverseEntityMetadata;
+    return outlineFor(target, fetching)
+      .add(relation, metadata, withDeleted, inKeyOrder, keepsHiddenRows, limit)
+      .add(subset?.take !== undefined && looksUpEachOwner(relation, values.length))
+      .list(values)
+      .rule(fetching.viewer, target)
+      .subset(subset, target);
+  }
 
-    if (!isToMany(relation)) return { count: raw.length, values: lists.map(([row]) => row ?? null) };
+  private async rows(
+    keys: readonly StoredKey[],
+    target: Source,
+    limit: number,
+    echo: Echo | undefined,
+    outline: Outline | undefined,
+  ): Promise<Answer> {
+    const { relation, metadata, load, byLink, fetching } = this;
+    const related = new RelatedRows(metadata, relation, target, { ...load, byLink, echo }).of(keys);
+    const isShared = relation.isManyToOne || relation.isManyToMany;
+    let query = rowQuery(target.table, related.select, { isShared, limit });
+    const buildsEntities = !selectionFor(query, load.shape, fetching);
+    if (buildsEntities) query = withBaseForEntities(query, load.withDeleted);
+    // With a query for each owner, the outline lacks the number of keys.
+    const isOutlined = related.positionOf === echo?.positionOf;
+    const fetched = await fetchRows(query, load.shape, fetching, isOutlined ? outline : undefined);
+    return this.answerOf(fetched, keys, related.positionOf, buildsEntities);
+  }
+
+  private answerOf(
+    { rows, raw, names }: Fetched,
+    keys: readonly StoredKey[],
+    positionOf: Echo['positionOf'],
+    areEntities: boolean,
+  ): Answer {
+    const lists = keys.map((): Dictionary[] => []);
+    raw.forEach((each, index) => lists[positionOf(each, names) ?? -1]?.push(rows[index] as Dictionary));
+    if (!isToMany(this.relation)) return { count: raw.length, values: lists.map(([row]) => row ?? null) };
     // An entity has a raw row for each row of its eager lists.
-    return { count: raw.length, values: buildsEntities ? lists.map((list) => [...new Set(list)]) : lists };
+    return { count: raw.length, values: areEntities ? lists.map((list) => [...new Set(list)]) : lists };
   }
 
   private async aggregates(keys: readonly StoredKey[], target: Source, subset: Subset): Promise<Answer> {

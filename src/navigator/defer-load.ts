@@ -65,9 +65,13 @@ function defer(
   next: (loaded: readonly Loaded[]) => Written,
 ): Written {
   const pending = backlogOf(run).pending();
-  const waiter: Waiter = { requests, resume: (loaded) => pending.resolve(next(loaded)) };
+  const waiter: Waiter = {
+    requests,
+    resume: (loaded) => backlogOf(run).resolveBy(pending, () => next(loaded)),
+  };
   backlogOf(run).gather(`load ${level}`, level, waiter, async (waiters) => {
-    const all = waiters.flatMap((each) => each.requests);
+    const all: LoadRequest[] = [];
+    for (const each of waiters) for (const request of each.requests) all.push(request);
     const loaded = await (run.loader as Loader).load(all);
     all.forEach((request, index) => storeLoaded(loaded[index] as Loaded, request, run));
     let start = 0;

@@ -44,6 +44,13 @@ export class Backlog {
     return pending;
   }
 
+  /** Resolves a placeholder with what `write` makes anew. */
+  resolveBy(pending: Pending, write: () => Written): void {
+    const { created } = this;
+    pending.resolve(write());
+    pending.isFinal = this.created === created;
+  }
+
   /** Queues an item. `work` later runs once, with all the items that were queued under the same key. */
   gather<Item>(key: string, rank: number, item: Item, work: Gathering<Item>['work']): void {
     const gathering = remember(this.gatherings, key, () => ({ rank, items: [], work }));
@@ -100,6 +107,7 @@ export class Backlog {
   }
 
   private settlePending(pending: Pending): Written {
+    if (pending.isFinal) return pending.value;
     const unknown = this.unknown;
     if (pending.known) pending.value = this.settle(pending.value);
     else this.unknown++;

@@ -12,6 +12,8 @@ export interface Output {
 export class Pending {
   known = false;
   value: Written;
+  /** Whether `value` is known to hold no placeholder, so that nobody need look. */
+  isFinal = false;
   /** Runs once nothing inside `value` is pending. */
   finish: ((value: Written) => Written) | undefined;
 

@@ -1,6 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
 import { Serializer } from 'typeorm-serializer';
-import { js, Unit } from '../../src/compiler/code';
+import { js, Unit } from '../../src/contract/code';
 import { range } from '../support';
 
 @Entity()

@@ -39,12 +39,14 @@ export async function find(
   const { loader, shape } = finding;
   const { manager, query } = finding.queryOf(findOptions);
   try {
-    const roots = chosen(query.rowsFor(shape), finding.choices(), loader.viewer);
-    const { rows } = await loader.fetchRoots(roots, shape, manager);
+    let roots: RowQuery | undefined;
+    const build = (): RowQuery => (roots = chosen(query.rowsFor(shape), finding.choices(), loader.viewer));
+    const isAsWritten = !call.listing && shape.kind !== 'whole';
+    const { rows } = await loader.fetchRoots(isAsWritten ? query.outlined(build) : build(), shape, manager);
     const items = await finding.write(rows);
     // A page that is not full tells the total, unless TypeORM cut it: it may then be short by rows that came twice.
     const { skip, take = Infinity } = query.page;
-    const isLast = rows.length < take && (rows.length > 0 || skip === 0) && !roots.isFixed;
+    const isLast = rows.length < take && (rows.length > 0 || skip === 0) && !roots?.isFixed;
     return {
       items,
       total: !counts || isLast ? skip + rows.length : await finding.count(query.rowsToCount(), manager),

@@ -8,12 +8,13 @@ import type { ResolvedCall } from '../options/calls';
 
 export function loaderOf(call: ResolvedCall, rules = new RowRulesOfCall(call)): RelationLoader {
   const { options, limits } = call;
-  const { dataSource, manager, signal, load, prepare } = options;
+  const { dataSource, manager, signal, load, prepare, compile = true } = options;
   return new RelationLoader({
     dataSource,
     manager,
     signal,
     prepare,
+    compiles: compile,
     rules,
     maxRows: limits.loadedRows,
     prefetch: load !== false,

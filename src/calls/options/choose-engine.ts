@@ -1,4 +1,4 @@
-import { canGenerateCode } from '../../compiler/code';
+import { canGenerateCode } from '../../contract/code';
 import { CompiledEngine } from '../../compiler/compiled-engine';
 import { navigator } from '../../navigator/navigator';
 import type { Planner } from '../../plan/plan';

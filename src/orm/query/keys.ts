@@ -56,19 +56,12 @@ export function matchKeys(
   columns: readonly OrmColumn[],
   compared: readonly Field[],
   keys: readonly StoredKey[],
+  echo = echoOf(columns, keys),
 ): KeyMatch {
-  const [first] = columns as [OrmColumn];
-  const dialect = dialectOf(first.entityMetadata);
-  const values = keys.map(([value]) => value);
-  if (columns.length === 1 && dialect.echoes(typeOf(first), values)) {
-    const normal = typeOf(first) === 'uuid' ? (value: unknown) => String(value).toLowerCase() : Number;
-    const positions = new Map<unknown, number>(values.map((value, position) => [normal(value), position]));
-    return {
-      joins: [],
-      where: dialect.oneOf(compared[0] as Field, values),
-      tells: compared,
-      positionOf: (raw, names) => positions.get(normal(raw[names[0] as string])),
-    };
+  const dialect = dialectOf((columns[0] as OrmColumn).entityMetadata);
+  if (echo) {
+    const where = dialect.oneOf(compared[0] as Field, echo.values);
+    return { joins: [], where, tells: compared, positionOf: echo.positionOf };
   }
   if (dialect.valuesOf) return byPosition(columns, compared, keys, dialect);
 
@@ -79,6 +72,21 @@ export function matchKeys(
     tells: compared,
     positionOf: (raw, names) => positions.get(textOfKey(storedKeyIn(raw, names, columns), columns)),
   };
+}
+
+/** Keys that the database gives back as it got them, so that a row tells which one it matched. */
+export interface Echo extends Pick<KeyMatch, 'positionOf'> {
+  readonly values: readonly unknown[];
+}
+
+export function echoOf(columns: readonly OrmColumn[], keys: readonly StoredKey[]): Echo | undefined {
+  const [first] = columns as [OrmColumn];
+  const values = keys.map(([value]) => value);
+  if (columns.length > 1 || !dialectOf(first.entityMetadata).echoes(typeOf(first), values)) return undefined;
+  const normal = typeOf(first) === 'uuid' ? (value: unknown) => String(value).toLowerCase() : Number;
+  const positions = new Map<unknown, number>();
+  values.forEach((value, position) => positions.set(normal(value), position));
+  return { values, positionOf: (raw, names) => positions.get(normal(raw[names[0] as string])) };
 }
 
 /** The condition that these fields hold one of the keys. There must be at least one. */

@@ -127,6 +127,10 @@ export interface Parameter {
   readonly value: unknown;
   /** The value is a list, and each item is bound by itself. */
   readonly isList: boolean;
+  /** The operands of a `where` that it is one of. A kept statement gets the next call's from there. */
+  readonly item?: { readonly of: readonly unknown[]; readonly index: number };
+  /** The mapping alone says its value, so a kept statement may keep that too. */
+  readonly isFixed?: boolean;
 }
 
 export interface Name {

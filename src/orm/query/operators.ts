@@ -100,7 +100,10 @@ export function passes(field: Field, test: Test, dialect: Dialect): Sql {
   }
   const { type, values } = test;
   if (type === 'in') return values.length === 0 ? NEVER : dialect.oneOf(field, values);
-  const operands: Sql[] = values.map(parameter);
+  const operands: Sql[] = values.map((value, index) => ({
+    ...parameter(value),
+    item: { of: values, index },
+  }));
   const sign = SIGNS[type];
   return sign
     ? compare(field, sign, operands[0] as Sql)

@@ -3,7 +3,7 @@ import { dialectOf } from '../dialects/dialect-of';
 import { isToMany, linkOf, type OrmColumn, type OrmRelation, referencedBy } from '../mapping/orm-metadata';
 import type { StoredKey } from '../rows/stored-keys';
 import { looksUpEachOwner } from './indexes';
-import { among, hasMicroseconds, type KeyMatch, matched, matchKeys, outputsOf } from './keys';
+import { among, type Echo, hasMicroseconds, type KeyMatch, matched, matchKeys, outputsOf } from './keys';
 import type { Field, Join, OrderTerm, Select, Source, Sql, Table } from './nodes';
 import { mayBeNull, orderingOf, withTies } from './order';
 import { rowNumber } from './paging';
@@ -23,6 +23,8 @@ export interface RelatedOptions {
   readonly byLink: boolean;
   /** Leaves the target's own `orderBy` aside, as TypeORM does for the `@RelationId` of a many-to-many. */
   readonly inKeyOrder: boolean;
+  /** What `echoOf` has given for the keys. */
+  readonly echo?: Echo | undefined;
 }
 
 /** The columns by which the owners of a relation are known under `byLink`. */
@@ -106,13 +108,13 @@ export class RelatedRows {
   }
 
   private allOf(keys: readonly StoredKey[]): OfOwners {
-    const match = matchKeys(this.key, this.compared, keys);
+    const match = matchKeys(this.key, this.compared, keys, this.options.echo);
     return { select: matched(this.rows, match), positionOf: match.positionOf };
   }
 
   /** With an index on the foreign key and the order, it reads only the rows that it gives. */
   private firstByLateralJoin(keys: readonly StoredKey[], take: number): OfOwners {
-    const match = matchKeys(this.key, keyOf(this.owner.table), keys);
+    const match = matchKeys(this.key, keyOf(this.owner.table), keys, this.options.echo);
     const owners = matched(select(this.owner), match);
     const first = { ...nested('first', { ...this.ofOwner, page: { skip: 0, take } }), isLateral: true };
     const joins: Join[] = [...owners.joins, { kind: 'INNER', to: first, on: ALWAYS }];

@@ -20,10 +20,11 @@ let builders = 0;
 /** Writes one statement as text with named parameters. It gives each table its alias and each value its name. */
 export class Renderer implements Node.Writer {
   readonly parameters: Dictionary = {};
+  /** The name that each parameter has there. */
+  readonly bound = new Map<Node.Parameter, string>();
   private readonly dialect: Dialect;
   private readonly names: Names;
   private readonly aliases = new Map<Node.Aliased, string>();
-  private readonly bound = new Map<Node.Parameter, string>();
   private readonly quoted = new Map<string, string>();
   /** The tables that are out of sight here, since they lie inside a nested query. */
   private readonly hidden = new Map<Node.Aliased, Exports>();

@@ -6,6 +6,7 @@ import { nameOf, type Target } from '../mapping/target';
 import type { Builder, Select } from './nodes';
 import { asNamedStatement } from './prepared';
 import { Renderer } from './render';
+import { type Statement, statementOf } from './statement';
 
 /** Where a call sends its queries. The manager comes first. */
 export interface Database {
@@ -58,19 +59,19 @@ export type RunBuilder<T> = (builder: Builder) => Promise<T>;
  * Sends a query through TypeORM: in the manager's transaction, or else on a connection of the pool. Nothing is sent
  * for a call that is cancelled, also while it waits for that connection.
  */
-export async function send(connection: Connection, query: Select): Promise<Dictionary[]>;
+export async function send(connection: Connection, query: Select | Statement): Promise<Dictionary[]>;
 export async function send<T>(connection: Connection, query: Select, run: RunBuilder<T>): Promise<T>;
 export async function send(
   connection: Connection,
-  query: Select,
+  query: Select | Statement,
   run?: RunBuilder<unknown>,
 ): Promise<unknown> {
   const { manager, signal, onPrimary } = connection;
   signal?.throwIfAborted();
   const dataSource = dataSourceOf(manager);
-  const renderer = new Renderer(dataSource, query);
-  const builder = query.base && renderer.builder(query, run !== undefined);
-  run ??= (each) => each.getRawMany();
+  const builder =
+    'from' in query && query.base && new Renderer(dataSource, query).builder(query, run !== undefined);
+  run ??= getRawRows;
   // Lazy relations remember the connection that a builder was given, so it is left to take its own where it can.
   if (builder && !manager.queryRunner && !signal && !onPrimary) return run(builder);
 
@@ -80,22 +81,17 @@ export async function send(
   try {
     if (signal) await runner.connect().then(() => signal.throwIfAborted());
     if (builder) return await run(builder.setQueryRunner(runner));
-    const [text, values] = (dataSource.driver as Escaping).escapeQueryWithParameters(
-      renderer.select(query),
-      renderer.parameters,
-      {},
-    );
+    const { text, values } = 'from' in query ? statementOf(query, dataSource).statement : query;
     const start = (): Promise<{ records: unknown[] }> => runner.query(text, values, true);
     // An outdated statement would abort the transaction.
     const isNamed =
       connection.prepare && dataSource.options.type === 'postgres' && !runner.isTransactionActive;
-    return (await (isNamed ? asNamedStatement(runner, start) : start())).records as Dictionary[];
+    return (await (isNamed ? asNamedStatement(runner, start) : start())).records;
   } finally {
     if (runner !== manager.queryRunner) await runner.release();
   }
 }
 
-/** TypeORM 0.3 wants a third argument. */
-interface Escaping {
-  escapeQueryWithParameters(text: string, named: object, native: object): [string, unknown[]];
+function getRawRows(builder: Builder): Promise<unknown> {
+  return builder.getRawMany();
 }

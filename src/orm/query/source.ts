@@ -39,7 +39,7 @@ export function anyRowOf(table: Table): Source {
 /** The condition that a row is of a subclass in the table, or of one below that. */
 export function isOfClass(table: Table, subclass: EntityMetadata): Sql {
   const values = tableFamilyOf(subclass).map(({ discriminatorValue }) => discriminatorValue);
-  return sql`${fieldOf(table, subclass.discriminatorColumn as OrmColumn)} IN (${parameters(values)})`;
+  return sql`${fieldOf(table, subclass.discriminatorColumn as OrmColumn)} IN (${{ ...parameters(values), isFixed: true }})`;
 }
 
 const mainTables = new WeakMap<EntityMetadata, Table>();

@@ -1,11 +1,12 @@
 import type { EntityMetadata } from 'typeorm';
+import { remember } from '../../contract/memo';
 import { tableFamilyOf } from '../mapping/orm-metadata';
 import type { Target } from '../mapping/target';
 import { conditionOf } from './conditions';
 import type { Sql, Table } from './nodes';
 import { type Access, isOfClass } from './source';
 import { ALWAYS, and, not, or } from './sql';
-import { type GivenWhere, whereOf } from './where';
+import { type GivenWhere, type Where, whereOf } from './where';
 
 /** The `@Visible` rules of all entities, as one call sees them. */
 export interface RowRules {
@@ -15,8 +16,16 @@ export interface RowRules {
   readonly of: (entity: Target) => readonly GivenWhere[];
 }
 
+/** The `where` of one `@Visible`, and the class whose rows must match it. */
+interface Rule {
+  readonly where: Where;
+  readonly owner: EntityMetadata;
+}
+
 /** Whoever a call is made for. It gives each table the condition for the rows that they may see. */
 export class Viewer implements Access {
+  private known: Map<EntityMetadata, Rule[]> | undefined;
+
   constructor(private readonly rules: RowRules) {}
 
   restricts({ target }: EntityMetadata): boolean {
@@ -26,10 +35,18 @@ export class Viewer implements Access {
   ruleFor(table: Table): Sql {
     if (!this.restricts(table.metadata)) return ALWAYS;
     return and(
-      ...this.rulesInTableOf(table.metadata).map(([given, metadata]) => {
-        const condition = conditionOf(whereOf(given, metadata), table);
-        return metadata === table.metadata ? condition : or([not(isOfClass(table, metadata)), condition]);
+      ...this.rulesOf(table.metadata).map(({ where, owner }) => {
+        const condition = conditionOf(where, table);
+        return owner === table.metadata ? condition : or([not(isOfClass(table, owner)), condition]);
       }),
+    );
+  }
+
+  /** All that `ruleFor` makes the condition of a table of. */
+  rulesOf(entity: EntityMetadata): readonly Rule[] {
+    if (!this.restricts(entity)) return [];
+    return remember((this.known ??= new Map<EntityMetadata, Rule[]>()), entity, () =>
+      this.rulesInTableOf(entity).map(([given, owner]) => ({ where: whereOf(given, owner), owner })),
     );
   }
 

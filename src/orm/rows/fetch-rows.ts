@@ -1,3 +1,4 @@
+import type { EntityMetadata } from 'typeorm';
 import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import { SerializerError } from '../../errors/serializer-error';
@@ -7,31 +8,25 @@ import { dataSourceOf, type OrmColumn, relationAt, tableFamilyOf } from '../mapp
 import { looksUpEachOwner } from '../query/indexes';
 import { Names } from '../query/names';
 import type { Select, Table } from '../query/nodes';
+import { Outline } from '../query/outline';
 import { amongPage, pageFirst } from '../query/paging';
 import type { RowQuery } from '../query/row-query';
 import { type Connection, send } from '../query/send';
 import { anyRowOf, newTable } from '../query/source';
 import { equal, fieldOf, keyOf, matchesNothing, nested, select } from '../query/sql';
+import { type Statement, statementOf, type Template } from '../query/statement';
 import type { Subset } from '../query/subsets';
-import type { Viewer } from '../query/viewer';
 import { getEntities } from '../typeorm/entities';
 import { reachesDeletedRows } from './needs-entities';
-import { type Note, RowNotes } from './row-notes';
-import type { FollowUp } from './row-parts';
-import type { AggregateShape, RowShape } from './row-shape';
+import { KeptQueries } from './kept-queries';
+import { type Caller, followUpNote, type Note, RowNotes } from './row-notes';
+import type { RowShape } from './row-shape';
 import { keepSelected } from './selected-values';
-import { type Selection, selectionOf } from './selection';
+import { type Selection, selectionOf, type SelectionOptions } from './selection';
 
 /** What the queries of one call share. */
-export interface Fetching {
+export interface Fetching extends Caller, Pick<SelectionOptions, 'prefetch' | 'compiles'> {
   readonly connection: Connection;
-  readonly viewer: Viewer;
-  /** Whether a query also fetches what the walk will ask for next: to-one relations, counts and flags. */
-  readonly prefetch: boolean;
-  /** Gives `undefined` where it is not known before the walk which rows a count is made of. */
-  readonly subsetOf: (aggregate: AggregateShape) => Subset | undefined;
-  /** The rows that wait for each follow-up. */
-  readonly followUps: Map<FollowUp, Dictionary[]>;
 }
 
 export interface Fetched {
@@ -42,22 +37,78 @@ export interface Fetched {
   readonly names: readonly string[];
 }
 
+/** All that is needed to send a query for partial rows again, and to read its result. */
+interface KeptQuery {
+  readonly template: Template;
+  readonly reading: Reading;
+}
+
+interface Reading {
+  readonly selection: Selection;
+  /** For each of the selection's `rows`. */
+  readonly notes: readonly (readonly Note[])[];
+  readonly names: readonly string[];
+  readonly repeats: boolean;
+}
+
+const kept = new KeptQueries<Caller, KeptQuery>();
+
 /** The selection for a query, or `undefined` if TypeORM must build its entities. */
-export function selectionFor(query: RowQuery, shape: RowShape, prefetch: boolean): Selection | undefined {
+export function selectionFor(
+  query: RowQuery,
+  shape: RowShape,
+  { prefetch, compiles }: Pick<Fetching, 'prefetch' | 'compiles'>,
+): Selection | undefined {
   const { table, picksColumns, eager, joins } = query;
   if (query.withDeleted && reachesDeletedRows(shape, table.metadata, eager)) return undefined;
-  return picksColumns ? selectionOf(shape, table.metadata, { eager, joins, prefetch }) : undefined;
+  return picksColumns ? selectionOf(shape, table.metadata, { eager, joins, prefetch, compiles }) : undefined;
 }
 
-/** Sends a query for what a shape needs of its rows: as partial rows where that will do, and else as entities. */
-export function fetchRows(query: RowQuery, shape: RowShape, fetching: Fetching): Promise<Fetched> {
+/** Starts the outline of a query for the rows of an entity. */
+export function outlineFor(metadata: EntityMetadata, { prefetch, compiles }: Fetching): Outline {
+  return new Outline().add(metadata, prefetch, compiles, dataSourceOf(metadata).subscribers.length);
+}
+
+/** Sends the query that was kept for this outline, if there is one. Nothing is built or written then. */
+export function fetchKept(
+  outline: Outline,
+  shape: RowShape,
+  fetching: Fetching,
+): Promise<Fetched> | undefined {
+  const query = kept.find(shape, outline, fetching);
+  return query && sendAndRead(query.template(outline.values), query.reading, fetching);
+}
+
+/**
+ * Sends a query for what a shape needs of its rows: as partial rows where that will do, and else as entities.
+ * @param outline All that the query was made of, if `fetchKept` has been asked about that. It is kept under it.
+ */
+export function fetchRows(
+  query: RowQuery,
+  shape: RowShape,
+  fetching: Fetching,
+  outline?: Outline,
+): Promise<Fetched> {
   if (matchesNothing(query.select)) return Promise.resolve({ rows: [], raw: [], names: [] });
-  const selection = selectionFor(query, shape, fetching.prefetch);
-  return selection ? fetchPartialRows(query, selection, fetching) : fetchEntities(query, shape, fetching);
+  const selection = selectionFor(query, shape, fetching);
+  if (!selection) return fetchEntities(query, shape, fetching);
+  if (outline ?? query.select.base) return fetchPartialRows(query, shape, selection, fetching, outline);
+
+  const { table, select, repeats, isShared, joins, nests, limit } = query;
+  const own = outlineFor(table.metadata, fetching)
+    .add(selection, repeats, isShared, joins, nests, limit)
+    .select(select);
+  return fetchKept(own, shape, fetching) ?? fetchPartialRows(query, shape, selection, fetching, own);
 }
 
-async function fetchPartialRows(query: RowQuery, selection: Selection, fetching: Fetching): Promise<Fetched> {
-  const notes = new RowNotes(fetching.viewer, selection.names.fork());
+function fetchPartialRows(
+  query: RowQuery,
+  rows: RowShape,
+  selection: Selection,
+  fetching: Fetching,
+  outline: Outline | undefined,
+): Promise<Fetched> {
+  const notes = new RowNotes(fetching, selection.names.fork());
   const names = query.select.columns.map(({ name, value }) => notes.add(name, value));
   const ofTable = new Map<Table, Note[]>();
   const ofRows = selection.rows.map(({ table, shape, joined, followUps }): Note[] => [
@@ -70,26 +121,38 @@ async function fetchPartialRows(query: RowQuery, selection: Selection, fetching:
         ...aggregateNotes({ ...query, table, isShared }, shape, notes, fetching),
       ];
     }),
-    ...followUps.map(
-      (each) => (row: object) => remember(fetching.followUps, each, () => []).push(row as Dictionary),
-    ),
+    ...followUps.map(followUpNote),
   ]);
+  const reading = { selection, notes: ofRows, names, repeats: query.repeats };
 
   const { page } = query.select;
-  const { nestsFromSkip } = dialectOf(query.table.metadata);
+  const { metadata } = query.table;
+  const { nestsFromSkip } = dialectOf(metadata);
   const isCut =
     query.nests &&
     page &&
     (notes.hasAggregates || (selection.joins.length > 0 && page.skip >= nestsFromSkip));
   const roots = isCut ? pageFirst(query.select) : query.select;
   const columns = [...selection.columns, ...notes.columns];
-  const all = await send(
-    fetching.connection,
-    limited({ ...roots, columns, joins: [...roots.joins, ...selection.joins] }, query),
-  );
-  const raw = query.repeats ? firstOfEach(all, selection.keyNames) : all;
+  const whole = limited({ ...roots, columns, joins: [...roots.joins, ...selection.joins] }, query);
+  if (!outline || query.select.base) return sendAndRead(whole, reading, fetching);
+
+  const { length } = outline.shape;
+  for (const need of notes.needs) need(outline, fetching);
+  const { statement, template } = statementOf(whole, dataSourceOf(metadata), outline);
+  if (template) kept.keep(rows, outline, length, notes.needs, { template, reading });
+  return sendAndRead(statement, reading, fetching);
+}
+
+async function sendAndRead(
+  query: Select | Statement,
+  { selection, notes, names, repeats }: Reading,
+  fetching: Fetching,
+): Promise<Fetched> {
+  const all = await send(fetching.connection, query);
+  const raw = repeats ? firstOfEach(all, selection.keyNames) : all;
   const onRow = (position: number, row: Dictionary, from: Dictionary): void => {
-    for (const note of ofRows[position] as Note[]) note(row, from);
+    for (const note of notes[position] as Note[]) note(row, from, fetching);
   };
   return { raw, names, rows: raw.map((each) => selection.read(each, onRow)) };
 }
@@ -104,7 +167,7 @@ async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetchin
   const selected = (query.selected ?? []).map(({ name }) => [name, name] as const);
   const { maxAliasLength } = dataSourceOf(metadata).driver;
   const notes = new RowNotes(
-    fetching.viewer,
+    fetching,
     new Names(maxAliasLength).reserve([...metadata.columns.map(aliasOf), ...selected.map(([name]) => name)]),
   );
   const names = own.select.columns.map(({ name, value }) => notes.add(name, value));
@@ -132,7 +195,7 @@ async function fetchEntities(query: RowQuery, shape: RowShape, fetching: Fetchin
     (builder) => getEntities(builder, query.addsColumns ? shape.extraColumns : []),
   );
   const rows = isPaired ? entityOfEach(raw, entities, keyNames) : entities;
-  rows.forEach((row, index) => ofRows.forEach((note) => note(row, raw[index] as Dictionary)));
+  rows.forEach((row, index) => ofRows.forEach((note) => note(row, raw[index] as Dictionary, fetching)));
   if (selected.length > 0 && (rows.length === raw.length || keyNames.every((name) => name in (raw[0] ?? {}))))
     entityOfEach(raw, entities, keyNames).forEach((row, index) =>
       keepSelected(row, raw[index] as Dictionary, selected),
@@ -169,10 +232,10 @@ function aggregateNotes(query: RowQuery, shape: RowShape, notes: RowNotes, fetch
     const owner = tableFamilyOf(table.metadata).find(({ target }) => target === aggregate.target);
     const relation = owner && relationAt(owner, aggregate.path);
     if (!relation || !looksUpEachOwner(relation, select.page?.take)) return [];
-    const subset = fetching.subsetOf(aggregate);
+    const subset = notes.subsetOf(aggregate, relation);
     if (!subset || subsets.has(subset) || (isShared && subset.gives !== 'exists')) return [];
     subsets.add(subset);
-    return notes.aggregate(table, relation, subset);
+    return notes.aggregate(table, relation, aggregate, subset);
   });
 }
 

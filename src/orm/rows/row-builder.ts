@@ -1,3 +1,4 @@
+import { canGenerateCode, type Code, js, Unit } from '../../contract/code';
 import type { Dictionary } from '../../contract/objects';
 import { dataSourceOf, type OrmColumn } from '../mapping/orm-metadata';
 
@@ -16,14 +17,25 @@ export type RowPart =
 const PLAIN_TEXT = new Set<unknown>([String, 'varchar', 'character varying', 'text', 'uuid']);
 const PLAIN_NUMBER = new Set<unknown>([Number, 'int', 'integer', 'int4', 'smallint', 'bigint']);
 
+/** Generating code costs about as much as making this many rows without it. */
+const WARM_UP_ROWS = 500;
+
 /** Makes objects with this prototype and these properties. Each value is converted as TypeORM converts it. */
-export function rowBuilder(prototype: object, parts: readonly RowPart[]): RowReader<Dictionary> {
+export function rowBuilder(
+  prototype: object,
+  parts: readonly RowPart[],
+  compiles = false,
+): RowReader<Dictionary> {
   const keys = parts.map(({ key }) => key as string);
   const readers = parts.map((part) =>
     'read' in part ? part.read : columnValueReader(part.alias, part.column),
   );
+  let rowsUntilCompiled = compiles && canGenerateCode() ? WARM_UP_ROWS : Infinity;
+  let Row: RowClass | undefined;
   // TypeORM puts the accessor of a lazy relation on the prototype, but none of these keys is one.
   return (raw, onRow) => {
+    if (Row) return new Row(raw, onRow);
+    if (--rowsUntilCompiled === 0) Row = compileRow(prototype, parts);
     const row = Object.create(prototype) as Dictionary;
     for (let index = 0; index < keys.length; index++)
       row[keys[index] as string] = (readers[index] as RowReader)(raw, onRow);
@@ -31,14 +43,43 @@ export function rowBuilder(prototype: object, parts: readonly RowPart[]): RowRea
   };
 }
 
+type RowClass = new (raw: Dictionary, onRow: OnRow) => Dictionary;
+
+/** The same as straight code, in which V8 knows the place of every property. */
+function compileRow(prototype: object, parts: readonly RowPart[]): RowClass {
+  const unit = new Unit();
+  const valueOf = (part: RowPart): Code => {
+    if ('read' in part) return js`${unit.ref(part.read)}(raw, onRow)`;
+    const { convert, keeps } = conversionOf(part.column);
+    const value = js`raw[${part.alias}]`;
+    if (keeps === 'all') return value;
+    const converted = js`${unit.ref(convert)}(${value})`;
+    return keeps === 'none' ? converted : js`Number.isSafeInteger(${value}) ? ${value} : ${converted}`;
+  };
+  const assignments = parts.map(
+    (part) => js`this[${typeof part.key === 'string' ? part.key : unit.ref(part.key)}] = ${valueOf(part)};`,
+  );
+  return Object.assign(unit.evaluate<RowClass>(js`function (raw, onRow) { ${assignments} }`), { prototype });
+}
+
 export function columnValueReader(alias: string, column: OrmColumn): (raw: Dictionary) => unknown {
-  const { driver } = dataSourceOf(column.entityMetadata);
-  const convert = (value: unknown): unknown => driver.prepareHydratedValue(value, column);
-  if (column.transformer) return (raw) => convert(raw[alias]);
-  if (PLAIN_TEXT.has(column.type)) return (raw) => raw[alias];
-  if (!PLAIN_NUMBER.has(column.type)) return (raw) => convert(raw[alias]);
+  const { convert, keeps } = conversionOf(column);
+  if (keeps === 'all') return (raw) => raw[alias];
+  if (keeps === 'none') return (raw) => convert(raw[alias]);
   return (raw) => {
     const value = raw[alias];
     return Number.isSafeInteger(value) ? value : convert(value);
   };
+}
+
+/** TypeORM's conversion of a column's values, and which of them it is known to leave as they are. */
+function conversionOf(column: OrmColumn): {
+  convert: (value: unknown) => unknown;
+  keeps: 'all' | 'integers' | 'none';
+} {
+  const { driver } = dataSourceOf(column.entityMetadata);
+  const convert = (value: unknown): unknown => driver.prepareHydratedValue(value, column);
+  if (column.transformer) return { convert, keeps: 'none' };
+  if (PLAIN_TEXT.has(column.type)) return { convert, keeps: 'all' };
+  return { convert, keeps: PLAIN_NUMBER.has(column.type) ? 'integers' : 'none' };
 }

@@ -15,6 +15,7 @@ export interface RowSource {
   readonly select: (column: OrmColumn) => string;
   /** Whether the rows hold their eager relations. */
   readonly eager: boolean;
+  readonly compiles: boolean | undefined;
   /** Joins a to-one relation, or gives `undefined` if it cannot be joined. */
   readonly join: (
     relation: OrmRelation,
@@ -81,7 +82,7 @@ export function objectReaderOf(
   { needed }: ClassShape,
   extraColumns: readonly string[],
   relationParts: readonly PlacedPart[],
-  { select, eager }: RowSource,
+  { select, eager, compiles }: RowSource,
 ): RowReader<Dictionary> {
   // A parent's metadata also lists the columns of its subclasses.
   const subclasses = new Set<unknown>(metadata.childEntityMetadatas.map(({ target }) => target));
@@ -116,7 +117,7 @@ export function objectReaderOf(
     const target = (embedded?.type ?? metadata.target) as Target;
     const names = new Map([...missing, ...unjoined].map((each) => [each.name, each]));
     for (const { key } of parts) names.delete(key as string);
-    return rowBuilder(partialPrototypeOf(target, [...names.values()]), parts);
+    return rowBuilder(partialPrototypeOf(target, [...names.values()]), parts, compiles);
   };
   return readerOf(undefined);
 }

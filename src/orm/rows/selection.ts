@@ -33,6 +33,8 @@ export interface SelectionOptions {
   readonly prefetch: boolean;
   /** False where a join would change what the query does, as under a lock. */
   readonly joins: boolean;
+  /** Whether code may be generated, as by the setting `compile`. */
+  readonly compiles?: boolean | undefined;
 }
 
 /** The rows of one class in one table of a query. */
@@ -105,7 +107,10 @@ export class Selection {
       );
     const readers = tableFamilyOf(table.metadata).map(
       (each) =>
-        [each.discriminatorValue as unknown, this.classReader(each, rows, { select, eager, join })] as const,
+        [
+          each.discriminatorValue as unknown,
+          this.classReader(each, rows, { select, eager, join, compiles: this.options.compiles }),
+        ] as const,
     );
     const [[, base]] = readers as [(typeof readers)[number]];
     if (readers.length === 1) return base;
@@ -190,9 +195,9 @@ export function selectionOf(
     metadata,
     () => new Map<string, Selection | false>(),
   );
-  const { eager, prefetch, joins } = options;
-  const key = `${eager} ${prefetch} ${joins} ${dataSourceOf(metadata).subscribers.length}`;
+  const { eager, prefetch, joins, compiles } = options;
+  const key = `${eager} ${prefetch} ${joins} ${compiles} ${dataSourceOf(metadata).subscribers.length}`;
   const make = (): Selection | false =>
-    isSelectable(shape, metadata) && new Selection(shape, metadata, { eager, prefetch, joins });
+    isSelectable(shape, metadata) && new Selection(shape, metadata, options);
   return remember(known, key, make) || undefined;
 }

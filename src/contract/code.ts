@@ -1,4 +1,4 @@
-import { once, remember } from '../contract/memo';
+import { once, remember } from './memo';
 
 /** Source text that is safe to run. Only `js` makes it, and `js` quotes any text that it is given. */
 class Code {
