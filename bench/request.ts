@@ -25,7 +25,7 @@ export function benchRequest(): Promise<void> {
 }
 
 /** An album has from 4 to 16 songs. No price ends in 0, which Drizzle's JSON would drop. */
-export async function fill(dataSource: DataSource): Promise<void> {
+async function fill(dataSource: DataSource): Promise<void> {
   const albumIds = Array.from({ length: ALBUMS }, (_, index) =>
     Array<number>(index === 0 ? 10 : 4 + random(index, 13)).fill(index + 1),
   ).flat();

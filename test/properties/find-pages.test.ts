@@ -13,7 +13,7 @@ const SEED = Number(process.env.PROPERTY_SEED ?? 1);
 
 const { dataSource, manager } = useDatabase(ENTITIES, {}, STATEMENTS);
 const plain = new Serializer({ dataSource });
-const encrypting = new Serializer({ dataSource, cursorSecret: 's'.repeat(32) });
+const encrypting = new Serializer({ dataSource, cursorSecret: 's'.repeat(32), prepare: true });
 const idsOf = (rows) => rows.map(({ id }) => id);
 
 /** Stores generated databases, and calls `check(database, cases)` with ten cases for each. */

@@ -57,8 +57,17 @@ it(
           // Every foreign key leads to a row. Real constraints would only dictate the order of the inserts.
           for (const relation of dataSource.entityMetadatas.flatMap(({ relations }) => relations))
             relation.createForeignKeyConstraints = rules.hasConstraints;
-          const serializer = new Serializer({ dataSource, strict: true, compile: rules.compile });
-          for (const page of descriptions)
+          const serializer = new Serializer({
+            dataSource,
+            strict: true,
+            compile: rules.compile,
+            prepare: true,
+          });
+          // The queries of a page are kept, so the first pages are asked for again by the other viewers.
+          const repeated = descriptions
+            .slice(0, 2)
+            .flatMap((page) => [1, 2].map((step) => ({ ...page, original: page, viewer: (page.viewer + step) % 3 })));
+          for (const page of [...descriptions, ...repeated])
             await check(model.entities[page.root], page, serializer, dataSource, totals);
         },
       );
@@ -194,6 +203,8 @@ function entryOf(relation, as, { shape, write }, viewer) {
 const isJoinedRight = (relation) =>
   relation.owner === relation.entity && !relation.targetSubclass && !(relation.eager && isList(relation));
 
+const views = new WeakMap();
+
 async function check(entity, page, serializer, dataSource, totals) {
   const { viewer, take, skip = 0, sort } = page;
   const subclass = page.findsSubclass && entity.hasSubclasses ? 'Child' : undefined;
@@ -201,7 +212,9 @@ async function check(entity, page, serializer, dataSource, totals) {
   const { where, holds } = conditionOf(page.where, entity, viewer, isJoinedRight);
   const { order, compare, isPlain } = orderOf(page.order, entity, isJoinedRight);
   const { shape, write } = outputOf(entity, page, viewer);
-  const how = { view: view(target, shape), data: { viewer } };
+  // Queries are kept for a view, so the same page has the same one for each viewer.
+  if (!page.original) views.set(page, view(target, shape));
+  const how = { view: views.get(page.original ?? page), data: { viewer } };
 
   const sortKey =
     sort &&

@@ -17,8 +17,10 @@ interface Client {
 interface Statement {
   readonly name: string;
   readonly expires: number;
-  lastUse: number;
 }
+
+/** By their text. */
+type Statements = Map<string, Statement>;
 
 const MOST_PER_CONNECTION = 100;
 /** A statement keeps the types that its parameters had at first, and not every migration that outdates those gives an error. */
@@ -28,8 +30,8 @@ const OUTDATED = /^(0A|22|26|42)/;
 
 /** Another copy of this package may use the same connections. */
 const PREFIX = `serializer_${randomBytes(4).toString('hex')}_`;
-const statementsOf = new WeakMap<Client, Map<string, Statement>>();
-let clock = 0;
+const statementsOf = new WeakMap<Client, Statements>();
+let count = 0;
 
 /**
  * Makes the query that `start` sends through the runner a named statement. The runner still logs it, tells its
@@ -52,37 +54,39 @@ export function asNamedStatement<T>(runner: QueryRunner, start: () => Promise<T>
 }
 
 async function sendNamed(client: Client, text: string, values: unknown[]): Promise<unknown> {
-  const statements = remember(statementsOf, client, () => new Map<string, Statement>());
-  let statement = statements.get(text);
-  if (!statement || statement.expires < performance.now()) {
-    const replaced = statement || statements.size < MOST_PER_CONNECTION ? text : leastUsedOf(statements);
-    const dropping = drop(client, statements, replaced);
-    statement = { name: PREFIX + String(++clock), expires: performance.now() + LIFETIME_MS, lastUse: 0 };
-    statements.set(text, statement);
-    await dropping;
-  }
-  const isFirstUse = statement.lastUse === 0;
-  statement.lastUse = ++clock;
+  const statements = remember(statementsOf, client, (): Statements => new Map());
+  const known = statements.get(text);
+  const statement = known ?? { name: PREFIX + String(++count), expires: performance.now() + LIFETIME_MS };
+  // The map is in the order of use.
+  statements.delete(text);
+  statements.set(text, statement);
   try {
-    return await client.query({ name: statement.name, text, values });
+    if (statement.expires >= performance.now())
+      return await client.query({ name: statement.name, text, values });
   } catch (error) {
-    if (isFirstUse || !OUTDATED.test(String((error as Dictionary).code))) throw error;
-    await drop(client, statements, text);
-    return await client.query(text, values);
+    if (!known || !OUTDATED.test(String((error as Dictionary).code))) throw error;
+  } finally {
+    // Only now, so that a statement is always sent before it is dropped.
+    for (const [oldest, each] of statements) {
+      if (statements.size <= MOST_PER_CONNECTION) break;
+      await drop(client, statements, oldest, each);
+    }
   }
+  await drop(client, statements, text, statement);
+  return await client.query(text, values);
 }
 
-function leastUsedOf(statements: ReadonlyMap<string, Statement>): string {
-  return [...statements].reduce((least, each) => (each[1].lastUse < least[1].lastUse ? each : least))[0];
-}
-
-async function drop(client: Client, statements: Map<string, Statement>, text: string): Promise<void> {
-  const name = statements.get(text)?.name;
-  if (name === undefined) return;
+async function drop(
+  client: Client,
+  statements: Statements,
+  text: string,
+  statement: Statement,
+): Promise<void> {
+  if (statements.get(text) !== statement) return;
   statements.delete(text);
   // The server may never have had it, or have lost it.
-  await client.query(`DEALLOCATE ${name}`).catch(() => undefined);
+  await client.query(`DEALLOCATE ${statement.name}`).catch(() => undefined);
   // `pg` would keep its text for as long as the connection lives.
   for (const texts of [client.connection?.parsedStatements, client.connection?.submittedNamedStatements])
-    Reflect.deleteProperty(texts ?? {}, name);
+    Reflect.deleteProperty(texts ?? {}, statement.name);
 }

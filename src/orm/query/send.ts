@@ -81,7 +81,7 @@ export async function send(
   try {
     if (signal) await runner.connect().then(() => signal.throwIfAborted());
     if (builder) return await run(builder.setQueryRunner(runner));
-    const { text, values } = 'from' in query ? statementOf(query, dataSource).statement : query;
+    const { text, values } = 'from' in query ? statementOf(query, dataSource) : query;
     const start = (): Promise<{ records: unknown[] }> => runner.query(text, values, true);
     // An outdated statement would abort the transaction.
     const isNamed =

@@ -1,8 +1,9 @@
 import type { DataSource } from 'typeorm';
 import type { Dictionary } from '../../contract/objects';
 import { databaseKindOf } from '../mapping/database-kind';
+import { KeptQueries } from './kept-queries';
 import type { Select } from './nodes';
-import type { Outline, Slot } from './outline';
+import { Outline, type Slot } from './outline';
 import { Renderer } from './render';
 import { parameter } from './sql';
 
@@ -20,17 +21,29 @@ interface Escaping {
   escapeQueryWithParameters(text: string, named: object, native: object): [string, unknown[]];
 }
 
+const kept = new KeptQueries<undefined, Template>();
+
+/** Writes a query, unless one of the same shape has been written before. */
+export function statementOf(query: Select, dataSource: DataSource): Statement {
+  const outline = new Outline().select(query);
+  const known = kept.find(dataSource, outline, undefined);
+  if (known) return known(outline.values);
+  const { statement, template } = writeStatement(query, dataSource, outline);
+  if (template) kept.keep(dataSource, outline, outline.shape.length, [], template);
+  return statement;
+}
+
 /** Writes a query. It also gives a template, if the outline is complete and has all the values of the query. */
-export function statementOf(
+export function writeStatement(
   query: Select,
   dataSource: DataSource,
-  outline?: Outline,
+  outline: Outline,
 ): { statement: Statement; template: Template | undefined } {
   const renderer = new Renderer(dataSource, query);
   const text = renderer.select(query);
   return {
     statement: escaped(text, renderer.parameters, dataSource),
-    template: outline?.isComplete ? templateOf(text, renderer, outline, dataSource) : undefined,
+    template: outline.isComplete ? templateOf(text, renderer, outline, dataSource) : undefined,
   };
 }
 

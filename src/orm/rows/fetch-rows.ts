@@ -6,6 +6,7 @@ import { dialectOf } from '../dialects/dialect-of';
 import { textOfId } from '../mapping/id-text';
 import { dataSourceOf, type OrmColumn, relationAt, tableFamilyOf } from '../mapping/orm-metadata';
 import { looksUpEachOwner } from '../query/indexes';
+import { KeptQueries } from '../query/kept-queries';
 import { Names } from '../query/names';
 import type { Select, Table } from '../query/nodes';
 import { Outline } from '../query/outline';
@@ -14,11 +15,10 @@ import type { RowQuery } from '../query/row-query';
 import { type Connection, send } from '../query/send';
 import { anyRowOf, newTable } from '../query/source';
 import { equal, fieldOf, keyOf, matchesNothing, nested, select } from '../query/sql';
-import { type Statement, statementOf, type Template } from '../query/statement';
+import { type Statement, type Template, writeStatement } from '../query/statement';
 import type { Subset } from '../query/subsets';
 import { getEntities } from '../typeorm/entities';
 import { reachesDeletedRows } from './needs-entities';
-import { KeptQueries } from './kept-queries';
 import { type Caller, followUpNote, type Note, RowNotes } from './row-notes';
 import type { RowShape } from './row-shape';
 import { keepSelected } from './selected-values';
@@ -139,7 +139,7 @@ function fetchPartialRows(
 
   const { length } = outline.shape;
   for (const need of notes.needs) need(outline, fetching);
-  const { statement, template } = statementOf(whole, dataSourceOf(metadata), outline);
+  const { statement, template } = writeStatement(whole, dataSourceOf(metadata), outline);
   if (template) kept.keep(rows, outline, length, notes.needs, { template, reading });
   return sendAndRead(statement, reading, fetching);
 }

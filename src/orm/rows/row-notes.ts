@@ -3,6 +3,7 @@ import { remember } from '../../contract/memo';
 import type { Dictionary } from '../../contract/objects';
 import { dialectOf } from '../dialects/dialect-of';
 import { isPlainKey, type OrmColumn, type OrmRelation } from '../mapping/orm-metadata';
+import type { Need } from '../query/kept-queries';
 import type { Names } from '../query/names';
 import type { Field, Output, Select, Sql, Table } from '../query/nodes';
 import { newTable, source } from '../query/source';
@@ -20,7 +21,6 @@ import {
 } from '../query/sql';
 import { aggregateOf, type Subset, valueOfAggregate } from '../query/subsets';
 import type { Viewer } from '../query/viewer';
-import type { Need } from './kept-queries';
 import type { FollowUp } from './row-parts';
 import type { AggregateShape } from './row-shape';
 import { keepSelected } from './selected-values';

@@ -1,6 +1,5 @@
 import { remember } from '../../contract/memo';
-import type { Outline } from '../query/outline';
-import type { RowShape } from './row-shape';
+import type { Outline } from './outline';
 
 /** Adds to an outline something more that a query was made of, as it is for another call. */
 export type Need<Call> = (outline: Outline, call: Call) => unknown;
@@ -19,13 +18,13 @@ const LONGEST_SHAPE = 2000;
 
 /** Keeps what was worked out for the shape of a query, so that the next call with that shape need not. */
 export class KeptQueries<Call, Query> {
-  /** By the length that an outline has before the needs are added. */
-  private entries = new WeakMap<RowShape, Map<number, Entry<Call, Query>[]>>();
+  /** By what they are kept for, such as a shape of rows, and by the length that an outline has before the needs are added. */
+  private entries = new WeakMap<object, Map<number, Entry<Call, Query>[]>>();
   private count = 0;
 
   /** If it finds the query, the outline then has all the values for it. Otherwise the outline is as it was. */
-  find(rows: RowShape, outline: Outline, call: Call): Query | undefined {
-    const candidates = outline.isComplete ? this.entries.get(rows)?.get(outline.shape.length) : undefined;
+  find(owner: object, outline: Outline, call: Call): Query | undefined {
+    const candidates = outline.isComplete ? this.entries.get(owner)?.get(outline.shape.length) : undefined;
     for (const { shape, needs, query } of candidates ?? []) {
       if (!continues(shape, outline, 0)) continue;
       const restore = outline.mark();
@@ -42,10 +41,10 @@ export class KeptQueries<Call, Query> {
   }
 
   /** @param length That of the outline's shape before the needs were added. */
-  keep(rows: RowShape, outline: Outline, length: number, needs: readonly Need<Call>[], query: Query): void {
+  keep(owner: object, outline: Outline, length: number, needs: readonly Need<Call>[], query: Query): void {
     if (outline.shape.length > LONGEST_SHAPE) return;
     if (++this.count > MOST_QUERIES) [this.entries, this.count] = [new WeakMap(), 1];
-    const byLength = remember(this.entries, rows, () => new Map<number, Entry<Call, Query>[]>());
+    const byLength = remember(this.entries, owner, () => new Map<number, Entry<Call, Query>[]>());
     const alike = remember(byLength, length, () => []);
     if (alike.push({ shape: outline.shape, needs, query }) > MOST_ALIKE) alike.shift();
   }
