@@ -4,6 +4,7 @@ import type { Schema } from 'fast-json-stringify';
 import type { DataSource } from 'typeorm';
 import { from, Serializer, view } from 'typeorm-serializer';
 import type { How } from 'typeorm-serializer';
+import { keepBusy } from './busy-server';
 import { ROWS } from './data';
 import { Album, Buyer, Sale, Song } from './entities';
 import { mapAlbum, mapBuyer, mapCyclicAlbum, mapAlbumCard, mapSale, mapSong } from './hand';
@@ -30,6 +31,7 @@ export const albumCard = view(Album, {
 export async function benchOutput(dataSource: DataSource): Promise<void> {
   const compiled = new Serializer({ dataSource, strict: true });
   const interpreted = new Serializer({ dataSource, strict: true, compile: false });
+  await keepBusy(dataSource, [compiled]);
   const dataRows = [];
   const textRows = [];
 
@@ -79,6 +81,7 @@ export async function benchStrictMode(dataSource: DataSource): Promise<void> {
     Serializer,
     Serializer,
   ];
+  await keepBusy(dataSource, [strict, lax]);
   const rows = [];
   for (const [name, items, how] of pages) {
     const page = { items, total: items.length };

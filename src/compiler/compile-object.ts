@@ -27,7 +27,8 @@ export function compileMembers(plan: ObjectPlan, findWriter: FindWriter): (frame
   return unit.evaluate(js`function members(frame) {
     const { run, object, nesting: level } = frame;
     ${compileValues(around)}
-    return ${compileOutput(around)};
+    ${compileOutput(around)}
+    return output;
   }`);
 }
 
@@ -75,7 +76,8 @@ function compileWhole(around: Surroundings, byNavigator: Code): Code {
     ${compileClassGuards(around)}
     ${entry}
     ${compileValues(around)}
-    ${give(compileOutput(around))}`;
+    ${compileOutput(around)}
+    ${give(js`output`)}`;
 }
 
 /** Code for one step of a view's path. It gives the value of the one member, with no object around it. */

@@ -1,52 +1,61 @@
-import { identityOf } from '../contract/memo';
 import { defineKey } from '../contract/objects';
 import type { ObjectPlan } from '../plan/plan';
 import { Given } from '../plan/strict/result-marks';
-import type { Mark } from '../plan/strict/result-marks';
-import { joined, js, Unit } from '../contract/code';
+import type { MarkedBlank } from '../plan/strict/result-marks';
+import { js, Unit } from '../contract/code';
 import type { Code } from '../contract/code';
 
 /**
- * Code that builds the output object, with a constructor that is generated for this plan. V8 then keeps room for
- * every key inside the object, even if some are absent. An object literal would share its hidden class with unrelated
- * code, whose values can deprecate that class and make each object ten times as slow to create.
+ * Statements that leave the output object in the variable `output`. They add the keys themselves, because V8 inlines
+ * a constructor that does so only while its budget lasts.
  */
 export function compileOutput({ unit, plan }: { readonly unit: Unit; readonly plan: ObjectPlan }): Code {
-  const { members } = plan;
-  const values = joined(
-    members.map((_, index) => variableOf(index)),
-    js`,`,
-    js``,
-  );
-  const additions = members.map(({ key }, index) => {
+  const additions = plan.members.map(({ key }, index) => {
     const add =
       key === '__proto__'
-        ? js`${unit.ref(defineKey)}(this, ${key}, ${variableOf(index)})`
-        : js`this[${key}] = ${variableOf(index)}`;
+        ? js`${unit.ref(defineKey)}(output, ${key}, ${variableOf(index)})`
+        : js`output[${key}] = ${variableOf(index)}`;
     return js`if (${variableOf(index)} !== undefined) ${add};`;
   });
-  unit.declareOnce(
-    plan,
-    () =>
-      js`const Output = (0, function (${values}) { ${compileMark(plan, unit)} ${additions} }); Output.prototype = ${unit.ref(Object.prototype)};`,
-  );
-  return js`new Output(${values})`;
+  unit.declareOnce(plan, () => js`const Blank = ${blankOf(plan, unit)};`);
+  return js`const output = new Blank(); ${additions}`;
 }
 
-/** Marks the new object as a result, for strict mode. */
-function compileMark({ scope, model }: ObjectPlan, unit: Unit): Code {
+/** Strict mode marks each result. It keeps the marks for good, so plans of one class and size share a constructor. */
+function blankOf({ scope, model, members: { length } }: ObjectPlan, unit: Unit): Code {
   const { isWatching, results } = scope.planner.world.strictMode;
-  if (!isWatching) return js``;
-  const mark = results.markOf(model.target, () => {
+  if (!isWatching) return compileBlank(unit, length, js``);
+  const make = (): MarkedBlank => {
     const own = new Unit();
-    // V8 shares its optimisations between equal source texts, so each class gets a text of its own.
-    return own.evaluate<Mark>(js`(${identityOf(own)}, class extends ${own.ref(Given)} {
-      #isResult;
-      constructor(object) { super(object); }
-      static isOn(object) { return #isResult in object; }
-    })`);
-  });
-  return js`new ${unit.ref(mark)}(this);`;
+    return own.evaluate(js`(() => {
+      class Mark extends ${own.ref(Given)} {
+        #isResult;
+        constructor(object) { super(object); }
+        static isOn(object) { return #isResult in object; }
+      }
+      return { Blank: ${compileBlank(own, length, js`new Mark(this);`)}, isOn: Mark.isOn };
+    })()`);
+  };
+  return unit.ref(results.blankOf(model.target, length, make));
+}
+
+/**
+ * Compiles a constructor of empty objects, in which V8 keeps room for `size` keys even if some are absent. An object
+ * literal would share its hidden class with unrelated code, whose values can deprecate that class and make each
+ * object ten times as slow to create.
+ *
+ * V8 takes the room from the assignments in the constructor's text. After eight objects it cuts that down to what
+ * the fullest one used, so eight full ones are made here.
+ */
+function compileBlank(unit: Unit, size: number, mark: Code): Code {
+  const fill = (object: Code): Code[] =>
+    Array.from({ length: size }, (_, index) => js`${object}[${`room${index}`}] = 0;`);
+  return js`(() => {
+    const Blank = (0, function () { ${mark} if (false) { ${fill(js`this`)} } });
+    Blank.prototype = ${unit.ref(Object.prototype)};
+    for (let count = 0; count < 8; count++) { const full = new Blank(); ${fill(js`full`)} }
+    return Blank;
+  })()`;
 }
 
 /** The variable that holds the written value of the member at this index. */

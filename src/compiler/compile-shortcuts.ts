@@ -27,7 +27,8 @@ export function compileReference({ scope, model }: ObjectPlan): Writer['one'] {
   return unit.evaluate(js`function reference(object, valuePlan, parent, level) {
     ${reads}
     ${unit.ref(countObject)}(level, valuePlan, parent);
-    return ${compileOutput({ unit, plan: reference })};
+    ${compileOutput({ unit, plan: reference })}
+    return output;
   }`);
 }
 
@@ -60,7 +61,8 @@ export function compileLeaf(unit: Unit, plan: ObjectPlan): Code | undefined {
       ${giveUp}
     }
     run.objectsLeft--;
-    return ${compileOutput({ unit, plan })};`;
+    ${compileOutput({ unit, plan })}
+    return output;`;
 }
 
 /** An expression that is true if a relation is not loaded, and this call will not load it. */

@@ -39,6 +39,8 @@ export const canGenerateCode = once((): boolean => {
   }
 });
 
+let evaluations = 0;
+
 /** One piece of generated code, and the live values that it refers to. */
 export class Unit {
   private readonly names = new Map<unknown, Code>();
@@ -56,8 +58,9 @@ export class Unit {
 
   evaluate<T>(expression: Code): T {
     const bindings = [...this.names.values()].map((name, index) => js`const ${name} = refs[${index}];`);
+    // The number makes each text unique. Equal texts share one optimised code in V8, in which no `ref` is a constant.
     const source = Code.render(
-      js`'use strict';\n${bindings}\n${[...this.declarations.values()]}\nreturn ${expression};`,
+      js`'use strict'; // ${++evaluations}\n${bindings}\n${[...this.declarations.values()]}\nreturn ${expression};`,
     );
     // eslint-disable-next-line @typescript-eslint/no-implied-eval
     const make = new Function('refs', source) as (refs: unknown[]) => T;

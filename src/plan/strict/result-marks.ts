@@ -1,9 +1,9 @@
 import { remember } from '../../contract/memo';
 import type { Target } from '../../orm/mapping/target';
 
-/** `new Mark(object)` adds a private field to an object that exists already. Nothing but `Mark.isOn` can see it. */
-export interface Mark {
-  new (object: object): object;
+/** `new Blank()` makes an empty object with a private field. Nothing but `isOn` can see that. */
+export interface MarkedBlank {
+  readonly Blank: new () => object;
   isOn(object: object): boolean;
 }
 
@@ -17,25 +17,34 @@ export const Given = function (object: object): object {
  * entity. A private field costs next to nothing, whereas a `WeakSet` would cost ten times the writing itself.
  */
 export class ResultMarks {
-  private readonly shared: Mark = class extends Given {
+  private readonly shared = class extends Given {
     readonly #isResult: undefined;
 
     static isOn(object: object): boolean {
       return #isResult in object;
     }
   };
-  private readonly byClass = new Map<Target, Mark>();
+  private readonly byClassAndSize = new Map<Target, Map<number, MarkedBlank>>();
+  private readonly blanks: MarkedBlank[] = [];
 
   mark<T extends object>(result: T): T {
     return new this.shared(result) as T;
   }
 
-  /** A mark for the results of one class. It is faster than the shared one, since it meets few shapes of objects. */
-  markOf(target: Target, make: () => Mark): Mark {
-    return remember(this.byClass, target, make);
+  /**
+   * The constructor for all results of one class whose plans have `size` members. It has a mark of its own, which is
+   * faster than the shared one since it only ever meets one shape of object.
+   */
+  blankOf(target: Target, size: number, make: () => MarkedBlank): MarkedBlank['Blank'] {
+    const bySize = remember(this.byClassAndSize, target, () => new Map<number, MarkedBlank>());
+    return remember(bySize, size, () => {
+      const blank = make();
+      this.blanks.push(blank);
+      return blank;
+    }).Blank;
   }
 
   isResult(object: object): boolean {
-    return this.shared.isOn(object) || [...this.byClass.values()].some((mark) => mark.isOn(object));
+    return this.shared.isOn(object) || this.blanks.some((blank) => blank.isOn(object));
   }
 }
