@@ -12,6 +12,7 @@ import {
   PrimaryColumn,
   Raw,
   TableInheritance,
+  VirtualColumn,
 } from 'typeorm';
 import { Count, Exclude, Expose, Related, Serializer, Visible } from 'typeorm-serializer';
 import { Renderer } from '../../src/orm/query/render';
@@ -67,7 +68,25 @@ class Sale {
   @ManyToOne(() => Shop, (shop) => shop.sales) @Exclude() shop: Shop;
 }
 
-const { dataSource, insert, watch } = useDatabase([Owner, Shop, Kiosk, Sale]);
+/** Stands for what an application keeps in an `AsyncLocalStorage`. */
+let currentUser = 0;
+
+@Entity()
+class Board {
+  @PrimaryColumn() id: number;
+  @OneToMany(() => Pin, (pin) => pin.board) @Expose() pins: Pin[];
+  @Count('pins', { where: ({ data }) => ({ id: MoreThan(data.since) }) }) recent: number;
+}
+
+@Entity()
+class Pin {
+  @PrimaryColumn() id: number;
+  @VirtualColumn({ type: 'int', query: (alias) => `SELECT ABS(${alias}.id - ${currentUser})` })
+  distance: number;
+  @ManyToOne(() => Board, (board) => board.pins) @Expose() board: Board;
+}
+
+const { dataSource, insert, watch } = useDatabase([Owner, Shop, Kiosk, Sale, Board, Pin]);
 const orgOf = (n) => 1 + (n % TENANTS);
 const owners = range(30, (id) => ({ id, org: orgOf(id) }));
 const shops = range(30, (id) => ({ id, org: orgOf(id), owner: owners[id % 3 === 0 ? id % 30 : id - 1] }));
@@ -80,6 +99,8 @@ beforeAll(async () => {
   await insert(Owner, owners);
   await insert(Kiosk, shops);
   await insert(Sale, sales);
+  await insert(Board, [{ id: 1 }]);
+  await insert(Pin, [{ id: 1, board: { id: 1 } }, { id: 2, board: { id: 1 } }, { id: 3 }]);
 });
 afterEach(() => jest.restoreAllMocks());
 
@@ -196,4 +217,38 @@ it('checks the values of every call', async () => {
   await find(1);
   for (const org of [undefined, null, () => '1 OR 1 = 1'])
     expect(await rejectionOf(find(org))).toMatchObject({ code: 'INVALID_OPTION' });
+});
+
+describe('the query of a virtual column is asked on every call', () => {
+  const serializer = new Serializer({ dataSource, strict: true });
+  const distances = (pins) => pins.map(({ distance }) => Number(distance));
+  const fields = 'distance';
+  it.each([
+    ['in find', async () => distances(await serializer.find(Pin, { order, take: 2 }, { fields }))],
+    [
+      'in a page',
+      async () => distances((await serializer.findPage(Pin, { order }, { fields, page: { size: 2 } })).items),
+    ],
+    [
+      'in a relation',
+      async () => distances((await serializer.find(Board, {}, { fields: 'pins.distance' }))[0].pins),
+    ],
+  ])('%s', async (_, read) => {
+    for (currentUser of [1, 2, 5]) expect(await read()).toEqual([currentUser - 1, Math.abs(currentUser - 2)]);
+  });
+
+  it.each([{ where: { distance: 0 } }, { order: { distance: 'ASC' }, take: 1 }])('in %j', async (options) => {
+    for (currentUser of [1, 2, 3])
+      expect(await serializer.find(Pin, options, { fields: 'id' })).toEqual([{ id: currentUser }]);
+  });
+});
+
+it('checks the where of a count only if some row is counted', async () => {
+  const serializer = new Serializer({ dataSource, strict: true });
+  const find = (id, since) =>
+    serializer.find(Pin, { where: { id }, take: 1 }, { fields: 'id,board.recent', data: { since } });
+  expect(await find(3, undefined)).toEqual([{ id: 3, board: null }]);
+  expect(await find(1, 1)).toEqual([{ id: 1, board: { recent: 1 } }]);
+  expect(await find(3, undefined)).toEqual([{ id: 3, board: null }]);
+  expect(await rejectionOf(find(1, undefined))).toMatchObject({ code: 'INVALID_OPTION' });
 });

@@ -22,6 +22,8 @@ export class Renderer implements Node.Writer {
   readonly parameters: Dictionary = {};
   /** The name that each parameter has there. */
   readonly bound = new Map<Node.Parameter, string>();
+  /** Whether a user's function gave some of the text. It may give another the next time. */
+  askedUser = false;
   private readonly dialect: Dialect;
   private readonly names: Names;
   private readonly aliases = new Map<Node.Aliased, string>();
@@ -99,6 +101,7 @@ export class Renderer implements Node.Writer {
       case 'subquery':
         return this.subquery(node.select);
       case 'foreign':
+        this.askedUser = true;
         return node.write(this);
     }
   }

@@ -33,7 +33,10 @@ export function statementOf(query: Select, dataSource: DataSource): Statement {
   return statement;
 }
 
-/** Writes a query. It also gives a template, if the outline is complete and has all the values of the query. */
+/**
+ * Writes a query. It also gives a template, if the outline is complete and has all the values of the query, and no
+ * text is a user's, as that of a `@VirtualColumn` is.
+ */
 export function writeStatement(
   query: Select,
   dataSource: DataSource,
@@ -43,7 +46,8 @@ export function writeStatement(
   const text = renderer.select(query);
   return {
     statement: escaped(text, renderer.parameters, dataSource),
-    template: outline.isComplete ? templateOf(text, renderer, outline, dataSource) : undefined,
+    template:
+      outline.isComplete && !renderer.askedUser ? templateOf(text, renderer, outline, dataSource) : undefined,
   };
 }
 

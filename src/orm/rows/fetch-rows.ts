@@ -232,7 +232,7 @@ function aggregateNotes(query: RowQuery, shape: RowShape, notes: RowNotes, fetch
     const owner = tableFamilyOf(table.metadata).find(({ target }) => target === aggregate.target);
     const relation = owner && relationAt(owner, aggregate.path);
     if (!relation || !looksUpEachOwner(relation, select.page?.take)) return [];
-    const subset = notes.subsetOf(aggregate, relation);
+    const subset = notes.subsetOf(aggregate);
     if (!subset || subsets.has(subset) || (isShared && subset.gives !== 'exists')) return [];
     subsets.add(subset);
     return notes.aggregate(table, relation, aggregate, subset);

@@ -87,13 +87,15 @@ export class RowNotes {
     ];
   }
 
-  subsetOf(aggregate: AggregateShape, { inverseEntityMetadata }: OrmRelation): Subset | undefined {
-    this.needs.push(needOfSubset(aggregate, inverseEntityMetadata));
+  /** Its `where` is not checked yet, since the query may leave the aggregate out, and no row may ask for it. */
+  subsetOf(aggregate: AggregateShape): Subset | undefined {
+    this.needs.push(needOfKind(aggregate));
     return this.caller.subsetOf(aggregate);
   }
 
   aggregate(table: Table, relation: OrmRelation, aggregate: AggregateShape, subset: Subset): Note[] {
-    this.needs.push(needOfRule(relation.inverseEntityMetadata));
+    const target = relation.inverseEntityMetadata;
+    this.needs.push(needOfRule(target), needOfSubset(aggregate, target));
     const value = aggregateOf(table, relation, subset, this.caller.viewer);
     this.hasAggregates ||= value !== undefined;
     return [
@@ -131,6 +133,10 @@ export class RowNotes {
 
 function needOfRule(metadata: EntityMetadata): Need<Caller> {
   return (outline, { viewer }) => outline.rule(viewer, metadata);
+}
+
+function needOfKind(aggregate: AggregateShape): Need<Caller> {
+  return (outline, { subsetOf }) => outline.add(subsetOf(aggregate)?.gives);
 }
 
 function needOfSubset(aggregate: AggregateShape, target: EntityMetadata): Need<Caller> {
