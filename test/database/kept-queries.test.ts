@@ -86,7 +86,18 @@ class Pin {
   @ManyToOne(() => Board, (board) => board.pins) @Expose() board: Board;
 }
 
-const { dataSource, insert, watch } = useDatabase([Owner, Shop, Kiosk, Sale, Board, Pin]);
+@Entity()
+class Reading {
+  @PrimaryColumn() id: number;
+  @Column({ type: 'varchar', name: 'odd\\name' }) 'odd-key': string;
+  @Column() isOn: boolean;
+  @Column({ type: 'int', nullable: true }) level: number | null;
+  @Column({ type: 'int', transformer: { to: (n) => n * 2, from: (n) => n / 2 } }) half: number;
+  @Column('simple-json') extra: object;
+  @ManyToOne(() => Board) @Expose() board: Board;
+}
+
+const { dataSource, insert, watch } = useDatabase([Owner, Shop, Kiosk, Sale, Board, Pin, Reading]);
 const orgOf = (n) => 1 + (n % TENANTS);
 const owners = range(30, (id) => ({ id, org: orgOf(id) }));
 const shops = range(30, (id) => ({ id, org: orgOf(id), owner: owners[id % 3 === 0 ? id % 30 : id - 1] }));
@@ -251,4 +262,21 @@ it('checks the where of a count only if some row is counted', async () => {
   expect(await find(1, 1)).toEqual([{ id: 1, board: { recent: 1 } }]);
   expect(await find(3, undefined)).toEqual([{ id: 3, board: null }]);
   expect(await rejectionOf(find(1, undefined))).toMatchObject({ code: 'INVALID_OPTION' });
+});
+
+it('reads the same rows before and after their builder is compiled', async () => {
+  const readings = range(600, (id) => ({
+    id,
+    'odd-key': `text ${id}`,
+    isOn: id % 2 === 0,
+    level: id % 3 === 0 ? null : id,
+    half: id,
+    extra: { id },
+    board: id % 5 === 0 ? null : { id: 1 },
+  }));
+  await insert(Reading, readings);
+  const serializer = new Serializer({ dataSource, strict: true });
+  const omit = ['board.pins', 'board.recent'];
+  for (let round = 0; round < 2; round++)
+    expect(await serializer.find(Reading, { order }, { omit })).toEqual(readings);
 });
