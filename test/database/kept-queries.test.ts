@@ -280,3 +280,16 @@ it('reads the same rows before and after their builder is compiled', async () =>
   for (let round = 0; round < 2; round++)
     expect(await serializer.find(Reading, { order }, { omit })).toEqual(readings);
 });
+
+it('follows an application that switches to another table', async () => {
+  const serializer = new Serializer({ dataSource, strict: true });
+  const metadata = dataSource.getMetadata(Owner);
+  const { tablePath } = metadata;
+  const find = () => serializer.findAndCount(Owner, { order, take: 1 }, { data: { kind: 'admin' } });
+  expect(await find()).toEqual([[owners[0]], 30]);
+  await dataSource.query('CREATE TABLE other_owner AS SELECT 99 AS id, 7 AS org');
+  metadata.tablePath = 'other_owner';
+  const found = await find().finally(() => (metadata.tablePath = tablePath));
+  await dataSource.query('DROP TABLE other_owner');
+  expect(found).toEqual([[{ id: 99, org: 7 }], 1]);
+});

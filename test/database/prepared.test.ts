@@ -96,6 +96,27 @@ describeOn('postgres')('on PostgreSQL', () => {
     expect((await statementsOf()).length).toBeLessThanOrEqual(2);
   });
 
+  it("goes on after a parameter's type is dropped, as by a migration of an enum", async () => {
+    const migrate = (type) =>
+      dataSource.query(
+        `CREATE TYPE ${type} AS ENUM ('10', '20', '30'); ALTER TABLE part ALTER code TYPE ${type} USING code::text::${type}`,
+      );
+    await migrate('old_code');
+    expect(await byCode('10', { fields: 'id' })).toEqual([{ id: 1 }]);
+    await migrate('new_code');
+    await dataSource.query('DROP TYPE old_code');
+    expect(await byCode('10', { fields: 'id' })).toEqual([{ id: 1 }]);
+  });
+
+  it('names none in a transaction that raw SQL began', async () => {
+    const runner = dataSource.createQueryRunner();
+    await runner.query('BEGIN; ALTER TABLE part ALTER name TYPE text');
+    const found = await byCode(10, { manager: runner.manager }).catch((error) => error);
+    await runner.query('ROLLBACK');
+    await runner.release();
+    expect(found).toEqual([parts[0]]);
+  });
+
   it('names none in a transaction, which an outdated one would abort', async () => {
     await dataSource.transaction(async (manager) => {
       const names = await statementsOf(manager);

@@ -163,7 +163,7 @@ export class Outline {
     if (known >= 0) return this.add(known);
     this.tables.push(table);
     return table.kind === 'table'
-      ? this.add(table.name, table.metadata, table === mainTableOf(table.metadata))
+      ? this.add(table.name, table.metadata, table.metadata.tablePath, table === mainTableOf(table.metadata))
       : this.add(table.name, table.kind);
   }
 

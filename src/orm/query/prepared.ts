@@ -11,6 +11,7 @@ interface Client {
     config: string | { name: string; text: string; values: unknown[] },
     values?: unknown[],
   ): Promise<unknown>;
+  getTransactionStatus?(): string | null;
   readonly connection?: { parsedStatements?: Dictionary; submittedNamedStatements?: Dictionary };
 }
 
@@ -25,8 +26,8 @@ type Statements = Map<string, Statement>;
 const MOST_PER_CONNECTION = 100;
 /** A statement keeps the types that its parameters had at first, and not every migration that outdates those gives an error. */
 const LIFETIME_MS = 60_000;
-/** The classes of errors that an outdated statement may cause: another type of result or of parameter, or no such statement. */
-const OUTDATED = /^(0A|22|26|42)/;
+/** The classes of errors that an outdated statement may cause: another type of result or of parameter, no such statement, or a dropped type. */
+const OUTDATED = /^(0A|22|26|42|XX)/;
 
 /** Another copy of this package may use the same connections. */
 const PREFIX = `serializer_${randomBytes(4).toString('hex')}_`;
@@ -54,6 +55,8 @@ export function asNamedStatement<T>(runner: QueryRunner, start: () => Promise<T>
 }
 
 async function sendNamed(client: Client, text: string, values: unknown[]): Promise<unknown> {
+  // TypeORM does not know of a transaction that was begun in raw SQL.
+  if ((client.getTransactionStatus?.() ?? 'I') !== 'I') return await client.query(text, values);
   const statements = remember(statementsOf, client, (): Statements => new Map());
   const known = statements.get(text);
   const statement = known ?? { name: PREFIX + String(++count), expires: performance.now() + LIFETIME_MS };

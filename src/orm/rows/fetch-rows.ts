@@ -66,7 +66,14 @@ export function selectionFor(
 
 /** Starts the outline of a query for the rows of an entity. */
 export function outlineFor(metadata: EntityMetadata, { prefetch, compiles }: Fetching): Outline {
-  return new Outline().add(metadata, prefetch, compiles, dataSourceOf(metadata).subscribers.length);
+  // Some applications switch between their tenants' schemas by changing `tablePath`.
+  return new Outline().add(
+    metadata,
+    metadata.tablePath,
+    prefetch,
+    compiles,
+    dataSourceOf(metadata).subscribers.length,
+  );
 }
 
 /** Sends the query that was kept for this outline, if there is one. Nothing is built or written then. */
