@@ -7,6 +7,6 @@ const textOf = (file) => readFileSync(join(src, file), 'utf8');
 
 it('generates code in one file', () => {
   expect(files.filter((file) => /new Function\(|\beval\(/.test(textOf(file)))).toEqual([
-    join('compiler', 'code.ts'),
+    join('contract', 'code.ts'),
   ]);
 });
