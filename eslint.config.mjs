@@ -21,7 +21,7 @@ const LAYERS = [
   ['lists'],
   ['schema', 'writes'],
   ['calls'],
-  ['integrations'],
+  ['integrations', 'cli'],
 ];
 
 const importsOneWay = LAYERS.flatMap((layer, index) =>
@@ -29,7 +29,7 @@ const importsOneWay = LAYERS.flatMap((layer, index) =>
     const later = LAYERS.slice(index)
       .flat()
       .filter((other) => other !== folder);
-    const top = folder === 'integrations' ? ['index'] : ['index', 'serializer'];
+    const top = layer.includes('integrations') ? ['index'] : ['index', 'serializer'];
     // A subfolder such as `plan/views` may have the name of a later folder, so only ways out of `src/<folder>` count.
     return ['*.ts', '*/*.ts'].map((files, level) => {
       const regex = `^(\\.\\./){${level + 1}}(${[...later, ...top].join('|')})(/|$)`;
@@ -83,7 +83,7 @@ const onlyWhereAllowed = {
 };
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', 'sample-app/serializer-types.d.ts'] },
   js.configs.recommended,
   { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
   { files: ['test/**/*.{ts,mts,cts}', '.ci/**/*.{ts,mts,cts}'], extends: [tseslint.configs.recommended] },

@@ -4,15 +4,14 @@ import { createApp } from './app';
 import { createTables } from './create-tables';
 import { Article } from './entities/article';
 import { seed } from './seed';
-import { createSerializer } from './serializer';
+import { serializer } from './serializer';
 
 async function main(): Promise<void> {
   await dataSource.initialize();
   await createTables(dataSource);
   await seed(dataSource);
-  const serializer = createSerializer(dataSource);
 
-  for (const group of ['list', 'detail']) {
+  for (const group of ['list', 'detail'] as const) {
     console.log(`The first article under "${group}":`);
     const article = await serializer.findOne(Article, { where: {}, order: { id: 'ASC' } }, group);
     console.log(JSON.stringify(article, null, 2));

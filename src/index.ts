@@ -72,7 +72,15 @@ export type {
   XmlMetadata,
 } from './contract/metadata';
 export type { Limits, Naming, SerializerSettings } from './contract/settings';
-export type { Class, EntityType, FindTarget, Json, JsonObject, Version } from './contract/types';
+export type {
+  Class,
+  EntityType,
+  FindTarget,
+  Json,
+  JsonObject,
+  SerializerData,
+  Version,
+} from './contract/types';
 export type { ClassOrMemberDecorator, MemberDecorator } from './decorators/decorator';
 export type { Batch, IdOptions, Parser, Setter } from './decorators/rules';
 export type { CountOptions, RelatedOptions, Where, WhereFunction } from './decorators/subset-rule';
@@ -87,6 +95,7 @@ export type { Explanation, Explanations } from './schema/explain';
 export type { WholeEntities } from './schema/explain-whole-entities';
 export type { JsonSchema, OpenApiSchema } from './contract/json-schema';
 export type { ComputeOptions } from './views/derived';
+export type { GeneratedClasses, GeneratedGroups, GeneratedResults } from './views/group-types';
 export type { FromOptions } from './views/parse-shape';
 export type { Viewed } from './views/result-types';
 export type { Derived, From, Output, View, ViewOptions } from './views/view-types';

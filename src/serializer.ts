@@ -46,7 +46,7 @@ import type {
 import { type JsonSchema, listOf, type OpenApiSchema } from './contract/json-schema';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
-import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
+import type { Class, EntityType, FindTarget, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
@@ -62,6 +62,7 @@ import { restricted } from './orm/typeorm/restrict';
 import { RowRulesOfCall } from './runtime/relations/row-rules';
 import { Run } from './runtime/run';
 import type { Explanations } from './schema/explain';
+import type { Asking, AskingForPage, Found, Serialized } from './views/group-types';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
@@ -101,7 +102,10 @@ export class Serializer {
    * serializer.serialize(articles, { groups: 'list', fields: 'title,author.name' });
    * ```
    */
-  serialize(value: unknown, how?: How): Json;
+  serialize<Value, const Given extends How = How>(
+    value: Value,
+    how?: Asking<Given, SerializeOptions>,
+  ): Serialized<Value, Given, false>;
   serialize(value: unknown, how?: unknown): unknown {
     return walk(new Run(this.setup.resolve(how, 'serialize')), value);
   }
@@ -136,7 +140,10 @@ export class Serializer {
    * const body = await serializer.serializeAsync(articles, 'detail');
    * ```
    */
-  serializeAsync(value: unknown, how?: How<AsyncOptions>): Promise<Json>;
+  serializeAsync<Value, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+    value: Value,
+    how?: Asking<Given, AsyncOptions>,
+  ): Promise<Serialized<Awaited<Value>, Given, true>>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
     return await walkLoading(new Run(this.setup.resolveAsync(value, how, 'serializeAsync')), value);
   }
@@ -192,7 +199,11 @@ export class Serializer {
    * const articles = await serializer.find(Article, { order: { id: 'DESC' }, take: 20 }, 'list');
    * ```
    */
-  find<T>(type: FindTarget<T>, options?: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json[]>;
+  find<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+    type: FindTarget<T>,
+    options?: FindOptions<NoInfer<T>>,
+    how?: Asking<Given, AsyncOptions>,
+  ): Promise<Found<T, Given>[]>;
   async find(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     return (await find(...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'), options, false))
       .items;
@@ -219,7 +230,11 @@ export class Serializer {
    * const article = await serializer.findOne(Article, { where: { id: 1 } }, 'detail');
    * ```
    */
-  findOne<T>(type: FindTarget<T>, options: FindOptions<NoInfer<T>>, how?: How<AsyncOptions>): Promise<Json>;
+  findOne<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>>,
+    how?: Asking<Given, AsyncOptions>,
+  ): Promise<Found<T, Given> | null>;
   async findOne(type: FindTarget, options: unknown, how?: unknown): Promise<unknown> {
     return (
       (
@@ -253,11 +268,11 @@ export class Serializer {
    * const [items, total] = await serializer.findAndCount(Article, { take: 20, skip: 40 }, 'list');
    * ```
    */
-  findAndCount<T>(
+  findAndCount<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
-    how?: How<AsyncOptions>,
-  ): Promise<[Json[], number]>;
+    how?: Asking<Given, AsyncOptions>,
+  ): Promise<[Found<T, Given>[], number]>;
   async findAndCount(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     const { items, total } = await find(
       ...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'),
@@ -287,11 +302,15 @@ export class Serializer {
    * const { items, next } = await serializer.findPage(Article, {}, { query, filterable: ['title'], sortable: ['id'] });
    * ```
    */
-  findPage<T, const Total extends boolean = false>(
+  findPage<
+    T,
+    const Total extends boolean = false,
+    const Given extends How<PageOptions> = How<PageOptions<Total>>,
+  >(
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
-    how?: How<PageOptions<Total>>,
-  ): Promise<Page<Json, NoInfer<Total>>>;
+    how?: AskingForPage<Given, Total>,
+  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   /**
    * Gives one page of what a view describes of a query builder's rows, with its exact type.
    * @example
@@ -310,10 +329,14 @@ export class Serializer {
    * const { items, total } = await serializer.findPage(dataSource.createQueryBuilder(Article, 'a'), { total: true });
    * ```
    */
-  findPage<T extends ObjectLiteral, const Total extends boolean = false>(
+  findPage<
+    T extends ObjectLiteral,
+    const Total extends boolean = false,
+    const Given extends How<PageOptions> = How<PageOptions<Total>>,
+  >(
     query: SelectQueryBuilder<T>,
-    how?: How<PageOptions<Total>>,
-  ): Promise<Page<Json, NoInfer<Total>>>;
+    how?: AskingForPage<Given, Total>,
+  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   async findPage(source: unknown, second?: unknown, how?: unknown): Promise<unknown> {
     if (!isBuilder(source))
       return await findPage(...this.setup.resolveFor(source as EntityType, how, 'findPage'), second ?? {});

@@ -22,7 +22,6 @@ import {
   XmlRoot,
 } from 'typeorm-serializer';
 import type { Context } from 'typeorm-serializer';
-import type { RequestData } from '../request-data';
 import { Comment } from './comment';
 import { Country } from './country';
 import { User } from './user';
@@ -37,7 +36,7 @@ import { User } from './user';
   where: {},
   if: () => true,
   reads: [],
-  writeWhere: ({ data }: Context<RequestData>) => data.permissions.editableArticles(data.viewer),
+  writeWhere: ({ data }) => data.permissions.editableArticles(data.viewer),
 })
 @XmlRoot('article')
 export class Article {
@@ -99,7 +98,7 @@ export class Article {
   @VirtualProperty()
   @Groups('detail')
   @Reads('authorId')
-  getPermissions({ data }: Context<RequestData>): string[] {
+  getPermissions({ data }: Context): string[] {
     return data.permissions.onArticle(this, data.viewer);
   }
 }

@@ -1,7 +1,5 @@
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { Exclude, Expose, Groups } from 'typeorm-serializer';
-import type { Context } from 'typeorm-serializer';
-import type { RequestData } from '../request-data';
 import { Country } from './country';
 
 @Entity('blog_user')
@@ -15,7 +13,7 @@ export class User {
 
   @Column()
   @Groups('detail')
-  @Expose({ if: (user: User, { data }: Context<RequestData>) => user.id === data.viewer?.id, reads: ['id'] })
+  @Expose({ if: (user: User, { data }) => user.id === data.viewer?.id, reads: ['id'] })
   email!: string;
 
   @Column()

@@ -38,7 +38,9 @@ export function articleRoutes(dataSource: DataSource, serializer: Serializer): R
 
   /** A write answers with the whole article, so a bad `fields` cannot fail a request that has been saved. */
   async function answer(response: Response, article: Article, data: RequestData): Promise<void> {
-    response.json(await serializer.serializeAsync(article, { groups: 'detail', data }));
+    const detail = found(await serializer.serializeAsync(article, { groups: 'detail', data }));
+    // The type of `detail` comes from serializer-types.d.ts.
+    response.set('Content-Location', `/articles/${detail.id}`).json(detail);
   }
 
   return Router()

@@ -1,9 +1,9 @@
 import type { EntityManager } from 'typeorm';
 import type { ClassMetadata, PropertyMetadata } from './metadata';
-import type { EntityType, Json, Untyped, Version } from './types';
+import type { DataOr, EntityType, Json, Untyped, Version } from './types';
 
 /** What every callback is told about the call and about its place in the result. */
-export interface Context<Data = Untyped> {
+export interface Context<Data = DataOr<Untyped>> {
   /** The groups that apply to `object`: the call's, unless `groupsAt` or `@NestedGroups` replaced them. */
   readonly groups: readonly string[];
   /** The call's `version`. */
@@ -38,13 +38,13 @@ export interface Context<Data = Untyped> {
 }
 
 /** A yes-or-no question about one object, as in `@Exclude({ if })`. Returning a promise is an error. */
-export type Condition<T = Untyped, Data = Untyped> = (object: T, context: Context<Data>) => unknown;
+export type Condition<T = Untyped, Data = DataOr<Untyped>> = (object: T, context: Context<Data>) => unknown;
 
 /** Computes a value from an object. */
-export type Compute<T = Untyped, Data = Untyped> = (object: T, context: Context<Data>) => unknown;
+export type Compute<T = Untyped, Data = DataOr<Untyped>> = (object: T, context: Context<Data>) => unknown;
 
 /** Replaces a member's value. The result is serialized in its turn. */
-export type Transformer<Value = Untyped, T = Untyped, Data = Untyped> = (
+export type Transformer<Value = Untyped, T = Untyped, Data = DataOr<Untyped>> = (
   value: Value,
   object: T,
   context: Context<Data>,
@@ -119,7 +119,7 @@ export interface SerializeOptions {
   /** A view, or the name of a registered one. */
   view?: AnyView | string;
   /** Anything of yours, handed to every callback as `context.data`. */
-  data?: unknown;
+  data?: DataOr<unknown>;
 }
 
 /** The options of the methods that load relations, such as `serializeAsync`. */

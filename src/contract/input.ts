@@ -1,6 +1,6 @@
 import type { EntityManager, FindOptionsWhere } from 'typeorm';
 import type { PageOptions, Context } from './context';
-import type { Untyped, Version } from './types';
+import type { DataOr, Untyped, Version } from './types';
 
 /** What a validator finds wrong with an entity. */
 export interface ValidationIssue {
@@ -11,7 +11,7 @@ export interface ValidationIssue {
 }
 
 /** Checks an entity as it would be after the input. It gets a copy, on which no setter or hook has run. */
-export type Validator<T = Untyped, Data = Untyped> = (
+export type Validator<T = Untyped, Data = DataOr<Untyped>> = (
   entity: T,
   context: Context<Data>,
 ) => readonly ValidationIssue[] | undefined | PromiseLike<readonly ValidationIssue[] | undefined>;
@@ -23,7 +23,7 @@ export interface DeserializeOptions<T = object> {
   /** Applies `@Since` and `@Until`. */
   version?: Version;
   /** Anything of yours, handed to every callback as `context.data`. */
-  data?: unknown;
+  data?: DataOr<unknown>;
   /** An entity to update. Members that the input leaves out keep their values. On any error it is untouched. */
   into?: T;
   /** `false` takes only one object, and `true` only a list. By default either is taken. */
@@ -53,7 +53,7 @@ export type RowWhere<T> = {
 };
 
 /** What `before` is told, besides the entity. */
-export interface BeforeContext<Stored, Data = Untyped> {
+export interface BeforeContext<Stored, Data = DataOr<Untyped>> {
   /** The row as it was. It is `undefined` in `create`. */
   readonly stored: Stored;
   /** The manager of the call's transaction. */

@@ -7,6 +7,16 @@ import type { EntitySchema, EntityTarget } from 'typeorm';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Untyped = any;
 
+/**
+ * The type of `context.data` and of the option `data`, once an application adds members to it.
+ * Write `interface SerializerData { userId: number }` inside `declare module 'typeorm-serializer' { … }`.
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface SerializerData {}
+
+/** `SerializerData`, or this type for as long as that is empty. */
+export type DataOr<Otherwise> = [keyof SerializerData] extends [never] ? Otherwise : SerializerData;
+
 /** A class, abstract or not. */
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
 

@@ -14,7 +14,12 @@ export function groupsReachedFrom(targets: readonly Target[], models: Models): s
     for (const { type } of properties)
       if (type) models.familyOf(models.of(type)).forEach((model) => reached.add(model));
   }
-  const groups = [...reached].flatMap(({ groups: own, excludes, writable, properties }) => [
+  return [...new Set([...reached].flatMap(groupsUsedBy))].sort();
+}
+
+/** The groups that the rules of a class and of its own members name. */
+export function groupsUsedBy({ groups: own, excludes, writable, properties }: ClassModel): string[] {
+  const groups = [
     ...[own, writable?.groups, ...excludes.map((rule) => rule.groups)],
     ...properties.flatMap((member) => [
       ...[
@@ -25,8 +30,8 @@ export function groupsReachedFrom(targets: readonly Target[], models: Models): s
       ],
       ...member.excludes.map((rule) => rule.groups),
     ]),
-  ]);
-  return [...new Set(groups.flatMap((names) => names ?? []))].sort();
+  ];
+  return [...new Set(groups.flatMap((names) => names ?? []))];
 }
 
 /**

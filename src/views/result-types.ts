@@ -5,7 +5,7 @@ import type { JsonOf } from './json-types';
 import type { Typed } from './view-types';
 
 /** The options that do not change the type of a view's result. Any other, such as `fields`, may remove keys. */
-type Harmless =
+export type Harmless =
   | 'groups'
   | 'data'
   | 'load'

@@ -41,17 +41,17 @@ export function inDialect(parts: SchemaParts, dialect: Options['dialect']): Json
 /** The schema of what a call writes for one object of a class or of a subclass. */
 export function outputSchemaOf(model: ClassModel, call: ResolvedCall, route?: RouteOptions): SchemaParts {
   const scope = rootScopeOf(model, call);
-  const { models, registry } = call.planner.world;
+  const { models } = call.planner.world;
   const family = models.familyOf(model).filter((each) => viewCovers(each, scope));
   const plans = (family.length > 0 ? family : [model]).map((each) => scope.planOf(each));
-  return new SchemaBuilder(plans, registry, call.onCycle, route);
+  return new SchemaBuilder(plans, call.onCycle, route);
 }
 
 /**
  * The options whose plans describe a route's response, whatever a client includes.
  * @param joined The relations that the route loads by itself.
  */
-function optionsOfRoute(how: unknown, joined: Paths = [], settings: Options): [Options, RouteOptions] {
+export function optionsOfRoute(how: unknown, joined: Paths = [], settings: Options): [Options, RouteOptions] {
   const options = optionsOf(how);
   const { load = settings.load, expand = settings.expand, includable = settings.includable } = options;
   const all = (...lists: unknown[]): string[] => lists.flat().filter((each) => typeof each === 'string');

@@ -15,6 +15,8 @@ const LISTS = [
   'joinTables',
   'inheritances',
   'discriminatorValues',
+  'uniques',
+  'indices',
 ] as const;
 
 /**
@@ -40,6 +42,8 @@ export function argsOfMetadata(metadata: EntityMetadata): MappingArgs {
     args.inheritances.push({ target, pattern: 'STI', column: { name: discriminatorColumn.propertyName } });
     args.discriminatorValues.push({ target, value: discriminatorValue });
   }
+  for (const { columns } of [...metadata.uniques, ...metadata.indices.filter(({ isUnique }) => isUnique)])
+    args.uniques.push({ target, columns: columns.map(({ propertyPath }) => propertyPath) });
   // A single-table parent also lists the members of its children.
   const children = new Set<unknown>(metadata.childEntityMetadatas.map((child) => child.target));
   const isOwn = (member: { target?: unknown }): boolean => !children.has(member.target);

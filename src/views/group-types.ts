@@ -1,0 +1,148 @@
+import type { SelectQueryBuilder } from 'typeorm';
+import type { AnyView, How, PageOptions } from '../contract/context';
+import type { Json } from '../contract/types';
+import type { JsonOf, WithOptional } from './json-types';
+import type { Harmless } from './result-types';
+
+// The result of a call by its groups. Until a generated file fills the three interfaces, every type here is the plain
+// one: any group is taken, and the result is `Json`. As in `json-types.ts`, `undefined` stands for an absent value.
+
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars */
+
+/** Has a key for each group. Only the file that `typeorm-serializer types` writes should add to it. */
+export interface GeneratedGroups {}
+
+/** Has each typed class under a name. Only the file that `typeorm-serializer types` writes should add to it. */
+export interface GeneratedClasses {}
+
+/**
+ * Has what is written of each class, under the same name. Only the file that `typeorm-serializer types` writes should
+ * add to it.
+ */
+export interface GeneratedResults<Groups, Loads> {}
+
+/* eslint-enable */
+
+type Group = keyof GeneratedGroups;
+
+/** The `how` of a call. With generated types, its groups must be known ones. */
+export type Asking<Given, Options> = [Group] extends [never]
+  ? How<Options>
+  : [Given] extends [Corrected<Given, Options>]
+    ? Given
+    : Corrected<Given, Options>;
+
+/** The same for `findPage`, whose result also depends on the option `total`. */
+export type AskingForPage<Given, Total extends boolean> = [Group] extends [never]
+  ? How<PageOptions<Total>>
+  : Asking<Given, PageOptions> & (string | readonly string[] | AnyView | PageOptions<Total>);
+
+/** What a method gives for a value. `Loads` is true for an async one. */
+export type Serialized<Value, Given, Loads> = [Group] extends [never]
+  ? Json
+  : ByCall<Value, CallOf<Given>, Loads, 'value'>;
+
+/** What a find method gives for one row. */
+export type Found<Row, Given> = [Group] extends [never] ? Json : ByCall<Row, CallOf<Given>, true, 'row'>;
+
+type Corrected<Given, Options> = Given extends string | readonly string[] | AnyView | undefined
+  ? Known<Given>
+  : {
+      [Key in keyof Given]: Key extends 'groups'
+        ? Known<Given[Key]>
+        : Key extends keyof Options
+          ? Given[Key]
+          : never;
+    };
+
+type Known<Groups> = Groups extends string
+  ? string extends Groups
+    ? string
+    : Groups extends Group | '*'
+      ? Groups
+      : Group
+  : Groups extends readonly string[]
+    ? readonly Known<Groups[number]>[]
+    : Groups;
+
+/** A client chooses with these, so any key may be missing. */
+type Narrowing = 'fields' | 'omit' | 'query';
+/** `include` can turn an id into an object, and `load: false` leaves relations out. */
+type Keeping = Exclude<Harmless, 'includable' | 'load'>;
+
+type KeysGiven<Options> = {
+  [Key in keyof Options]-?: [Options[Key]] extends [undefined] ? never : Key;
+}[keyof Options];
+
+/** The groups of a call and whether a client narrows it, or `'unknown'`. It is a union where the call may be one of several. */
+type CallOf<Given> = Given extends string | readonly string[]
+  ? WithGroups<Given, false>
+  : Given extends { groups: infer Groups }
+    ? KeysGiven<Given> extends
+        Keeping | Narrowing | (Given extends { load: true | string | readonly string[] } ? 'load' : never)
+      ? WithGroups<Groups, [KeysGiven<Given> & Narrowing] extends [never] ? false : true>
+      : 'unknown'
+    : 'unknown';
+
+type WithGroups<Groups, IsNarrowed, Earlier = never> = Groups extends Group
+  ? { groups: Earlier | Groups; isNarrowed: IsNarrowed }
+  : Groups extends readonly [infer Only]
+    ? WithGroups<Only, IsNarrowed, Earlier>
+    : Groups extends readonly [infer First, ...infer Rest]
+      ? First extends Group
+        ? WithGroups<Rest, IsNarrowed, Earlier | First>
+        : 'unknown'
+      : 'unknown';
+
+type ByCall<Value, Call, Loads, As> = Call extends { groups: infer Groups; isNarrowed: infer IsNarrowed }
+  ? Narrowed<
+      As extends 'row'
+        ? Exclude<ByClass<Value, GeneratedResults<Groups, Loads>, 'row'>, undefined>
+        : OrNull<Written<Value, GeneratedResults<Groups, Loads>>>,
+      IsNarrowed
+    >
+  : Json;
+
+type OrNull<Result> = Result extends undefined ? null : Result;
+type Narrowed<Result, IsNarrowed> = IsNarrowed extends true ? DeeplyPartial<Result> : Result;
+
+type DeeplyPartial<Result> = Result extends readonly (infer Item)[]
+  ? [Json] extends [Item]
+    ? Result
+    : DeeplyPartial<Item>[]
+  : Result extends object
+    ? string extends keyof Result
+      ? Record<string, Json>
+      : { [Key in keyof Result]?: DeeplyPartial<Result[Key]> }
+    : Result;
+
+type Written<Value, Results> = unknown extends Value
+  ? Json
+  : Value extends string | number | boolean | null | undefined | Date
+    ? JsonOf<Value>
+    : Value extends SelectQueryBuilder<infer Row>
+      ? Exclude<ByClass<Row, Results, 'row'>, undefined>[]
+      : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+        ? Exclude<Written<Item, Results>, undefined>[]
+        : Value extends Record<string, unknown>
+          ? // An object with a key of some class may be a copy, from which strict mode takes the hidden members.
+            [keyof Value & KeysOfEach<GeneratedClasses[keyof GeneratedClasses]>] extends [never]
+            ? WithOptional<{ -readonly [Key in keyof Value]: Written<Value[Key], Results> }>
+            : Json
+          : ByClass<Value, Results, 'value'>;
+
+type KeysOfEach<Classes> = Classes extends unknown ? keyof Classes : never;
+
+/** A `'value'` may be of any subclass. A `'row'` is of one that shares the table. */
+type ByClass<Value, Results, As> = [NameOf<Value>] extends [never]
+  ? Json
+  : Results[NameOf<Value> & keyof Results] extends infer Result
+    ? Result[As & keyof Result]
+    : never;
+
+/** The generated file gives each class a private member of its own, so no other type is identical to it. */
+type NameOf<Value> = {
+  [Name in keyof GeneratedClasses]: Identity<Value> extends Identity<GeneratedClasses[Name]> ? Name : never;
+}[keyof GeneratedClasses];
+
+type Identity<T> = (<X>() => X extends T ? 1 : 2) & {};
