@@ -102,9 +102,9 @@ export class Serializer {
    * serializer.serialize(articles, { groups: 'list', fields: 'title,author.name' });
    * ```
    */
-  serialize<Value, const Given extends How = How>(
+  serialize<Value, const Given extends How | undefined = How>(
     value: Value,
-    how?: Asking<Given, SerializeOptions>,
+    ...how: Asking<Given, SerializeOptions>
   ): Serialized<Value, Given, false>;
   serialize(value: unknown, how?: unknown): unknown {
     return walk(new Run(this.setup.resolve(how, 'serialize')), value);
@@ -140,9 +140,9 @@ export class Serializer {
    * const body = await serializer.serializeAsync(articles, 'detail');
    * ```
    */
-  serializeAsync<Value, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+  serializeAsync<Value, const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
     value: Value,
-    how?: Asking<Given, AsyncOptions>,
+    ...how: Asking<Given, AsyncOptions>
   ): Promise<Serialized<Awaited<Value>, Given, true>>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
     return await walkLoading(new Run(this.setup.resolveAsync(value, how, 'serializeAsync')), value);
@@ -199,10 +199,10 @@ export class Serializer {
    * const articles = await serializer.find(Article, { order: { id: 'DESC' }, take: 20 }, 'list');
    * ```
    */
-  find<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+  find<T, const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
-    how?: Asking<Given, AsyncOptions>,
+    ...how: Asking<Given, AsyncOptions>
   ): Promise<Found<T, Given>[]>;
   async find(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     return (await find(...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'), options, false))
@@ -230,10 +230,10 @@ export class Serializer {
    * const article = await serializer.findOne(Article, { where: { id: 1 } }, 'detail');
    * ```
    */
-  findOne<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+  findOne<T, const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
     type: FindTarget<T>,
     options: FindOptions<NoInfer<T>>,
-    how?: Asking<Given, AsyncOptions>,
+    ...how: Asking<Given, AsyncOptions>
   ): Promise<Found<T, Given> | null>;
   async findOne(type: FindTarget, options: unknown, how?: unknown): Promise<unknown> {
     return (
@@ -268,10 +268,10 @@ export class Serializer {
    * const [items, total] = await serializer.findAndCount(Article, { take: 20, skip: 40 }, 'list');
    * ```
    */
-  findAndCount<T, const Given extends How<AsyncOptions> = How<AsyncOptions>>(
+  findAndCount<T, const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
-    how?: Asking<Given, AsyncOptions>,
+    ...how: Asking<Given, AsyncOptions>
   ): Promise<[Found<T, Given>[], number]>;
   async findAndCount(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     const { items, total } = await find(
@@ -305,11 +305,11 @@ export class Serializer {
   findPage<
     T,
     const Total extends boolean = false,
-    const Given extends How<PageOptions> = How<PageOptions<Total>>,
+    const Given extends How<PageOptions> | undefined = How<PageOptions<Total>>,
   >(
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
-    how?: AskingForPage<Given, Total>,
+    ...how: AskingForPage<Given, Total>
   ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   /**
    * Gives one page of what a view describes of a query builder's rows, with its exact type.
@@ -332,10 +332,10 @@ export class Serializer {
   findPage<
     T extends ObjectLiteral,
     const Total extends boolean = false,
-    const Given extends How<PageOptions> = How<PageOptions<Total>>,
+    const Given extends How<PageOptions> | undefined = How<PageOptions<Total>>,
   >(
     query: SelectQueryBuilder<T>,
-    how?: AskingForPage<Given, Total>,
+    ...how: AskingForPage<Given, Total>
   ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   async findPage(source: unknown, second?: unknown, how?: unknown): Promise<unknown> {
     if (!isBuilder(source))

@@ -44,6 +44,8 @@ function registerTypeScript(file: string): void {
   if (has('ts-node')) {
     // Checking types would be slow, and would fail wherever the code is ahead of the generated file.
     process.env.TS_NODE_TRANSPILE_ONLY = 'true';
+    // TypeScript 6 complains of options that are ts-node's own doing: no `rootDir`, and an old `moduleResolution`.
+    process.env.TS_NODE_IGNORE_DIAGNOSTICS ??= '5011,5101,5107';
     if (isEsm(file)) nodeModule.register('ts-node/esm', pathToFileURL(file));
     else
       register('ts-node', {

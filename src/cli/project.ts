@@ -94,6 +94,12 @@ export function unlessRefused<T>(plan: () => T): T | undefined {
   }
 }
 
+/** Each pair of groups in which one is among `some`, in the order of `all`. */
+export function pairsOf(some: readonly string[], all: readonly string[]): string[][] {
+  const pairs = all.flatMap((first, index) => all.slice(index + 1).map((second) => [first, second]));
+  return pairs.filter((pair) => pair.some((group) => some.includes(group)));
+}
+
 /** The same on every machine, unlike the order of a locale. */
 export function compareText(a: string, b: string): number {
   return Number(a > b) - Number(a < b);

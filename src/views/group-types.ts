@@ -1,5 +1,5 @@
 import type { SelectQueryBuilder } from 'typeorm';
-import type { AnyView, How, PageOptions } from '../contract/context';
+import type { AnyView, How, PageOptions, StreamOptions } from '../contract/context';
 import type { Json } from '../contract/types';
 import type { JsonOf, WithOptional } from './json-types';
 import type { Harmless } from './result-types';
@@ -12,7 +12,7 @@ import type { Harmless } from './result-types';
 /** Has a key for each group. Only the file that `typeorm-serializer types` writes should add to it. */
 export interface GeneratedGroups {}
 
-/** Has each typed class under a name. Only the file that `typeorm-serializer types` writes should add to it. */
+/** Has each typed class, and its mark, under a name. Only the file that `typeorm-serializer types` writes should add to it. */
 export interface GeneratedClasses {}
 
 /**
@@ -25,17 +25,18 @@ export interface GeneratedResults<Groups, Loads> {}
 
 type Group = keyof GeneratedGroups;
 
-/** The `how` of a call. With generated types, its groups must be known ones. */
+/**
+ * The last argument of a call. With generated types, its groups must be known ones. TypeScript would infer only one
+ * part of a union for an optional argument, so it is written as a rest.
+ */
 export type Asking<Given, Options> = [Group] extends [never]
-  ? How<Options>
-  : [Given] extends [Corrected<Given, Options>]
-    ? Given
-    : Corrected<Given, Options>;
+  ? [how?: How<Options>]
+  : [] | [how: Checked<Given>];
 
 /** The same for `findPage`, whose result also depends on the option `total`. */
 export type AskingForPage<Given, Total extends boolean> = [Group] extends [never]
-  ? How<PageOptions<Total>>
-  : Asking<Given, PageOptions> & (string | readonly string[] | AnyView | PageOptions<Total>);
+  ? [how?: How<PageOptions<Total>>]
+  : [] | [how: Checked<Given> & (How<PageOptions<Total>> | undefined)];
 
 /** What a method gives for a value. `Loads` is true for an async one. */
 export type Serialized<Value, Given, Loads> = [Group] extends [never]
@@ -45,12 +46,14 @@ export type Serialized<Value, Given, Loads> = [Group] extends [never]
 /** What a find method gives for one row. */
 export type Found<Row, Given> = [Group] extends [never] ? Json : ByCall<Row, CallOf<Given>, true, 'row'>;
 
-type Corrected<Given, Options> = Given extends string | readonly string[] | AnyView | undefined
+type Checked<Given> = [Given] extends [Corrected<Given>] ? Given : NoInfer<Corrected<Given>>;
+
+type Corrected<Given> = Given extends string | readonly string[] | AnyView | undefined
   ? Known<Given>
   : {
       [Key in keyof Given]: Key extends 'groups'
         ? Known<Given[Key]>
-        : Key extends keyof Options
+        : Key extends keyof PageOptions | keyof StreamOptions
           ? Given[Key]
           : never;
     };
@@ -126,7 +129,9 @@ type Written<Value, Results> = unknown extends Value
         ? Exclude<Written<Item, Results>, undefined>[]
         : Value extends Record<string, unknown>
           ? // An object with a key of some class may be a copy, from which strict mode takes the hidden members.
-            [keyof Value & KeysOfEach<GeneratedClasses[keyof GeneratedClasses]>] extends [never]
+            [keyof Value & KeysOfEach<Part<GeneratedClasses[keyof GeneratedClasses], 'class'>>] extends [
+              never,
+            ]
             ? WithOptional<{ -readonly [Key in keyof Value]: Written<Value[Key], Results> }>
             : Json
           : ByClass<Value, Results, 'value'>;
@@ -136,13 +141,20 @@ type KeysOfEach<Classes> = Classes extends unknown ? keyof Classes : never;
 /** A `'value'` may be of any subclass. A `'row'` is of one that shares the table. */
 type ByClass<Value, Results, As> = [NameOf<Value>] extends [never]
   ? Json
-  : Results[NameOf<Value> & keyof Results] extends infer Result
-    ? Result[As & keyof Result]
-    : never;
+  : Part<Part<Results, NameOf<Value>>, As>;
 
-/** The generated file gives each class a private member of its own, so no other type is identical to it. */
+/**
+ * The generated file gives each class a mark: an optional private member. Only a type that has it extends the mark, and
+ * of those only the class itself is identical to the class.
+ */
 type NameOf<Value> = {
-  [Name in keyof GeneratedClasses]: Identity<Value> extends Identity<GeneratedClasses[Name]> ? Name : never;
+  [Name in keyof GeneratedClasses]: Value extends Part<GeneratedClasses[Name], 'mark'>
+    ? IsIdentical<Value, Part<GeneratedClasses[Name], 'class'>> extends true
+      ? Name
+      : never
+    : never;
 }[keyof GeneratedClasses];
 
-type Identity<T> = (<X>() => X extends T ? 1 : 2) & {};
+type Part<Entry, Key> = Entry[Key & keyof Entry];
+
+type IsIdentical<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;

@@ -10,3 +10,9 @@ it('generates code in one file', () => {
     join('contract', 'code.ts'),
   ]);
 });
+
+it('keeps the command line out of the entries', () => {
+  expect(files.filter((file) => !file.startsWith('cli') && /from '[./]+\/cli\//.test(textOf(file)))).toEqual(
+    [],
+  );
+});

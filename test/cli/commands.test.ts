@@ -125,21 +125,20 @@ describe('audit', () => {
   it('has a line per member, and warns', () => {
     const { status, stdout, stderr } = run('audit -s serializer.ts');
     expect(status).toBe(0);
-    expect(stdout.split('\n')).toEqual(
-      expect.arrayContaining([
-        'Admin.level  read: admin [named "the \\"level\\" */ ${x}\\n"]',
-        'Article.editor  read: detail [as id]',
-        'Article.id  read: detail, list',
-        'Article.place.city  read: admin+detail  write: admin+detail',
-        'Article.title  read: detail, list  write: admin+detail, admin+list',
-        'Project [row rule]',
-        'Project.slug  read: Default  write: Default [condition]',
-        'Setting.key  read: Default',
-        'User.email  read: detail, list [condition]',
-        'User.name  read: detail, list [not with public]',
-        'User.password  hidden',
-      ]),
-    );
+    const lines = [
+      'Admin.level  read: admin [named "the \\"level\\" */ ${x}\\n"]',
+      'Article.editor  read: detail [as id]  write: admin+detail',
+      'Article.id  read: detail, list',
+      'Article.place.city  read: admin+detail  write: admin+detail',
+      'Article.title  read: detail, list  write: admin+detail, admin+list',
+      'Project [row rule]',
+      'Project.slug  read: Default  write: Default [condition]',
+      'Setting.key  read: Default',
+      'User.email  read: detail, list [condition]',
+      'User.name  read: detail, list [not with public]',
+      'User.password  hidden',
+    ];
+    expect(stdout.split('\n').filter((line) => lines.includes(line))).toEqual(lines);
     expect(stderr.trim().split('\n')).toEqual(
       [
         /Project.apiKey .* named like a secret/,

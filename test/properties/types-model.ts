@@ -49,14 +49,14 @@ const columns = fc.array(
   fc.record({ type: fc.constantFrom(...COLUMNS), nullable: fc.boolean(), rules: rulesOf(ANY_MEMBER) }),
   { minLength: 1, maxLength: 3 },
 );
-const { inline: _, ...OF_LIST } = { ...NESTED, ...RELATION };
+const OF_LIST = { nested: NESTED.nested, ...RELATION };
 const entity = fc.record({
   groups,
   keyGroups: groups,
   drops: fc.constantFrom(undefined, undefined, undefined, 'visible', 'condition', 'groups'),
   columns,
-  embedded: fc.record({ columns, rules: rulesOf(NESTED, { excludeC: _ }) }),
-  computed: rulesOf({ excludeC: _, condition: _ }),
+  embedded: fc.record({ columns, rules: rulesOf(NESTED, { excludeC: RULES.excludeC }) }),
+  computed: fc.subarray(GROUPS, { minLength: 1 }),
   links: fc.array(
     fc.record({
       to: fc.nat(ENTITIES - 1),
@@ -105,12 +105,12 @@ export function build(model, prefix) {
       Column(() => Part),
       spec.embedded.rules,
     );
-    Class.prototype.computed = () => ['text'];
-    decorate(Class, 'computed', lib.VirtualProperty({ type: [String] }), spec.computed);
+    lib.VirtualProperty('computed', () => ['text'], { type: [String], groups: spec.computed })(Class);
 
     spec.links.forEach(({ to, nullable, one, many, count }, number) => {
       const [link, back, target] = [`link${number}`, `back${index}${number}`, built[to]];
-      const options = { nullable, createForeignKeyConstraints: false };
+      // TypeORM refuses a cycle of relations that are not nullable.
+      const options = { nullable: nullable || to >= index, createForeignKeyConstraints: false };
       decorate(
         Class,
         link,

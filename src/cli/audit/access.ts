@@ -3,9 +3,10 @@ import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
 import { type InputField, type InputPlan, inputPlanOf, plansInside } from '../../input/input-plan';
 import { groupsUsedBy } from '../../metadata/groups';
 import { type ClassModel, isHop, type MemberModel } from '../../metadata/model';
+import { permanentVeto } from '../../metadata/permanent-rules';
 import type { MemberPlan, ObjectPlan } from '../../plan/plan';
 import { plansOf } from '../../plan/plans-of';
-import { compareText, type Project, unlessRefused } from '../project';
+import { compareText, pairsOf, type Project, unlessRefused } from '../project';
 
 /** Groups that, asked for together, read or write a member. With none, any group does. */
 export interface Grant<How> {
@@ -69,7 +70,10 @@ function grant<How>(grants: Grant<How>[], groups: readonly string[], how: How): 
     grants.push({ groups, how });
 }
 
-/** One group may show an embedded and another its member, or one may show a member and another write it. */
+/**
+ * One group may show an embedded and another its member, or one may show a member and another write it. A member's own
+ * group may also be too little, as for a relation whose id is in another.
+ */
 function combinationsFor(model: ClassModel, project: Project): (readonly string[])[] {
   const parts = new Set([model]);
   for (const { properties } of parts)
@@ -77,11 +81,22 @@ function combinationsFor(model: ClassModel, project: Project): (readonly string[
       const part = member.type && project.models.of(member.type);
       if (part && part.hasRules && !(isHop(member) && part.mapping?.entity)) parts.add(part);
     }
-  const singles = [[], ...project.groups.map((group) => [group])];
-  if (parts.size === 1 && !model.writable?.groups) return singles;
-
-  const used = new Set([DEFAULT_GROUP, ...[...parts].flatMap(groupsUsedBy)]);
+  const inner = [...parts].slice(1).flatMap((part) => [DEFAULT_GROUP, ...groupsUsedBy(part)]);
+  const used = new Set([DEFAULT_GROUP, ...groupsUsedBy(model), ...inner]);
   const groups = project.groups.filter((group) => used.has(group));
-  const pairs = groups.flatMap((first, index) => groups.slice(index + 1).map((second) => [first, second]));
-  return [...singles, ...pairs, groups];
+  const halfOpening = project.groups.filter((group) =>
+    project
+      .asking([group])
+      .planOf(model)
+      .decisions.some(
+        ({ member, plan }) => !plan && member.groups.includes(group) && !permanentVeto(member, model),
+      ),
+  );
+  return [
+    [],
+    ...project.groups.map((group) => [group]),
+    ...pairsOf([...inner, ...(model.writable?.groups ?? [])], groups),
+    ...pairsOf(halfOpening, project.groups),
+    ...(inner.length > 0 ? [groups] : []),
+  ];
 }

@@ -1,42 +1,75 @@
+import { DEFAULT_GROUP } from '../../exclusion/groups-exclusion-strategy';
+import { classTransformerGroupsOf } from '../../metadata/class-transformer/member-rules';
 import type { ClassModel } from '../../metadata/model';
+import { permanentVeto } from '../../metadata/permanent-rules';
 import type { MemberPlan, ObjectPlan, Scope } from '../../plan/plan';
-import { type Project, unlessRefused } from '../project';
+import { pairsOf, type Project, unlessRefused } from '../project';
 
-/** How one member fares under the groups that may be asked for. */
-export interface Variants {
-  /** Any of these shows it. It is `undefined` if every group does. */
-  readonly shownBy: readonly string[] | undefined;
+type Planned = readonly [member: MemberPlan, owner: ObjectPlan];
+
+/** One way in which groups show a member. */
+export interface Variant {
+  /** A group of each of these lists must be asked for. */
+  readonly needs: readonly (readonly string[])[];
   /** Any of these hides it, whatever else is asked for. */
   readonly hiddenBy: readonly string[];
-  /** Its plans under each of the groups that show it, and under as many groups as it can be shown with. */
-  readonly plans: readonly (readonly [member: MemberPlan, owner: ObjectPlan])[];
+  /** Its plans under the fewest groups that show it, and under the most. */
+  readonly plans: readonly Planned[];
 }
 
 /** Finds out which groups show each member, by asking the plans. */
-export function variantsOf(model: ClassModel, scope: Scope, project: Project): Variants[] {
+export function variantsOf(model: ClassModel, scope: Scope, project: Project): Variant[] {
   const { groups } = project;
-  const none = project.asking([], scope).planOf(model);
-  const variantUnder = (
-    asked: readonly string[],
-    position: number,
-  ): [MemberPlan, ObjectPlan][] | undefined => {
-    const owner = unlessRefused(() => project.asking(asked, scope).planOf(model));
-    const plan = owner?.decisions[position]?.plan;
-    return owner && (plan ? [[plan, owner]] : []);
-  };
 
-  return none.decisions.flatMap(({ plan: ofAnyGroup }, position) => {
-    const singles = groups.map((group) => variantUnder([group], position) ?? []);
-    const shownBy = groups.filter((_, index) => singles[index]?.length);
-    if (shownBy.length === 0) return [];
-    const isContested = !variantUnder(groups, position)?.length;
-    const hides = (group: string): boolean =>
-      !shownBy.includes(group) && variantUnder([shownBy[0] as string, group], position)?.length === 0;
-    const hiddenBy = isContested ? groups.filter(hides) : [];
-    const most = groups.filter((group) => !hiddenBy.includes(group));
-    const widest =
-      variantUnder(most, position) ??
-      most.flatMap((group) => variantUnder([shownBy[0] as string, group], position) ?? []);
-    return { shownBy: ofAnyGroup ? undefined : shownBy, hiddenBy, plans: [...singles.flat(), ...widest] };
-  });
+  return project
+    .asking([], scope)
+    .planOf(model)
+    .decisions.flatMap(({ member, plan: ofAnyGroup }, position) => {
+      /** It is empty if the member is hidden, and `undefined` if the call would fail. */
+      const under = (asked: readonly string[]): Planned[] | undefined => {
+        const owner = unlessRefused(() => project.asking(asked, scope).planOf(model));
+        const plan = owner?.decisions[position]?.plan;
+        return owner && (plan ? [[plan, owner]] : []);
+      };
+      const variantOf = (needs: string[][], fewest: string[][]): Variant => {
+        const withEach = (group: string): Planned[] | undefined => under([...(fewest[0] as string[]), group]);
+        const hiddenBy = under(groups)?.length ? [] : groups.filter((group) => withEach(group)?.length === 0);
+        const most = groups.filter((group) => !hiddenBy.includes(group));
+        const widest = under(most) ?? most.flatMap((group) => withEach(group) ?? []);
+        return { needs, hiddenBy, plans: [...fewest.flatMap((asked) => under(asked) ?? []), ...widest] };
+      };
+      if (permanentVeto(member, model) !== undefined) return [];
+
+      const shownBy = groups.filter((group) => under([group])?.length);
+      const alone =
+        shownBy.length > 0
+          ? [
+              variantOf(
+                ofAnyGroup ? [] : [shownBy],
+                shownBy.map((group) => [group]),
+              ),
+            ]
+          : [];
+
+      // A relation that is written by its key also needs a group that shows that key. And class-transformer's groups
+      // apply besides ours.
+      const theirs = classTransformerGroupsOf(member) ?? [];
+      if (!member.relation && theirs.length === 0) return alone;
+      const own = [...member.groups, ...theirs];
+      const others = groups.filter((group) => !shownBy.includes(group));
+      const firsts = others.filter((group) =>
+        own.length > 0 ? own.includes(group) : group === DEFAULT_GROUP,
+      );
+      const pairs = pairsOf(firsts, others);
+      const together = pairs.filter((pair) => under(pair)?.length);
+      return [
+        ...alone,
+        ...together.map((pair) =>
+          variantOf(
+            pair.map((group) => [group]),
+            [pair],
+          ),
+        ),
+      ];
+    });
 }

@@ -14,8 +14,8 @@ type IfCycle<P extends Place, Class, Written> = Class extends P["above"] ? Writt
 
 /** The object that a table describes. A member is there if its "if" is true and nothing else. */
 type Shown<Table> = Flat<
-  { [Key in keyof Table as Presence<Table[Key]> extends "always" ? Key : never]: Value<Table[Key]> } & {
-    [Key in keyof Table as Presence<Table[Key]> extends "maybe" ? Key : never]?: Value<Table[Key]>;
+  { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: Value<Table[Key]> } & {
+    [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: Value<Table[Key]>;
   }
 >;
 type Presence<Entry> = [Extract<Entry, { if: true }>] extends [never] ? "never" : true extends Optional<Entry> ? "maybe" : "always";

@@ -8,7 +8,7 @@ import { isAlwaysWritten } from '../../schema/required';
 import { isAlwaysLoaded } from '../../schema/route-relations';
 import { hasKnownKeys, ValueSchemas } from '../../schema/value-schemas';
 import type { Project } from '../project';
-import { type Variants, variantsOf } from './member-variants';
+import { type Variant, variantsOf } from './member-variants';
 import { branchesOf, keyOf, literalOf, typeOf, unionOf } from './type-text';
 
 /** The members of one class in one scope, under all groups. It becomes an interface of the generated file. */
@@ -107,13 +107,13 @@ export class Tables {
   }
 
   private collect(model: ClassModel, scope: Scope, to: Destination): void {
-    for (const variants of variantsOf(model, scope, this.project)) {
-      const [[member]] = variants.plans as [[MemberPlan, ObjectPlan]];
+    for (const variant of variantsOf(model, scope, this.project)) {
+      const [[member]] = variant.plans as [[MemberPlan, ObjectPlan]];
       const below = `Below<${to.at}, ${literalOf(this.nameOf(model))}>`;
-      const conditions = [...to.conditions, ...conditionsOf(variants, to.at)];
+      const conditions = [...to.conditions, ...conditionsOf(variant, to.at)];
       const branches: string[] = [];
       const optional = new Set(to.optional);
-      for (const [plan, owner] of variants.plans) {
+      for (const [plan, owner] of variant.plans) {
         const values = this.valuesOf(plan, owner, below);
         const schema = plan.inlinePrefix === undefined ? values.ofMember() : ANY;
         branches.push(...branchesOf(schema));
@@ -186,9 +186,9 @@ export class Tables {
   }
 }
 
-function conditionsOf({ shownBy, hiddenBy }: Variants, at: string): string[] {
+function conditionsOf({ needs, hiddenBy }: Variant, at: string): string[] {
   return [
-    ...(shownBy ? [`In<${at}, ${unionOf(shownBy.map(literalOf))}>`] : []),
+    ...needs.map((groups) => `In<${at}, ${unionOf(groups.map(literalOf))}>`),
     ...(hiddenBy.length > 0 ? [`NotIn<${at}, ${unionOf(hiddenBy.map(literalOf))}>`] : []),
   ];
 }

@@ -73,7 +73,10 @@ export function declarationsOf(project: Project, typed: readonly TypedClass[]): 
       ),
       block(
         'GeneratedClasses',
-        classes.map(({ key, module, name }) => `${key}: import(${literalOf(module)}).${name};`),
+        classes.map(
+          ({ key, module, name }) =>
+            `${key}: { class: import(${literalOf(module)}).${name}; mark: $${key} };`,
+        ),
       ),
       block('GeneratedResults<Groups, Loads>', results.map(named)),
       '}',

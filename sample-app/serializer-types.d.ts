@@ -1,0 +1,98 @@
+// Written by "typeorm-serializer types". Run it again rather than edit this file.
+/* eslint-disable */
+import type { Json, JsonObject } from "typeorm-serializer";
+
+interface ArticleMembers<At extends Place> {
+  id: { if: In<At, "detail" | "list">; is: number };
+  title: { if: In<At, "detail" | "list">; is: string };
+  content: { if: In<At, "detail">; is: string };
+  createdAt: { if: In<At, "detail" | "list">; is: string };
+  version: { if: In<At, "detail">; is: number };
+  author: { if: In<At, "detail" | "list">; optional: Unloaded<At, "User">; is: Shown<UserMembers<Below<At, "Article">>> | IfCycle<Below<At, "Article">, "User", Shown<UserKey<Below<At, "Article">>>> };
+  country: { if: In<At, "detail" | "list">; optional: Unloaded<At, "Country">; is: string | null };
+  comments: { if: In<At, "detail">; optional: Unloaded<At, "Comment">; is: Array<Shown<CommentMembers<Below<At, "Article">>> | IfCycle<Below<At, "Article">, "Comment", Shown<CommentKey<Below<At, "Article">>>>> };
+  commentCount: { if: In<At, "list">; optional: Unloaded<At>; is: number };
+  latestComments: { if: In<At, "list">; optional: Unloaded<At, "Comment">; is: Array<Shown<CommentMembers<Below<At, "Article">>> | IfCycle<Below<At, "Article">, "Comment", Shown<CommentKey<Below<At, "Article">>>>> };
+  permissions: { if: In<At, "detail">; optional: true; is: Json };
+}
+
+interface CommentKey<At extends Place> {
+  id: { if: In<At, "detail" | "list">; is: number };
+}
+
+interface CommentMembers<At extends Place> {
+  id: { if: In<At, "detail" | "list">; is: number };
+  body: { if: In<At, "detail" | "list">; is: string };
+  author: { if: In<At, "detail" | "list">; optional: Unloaded<At, "User">; is: Shown<UserMembers<WithGroups<Below<At, "Comment">, "list">>> | IfCycle<Below<At, "Comment">, "User", Shown<UserKey<WithGroups<Below<At, "Comment">, "list">>>> };
+  article: { if: In<At, "list">; optional: true; is: number };
+}
+
+interface CountryMembers<At extends Place> {
+  code: { if: In<At, "detail" | "list">; is: string };
+  name: { if: In<At, "detail" | "list">; is: string };
+}
+
+interface UserKey<At extends Place> {
+  id: { if: In<At, "detail" | "list">; is: number };
+}
+
+interface UserMembers<At extends Place> {
+  id: { if: In<At, "detail" | "list">; is: number };
+  name: { if: In<At, "detail" | "list">; is: string };
+  email: { if: In<At, "detail">; optional: true; is: string };
+  country: { if: In<At, "detail">; optional: Unloaded<At, "Country">; is: string };
+}
+
+declare module "typeorm-serializer" {
+  interface GeneratedGroups {
+    Default: true;
+    detail: true;
+    list: true;
+  }
+  interface GeneratedClasses {
+    Article: { class: import("./entities/article.js").Article; mark: $Article };
+    Comment: { class: import("./entities/comment.js").Comment; mark: $Comment };
+    Country: { class: import("./entities/country.js").Country; mark: $Country };
+    User: { class: import("./entities/user.js").User; mark: $User };
+  }
+  interface GeneratedResults<Groups, Loads> {
+    Article: { value: Shown<ArticleMembers<PlaceOf<Groups, Loads, never>>> | undefined; row: Shown<ArticleMembers<PlaceOf<Groups, Loads, never>>> | undefined };
+    Comment: { value: Shown<CommentMembers<PlaceOf<Groups, Loads, never>>> | undefined; row: Shown<CommentMembers<PlaceOf<Groups, Loads, never>>> | undefined };
+    Country: { value: Shown<CountryMembers<PlaceOf<Groups, Loads, never>>>; row: Shown<CountryMembers<PlaceOf<Groups, Loads, never>>> };
+    User: { value: Shown<UserMembers<PlaceOf<Groups, Loads, never>>>; row: Shown<UserMembers<PlaceOf<Groups, Loads, never>>> };
+  }
+}
+
+// A private member that exists only in types tells a class from its copies, and from others of the same shape.
+declare class $Article { private "serializer:Article"?: never }
+declare module "./entities/article.js" { interface Article extends $Article {} }
+declare class $Comment { private "serializer:Comment"?: never }
+declare module "./entities/comment.js" { interface Comment extends $Comment {} }
+declare class $Country { private "serializer:Country"?: never }
+declare module "./entities/country.js" { interface Country extends $Country {} }
+declare class $User { private "serializer:User"?: never }
+declare module "./entities/user.js" { interface User extends $User {} }
+
+/** Where an object stands: the groups that apply, whether the call loads relations, and the classes around it. */
+type Place = { groups: unknown; loads: unknown; above: unknown };
+type PlaceOf<Groups, Loads, Above> = { groups: Groups; loads: Loads; above: Above };
+type Below<P extends Place, Class> = PlaceOf<P["groups"], P["loads"], P["above"] | Class>;
+type WithGroups<P extends Place, Groups> = PlaceOf<Groups, P["loads"], P["above"]>;
+
+type In<P extends Place, Groups> = [P["groups"] & Groups] extends [never] ? false : true;
+type NotIn<P extends Place, Groups> = [P["groups"] & Groups] extends [never] ? true : false;
+/** A synchronous call loads nothing, and an async one may not go back to a class that it came through. */
+type Unloaded<P extends Place, Class = never> = [P["loads"], P["above"] & Class] extends [true, never] ? false : true;
+/** What an object is written as when it is inside itself. */
+type IfCycle<P extends Place, Class, Written> = Class extends P["above"] ? Written : never;
+
+/** The object that a table describes. A member is there if its "if" is true and nothing else. */
+type Shown<Table> = Flat<
+  { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: Value<Table[Key]> } & {
+    [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: Value<Table[Key]>;
+  }
+>;
+type Presence<Entry> = [Extract<Entry, { if: true }>] extends [never] ? "never" : true extends Optional<Entry> ? "maybe" : "always";
+type Optional<Entry> = Entry extends { if: true; optional: infer Is } ? Is : false;
+type Value<Entry> = Entry extends { if: true; is: infer Type } ? Type : never;
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
