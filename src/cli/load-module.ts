@@ -15,7 +15,7 @@ export async function loadModule(given: string): Promise<Dictionary> {
     );
   // They tell which source a compiled class came from.
   process.setSourceMapsEnabled(true);
-  if (/\.[cm]?tsx?$/.test(file)) registerTypeScript(file);
+  if (/\.[cm]?tsx?$/.test(file)) await registerTypeScript(file);
   try {
     return await exportsOf(file);
   } catch (error) {
@@ -34,12 +34,10 @@ export async function exportsOf(file: string): Promise<Dictionary> {
   ) as Dictionary;
 }
 
-function registerTypeScript(file: string): void {
+async function registerTypeScript(file: string): Promise<void> {
   const load = nodeModule.createRequire(file);
   const has = (name: string): boolean =>
     load.resolve.paths(name)?.some((folder) => existsSync(join(folder, name))) ?? false;
-  const register = (name: string, options?: object): unknown =>
-    (load(name) as { register(options?: object): unknown }).register(options);
 
   if (has('ts-node')) {
     // Checking types would be slow, and would fail wherever the code is ahead of the generated file.
@@ -48,7 +46,7 @@ function registerTypeScript(file: string): void {
     process.env.TS_NODE_IGNORE_DIAGNOSTICS ??= '5011,5101,5107';
     if (isEsm(file)) nodeModule.register('ts-node/esm', pathToFileURL(file));
     else
-      register('ts-node', {
+      (load('ts-node') as { register(options: object): unknown }).register({
         transpileOnly: true,
         experimentalResolver: true,
         projectSearchDir: dirname(file),
@@ -56,8 +54,7 @@ function registerTypeScript(file: string): void {
     // Nest's projects have this, for the `paths` of their tsconfig.json.
     if (!isEsm(file) && has('tsconfig-paths')) load('tsconfig-paths/register');
   } else if (has('tsx')) {
-    register('tsx/cjs/api');
-    if (isEsm(file)) register('tsx/esm/api');
+    await import(pathToFileURL(load.resolve('tsx')).href);
   } else {
     throw new Failure(
       'Loading TypeScript needs ts-node or tsx in the project. Install one, or give -s the compiled file.',

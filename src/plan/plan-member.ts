@@ -79,10 +79,16 @@ export function decide(candidate: Candidate, model: ClassModel, scope: Scope): D
   const needs = candidate.member.needs.map((path) => checkedNeed(path, candidate.member, model, scope));
   const reads = declaredColumns(candidate.member.reads, model, scope);
   const masks = withMaskOfView(masksOf(candidate.member, model, scope), candidate.mode, plan);
-  const asStored = { masks, isShownAsStored: isShownAsStored(member, masks) };
   return {
     member: candidate.member,
-    plan: Object.freeze({ ...plan, ...asStored, guards, needs, reads }),
+    plan: Object.freeze({
+      ...plan,
+      masks,
+      isShownAsStored: isShownAsStored(member, masks),
+      guards,
+      needs,
+      reads,
+    }),
     veto: undefined,
   };
 }
@@ -132,7 +138,11 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
   const mode = modeBelow(member, steps, scope);
 
   const valuePlan = new LazyValuePlan({
-    ...{ member, key, inlinePrefix, form, planStep },
+    member,
+    key,
+    inlinePrefix,
+    form,
+    planStep,
     world: scope.planner.world,
     hop: isHop(member),
     path: mode.kind === 'path' ? mode : undefined,
@@ -148,8 +158,15 @@ function planMember(candidate: Candidate, scope: Scope, inheritedForm?: EntityFo
   const planOfRows = (subset: SubsetSource): MemberPlan =>
     member.mapped ? plan : planMember({ member: rowsMemberOf(member, subset), request: 'named' }, scope, ID);
   const plan: MemberPlan = {
-    ...{ member, valuePlan, fallback, inlinePrefix, guards: [], needs: [], reads: undefined },
-    ...{ masks: [], isShownAsStored: false },
+    member,
+    valuePlan,
+    fallback,
+    inlinePrefix,
+    guards: [],
+    needs: [],
+    reads: undefined,
+    masks: [],
+    isShownAsStored: false,
     subset:
       source.kind === 'subset'
         ? planSubset(

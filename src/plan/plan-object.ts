@@ -52,7 +52,13 @@ export function planObject(model: ClassModel, given: Scope, index: number): Obje
       : undefined;
   const hasCallbacks = handler !== undefined || hooks.preHooks.length + hooks.postHooks.length > 0;
   return Object.freeze({
-    ...{ index, model, scope, layout, decisions, members, inlined },
+    index,
+    model,
+    scope,
+    layout,
+    decisions,
+    members,
+    inlined,
     ...classRulesOf(model, scope, viewCase?.case),
     loads: layout === 'members' || layout === 'step',
     planOwnProperty: showsOwnProperties ? ownPropertyPlanner(model, scope, layout) : undefined,

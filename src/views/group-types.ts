@@ -31,12 +31,12 @@ type Group = keyof GeneratedGroups;
  */
 export type Asking<Given, Options> = [Group] extends [never]
   ? [how?: How<Options>]
-  : [] | [how: Checked<Given>];
+  : [] | [how: WithKnownGroups<Given>];
 
 /** The same for `findPage`, whose result also depends on the option `total`. */
 export type AskingForPage<Given, Total extends boolean> = [Group] extends [never]
   ? [how?: How<PageOptions<Total>>]
-  : [] | [how: Checked<Given> & (How<PageOptions<Total>> | undefined)];
+  : [] | [how: WithKnownGroups<Given> & (How<PageOptions<Total>> | undefined)];
 
 /** What a method gives for a value. `Loads` is true for an async one. */
 export type Serialized<Value, Given, Loads> = [Group] extends [never]
@@ -46,7 +46,7 @@ export type Serialized<Value, Given, Loads> = [Group] extends [never]
 /** What a find method gives for one row. */
 export type Found<Row, Given> = [Group] extends [never] ? Json : ByCall<Row, CallOf<Given>, true, 'row'>;
 
-type Checked<Given> = [Given] extends [Corrected<Given>] ? Given : NoInfer<Corrected<Given>>;
+type WithKnownGroups<Given> = [Given] extends [Corrected<Given>] ? Given : NoInfer<Corrected<Given>>;
 
 type Corrected<Given> = Given extends string | readonly string[] | AnyView | undefined
   ? Known<Given>
@@ -101,7 +101,7 @@ type ByCall<Value, Call, Loads, As> = Call extends { groups: infer Groups; isNar
   ? Narrowed<
       As extends 'row'
         ? Exclude<ByClass<Value, GeneratedResults<Groups, Loads>, 'row'>, undefined>
-        : OrNull<Written<Value, GeneratedResults<Groups, Loads>>>,
+        : OrNull<ByValue<Value, GeneratedResults<Groups, Loads>>>,
       IsNarrowed
     >
   : Json;
@@ -119,20 +119,20 @@ type DeeplyPartial<Result> = Result extends readonly (infer Item)[]
       : { [Key in keyof Result]?: DeeplyPartial<Result[Key]> }
     : Result;
 
-type Written<Value, Results> = unknown extends Value
+type ByValue<Value, Results> = unknown extends Value
   ? Json
   : Value extends string | number | boolean | null | undefined | Date
     ? JsonOf<Value>
     : Value extends SelectQueryBuilder<infer Row>
       ? Exclude<ByClass<Row, Results, 'row'>, undefined>[]
       : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? Exclude<Written<Item, Results>, undefined>[]
+        ? Exclude<ByValue<Item, Results>, undefined>[]
         : Value extends Record<string, unknown>
           ? // An object with a key of some class may be a copy, from which strict mode takes the hidden members.
             [keyof Value & KeysOfEach<Part<GeneratedClasses[keyof GeneratedClasses], 'class'>>] extends [
               never,
             ]
-            ? WithOptional<{ -readonly [Key in keyof Value]: Written<Value[Key], Results> }>
+            ? WithOptional<{ -readonly [Key in keyof Value]: ByValue<Value[Key], Results> }>
             : Json
           : ByClass<Value, Results, 'value'>;
 
