@@ -7,7 +7,7 @@ import type { Harmless } from './result-types';
 // The result of a call by its groups. Until a generated file fills the three interfaces, every type here is the plain
 // one: any group is taken, and the result is `Json`. As in `json-types.ts`, `undefined` stands for an absent value.
 
-/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars */
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-redundant-type-constituents -- The interfaces are empty only here. */
 
 /** Has a key for each group. Only the file that `typeorm-serializer types` writes should add to it. */
 export interface GeneratedGroups {}
@@ -20,8 +20,6 @@ export interface GeneratedClasses {}
  * add to it.
  */
 export interface GeneratedResults<Groups, Loads> {}
-
-/* eslint-enable */
 
 type Group = keyof GeneratedGroups;
 
