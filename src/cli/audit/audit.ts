@@ -1,10 +1,9 @@
 import { remember } from '../../contract/memo';
-import type { InputField } from '../../input/input-plan';
 import type { ClassModel } from '../../metadata/model';
-import type { Guard, MemberPlan } from '../../plan/plan';
+import type { Guard, MemberPlan, ObjectPlan } from '../../plan/plan';
 import { type Report, signatureOf } from '../output-file';
 import type { Project } from '../project';
-import { type Access, accessTo, type Grant } from './access';
+import { type Access, accessTo, type Grant, partsOf, type Write } from './access';
 import { warningsAbout } from './warnings';
 
 const HEADER = `# ${signatureOf('audit')}: the groups that read and write each member. "a+b" needs both.`;
@@ -44,7 +43,13 @@ function marksOfClass(model: ClassModel, project: Project): unknown[] {
   return [
     model.visible.length > 0 && 'row rule',
     model.visible.some(({ writeWhere }) => writeWhere) && 'write rule',
-    ...marksOfHiding(plan.guards, model),
+    ...marksOfObject(plan),
+  ];
+}
+
+function marksOfObject(plan: ObjectPlan): unknown[] {
+  return [
+    ...marksOfHiding(plan.guards, plan.model),
     plan.layout === 'toJson' && 'written by toJSON',
     plan.handler && 'written by a handler',
     plan.postHooks.length > 0 && 'a hook may add keys',
@@ -52,10 +57,8 @@ function marksOfClass(model: ClassModel, project: Project): unknown[] {
   ];
 }
 
-function marksOfShown(
-  { member, key, inlinePrefix, guards, masks, valuePlan }: MemberPlan,
-  project: Project,
-): unknown[] {
+function marksOfShown(shown: MemberPlan, project: Project): unknown[] {
+  const { member, key, inlinePrefix, guards, masks, valuePlan } = shown;
   const { form, scope, declared } = valuePlan;
   const inside =
     declared && form.kind === 'object' && member.rules.nestedGroups && project.fixedGroupsOf(scope);
@@ -65,6 +68,7 @@ function marksOfShown(
     masks.some(({ effect }) => effect === 'replaces') && 'transformed',
     member.relation && form.kind !== 'object' && `as ${form.kind}`,
     inside && `inside: ${inside.map(plain).join('+')}`,
+    ...partsOf(shown).flatMap(marksOfObject),
   ];
 }
 
@@ -76,13 +80,17 @@ function marksOfHiding(guards: readonly Guard[], { excludes }: Pick<ClassModel, 
   ];
 }
 
-function marksOfWritable({ member, owner, isPrimaryKey }: InputField): unknown[] {
+function marksOfWritable({ member, owner, isPrimaryKey, onlyIfNested }: Write): unknown[] {
   const rule = member.rules.writable ?? owner.writable;
-  return [rule?.if && 'condition', rule?.nested && 'nested', isPrimaryKey && 'new rows only'];
+  return [
+    rule?.if && 'condition',
+    rule?.nested && 'nested',
+    onlyIfNested ? 'new nested rows only' : isPrimaryKey && 'new rows only',
+  ];
 }
 
 function marked(marks: readonly unknown[]): string {
-  const given = marks.filter((mark) => typeof mark === 'string');
+  const given = [...new Set(marks)].filter((mark) => typeof mark === 'string');
   return given.length > 0 ? ` [${given.join(', ')}]` : '';
 }
 

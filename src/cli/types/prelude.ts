@@ -16,8 +16,10 @@ type IfCycle<P extends Place, Class, Written> = Class extends P["above"] ? Writt
 type Shown<Table> = Flat<
   { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: Value<Table[Key]> } & {
     [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: Value<Table[Key]>;
-  }
+  } & { [Key in keyof Table & symbol as Presence<Table[Key]> extends "never" ? never : string]: Json }
 >;
+/** A table has this entry if its object inlines one whose keys are not known. */
+declare const others: unique symbol;
 type Presence<Entry> = [Extract<Entry, { if: true }>] extends [never] ? "never" : true extends Optional<Entry> ? "maybe" : "always";
 type Optional<Entry> = Entry extends { if: true; optional: infer Is } ? Is : false;
 type Value<Entry> = Entry extends { if: true; is: infer Type } ? Type : never;

@@ -22,6 +22,7 @@ interface Table {
 
 /** Where the members of an object go: into its own table, or into that of the object that inlines it. */
 interface Destination {
+  /** By key, as the generated file spells it. */
   readonly entries: Map<string, string[]>;
   readonly prefix: string;
   /** The type that says where the object stands. */
@@ -103,7 +104,7 @@ export class Tables {
   private bodyOf({ model, scope }: Table): string {
     const entries = new Map<string, string[]>();
     this.collect(model, scope, { entries, prefix: '', at: 'At', conditions: [], optional: [], inlining: [] });
-    return [...entries].map(([key, each]) => `  ${keyOf(key)}: ${unionOf(each)};\n`).join('');
+    return [...entries].map(([key, each]) => `  ${key}: ${unionOf(each)};\n`).join('');
   }
 
   private collect(model: ClassModel, scope: Scope, to: Destination): void {
@@ -111,6 +112,7 @@ export class Tables {
       const [[member]] = variant.plans as [[MemberPlan, ObjectPlan]];
       const below = `Below<${to.at}, ${literalOf(this.nameOf(model))}>`;
       const conditions = [...to.conditions, ...conditionsOf(variant, to.at)];
+      const condition = conditions.join(' | ') || 'true';
       const branches: string[] = [];
       const optional = new Set(to.optional);
       for (const [plan, owner] of variant.plans) {
@@ -130,21 +132,25 @@ export class Tables {
 
       if (member.inlinePrefix === undefined) {
         const whenOptional = optional.has('true') ? 'true' : [...optional].join(' | ');
-        const entry = `{ if: ${conditions.join(' | ') || 'true'};${whenOptional && ` optional: ${whenOptional};`} is: ${unionOf(branches)} }`;
-        remember(to.entries, to.prefix + member.key, () => []).push(entry);
+        const entry = `{ if: ${condition};${whenOptional && ` optional: ${whenOptional};`} is: ${unionOf(branches)} }`;
+        remember(to.entries, keyOf(to.prefix + member.key), () => []).push(entry);
         continue;
       }
       const inner = plansOf(member);
       const inlining = [...to.inlining, model];
-      for (const each of inner.filter(
+      const known = inner.filter(
         (plan) => hasKnownKeys(plan) && plan.postHooks.length === 0 && !inlining.includes(plan.model),
-      ))
+      );
+      if (known.length === 0 || inner.some((plan) => !known.includes(plan) || plan.planOwnProperty))
+        remember(to.entries, '[others]', () => []).push(`{ if: ${condition} }`);
+      const mayBeNull = member.relation !== undefined || member.member.column?.nullable;
+      for (const each of known)
         this.collect(each.model, each.scope, {
           entries: to.entries,
           prefix: to.prefix + member.inlinePrefix,
           at: this.withGroupsOf(each.scope, below),
           conditions,
-          optional: inner.length > 1 || member.relation ? ['true'] : [...optional],
+          optional: inner.length > 1 || mayBeNull ? ['true'] : [...optional],
           inlining,
         });
     }
