@@ -43,7 +43,7 @@ export function uniqueSetsOf(model: ClassModel, { models: { catalog } }: Project
 
 function pathsIn(where: unknown): string[] {
   if (Array.isArray(where)) return where.flatMap(pathsIn);
-  return Object.entries(isPlainObject(where) ? where : ({} as Dictionary)).flatMap(([name, inner]) => [
+  return Object.entries(isPlainObject(where) ? where : {}).flatMap(([name, inner]) => [
     name,
     ...pathsIn(inner).map((path) => `${name}.${path}`),
   ]);

@@ -33,7 +33,6 @@ interface Destination {
   readonly inlining: readonly ClassModel[];
 }
 
-// eslint-disable-next-line no-control-regex
 const TOKEN = /\0\d+\0/g;
 
 /** Turns plans into the tables that the types in `prelude.ts` read. */
