@@ -1,4 +1,4 @@
-import { type Dictionary, isPlainObject } from '../../contract/objects';
+import { isPlainObject } from '../../contract/objects';
 import type { ClassModel } from '../../metadata/model';
 import { RowRulesOfCall } from '../../runtime/relations/row-rules';
 import type { Project } from '../project';
