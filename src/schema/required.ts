@@ -38,6 +38,8 @@ function alwaysHasValue(plan: MemberPlan, { scope, model }: ObjectPlan): boolean
 
   const { column } = member;
   if (!column?.selected || column.computed) return false;
+  // A value transformer may turn `NULL` into `undefined`.
+  if (column.nullable && column.transformer) return false;
   if (member.type !== undefined) {
     const exactType = exactTypeOfColumn(member, model);
     const plans = plansOf(plan);

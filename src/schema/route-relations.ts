@@ -31,7 +31,7 @@ export function formUnlessIncluded(
 
 /** Whether a to-one relation may be `null`, as it also is where its row is soft-deleted. */
 export function mayBeNull({ member, valuePlan }: MemberPlan): boolean {
-  const isSoftDeletable = valuePlan.declared?.mapping?.columns.some(({ softDelete }) => softDelete);
+  const isSoftDeletable = valuePlan.declared?.columns.some(({ column }) => column.softDelete);
   return !member.mapped?.many && Boolean(member.mapped?.nullable || isSoftDeletable);
 }
 

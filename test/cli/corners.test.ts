@@ -55,6 +55,7 @@ class Item {
   @orm.PrimaryColumn('int') id;
   @orm.Column('int') @lib.Groups('a') ownerId;
   @orm.ManyToOne(() => Owner, 'items', { nullable: false }) @lib.Groups('b') owner;
+  @orm.Column('text', { nullable: true, transformer: { to: (v) => v, from: (v) => v ?? undefined } }) text;
   @orm.OneToMany(() => Line, 'item', { cascade: true }) @lib.Writable({ nested: true }) lines;
 }
 
@@ -87,7 +88,7 @@ class Empty {
 Reflect.defineMetadata('design:type', Tagged, Empty.prototype, 'extra');
 
 const entities = [Owner, Item, Line, Place, Loose, Empty];
-const { dataSource, insert } = useDatabase(entities);
+const { dataSource, manager, insert } = useDatabase(entities);
 const serializer = new lib.Serializer({ dataSource });
 const folder = mkdtempSync(join(tmpdir(), 'serializer-corners-'));
 beforeAll(async () => {
@@ -98,8 +99,9 @@ beforeAll(async () => {
   );
   await insert(
     Item,
-    [1, 2].map((id) => ({ id, ownerId: id })),
+    [1, 2].map((id) => ({ id, ownerId: id, text: null })),
   );
+  await manager.softDelete(Owner, 2);
   await insert(Line, [{ itemId: 1, position: 1 }]);
   await insert(Place, [{ id: 1, address: { city: 'Oslo' } }]);
   await insert(Loose, [{ id: 1, extra: { any: 1 } }]);
@@ -107,7 +109,7 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-it('gives types that hold for inlined objects and aggregates', async () => {
+it('gives types that hold for inlined objects, value transformers and soft deletion', async () => {
   const project = new Project(serializer);
   const lines = [];
   for (const Class of entities)
