@@ -14,8 +14,10 @@ import type { RouteOptions } from '../schema/route-relations';
 import { type Serializer, setupOf } from '../serializer';
 import { Failure } from './failure';
 
-/** No class uses this group. Every question asks for it too, so a scope without it is one whose groups were replaced. */
+/** No class uses this group. It stands for an empty list, which would mean `Default`. */
 const UNUSED_GROUP = '\0';
+/** Starts the cache key of the groups that are asked for, to tell them from equal ones that `@NestedGroups` puts in. */
+const ASKED = 'asked';
 
 /** An application's classes, free of mistakes, and the plans that they have under any groups. */
 export class Project {
@@ -72,14 +74,17 @@ export class Project {
   /** A scope, by default the root's, as it is when these groups are asked for. */
   asking(groups: readonly string[], scope = this.call.planner.root.scope): Scope {
     const known = remember(this.scopes, scope, () => new Map<string, Scope>());
-    return remember(known, JSON.stringify(groups), () =>
-      scope.with({ groups: groupsOf([...groups, UNUSED_GROUP], scope) }),
+    const cacheKey = ASKED + JSON.stringify(groups);
+    return remember(known, cacheKey, () =>
+      scope.with({
+        groups: Object.assign(groupsOf(groups.length > 0 ? groups : [UNUSED_GROUP], scope), { cacheKey }),
+      }),
     );
   }
 
   /** The groups that `@NestedGroups` or `groupsAt` has put in place of those that were asked for, if any. */
-  fixedGroupsOf({ groups: { groups } }: Scope): readonly string[] | undefined {
-    if (groups.includes(UNUSED_GROUP)) return undefined;
+  fixedGroupsOf({ groups: { groups, cacheKey } }: Scope): readonly string[] | undefined {
+    if (cacheKey.startsWith(ASKED)) return undefined;
     return groups.includes('*') ? this.groups : groups;
   }
 }
