@@ -46,7 +46,7 @@ import type {
 import { type JsonSchema, listOf, type OpenApiSchema } from './contract/json-schema';
 import type { SerializerSettings } from './contract/settings';
 import type { StandardSchema } from './contract/standard-schema';
-import type { Class, EntityType, FindTarget, Untyped } from './contract/types';
+import type { Class, EntityType, FindTarget, Json, Untyped } from './contract/types';
 import type { IdOptions } from './decorators/rules';
 import { invalidOption } from './errors/serializer-error';
 import type { PostSerializeListener, PreSerializeListener } from './handlers/registry';
@@ -62,7 +62,7 @@ import { restricted } from './orm/typeorm/restrict';
 import { RowRulesOfCall } from './runtime/relations/row-rules';
 import { Run } from './runtime/run';
 import type { Explanations } from './schema/explain';
-import type { Asking, AskingForPage, Found, Serialized } from './views/group-types';
+import type { Asking, AskingForPage, Found, Serialized, Typing } from './views/group-types';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
@@ -95,6 +95,17 @@ export class Serializer {
    */
   serialize<Value, V extends Typed>(value: Value, how: Viewing<V, SerializeOptions>): Viewed<Value, V>;
   /**
+   * Gives what groups show, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const listed = serializer.serialize(article, 'list');
+   * ```
+   */
+  serialize<Value, const Given extends How>(
+    value: Value,
+    how: Typing<Given, Value>,
+  ): Serialized<Value, Given, false>;
+  /**
    * Gives JSON-ready data that shares no object with `value`. It never sends a query.
    * @example
    * ```ts
@@ -102,10 +113,10 @@ export class Serializer {
    * serializer.serialize(articles, { groups: 'list', fields: 'title,author.name' });
    * ```
    */
-  serialize<Value, const Given extends How | undefined = How>(
-    value: Value,
+  serialize<const Given extends How | undefined = How>(
+    value: unknown,
     ...how: Asking<Given, SerializeOptions>
-  ): Serialized<Value, Given, false>;
+  ): Json;
   serialize(value: unknown, how?: unknown): unknown {
     return walk(new Run(this.setup.resolve(how, 'serialize')), value);
   }
@@ -134,16 +145,27 @@ export class Serializer {
     how: Viewing<V, AsyncOptions>,
   ): Promise<Viewed<Awaited<Value>, V>>;
   /**
+   * Gives what groups show, after loading it, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const detail = await serializer.serializeAsync(article, 'detail');
+   * ```
+   */
+  serializeAsync<Value, const Given extends How<AsyncOptions>>(
+    value: Value,
+    how: Typing<Given, Value>,
+  ): Promise<Serialized<Awaited<Value>, Given, true>>;
+  /**
    * Gives what `serialize` does, after loading the shown relations in batches and awaiting promises.
    * @example
    * ```ts
    * const body = await serializer.serializeAsync(articles, 'detail');
    * ```
    */
-  serializeAsync<Value, const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
-    value: Value,
+  serializeAsync<const Given extends How<AsyncOptions> | undefined = How<AsyncOptions>>(
+    value: unknown,
     ...how: Asking<Given, AsyncOptions>
-  ): Promise<Serialized<Awaited<Value>, Given, true>>;
+  ): Promise<Json>;
   async serializeAsync(value: unknown, how?: unknown): Promise<unknown> {
     return await walkLoading(new Run(this.setup.resolveAsync(value, how, 'serializeAsync')), value);
   }
@@ -192,6 +214,18 @@ export class Serializer {
     how: Viewing<V, AsyncOptions>,
   ): Promise<Output<V>[]>;
   /**
+   * Gives what groups show of the rows that it finds, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const listed = await serializer.find(Article, { take: 20 }, 'list');
+   * ```
+   */
+  find<T, const Given extends How<AsyncOptions>>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Typing<Given, T>,
+  ): Promise<Found<T, Given>[]>;
+  /**
    * Gives what `serializeAsync` does for the result of TypeORM's `find`, and selects only the columns that this needs.
    *
    * @example
@@ -203,7 +237,7 @@ export class Serializer {
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
     ...how: Asking<Given, AsyncOptions>
-  ): Promise<Found<T, Given>[]>;
+  ): Promise<Json[]>;
   async find(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     return (await find(...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'), options, false))
       .items;
@@ -223,6 +257,18 @@ export class Serializer {
     how: Viewing<V, AsyncOptions>,
   ): Promise<Output<V> | null>;
   /**
+   * Gives what groups show of one row, or `null`, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const detail = await serializer.findOne(Article, { where: { id: 1 } }, 'detail');
+   * ```
+   */
+  findOne<T, const Given extends How<AsyncOptions>>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Typing<Given, T>,
+  ): Promise<Found<T, Given> | null>;
+  /**
    * Gives the first result of `find`, or `null` if there is no such row or its class's rules drop it.
    *
    * @example
@@ -234,7 +280,7 @@ export class Serializer {
     type: FindTarget<T>,
     options: FindOptions<NoInfer<T>>,
     ...how: Asking<Given, AsyncOptions>
-  ): Promise<Found<T, Given> | null>;
+  ): Promise<Json>;
   async findOne(type: FindTarget, options: unknown, how?: unknown): Promise<unknown> {
     return (
       (
@@ -261,6 +307,18 @@ export class Serializer {
     how: Viewing<V, AsyncOptions>,
   ): Promise<[Output<V>[], number]>;
   /**
+   * Gives the total, and what groups show of some rows, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const [listed, total] = await serializer.findAndCount(Article, { take: 20 }, 'list');
+   * ```
+   */
+  findAndCount<T, const Given extends How<AsyncOptions>>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>>,
+    how: Typing<Given, T>,
+  ): Promise<[Found<T, Given>[], number]>;
+  /**
    * Gives the result of `find`, and how many rows match in all.
    *
    * @example
@@ -272,7 +330,7 @@ export class Serializer {
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>>,
     ...how: Asking<Given, AsyncOptions>
-  ): Promise<[Found<T, Given>[], number]>;
+  ): Promise<[Json[], number]>;
   async findAndCount(type: FindTarget, options: unknown = {}, how?: unknown): Promise<unknown> {
     const { items, total } = await find(
       ...this.setup.resolveFor(type as EntityType, how, 'serializeAsync'),
@@ -295,6 +353,18 @@ export class Serializer {
     how: Viewing<V, PageOptions<Total>>,
   ): Promise<Page<Output<V>, NoInfer<Total>>>;
   /**
+   * Gives one page of what groups show, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const { items } = await serializer.findPage(Article, {}, 'list');
+   * ```
+   */
+  findPage<T, const Given extends How<PageOptions>, const Total extends boolean = false>(
+    type: FindTarget<T>,
+    options: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
+    how: Typing<Given, T> & How<PageOptions<Total>>,
+  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
+  /**
    * Gives one page of a list, filtered, searched and sorted as a client asks and as far as the server allows.
    * @example
    * ```ts
@@ -310,7 +380,7 @@ export class Serializer {
     type: FindTarget<T>,
     options?: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
     ...how: AskingForPage<Given, Total>
-  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
+  ): Promise<Page<Json, NoInfer<Total>>>;
   /**
    * Gives one page of what a view describes of a query builder's rows, with its exact type.
    * @example
@@ -323,6 +393,21 @@ export class Serializer {
     how: Viewing<V, PageOptions<Total>>,
   ): Promise<Page<Output<V>, NoInfer<Total>>>;
   /**
+   * Gives one page of what groups show of a query builder's rows, with its exact type, once `typeorm-serializer types` has written that.
+   * @example
+   * ```ts
+   * const { items } = await serializer.findPage(dataSource.createQueryBuilder(Article, 'a'), 'list');
+   * ```
+   */
+  findPage<
+    T extends ObjectLiteral,
+    const Given extends How<PageOptions>,
+    const Total extends boolean = false,
+  >(
+    query: SelectQueryBuilder<T>,
+    how: Typing<Given, T> & How<PageOptions<Total>>,
+  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
+  /**
    * Gives one page of a query builder's rows.
    * @example
    * ```ts
@@ -333,10 +418,7 @@ export class Serializer {
     T extends ObjectLiteral,
     const Total extends boolean = false,
     const Given extends How<PageOptions> | undefined = How<PageOptions<Total>>,
-  >(
-    query: SelectQueryBuilder<T>,
-    ...how: AskingForPage<Given, Total>
-  ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
+  >(query: SelectQueryBuilder<T>, ...how: AskingForPage<Given, Total>): Promise<Page<Json, NoInfer<Total>>>;
   async findPage(source: unknown, second?: unknown, how?: unknown): Promise<unknown> {
     if (!isBuilder(source))
       return await findPage(...this.setup.resolveFor(source as EntityType, how, 'findPage'), second ?? {});

@@ -4,8 +4,8 @@ import type { Json } from '../contract/types';
 import type { JsonOf, WithOptional } from './json-types';
 import type { Harmless } from './result-types';
 
-// The result of a call by its groups. Until a generated file fills the three interfaces, every type here is the plain
-// one: any group is taken, and the result is `Json`. As in `json-types.ts`, `undefined` stands for an absent value.
+// The result of a call by its groups. Until a generated file fills the three interfaces, any group is taken, and no
+// call has a type of its own. As in `json-types.ts`, `undefined` stands for an absent value.
 
 /* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-redundant-type-constituents -- The interfaces are empty only here. */
 
@@ -19,7 +19,7 @@ export interface GeneratedClasses {}
  * Has what is written of each class, under the same name. Only the file that `typeorm-serializer types` writes should
  * add to it.
  */
-export interface GeneratedResults<Groups, Loads> {}
+export interface GeneratedResults<Groups, Loads, IsNarrowed> {}
 
 type Group = keyof GeneratedGroups;
 
@@ -36,13 +36,18 @@ export type AskingForPage<Given, Total extends boolean> = [Group] extends [never
   ? [how?: How<PageOptions<Total>>]
   : [] | [how: WithKnownGroups<Given> & (How<PageOptions<Total>> | undefined)];
 
+/** The `how` of a call that has a type of its own. None fits while the value's type is generic, so that gives `Json`. */
+export type Typing<Given, Value> = [Group] extends [never]
+  ? never
+  : [Value] extends [never]
+    ? never
+    : WithKnownGroups<Given>;
+
 /** What a method gives for a value. `Loads` is true for an async one. */
-export type Serialized<Value, Given, Loads> = [Group] extends [never]
-  ? Json
-  : ByCall<Value, CallOf<Given>, Loads, 'value'>;
+export type Serialized<Value, Given, Loads> = ByCall<Value, CallOf<Given>, Loads, 'value'>;
 
 /** What a find method gives for one row. */
-export type Found<Row, Given> = [Group] extends [never] ? Json : ByCall<Row, CallOf<Given>, true, 'row'>;
+export type Found<Row, Given> = ByCall<Row, CallOf<Given>, true, 'row'>;
 
 type WithKnownGroups<Given> = [Given] extends [Corrected<Given>] ? Given : NoInfer<Corrected<Given>>;
 
@@ -96,41 +101,30 @@ type WithGroups<Groups, IsNarrowed, Earlier = never> = Groups extends Group
       : 'unknown';
 
 type ByCall<Value, Call, Loads, As> = Call extends { groups: infer Groups; isNarrowed: infer IsNarrowed }
-  ? Narrowed<
-      As extends 'row'
-        ? Exclude<ByClass<Value, GeneratedResults<Groups, Loads>, 'row'>, undefined>
-        : OrNull<ByValue<Value, GeneratedResults<Groups, Loads>>>,
-      IsNarrowed
-    >
+  ? As extends 'row'
+    ? Exclude<ByClass<Value, GeneratedResults<Groups, Loads, IsNarrowed>, 'row'>, undefined>
+    : OrNull<ByValue<Value, GeneratedResults<Groups, Loads, IsNarrowed>, IsNarrowed>>
   : Json;
 
 type OrNull<Result> = Result extends undefined ? null : Result;
-type Narrowed<Result, IsNarrowed> = IsNarrowed extends true ? DeeplyPartial<Result> : Result;
 
-type DeeplyPartial<Result> = Result extends readonly (infer Item)[]
-  ? [Json] extends [Item]
-    ? Result
-    : DeeplyPartial<Item>[]
-  : Result extends object
-    ? string extends keyof Result
-      ? Record<string, Json>
-      : { [Key in keyof Result]?: DeeplyPartial<Result[Key]> }
-    : Result;
-
-type ByValue<Value, Results> = unknown extends Value
+type ByValue<Value, Results, IsNarrowed> = unknown extends Value
   ? Json
   : Value extends string | number | boolean | null | undefined | Date
     ? JsonOf<Value>
     : Value extends SelectQueryBuilder<infer Row>
       ? Exclude<ByClass<Row, Results, 'row'>, undefined>[]
       : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? Exclude<ByValue<Item, Results>, undefined>[]
+        ? Exclude<ByValue<Item, Results, IsNarrowed>, undefined>[]
         : Value extends Record<string, unknown>
           ? // An object with a key of some class may be a copy, from which strict mode takes the hidden members.
             [keyof Value & KeysOfEach<Part<GeneratedClasses[keyof GeneratedClasses], 'class'>>] extends [
               never,
             ]
-            ? WithOptional<{ -readonly [Key in keyof Value]: ByValue<Value[Key], Results> }>
+            ? WithOptional<{
+                -readonly [Key in keyof Value]:
+                  ByValue<Value[Key], Results, IsNarrowed> | (IsNarrowed extends true ? undefined : never);
+              }>
             : Json
           : ByClass<Value, Results, 'value'>;
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { run as runInProcess } from '../../src/cli/run';
-import { typeErrorsOf } from '../support/type-check';
+import { declarationFileOf, typeErrorsOf } from '../support/type-check';
 import { useProject } from './project';
 
 const { run, read, write, path } = useProject();
@@ -184,11 +184,14 @@ it('writes types that are exact, and names the classes that it cannot type', () 
     ],
   ]);
   const files = [
-    'types/generated.d.ts',
     'calls.check.ts',
+    'types/generated.d.ts',
     'serializer.ts',
     ...['user', 'article', 'others'].map((name) => `${name}.entity.ts`),
   ];
   expect(typeErrorsOf(files.map(path))).toEqual([]);
+  // Where TypeScript cannot name a recursive type, it writes a megabyte of it and then `any`.
+  const declarations = declarationFileOf(files.map(path));
+  expect([declarations.length < 20_000, /\bany\b/.test(declarations)]).toEqual([true, false]);
   expect(run('types -s serializer.ts -o types/generated.d.ts --check').status).toBe(0);
 });

@@ -4,14 +4,13 @@ import ts from 'typescript';
 const root = join(__dirname, '../..');
 const parsed = new Map();
 
-/** The errors that `tsc` finds under `strict` in these files, with the library's source as the package. */
-export function typeErrorsOf(files, more = {}) {
+/** These files under `strict`, with the library's source as the package. */
+function programOf(files) {
   const { options } = ts.convertCompilerOptionsFromJson(
     {
       ...{ target: 'es2022', module: 'nodenext', types: [], strict: true, noUncheckedIndexedAccess: true },
-      ...{ experimentalDecorators: true, noEmit: true },
+      ...{ experimentalDecorators: true, declaration: true, emitDeclarationOnly: true },
       paths: { 'typeorm-serializer': [join(root, 'src/index.ts')] },
-      ...more,
     },
     root,
   );
@@ -22,10 +21,26 @@ export function typeErrorsOf(files, more = {}) {
     if (!parsed.has(file)) parsed.set(file, getSourceFile(file, ...rest));
     return parsed.get(file);
   };
-  const program = ts.createProgram(files, options, host);
+  return ts.createProgram(files, options, host);
+}
+
+/** What `tsc` writes as the declarations of the first of these files. */
+export function declarationFileOf(files) {
+  const program = programOf(files);
+  let declarations;
+  program.emit(program.getSourceFile(files[0]), (_, text) => (declarations = text));
+  return declarations;
+}
+
+export function typeErrorsOf(files) {
+  const program = programOf(files);
   return files
     .map((file) => program.getSourceFile(file))
-    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .flatMap((file) => [
+      ...program.getSyntacticDiagnostics(file),
+      ...program.getSemanticDiagnostics(file),
+      ...program.getDeclarationDiagnostics(file),
+    ])
     .map(({ file, start, messageText }) => {
       const line = file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line];
       return `${ts.flattenDiagnosticMessageText(messageText, '\n').slice(0, 1500)}\n${line.slice(0, 1500)}`;

@@ -13,14 +13,21 @@ type Unloaded<P extends Place, Class = never> = [P["loads"], P["above"] & Class]
 type IfCycle<P extends Place, Class, Written> = Class extends P["above"] ? Written : never;
 
 /** The object that a table describes. A member is there if its "if" is true and nothing else. */
-type Shown<Table> = Flat<
-  { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: Value<Table[Key]> } & {
-    [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: Value<Table[Key]>;
-  } & { [Key in keyof Table & symbol as Presence<Table[Key]> extends "never" ? never : string]: Json }
->;
+type Shown<Table> = { [Key in keyof Keys<Table>]: string extends Key ? Json : Value<Table[Key & keyof Table]> };
+type Keys<Table> = { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: unknown } & {
+  [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: unknown;
+  } & { [Key in keyof Table & symbol as Presence<Table[Key]> extends "never" ? never : string]: Json };
 /** A table has this entry if its object inlines one whose keys are not known. */
 declare const others: unique symbol;
 type Presence<Entry> = [Extract<Entry, { if: true }>] extends [never] ? "never" : true extends Optional<Entry> ? "maybe" : "always";
 type Optional<Entry> = Entry extends { if: true; optional: infer Is } ? Is : false;
 type Value<Entry> = Entry extends { if: true; is: infer Type } ? Type : never;
-type Flat<T> = { [Key in keyof T]: T[Key] } & {};`;
+
+/** What is written of an entity that a call is given, and of a row that it finds. */
+type Result<IsNarrowed, OfValue, OfRow = OfValue> = { value: Root<OfValue, IsNarrowed>; row: Root<OfRow, IsNarrowed> };
+/** A root is spelt out, for the reader. The objects inside keep their names, or a declaration of it would never end. */
+type Root<T, IsNarrowed> = T extends readonly unknown[] ? T : T extends object ? Flat<IsNarrowed extends true ? Narrowed<T> : T> : T;
+type Flat<T> = string extends keyof T ? T : { [Key in keyof T]: T[Key] } & {};
+/** What may be left of a value when a client picks its fields. */
+type Narrowed<T> = T extends readonly (infer Item)[] ? ([Json] extends [Item] ? T : Narrowed<Item>[]) : T extends object ? (string extends keyof T ? JsonObject : Some<T>) : T;
+type Some<T> = { [Key in keyof T]?: Narrowed<T[Key]> };`;

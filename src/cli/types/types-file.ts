@@ -56,7 +56,7 @@ export function declarationsOf(project: Project, typed: readonly TypedClass[]): 
     const [value, row] = [project.models.familyOf(model), tableModelsOf(model, project.models)].map(
       (family) => unionOf(family.flatMap((each) => resultsOf(each, project, tables))),
     );
-    return `${key}: { value: ${String(value)}; row: ${String(row)} };`;
+    return `${key}: Result<IsNarrowed, ${String(value)}${value === row ? '' : `, ${String(row)}`}>;`;
   });
   const { interfaces, named } = tables.finish();
   const block = (name: string, lines: readonly string[]): string =>
@@ -78,7 +78,7 @@ export function declarationsOf(project: Project, typed: readonly TypedClass[]): 
             `${key}: { class: import(${literalOf(module)}).${name}; mark: $${key} };`,
         ),
       ),
-      block('GeneratedResults<Groups, Loads>', results.map(named)),
+      block('GeneratedResults<Groups, Loads, IsNarrowed>', results.map(named)),
       '}',
     ].join('\n'),
     [
