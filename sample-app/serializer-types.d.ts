@@ -88,14 +88,14 @@ type IfCycle<P extends Place, Class, Written> = Class extends P["above"] ? Writt
 
 /** The object that a table describes. A member is there if its "if" is true and nothing else. */
 type Shown<Table> = { [Key in keyof Keys<Table>]: string extends Key ? Json : Value<Table[Key & keyof Table]> };
-type Keys<Table> = { [Key in keyof Table & string as Presence<Table[Key]> extends "always" ? Key : never]: unknown } & {
-  [Key in keyof Table & string as Presence<Table[Key]> extends "maybe" ? Key : never]?: unknown;
-  } & { [Key in keyof Table & symbol as Presence<Table[Key]> extends "never" ? never : string]: Json };
+type Keys<Table> = { [Key in keyof Table & string as IfAlways<Presence<Table[Key]>, Key>]: unknown } & {
+  [Key in keyof Table & string as "maybe" extends Presence<Table[Key]> ? Key : never]?: unknown;
+} & { [Key in keyof Table & symbol as IfAlways<Presence<Table[Key]>, string>]: unknown };
 /** A table has this entry if its object inlines one whose keys are not known. */
 declare const others: unique symbol;
-type Presence<Entry> = [Extract<Entry, { if: true }>] extends [never] ? "never" : true extends Optional<Entry> ? "maybe" : "always";
-type Optional<Entry> = Entry extends { if: true; optional: infer Is } ? Is : false;
-type Value<Entry> = Entry extends { if: true; is: infer Type } ? Type : never;
+type IfAlways<Is, Key> = "maybe" extends Is ? never : "always" extends Is ? Key : never;
+type Presence<Entry> = Entry extends unknown ? (false extends Entry["if" & keyof Entry] ? never : true extends Entry["optional" & keyof Entry] ? "maybe" : "always") : never;
+type Value<Entry> = Entry extends unknown ? (false extends Entry["if" & keyof Entry] ? never : Entry["is" & keyof Entry]) : never;
 
 /** What is written of an entity that a call is given, and of a row that it finds. */
 type Result<IsNarrowed, OfValue, OfRow = OfValue> = { value: Root<OfValue, IsNarrowed>; row: Root<OfRow, IsNarrowed> };

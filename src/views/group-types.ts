@@ -140,13 +140,14 @@ type ByClass<Value, Results, As> = [NameOf<Value>] extends [never]
  * of those only the class itself is identical to the class.
  */
 type NameOf<Value> = {
-  [Name in keyof GeneratedClasses]: Value extends Part<GeneratedClasses[Name], 'mark'>
+  [Name in keyof GeneratedClasses]: Value extends Marks[Name]
     ? IsIdentical<Value, Part<GeneratedClasses[Name], 'class'>> extends true
       ? Name
       : never
     : never;
 }[keyof GeneratedClasses];
 
+type Marks = { [Name in keyof GeneratedClasses]: Part<GeneratedClasses[Name], 'mark'> };
 type Part<Entry, Key> = Entry[Key & keyof Entry];
 
 type IsIdentical<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;

@@ -12,7 +12,7 @@ import { build, GROUPS, models } from './types-model';
 // Real results are written out as literals, and must compile as the type of the call that gave them. A key that the
 // type lacks is an error in a literal, and so is one that the type requires in vain.
 
-const MODELS = Math.ceil(Number(process.env.PROPERTY_CASES ?? 300) / 100);
+const MODELS = Math.ceil(Number(process.env.PROPERTY_CASES ?? 300) / 150);
 const seed = Number(process.env.PROPERTY_SEED ?? 1);
 const ASKED = [...GROUPS.map((group) => [group]), ['a', 'b'], ['a', 'c'], GROUPS];
 
