@@ -62,7 +62,7 @@ import { restricted } from './orm/typeorm/restrict';
 import { RowRulesOfCall } from './runtime/relations/row-rules';
 import { Run } from './runtime/run';
 import type { Explanations } from './schema/explain';
-import type { Asking, AskingForPage, Found, Serialized, Typing } from './views/group-types';
+import type { Asking, AskingForPage, Found, Serialized, Typing, TypingForPage } from './views/group-types';
 import type { Viewed, Viewing } from './views/result-types';
 import type { Output, Typed } from './views/view-types';
 import { Formats } from './visitors/formats';
@@ -362,7 +362,7 @@ export class Serializer {
   findPage<T, const Given extends How<PageOptions>, const Total extends boolean = false>(
     type: FindTarget<T>,
     options: FindOptions<NoInfer<T>> & { take?: never; skip?: never },
-    how: Typing<Given, T> & How<PageOptions<Total>>,
+    how: TypingForPage<Given, T, Total>,
   ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   /**
    * Gives one page of a list, filtered, searched and sorted as a client asks and as far as the server allows.
@@ -405,7 +405,7 @@ export class Serializer {
     const Total extends boolean = false,
   >(
     query: SelectQueryBuilder<T>,
-    how: Typing<Given, T> & How<PageOptions<Total>>,
+    how: TypingForPage<Given, T, Total>,
   ): Promise<Page<Found<T, Given>, NoInfer<Total>>>;
   /**
    * Gives one page of a query builder's rows.

@@ -43,6 +43,9 @@ export type Typing<Given, Value> = [Group] extends [never]
     ? never
     : WithKnownGroups<Given>;
 
+/** The same for `findPage`. */
+export type TypingForPage<Given, Row, Total extends boolean> = Typing<Given, Row> & How<PageOptions<Total>>;
+
 /** What a method gives for a value. `Loads` is true for an async one. */
 export type Serialized<Value, Given, Loads> = ByCall<Value, CallOf<Given>, Loads, 'value'>;
 

@@ -66,7 +66,9 @@ it(
           // The queries of a page are kept, so the first pages are asked for again by the other viewers.
           const repeated = descriptions
             .slice(0, 2)
-            .flatMap((page) => [1, 2].map((step) => ({ ...page, original: page, viewer: (page.viewer + step) % 3 })));
+            .flatMap((page) =>
+              [1, 2].map((step) => ({ ...page, original: page, viewer: (page.viewer + step) % 3 })),
+            );
           for (const page of [...descriptions, ...repeated])
             await check(model.entities[page.root], page, serializer, dataSource, totals);
         },
