@@ -39,9 +39,20 @@ export type AskingForPage<Given, Total extends boolean> = [Group] extends [never
 /** The `how` of a call that has a type of its own. None fits while the value's type is generic, so that gives `Json`. */
 export type Typing<Given, Value> = [Group] extends [never]
   ? never
-  : [Value] extends [never]
+  : [Leaves<Value>] extends [never]
     ? never
     : WithKnownGroups<Given>;
+
+/** What a value holds, down to four levels. It is generic if any of that is. */
+type Leaves<Value, Depth extends unknown[] = []> = Depth['length'] extends 4
+  ? Value
+  : Value extends SelectQueryBuilder<infer Row>
+    ? Leaves<Row, [...Depth, 0]>
+    : Value extends readonly (infer Item)[] | ReadonlySet<infer Item> | PromiseLike<infer Item>
+      ? Leaves<Item, [...Depth, 0]>
+      : Value extends Record<string, unknown>
+        ? Leaves<Value[keyof Value], [...Depth, 0]>
+        : Value;
 
 /** The same for `findPage`. */
 export type TypingForPage<Given, Row, Total extends boolean> = Typing<Given, Row> & How<PageOptions<Total>>;

@@ -29,6 +29,6 @@ it("lets a user's declaration files name every type but the workings of views", 
     .filter((each) => !isExported(each))
     .map(nameOf);
   const isWorking = (name) => new RegExp(`(const|interface|type) ${name}\\b`).test(workings);
-  // `Untyped` is written as `any`.
-  expect(unexported.filter((name) => !isWorking(name))).toEqual(['Untyped']);
+  // `Untyped` is written as `any`, and `DataOr` as the type that it picks.
+  expect(unexported.filter((name) => !isWorking(name))).toEqual(['DataOr', 'Untyped']);
 });
