@@ -1,6 +1,6 @@
 import { quote, suggest } from '../errors/wording';
 import { DEFAULT_GROUP } from '../exclusion/groups-exclusion-strategy';
-import { groupsUsedBy } from '../metadata/groups';
+import { demandUsedGroups, groupsUsedBy } from '../metadata/groups';
 import type { ClassModel } from '../metadata/model';
 import { Failure } from './failure';
 import type { Project } from './project';
@@ -36,9 +36,7 @@ export function explanationOf(
         project.classes.map((each) => each.name),
       )}`,
     );
-  const unknown = groups?.find((group) => group !== '*' && !project.groups.includes(group));
-  if (unknown !== undefined)
-    throw new Failure(`No class uses the group ${quote(unknown)}.${suggest(unknown, project.groups)}`);
+  demandUsedGroups(groups ?? [], new Set(project.groups));
 
   const rows = project.serializer.explain(model.class ?? model.target, {
     groups,

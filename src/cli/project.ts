@@ -51,16 +51,8 @@ export class Project {
       );
 
     const mistakes = new Set<string>();
-    const attempt = (work: () => unknown): boolean => {
-      try {
-        work();
-        return true;
-      } catch (error) {
-        if (!isSerializerError(error)) throw error;
-        mistakes.add(error.message);
-        return false;
-      }
-    };
+    const attempt = (work: () => object): object | undefined =>
+      unlessRefused(work, ({ message }) => mistakes.add(message));
     const sound = targets.sort(byName).filter((target) => attempt(() => models.of(target)));
     this.classes = sound.map((target) => models.of(target));
     this.entities = sound.filter((target) => entities.has(target)).map((target) => models.of(target));
@@ -90,12 +82,13 @@ export class Project {
 }
 
 /** `undefined` if a call with these groups would fail, as when they show two members under one key. */
-export function unlessRefused<T>(plan: () => T): T | undefined {
+export function unlessRefused<T>(plan: () => T, onRefusal?: (error: Error) => void): T | undefined {
   try {
     return plan();
   } catch (error) {
-    if (isSerializerError(error)) return undefined;
-    throw error;
+    if (!isSerializerError(error)) throw error;
+    onRefusal?.(error);
+    return undefined;
   }
 }
 

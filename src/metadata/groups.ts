@@ -53,6 +53,11 @@ export function checkGroups(groups: readonly string[], models: Models): void {
     ...models.classTransformer.groups(),
     'Default',
   ]);
+  demandUsedGroups(groups, used);
+}
+
+/** Throws for a group that is not among the used ones, and offers the nearest of those. */
+export function demandUsedGroups(groups: readonly string[], used: ReadonlySet<string>): void {
   const unknown = groups.find((group) => group !== '*' && !used.has(group));
   if (unknown === undefined) return;
   throw new SerializerError(

@@ -53,7 +53,7 @@ export function variantsOf(model: ClassModel, scope: Scope, project: Project): V
 
       // A relation that is written by its key also needs a group that shows that key. And class-transformer's groups
       // apply besides ours.
-      const theirs = classTransformerGroupsOf(member) ?? [];
+      const theirs = classTransformerGroupsOf(member);
       if (!member.relation && theirs.length === 0) return alone;
       const own = [...member.groups, ...theirs];
       const others = groups.filter((group) => !shownBy.includes(group));
